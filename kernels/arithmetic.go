@@ -1,0 +1,125 @@
+package kernels
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/kernels/asm"
+)
+
+// combine runs a kernel on an output, up to two inputs of its length, and a number.
+func combine(kernel asm.Entry, y, x, z []Row, a float64) {
+	var c asm.Args
+	n := len(y)
+	c.N[0], c.S[0] = n, a
+	c.P[0], c.P[1], c.P[2] = out(y, n), in(x, n), in(z, n)
+	asm.Call(kernel, &c)
+}
+
+// byLane runs a kernel on an output, an input of its length, and one row.
+func byLane(kernel asm.Entry, y, x []Row, r *Row) {
+	var c asm.Args
+	n := len(y)
+	c.N[0] = n
+	c.P[0], c.P[1], c.P[2] = out(y, n), in(x, n), in(r.One(), 1)
+	asm.Call(kernel, &c)
+}
+
+// Scale sets y = a*x.
+func (s Set) Scale(y []Row, a float64, x []Row) {
+	if !s.plain(len(y)) {
+		combine(s.native.Scale, y, x, x, a)
+		return
+	}
+	ys := Flat(y)
+	for i, v := range Flat(x)[:len(ys)] {
+		ys[i] = a * v
+	}
+}
+
+// Axpy adds a*x to y. It is the kick and the drift of a leapfrog step.
+func (s Set) Axpy(y []Row, a float64, x []Row) {
+	if !s.plain(len(y)) {
+		combine(s.native.Axpy, y, x, x, a)
+		return
+	}
+	ys := Flat(y)
+	for i, v := range Flat(x)[:len(ys)] {
+		ys[i] = math.FMA(a, v, ys[i])
+	}
+}
+
+// Mul sets y = x*z.
+func (s Set) Mul(y, x, z []Row) {
+	if !s.plain(len(y)) {
+		combine(s.native.Mul, y, x, z, 0)
+		return
+	}
+	ys := Flat(y)
+	zs := Flat(z)[:len(ys)]
+	for i, v := range Flat(x)[:len(ys)] {
+		ys[i] = v * zs[i]
+	}
+}
+
+// MulAdd adds x*z to y. It is the adjoint of every function applied number by number.
+func (s Set) MulAdd(y, x, z []Row) {
+	if !s.plain(len(y)) {
+		combine(s.native.MulAdd, y, x, z, 0)
+		return
+	}
+	ys := Flat(y)
+	zs := Flat(z)[:len(ys)]
+	for i, v := range Flat(x)[:len(ys)] {
+		ys[i] = math.FMA(v, zs[i], ys[i])
+	}
+}
+
+// Quartic holds the coefficients of a polynomial, the constant first.
+type Quartic [5]float64
+
+// Derivative returns the polynomial's derivative.
+func (p *Quartic) Derivative() Quartic { return Quartic{p[1], 2 * p[2], 3 * p[3], 4 * p[4]} }
+
+// Poly sets y = p(x).
+func (s Set) Poly(y []Row, p *Quartic, x []Row) {
+	if n := len(y); !s.plain(n) {
+		var c asm.Args
+		c.N[0], c.S = n, *p
+		c.P[0], c.P[1] = out(y, n), in(x, n)
+		asm.Call(s.native.Poly, &c)
+		return
+	}
+	ys := Flat(y)
+	for i, v := range Flat(x)[:len(ys)] {
+		ys[i] = math.FMA(math.FMA(math.FMA(math.FMA(p[4], v, p[3]), v, p[2]), v, p[1]), v, p[0])
+	}
+}
+
+// AddLanes adds a*x to y, with a factor for each lane. It is the adjoint of the sums over rows.
+func (s Set) AddLanes(y []Row, a *Row, x []Row) {
+	if !s.plain(len(y)) {
+		byLane(s.native.AddLanes, y, x, a)
+		return
+	}
+	factors := *a
+	for i := range y {
+		for l, f := range &factors {
+			y[i][l] = math.FMA(f, x[i][l], y[i][l])
+		}
+	}
+}
+
+// Select copies x to y in the lanes where take is positive.
+func (s Set) Select(y []Row, take *Row, x []Row) {
+	if !s.plain(len(y)) {
+		byLane(s.native.Select, y, x, take)
+		return
+	}
+	for l, t := range *take {
+		if t > 0 {
+			for i := range y {
+				y[i][l] = x[i][l]
+			}
+		}
+	}
+}

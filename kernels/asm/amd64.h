@@ -1,0 +1,60 @@
+// The part of the vocabulary that AVX2 and AVX-512 share. See vocabulary.h.
+
+#define ARGS DI
+#define P0 R8
+#define P1 R9
+#define P2 R10
+#define P3 R11
+#define P4 R12
+#define P5 R13
+#define N0 BX
+#define N1 CX
+#define T0 AX
+#define T1 DX
+#define T2 SI
+#define T3 R14
+
+#define count(i, r) MOVQ (Args_N+8*i)(ARGS), r
+#define setInt(n, r) MOVQ $(n), r
+#define copyInt(a, r) MOVQ a, r
+#define advance(n, r) ADDQ $(n), r
+#define advanceBy(a, r) ADDQ a, r
+#define address(o, p, base, r) MOVL (o)(p), r; ADDQ base, r
+#define repeat(r, label) DECQ r; JNZ label
+#define leave(r, label) DECQ r; JZ label
+#define ifZero(r, label) TESTQ r, r; JZ label
+#define finish VZEROUPPER; RET
+
+#define load(o, p, d) VMOVUPD (o)(p), d
+#define store(a, o, p) VMOVUPD a, (o)(p)
+#define broadcast(o, p, d) VBROADCASTSD (o)(p), d
+#define move(a, d) VMOVAPD a, d
+#define zero(d) VXORPD d, d, d
+#define add(a, b, d) VADDPD b, a, d
+#define sub(a, b, d) VSUBPD b, a, d
+#define mul(a, b, d) VMULPD b, a, d
+#define div(a, b, d) VDIVPD b, a, d
+#define sqrt(a, d) VSQRTPD a, d
+#define fma(a, b, d) VFMADD231PD b, a, d
+#define fnma(a, b, d) VFNMADD231PD b, a, d
+#define horner(x, o, p, d) VFMADD213PD (o)(p), x, d
+#define atLeast(a, d) VMAXPD d, a, d
+#define atMost(a, d) VMINPD d, a, d
+
+#define and(a, b, d) VANDPD b, a, d
+#define or(a, b, d) VORPD b, a, d
+#define xor(a, b, d) VXORPD b, a, d
+#define addInt(a, b, d) VPADDQ b, a, d
+#define subInt(a, b, d) VPSUBQ b, a, d
+#define shiftLeft(n, a, d) VPSLLQ $(n), a, d
+#define shiftRight(n, a, d) VPSRLQ $(n), a, d
+#define mulWords(a, b, d) VPMULUDQ b, a, d
+
+// The end of sumLanes, from four partial sums in Y15.
+#define sumFour(p) \
+	VEXTRACTF128 $1, Y15, X12; \
+	VADDPD       X12, X15, X15; \
+	VUNPCKHPD    X15, X15, X12; \
+	VADDSD       X12, X15, X15; \
+	VADDSD       (p), X15, X15; \
+	VMOVSD       X15, (p)

@@ -1,0 +1,79 @@
+// Arithmetic that treats every row alike.
+
+// P0 = S0 * P1
+#define SCALE(o, r) load(o, P1, r); mul(v0, r, r); store(r, o, P0)
+KERNEL(Scale, Entries_Scale)
+	scalar(0, v0)
+loop:
+	rowA(SCALE)
+	next(P0); next(P1)
+	repeat(N0, loop)
+	finish
+
+// P0 += S0 * P1
+#define AXPY(o, r) load(o, P0, r); load(o, P1, v1); fma(v0, v1, r); store(r, o, P0)
+KERNEL(Axpy, Entries_Axpy)
+	scalar(0, v0)
+loop:
+	rowA(AXPY)
+	next(P0); next(P1)
+	repeat(N0, loop)
+	finish
+
+// P0 = P1 * P2
+#define PRODUCT(o, r) load(o, P1, r); load(o, P2, v1); mul(r, v1, r); store(r, o, P0)
+KERNEL(Mul, Entries_Mul)
+loop:
+	rowA(PRODUCT)
+	next(P0); next(P1); next(P2)
+	repeat(N0, loop)
+	finish
+
+// P0 += P1 * P2
+#define MULADD(o, r) load(o, P0, r); load(o, P1, v0); load(o, P2, v1); fma(v0, v1, r); store(r, o, P0)
+KERNEL(MulAdd, Entries_MulAdd)
+loop:
+	rowA(MULADD)
+	next(P0); next(P1); next(P2)
+	repeat(N0, loop)
+	finish
+
+// P0 = S0 + S1 P1 + ... + S4 P1^4
+#define POLY(o, r) \
+	load(o, P1, v5); \
+	move(v3, v6); fma(v4, v5, v6); \
+	move(v2, r);  fma(v6, v5, r); \
+	move(v1, v6); fma(r, v5, v6); \
+	move(v0, r);  fma(v6, v5, r); \
+	store(r, o, P0)
+KERNEL(Poly, Entries_Poly)
+	scalar(0, v0); scalar(1, v1); scalar(2, v2); scalar(3, v3); scalar(4, v4)
+loop:
+	rowA(POLY)
+	next(P0); next(P1)
+	repeat(N0, loop)
+	finish
+
+#define HOLD(o, r) load(o, P2, r)
+
+// P0 += (the one row at P2) * P1
+#define ADDLANES(o, r) load(o, P0, v0); load(o, P1, v1); fma(r, v1, v0); store(v0, o, P0)
+KERNEL(AddLanes, Entries_AddLanes)
+	rowA(HOLD)
+loop:
+	rowA(ADDLANES)
+	next(P0); next(P1)
+	repeat(N0, loop)
+	finish
+
+// P0 = P1 in the lanes where the one row at P2 is positive
+#define POSITIVE(o, r) load(o, P2, r); less(v0, r, r)
+#define SELECT(o, r) load(o, P0, v0); load(o, P1, v1); blend(r, v1, v0); store(v0, o, P0)
+KERNEL(Select, Entries_Select)
+	zero(v0)
+	rowA(POSITIVE)
+loop:
+	rowA(SELECT)
+	next(P0); next(P1)
+	repeat(N0, loop)
+	finish

@@ -1,0 +1,32 @@
+// Package asm holds the hand-written SIMD kernels and the one function that enters them.
+//
+// Each kernel is written once, in a header, over a small vocabulary of macros (see vocabulary.h) that avx2.h,
+// avx512.h and neon.h each define. Nothing here checks a length or a CPU feature: use package kernels, which does.
+package asm
+
+import "unsafe"
+
+// Entry is the address of one kernel in one instruction set.
+type Entry uintptr
+
+// Entries lists the kernels of one instruction set, in the order in which kernels.h defines them.
+type Entries struct {
+	Scale, Axpy, Mul, MulAdd, Poly, AddLanes, Select Entry
+	Filter, AddFilter, AddFilters                    Entry
+	Sum, SumProducts, WeightedSquares, Dots          Entry
+	Exp, Logistic, Log, SinCos                       Entry
+	Philox, BoxMuller                                Entry
+	Phi4                                             Entry
+	MatRow, MatPanel                                 Entry
+	Peak                                             Entry
+
+	// PanelHeight is the number of output rows that one call of MatPanel computes.
+	PanelHeight int
+}
+
+// Args carries a kernel's operands. The comment above each kernel says what they mean.
+type Args struct {
+	P [6]unsafe.Pointer
+	N [6]int
+	S [5]float64
+}

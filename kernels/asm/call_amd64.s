@@ -1,0 +1,17 @@
+#include "textflag.h"
+#include "go_asm.h"
+#include "amd64.h"
+
+// func Call(kernel Entry, args *Args)
+TEXT ·Call(SB), NOSPLIT|NOFRAME, $0-16
+	MOVQ kernel+0(FP), T0
+	MOVQ args+8(FP), ARGS
+	MOVQ (Args_P+0)(ARGS), P0
+	MOVQ (Args_P+8)(ARGS), P1
+	MOVQ (Args_P+16)(ARGS), P2
+	MOVQ (Args_P+24)(ARGS), P3
+	MOVQ (Args_P+32)(ARGS), P4
+	MOVQ (Args_P+40)(ARGS), P5
+	count(0, N0)
+	count(1, N1)
+	JMP  T0

@@ -1,0 +1,15 @@
+// Every kernel, in the order of Entries. Unless its comment says otherwise, a kernel runs over N0 > 0 rows.
+
+#include "vocabulary.h"
+
+#include "arithmetic.h"
+#include "filter.h"
+#include "reduce.h"
+#include "elementary.h"
+#include "random.h"
+#include "phi4.h"
+#include "matmul.h"
+#include "peak.h"
+
+DATA ENTRIES+Entries_PanelHeight(SB)/8, $PANEL
+GLOBL ENTRIES(SB), RODATA|NOPTR, $Entries__size

@@ -1,0 +1,7 @@
+#include "textflag.h"
+#include "go_asm.h"
+
+#define ENTRIES ·neon
+
+#include "neon.h"
+#include "kernels.h"

@@ -1,0 +1,60 @@
+package kernels
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/kernels/asm"
+)
+
+func filter(kernel asm.Entry, y []Row, h float64, w []float64, x []Row) {
+	var c asm.Args
+	n := len(y)
+	c.N[0], c.S[0] = n, h
+	c.P[0], c.P[1], c.P[2] = out(y, n), in(x, n), in(w, n)
+	asm.Call(kernel, &c)
+}
+
+// Filter sets y[i] = w[i]*x[i].
+func (s Set) Filter(y []Row, w []float64, x []Row) {
+	if !s.plain(len(y)) {
+		filter(s.native.Filter, y, 1, w, x)
+		return
+	}
+	for i := range y {
+		yi, wi := &y[i], w[i]
+		for l, v := range &x[i] {
+			yi[l] = wi * v
+		}
+	}
+}
+
+// AddFilter adds h*w[i]*x[i] to y[i]. It is a drift with a diagonal mass matrix.
+func (s Set) AddFilter(y []Row, h float64, w []float64, x []Row) {
+	if !s.plain(len(y)) {
+		filter(s.native.AddFilter, y, h, w, x)
+		return
+	}
+	for i := range y {
+		yi, wi := &y[i], h*w[i]
+		for l, v := range &x[i] {
+			yi[l] = math.FMA(wi, v, yi[l])
+		}
+	}
+}
+
+// AddFilters adds h*(a[i]*x[i] + b[i]*z[i]) to y[i]. It is a kick by a blend of two forces.
+func (s Set) AddFilters(y []Row, h float64, a []float64, x []Row, b []float64, z []Row) {
+	if n := len(y); !s.plain(n) {
+		var c asm.Args
+		c.N[0], c.S[0] = n, h
+		c.P[0], c.P[1], c.P[2], c.P[3], c.P[4] = out(y, n), in(x, n), in(a, n), in(z, n), in(b, n)
+		asm.Call(s.native.AddFilters, &c)
+		return
+	}
+	for i := range y {
+		yi, zi, ai, bi := &y[i], &z[i], a[i], b[i]
+		for l, v := range &x[i] {
+			yi[l] = math.FMA(h, math.FMA(bi, zi[l], ai*v), yi[l])
+		}
+	}
+}

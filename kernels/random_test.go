@@ -1,0 +1,74 @@
+package kernels
+
+import (
+	"math"
+	"slices"
+	"testing"
+)
+
+// The known answers are those published with Random123.
+func TestPhiloxKnownAnswers(t *testing.T) {
+	const ones = math.MaxUint32
+	for _, c := range []struct {
+		counter, want [4]uint32
+		key           uint64
+	}{
+		{[4]uint32{}, [4]uint32{0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8}, 0},
+		{[4]uint32{ones, ones, ones, ones}, [4]uint32{0x408f276d, 0x41c83b0e, 0xa20bc7c6, 0x6d5451fd}, math.MaxUint64},
+		{
+			[4]uint32{0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344},
+			[4]uint32{0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1}, 0x299f31d0_a4093822,
+		},
+	} {
+		if got := philox(c.counter, c.key); got != c.want {
+			t.Errorf("philox(%x, %x) = %x, want %x", c.counter, c.key, got, c.want)
+		}
+	}
+}
+
+func TestUniformExcludesBothEnds(t *testing.T) {
+	if low, high := uniform(0, 0), uniform(math.MaxUint32, math.MaxUint32); low <= 0 || high >= 1 || low != 1-high {
+		t.Errorf("range is %v to %v", low, high)
+	}
+}
+
+func TestANumberDependsOnItsPathAndNotOnItsLane(t *testing.T) {
+	a, b := make([]Row, 9), make([]Row, 6)
+	Best().Normal(a, &Stream{Key: 5, Path: 16})
+	Best().Normal(b, &Stream{Key: 5, Path: 19})
+	for i := range b {
+		if !slices.Equal(a[i][3:], b[i][:5]) {
+			t.Errorf("row %d: %v and %v", i, a[i], b[i])
+		}
+	}
+}
+
+// kolmogorov returns sqrt(n) times the largest distance from the standard normal distribution.
+func kolmogorov(x []float64, width float64) (d float64) {
+	n := float64(len(x))
+	for i, v := range slices.Sorted(slices.Values(x)) {
+		d = max(d, math.Abs(math.Erfc(-v/width/math.Sqrt2)/2-(float64(i)+0.5)/n))
+	}
+	return d * math.Sqrt(n)
+}
+
+func TestNormalsAreNormalAndUncorrelated(t *testing.T) {
+	x, z := make([]Row, 30001), make([]Row, 30001)
+	r := Stream{Key: SubKey(1, 2)}
+	Best().Normal(x, &r)
+	Best().Normal(z, &r)
+	if d, control := kolmogorov(Flat(x), 1), kolmogorov(Flat(x), 1.03); d > 1.95 || control < 1.95 {
+		t.Errorf("Kolmogorov distance %v, and %v for a wrong width; the 0.1 %% level is 1.95", d, control)
+	}
+	for name, other := range map[string][]float64{"lane": Flat(x)[1:], "row": Flat(x[1:]), "draw": Flat(z)} {
+		var sum, squares float64
+		for i, v := range other {
+			u := Flat(x)[i]
+			sum += u * v
+			squares += (u*u - 1) * (v*v - 1) / 2
+		}
+		if limit := 4 * math.Sqrt(float64(len(other))); math.Abs(sum) > limit || math.Abs(squares) > limit {
+			t.Errorf("correlated with the next %s: %v and %v, limit %v", name, sum, squares, limit)
+		}
+	}
+}

@@ -1,0 +1,95 @@
+// Package kernels does arithmetic on tiles, in assembly or in plain Go, with the same bits either way.
+//
+// A tile holds one number per path for each of its rows, so a SIMD lane is a path. Every kernel is a method of [Set].
+// The body that the method runs for [Go] defines what it computes. Kernels check their lengths and panic if they do
+// not fit. Unless a kernel says otherwise, its output may be one of its inputs, but must not overlap one in part.
+package kernels
+
+import (
+	"fmt"
+	"runtime"
+	"strings"
+
+	"github.com/klauspost/cpuid/v2"
+
+	"github.com/nhmc-batch/nhmc/kernels/asm"
+)
+
+// Lanes is the number of paths in a tile.
+const Lanes = 8
+
+// Row holds one number for each path of a tile.
+type Row [Lanes]float64
+
+// Set is one implementation of all kernels. The zero value is [Go].
+type Set struct {
+	native *nativeSet
+}
+
+type nativeSet struct {
+	asm.Entries
+	name string
+}
+
+// instructionSet is a set of assembly kernels and what it asks of the CPU.
+type instructionSet struct {
+	name  string
+	needs []cpuid.FeatureID
+}
+
+// instructionSets is ordered from slowest to fastest.
+var instructionSets = []instructionSet{
+	{"neon", nil}, // every arm64 CPU has it
+	{"avx2", []cpuid.FeatureID{cpuid.AVX2, cpuid.FMA3}},
+	{"avx512", []cpuid.FeatureID{cpuid.AVX2, cpuid.FMA3, cpuid.AVX512F, cpuid.AVX512DQ}},
+}
+
+// Go returns the plain Go kernels, which run on any CPU.
+func Go() Set { return Set{} }
+
+// Available lists the sets that this CPU can run, from slowest to fastest.
+func Available() []Set {
+	sets := []Set{Go()}
+	built := asm.Sets()
+	for _, is := range instructionSets {
+		if entries, ok := built[is.name]; ok && cpuid.CPU.Supports(is.needs...) {
+			sets = append(sets, Set{&nativeSet{entries, is.name}})
+		}
+	}
+	return sets
+}
+
+// Best returns the fastest set that this CPU can run.
+func Best() Set {
+	sets := Available()
+	return sets[len(sets)-1]
+}
+
+// Choose returns the set with the given name: "go", "avx2", "avx512" or "neon". "auto" and "" mean [Best].
+func Choose(name string) (Set, error) {
+	if name == "auto" || name == "" {
+		return Best(), nil
+	}
+	var names []string
+	for _, s := range Available() {
+		if s.Name() == name {
+			return s, nil
+		}
+		names = append(names, s.Name())
+	}
+	have := strings.Join(names, ", ")
+	for _, is := range instructionSets {
+		if is.name == name {
+			return Set{}, fmt.Errorf("this %s CPU cannot run the %s kernels; it can run: %s", runtime.GOARCH, name, have)
+		}
+	}
+	return Set{}, fmt.Errorf("unknown kernel set %q; this CPU can run: auto, %s", name, have)
+}
+
+// Name returns the name that [Choose] knows the set by.
+func (s Set) Name() string {
+	if s.native == nil {
+		return "go"
+	}
+	return s.native.name
+}

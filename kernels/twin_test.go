@@ -1,0 +1,175 @@
+package kernels
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// A use calls one kernel on tiles of n rows. It takes every operand from ops, which remembers them.
+type use func(s Set, n int, ops *operands)
+
+var uses = map[string]use{
+	"Scale":  func(s Set, n int, o *operands) { s.Scale(o.rows(n), 0.3, o.rows(n)) },
+	"Axpy":   func(s Set, n int, o *operands) { s.Axpy(o.rows(n), -0.7, o.rows(n)) },
+	"Mul":    func(s Set, n int, o *operands) { s.Mul(o.rows(n), o.rows(n), o.rows(n)) },
+	"MulAdd": func(s Set, n int, o *operands) { s.MulAdd(o.rows(n), o.rows(n), o.rows(n)) },
+	"Poly":   func(s Set, n int, o *operands) { s.Poly(o.rows(n), &Quartic{0.1, -2, 0.3, 4, -0.5}, o.rows(n)) },
+	"PolyInPlace": func(s Set, n int, o *operands) {
+		x := o.rows(n)
+		s.Poly(x, &Quartic{0.1, -2, 0.3, 4, -0.5}, x)
+	},
+	"AddLanes":  func(s Set, n int, o *operands) { s.AddLanes(o.rows(n), o.row(), o.rows(n)) },
+	"Select":    func(s Set, n int, o *operands) { s.Select(o.rows(n), o.row(), o.rows(n)) },
+	"Filter":    func(s Set, n int, o *operands) { s.Filter(o.rows(n), o.weights(n), o.rows(n)) },
+	"AddFilter": func(s Set, n int, o *operands) { s.AddFilter(o.rows(n), 0.3, o.weights(n), o.rows(n)) },
+	"AddFilters": func(s Set, n int, o *operands) {
+		s.AddFilters(o.rows(n), 0.3, o.weights(n), o.rows(n), o.weights(n), o.rows(n))
+	},
+	"Sum":             func(s Set, n int, o *operands) { s.Sum(o.row(), 0.3, o.rows(n)) },
+	"SumProducts":     func(s Set, n int, o *operands) { s.SumProducts(o.row(), 0.3, o.rows(n), o.rows(n)) },
+	"WeightedSquares": func(s Set, n int, o *operands) { s.WeightedSquares(o.row(), 0.3, o.weights(n), o.rows(n)) },
+	"Dots": func(s Set, n int, o *operands) {
+		s.Dots(o.weights(n), o.rows(n), o.rows(n), 1, 1)
+		s.Dots(o.weights(3), o.rows(3*n), o.rows(n), n, 0)
+	},
+	"Exp":      func(s Set, n int, o *operands) { s.Exp(o.rows(n), o.rows(n)) },
+	"Logistic": func(s Set, n int, o *operands) { s.Logistic(o.rows(n), o.rows(n)) },
+	"Log":      func(s Set, n int, o *operands) { s.Log(o.rows(n), o.rows(n)) },
+	"SinCos":   func(s Set, n int, o *operands) { s.SinCos(o.rows(n), o.rows(n), o.rows(n)) },
+	"Uniform":  func(s Set, n int, o *operands) { s.Uniform(o.rows(n), o.stream()) },
+	"Normal":   func(s Set, n int, o *operands) { s.Normal(o.rows(n), o.stream()) },
+	"Phi4": func(s Set, n int, o *operands) {
+		for pairs := 1; pairs <= 4 && n > 0; pairs++ {
+			st := NewStencil(n, 2*pairs, func(site, j int) int { return (7*site + j*j + 1) % n })
+			s.Phi4(o.rows(n), o.row(), o.rows(n), st, 0.27, 0.022)
+			s.Phi4(o.rows(n), nil, o.rows(n), st, 0.27, 0.022)
+		}
+	},
+	"MatMul": func(s Set, n int, o *operands) {
+		for i, shape := range [][3]int{{1, 1, 1}, {8, 1, 3}, {8, 2, 8}, {13, 5, 2}, {16, 3, 7}} {
+			p := Product{M: shape[0] + n%5, N: shape[1], K: shape[2], Transpose: (n+i)&1 != 0, Accumulate: n&2 != 0}
+			s.MatMul(o.rows(p.M*p.N), o.weights(p.K*p.M), o.rows(p.K*p.N), p)
+		}
+	},
+	"Peak": func(s Set, n int, o *operands) { s.Peak(o.row(), 0.3, n) },
+}
+
+var awkward = []float64{
+	0, math.Copysign(0, -1), math.Inf(1), math.Inf(-1), math.NaN(), 5e-324, -3e-310, 2e-308, math.MaxFloat64,
+	1, 709.7, 709.9, -708.5, -744.9, -745.2, 1e8, -1e15,
+}
+
+// operands hands out random buffers that end, or start, at a page that cannot be touched.
+type operands struct {
+	t       *testing.T
+	random  *rand.Rand
+	awkward bool
+	atStart bool
+	buffers [][]float64
+}
+
+func (o *operands) weights(n int) []float64 {
+	x := guarded(o.t, n, o.atStart)
+	for i := range x {
+		x[i] = 3 * o.random.NormFloat64()
+		if o.awkward && o.random.IntN(8) == 0 {
+			x[i] = awkward[o.random.IntN(len(awkward))]
+		}
+	}
+	o.buffers = append(o.buffers, x)
+	return x
+}
+
+func (o *operands) rows(n int) []Row { return asRows(o.weights(n * Lanes)) }
+func (o *operands) row() *Row        { return &o.rows(1)[0] }
+
+func (o *operands) stream() *Stream {
+	return &Stream{Key: o.random.Uint64(), Path: o.random.Uint32(), Step: o.random.Uint32(), Draw: o.random.Uint32()}
+}
+
+func sameBits(a, b float64) bool {
+	return math.Float64bits(a) == math.Float64bits(b) || math.IsNaN(a) && math.IsNaN(b)
+}
+
+func TestEverySetGivesTheBitsOfItsTwin(t *testing.T) {
+	for _, s := range Available()[1:] {
+		for name, call := range uses {
+			t.Run(fmt.Sprintf("%s/%s", s.Name(), name), func(t *testing.T) {
+				for trial, n := range []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 33, 64, 261, 1, 2, 3, 67} {
+					run := func(s Set) [][]float64 {
+						o := operands{t: t, random: rand.New(rand.NewPCG(1, uint64(trial))), awkward: trial > 11, atStart: trial%3 == 1}
+						call(s, n, &o)
+						return o.buffers
+					}
+					compare(t, n, run(s), run(Go()))
+				}
+			})
+		}
+	}
+}
+
+func compare(t *testing.T, n int, got, want [][]float64) {
+	t.Helper()
+	for b := range want {
+		for i := range want[b] {
+			if !sameBits(got[b][i], want[b][i]) {
+				t.Fatalf("%d rows, operand %d, number %d: %v, but the twin has %v", n, b, i, got[b][i], want[b][i])
+			}
+		}
+	}
+}
+
+// NHMC_REQUIRE_KERNELS lists the sets that this machine is known to have, so that a fault in detection cannot make
+// the other tests pass by skipping them.
+func TestRequiredSetsRun(t *testing.T) {
+	required := strings.Fields(os.Getenv("NHMC_REQUIRE_KERNELS"))
+	for _, name := range append(required, "go", "auto") {
+		if _, err := Choose(name); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestChooseNamesWhatIsMissing(t *testing.T) {
+	missing := "neon"
+	if slices.ContainsFunc(Available(), func(s Set) bool { return s.Name() == missing }) {
+		missing = "avx2"
+	}
+	for name, want := range map[string]string{missing: "cannot run the " + missing, "sse": "unknown kernel set"} {
+		if _, err := Choose(name); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("Choose(%q): %v", name, err)
+		}
+	}
+}
+
+func TestShortOperandsPanicBeforeAssemblyRuns(t *testing.T) {
+	for _, s := range Available() {
+		t.Run(s.Name(), func(t *testing.T) {
+			defer func() {
+				if recover() == nil {
+					t.Error("no panic")
+				}
+			}()
+			s.Axpy(make([]Row, 4), 1, make([]Row, 8)[:3])
+		})
+	}
+}
+
+func TestKernelsDoNotAllocate(t *testing.T) {
+	s, x, y, w := Best(), make([]Row, 7), make([]Row, 7), make([]float64, 49)
+	allocations := testing.AllocsPerRun(10, func() {
+		var total Row
+		s.Normal(x, &Stream{})
+		s.MatMul(y, w, x, Product{M: 7, N: 1, K: 7})
+		s.Poly(y, &Quartic{1}, y)
+		s.WeightedSquares(&total, 1, w, y)
+	})
+	if allocations > 0 {
+		t.Errorf("%v allocations", allocations)
+	}
+}
