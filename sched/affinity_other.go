@@ -1,0 +1,9 @@
+//go:build !linux
+
+package sched
+
+import "runtime"
+
+func affinity() []int { return firstCPUs(runtime.NumCPU()) }
+
+func pin(int) {}

@@ -1,0 +1,54 @@
+package sched
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+// parking lists the workers that sleep, and what each of them waits for.
+type parking struct {
+	count    atomic.Int32
+	mu       sync.Mutex
+	sleepers []sleeper
+}
+
+type sleeper struct {
+	worker  *Worker
+	awaited *group
+}
+
+func (p *parking) add(w *Worker, awaited *group) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.sleepers = append(p.sleepers, sleeper{w, awaited})
+	p.count.Add(1)
+}
+
+func (p *parking) remove(w *Worker) {
+	p.take(func(s sleeper) bool { return s.worker == w })
+}
+
+// wakeOne wakes a worker that may run the tasks of g.
+func (p *parking) wakeOne(g *group) {
+	if p.count.Load() == 0 {
+		return
+	}
+	if w := p.take(func(s sleeper) bool { return g.within(s.awaited) }); w != nil {
+		w.signal()
+	}
+}
+
+// take unlists the latest sleeper that matches, whose cache is the warmest.
+func (p *parking) take(matches func(sleeper) bool) *Worker {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for i, s := range slices.Backward(p.sleepers) {
+		if matches(s) {
+			p.sleepers = slices.Delete(p.sleepers, i, i+1)
+			p.count.Add(-1)
+			return s.worker
+		}
+	}
+	return nil
+}

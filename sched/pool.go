@@ -1,0 +1,106 @@
+// Package sched runs nested fork-join work on a fixed number of workers that steal from each other.
+//
+// Which worker runs a task is never defined, so a task must write only what belongs to its own index.
+package sched
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+)
+
+// Pool is a set of workers. It runs one root task at a time, and has no goroutines in between.
+type Pool struct {
+	workers []*Worker
+	cpus    []int // where each worker is pinned; nil if they are not
+	spin    bool  // whether every worker has a core to spin on
+
+	failure  atomic.Pointer[error]
+	finished atomic.Bool
+	idle     parking
+}
+
+// New makes a pool of the given number of workers, or of [DefaultWorkers] if that is not positive.
+func New(workers int) *Pool {
+	a := hostAllocation()
+	if workers < 1 {
+		workers = a.workers()
+	}
+	p := &Pool{cpus: a.pinning(workers), spin: workers <= runtime.GOMAXPROCS(0)}
+	for i := range workers {
+		p.workers = append(p.workers, &Worker{pool: p, index: i, wake: make(chan struct{}, 1)})
+	}
+	nodes := a.nodesOf(p.cpus)
+	for i, w := range p.workers {
+		for _, v := range stealOrder(i, workers, nodes) {
+			w.victims = append(w.victims, &p.workers[v].tasks)
+		}
+	}
+	return p
+}
+
+// Workers returns the number of workers.
+func (p *Pool) Workers() int { return len(p.workers) }
+
+// Run runs root and all that it forks. The first error or panic of any task, or the end of ctx, cancels the tasks
+// that have not started, and is returned once the others have ended.
+func (p *Pool) Run(ctx context.Context, root func(*Worker) error) error {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	p.failure.Store(nil)
+	p.finished.Store(false)
+	ended := make(chan struct{})
+	var running sync.WaitGroup
+	for _, w := range p.workers {
+		running.Go(func() {
+			if p.cpus != nil {
+				pin(p.cpus[w.index])
+			}
+			if w.index > 0 {
+				w.work(nil)
+				return
+			}
+			w.call(func(w *Worker, _ int) error { return root(w) }, 0)
+			close(ended)
+		})
+	}
+	select {
+	case <-ended:
+	case <-ctx.Done():
+		p.fail(context.Cause(ctx))
+		<-ended
+	}
+	p.finished.Store(true)
+	for _, w := range p.workers {
+		w.signal()
+	}
+	running.Wait()
+	return p.err()
+}
+
+func (p *Pool) fail(err error) { p.failure.CompareAndSwap(nil, &err) }
+
+func (p *Pool) err() error {
+	if e := p.failure.Load(); e != nil {
+		return *e
+	}
+	return nil
+}
+
+// call runs one task, and turns its error or panic into the failure of the run.
+func (w *Worker) call(task func(*Worker, int) error, i int) {
+	mark := w.arena.Mark()
+	defer func() {
+		w.arena.Release(mark)
+		if r := recover(); r != nil {
+			w.pool.fail(fmt.Errorf("a task panicked: %v\n%s", r, debug.Stack()))
+		}
+	}()
+	if err := task(w, i); err != nil {
+		w.pool.fail(err)
+	}
+}
