@@ -31,7 +31,3 @@ func guarded(t *testing.T, n int, atStart bool) []float64 {
 	}
 	return unsafe.Slice((*float64)(unsafe.Pointer(&memory[first])), n)
 }
-
-func asRows(x []float64) []Row {
-	return unsafe.Slice((*Row)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/Lanes)
-}

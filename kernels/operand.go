@@ -37,6 +37,11 @@ func Flat(x []Row) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*Lanes)
 }
 
+// Rows is the inverse of [Flat].
+func Rows(x []float64) []Row {
+	return unsafe.Slice((*Row)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/Lanes)
+}
+
 // Fill returns a row that holds v in every lane.
 func Fill(v float64) Row { return Row{v, v, v, v, v, v, v, v} }
 

@@ -85,7 +85,7 @@ func (o *operands) weights(n int) []float64 {
 	return x
 }
 
-func (o *operands) rows(n int) []Row { return asRows(o.weights(n * Lanes)) }
+func (o *operands) rows(n int) []Row { return Rows(o.weights(n * Lanes)) }
 func (o *operands) row() *Row        { return &o.rows(1)[0] }
 
 func (o *operands) stream() *Stream {

@@ -1,0 +1,84 @@
+package bench
+
+import "github.com/nhmc-batch/nhmc/kernels"
+
+// kernelCase is one use of a kernel. An element is what the kernel makes one of for one path: a number, a site or
+// a product of links.
+type kernelCase struct {
+	name         string
+	flops, bytes float64 // per element; flops is 0 for kernels that are judged by their bytes
+	rows         int     // of all operands together, per element
+
+	// prepare returns a call that works on n elements in each lane.
+	prepare func(k kernels.Set, n int) func()
+}
+
+// filled returns rows of numbers between 0 and 1.
+func filled(n int) []kernels.Row {
+	const pageAligned = 1024
+	rows := make([]kernels.Row, n, max(n, pageAligned))
+	kernels.Best().Uniform(rows, &kernels.Stream{Key: uint64(n)})
+	return rows
+}
+
+func weights(n int) []float64 { return kernels.Flat(filled(n/kernels.Lanes + 1))[:n] }
+
+// operands cuts buffers from one allocation with a gap between them, as the arena does.
+func operands(n int) (y, x, z []kernels.Row) {
+	all := filled(3 * (n + 1))
+	return all[:n], all[n+1:][:n], all[2*n+2:][:n]
+}
+
+// onRows is a case with up to three operands of one row per element, and one weight per row.
+func onRows(name string, operandCount int, bytes float64, call func(k kernels.Set, y, x, z []kernels.Row, w []float64)) kernelCase {
+	return kernelCase{name, 0, bytes, operandCount, func(k kernels.Set, n int) func() {
+		y, x, z := operands(n)
+		w := weights(n)
+		return func() { call(k, y, x, z, w) }
+	}}
+}
+
+// matMul multiplies by a square matrix of the given size. An element is one output.
+func matMul(name string, size int) kernelCase {
+	return kernelCase{name, 2 * float64(size), 16, 2, func(k kernels.Set, n int) func() {
+		y, x, _ := operands(n)
+		a, block := weights(size*size), size*max(1, min(n/size, 2048/(size*size)*8))
+		return func() {
+			for i := 0; i+block <= n; i += block {
+				k.MatMul(y[i:], a, x[i:], kernels.Product{M: size, N: block / size, K: size, Transpose: true})
+			}
+		}
+	}}
+}
+
+type rows = []kernels.Row
+
+var cases = []kernelCase{
+	onRows("scale", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Scale(y, 0.5, x) }),
+	onRows("kick", 2, 24, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Axpy(y, 1e-9, x) }),
+	onRows("mul", 3, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.Mul(y, x, z) }),
+	onRows("mul-add", 3, 32, func(k kernels.Set, y, x, z rows, _ []float64) { k.MulAdd(y, x, z) }),
+	onRows("poly", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Poly(y, &kernels.Quartic{1, 2, 3, 4, 5}, x) }),
+	onRows("add-lanes", 2, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.AddLanes(y, &z[0], x) }),
+	onRows("select", 2, 24, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Select(y, &kernels.Row{1, 1, 0, 1, 1, 1, 0, 1}, x) }),
+	onRows("filter", 2, 16, func(k kernels.Set, y, x, _ rows, w []float64) { k.Filter(y, w, x) }),
+	onRows("drift", 2, 24, func(k kernels.Set, y, x, _ rows, w []float64) { k.AddFilter(y, 1e-9, w, x) }),
+	onRows("blended-kick", 3, 32, func(k kernels.Set, y, x, z rows, w []float64) { k.AddFilters(y, 1e-9, w, x, w, z) }),
+	onRows("sum", 1, 8, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Sum(&y[0], 1, x) }),
+	onRows("sum-products", 2, 16, func(k kernels.Set, y, x, z rows, _ []float64) { k.SumProducts(&y[0], 1, x, z) }),
+	onRows("gaussian-log-prob", 1, 8, func(k kernels.Set, y, x, _ rows, w []float64) { k.WeightedSquares(&y[0], -0.5, w, x) }),
+	onRows("weight-adjoint", 2, 16, func(k kernels.Set, _, x, z rows, w []float64) { k.Dots(w, x, z, 1, 1) }),
+	onRows("exp", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Exp(y, x) }),
+	onRows("logistic", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Logistic(y, x) }),
+	onRows("log", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Log(y, x) }),
+	onRows("sincos", 3, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.SinCos(y, z, x) }),
+	onRows("uniform", 1, 8, func(k kernels.Set, y, _, _ rows, _ []float64) { k.Uniform(y, &kernels.Stream{}) }),
+	onRows("normal", 1, 8, func(k kernels.Set, y, _, _ rows, _ []float64) { k.Normal(y, &kernels.Stream{}) }),
+	{"phi4-force", 0, 16, 2, func(k kernels.Set, n int) func() {
+		force, phi, _ := operands(n)
+		stencil := kernels.NewStencil(n, 4, func(site, j int) int { return (site + n + []int{1, -1, 16, -16}[j]) % n })
+		return func() { k.Phi4(force, nil, phi, stencil, 0.27, 0.022) }
+	}},
+	matMul("matmul-16", 16),
+	matMul("matmul-128", 128),
+}

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/nhmc-batch/nhmc/internal/fault"
+	"github.com/nhmc-batch/nhmc/internal/run"
+	"github.com/nhmc-batch/nhmc/internal/slurm"
+)
+
+type submitCommand struct {
+	jobArguments
+	Nodes  int    `required:"" help:"How many shards to run, one on each node." placeholder:"N"`
+	Out    string `required:"" help:"The run's folder, on a file system that all nodes share." placeholder:"DIR"`
+	DryRun bool   `help:"Print the scripts and the sbatch commands, and change nothing."`
+	paceFlags
+	Sbatch []string `arg:"" optional:"" name:"sbatch-args" help:"After --, arguments for sbatch."`
+}
+
+func (*submitCommand) Help() string {
+	return `Each task gets a whole node, unless the arguments for sbatch set --cpus-per-task.
+
+Example:
+
+    nhmc-batch submit phi4-scan --nodes 4 --out scan -- --partition=cpu --time=2:00:00`
+}
+
+func (s *submitCommand) Run(ctx context.Context, c *console) error {
+	if s.Nodes < 1 || s.Nodes > run.MostShards {
+		return fault.Input(fmt.Errorf("--nodes must be from 1 to %d, not %d", run.MostShards, s.Nodes))
+	}
+	if !slices.Contains([]string{"auto", "go", "avx2", "avx512", "neon"}, s.Kernels) { // the nodes may have other CPUs
+		return fault.Input(fmt.Errorf("unknown kernel set %q", s.Kernels))
+	}
+	j, err := s.resolve()
+	if err != nil {
+		return err
+	}
+	program, programErr := os.Executable()
+	dir, dirErr := filepath.Abs(s.Out)
+	if err := errors.Join(programErr, dirErr); err != nil {
+		return err
+	}
+	submission := slurm.Submission{
+		Program: program, Dir: dir, JobFile: run.JobFile, Points: run.PointsToTrain(j), Shards: s.Nodes, Flags: s.flags(), Extra: s.Sbatch,
+	}
+	if s.DryRun {
+		after := ""
+		for _, stage := range submission.Stages() {
+			c.print(fmt.Sprintf("# %s\n%s\n", strings.ReplaceAll(slurm.Command(submission.Arguments(stage, after)...), "\n", "\n# "), stage.Script))
+			after = strings.ToUpper(stage.Name)
+		}
+		return nil
+	}
+	if strings.Contains(program, string(filepath.Separator)+"go-build") {
+		return errors.New("the nodes cannot run a program that 'go run' deletes: build it with 'make', and submit with that")
+	}
+	if _, err := exec.LookPath("sbatch"); err != nil {
+		return errors.New("sbatch is not on the PATH: submit from a login node of the cluster, or see the scripts with --dry-run")
+	}
+	if err := run.Prepare(ctx, j, dir, s.Nodes, c.warn); err != nil {
+		return err
+	}
+	jobs, err := submission.Submit(ctx)
+	if err != nil {
+		return err
+	}
+	for i, stage := range submission.Stages() {
+		c.print(fmt.Sprintf("%s: job %s\n", stage.Name, jobs[i]))
+	}
+	c.print(fmt.Sprintf("Logs are in %s. Follow the run with: %s\n", submission.Folder(), slurm.Command("nhmc-batch", "status", s.Out)))
+	return nil
+}
+
+func (f paceFlags) flags() (flags []string) {
+	if f.Workers != nil {
+		flags = append(flags, "--workers", strconv.Itoa(*f.Workers))
+	}
+	if f.Kernels != "auto" {
+		flags = append(flags, "--kernels", f.Kernels)
+	}
+	if f.MaxTime != nil {
+		flags = append(flags, "--max-time", f.MaxTime.String())
+	}
+	if f.CheckpointEvery != nil {
+		flags = append(flags, "--checkpoint-every", f.CheckpointEvery.String())
+	}
+	return flags
+}

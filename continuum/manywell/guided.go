@@ -1,0 +1,140 @@
+package manywell
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+const hiddenUnits = 8
+
+// guided anneals the wells from a standard Gaussian with the true force. Each stage has a small network for each
+// direction, which all wells share, and a flip moves mass between the two sides of each well.
+//
+// Along the path the wells are the first half of the state. The other half starts Gaussian and is left alone.
+func guided(wells int) system.Family {
+	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
+		stages, substeps := system.Stages(t, 8), system.Substeps(t, 3)
+		return system.Recipe{
+			Train: system.Descent(1500, 128),
+			Size: system.Size{
+				Moves: stages + 2, State: 2 * wells,
+				Tape: float64(wells) * float64(10*substeps+12*hiddenUnits), Coefficients: float64(stages) * float64(3*wells+140),
+			},
+			Build: func(_ int, s *system.System) system.Design {
+				return system.Learned(guidedPath(s.Target, stages, substeps))
+			},
+		}
+	}}
+}
+
+type builder struct {
+	nn.Builder
+	wells int
+}
+
+func guidedPath(target paths.Target, stages, substeps int) *paths.Path {
+	b := &builder{nn.Builder{Layout: &autodiff.Layout{}}, target.Rows() / 2}
+	halves := &autodiff.Basis{Knots: 2, Place: make([]float64, 2*b.wells)}
+	for i := range b.wells {
+		halves.Place[b.wells+i] = 1
+	}
+	base := &paths.DiagonalBase{Rows: 2 * b.wells, Widths: b.Layout.Widths(2*b.wells, constant(1), b.Layout.Curve(halves))}
+	p := &paths.Path{Target: target, Base: base, Layout: b.Layout}
+	for i := range stages {
+		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
+	}
+	flip := &paths.Flip{ForwardLogit: b.linear(), ReverseLogit: b.linear(), Rows: b.wells, Choices: b.wells}
+	p.Moves = append(p.Moves, flip, paths.Transport{Bijection: &interleave{autodiff.Rotation{Map: shuffle{}}}})
+	return p
+}
+
+func constant(v float64) func(int) float64 { return func(int) float64 { return v } }
+
+func (b *builder) curve() autodiff.Curve { return b.Layout.Curve(autodiff.Shared(b.wells)) }
+
+// weight is one learned number for all wells.
+func (b *builder) weight(start, unit float64, gain autodiff.Curve) autodiff.Param {
+	return b.Layout.Filter(b.wells, autodiff.Filter{Start: constant(start), Unit: constant(unit), Shift: b.curve(), Gain: gain})
+}
+
+// stage starts as a quarter period of leapfrog in a blend of the base and the target. The blend changes fastest
+// while it is soft, so the levels are closer there.
+func (b *builder) stage(progress float64, substeps int) *paths.Leapfrog {
+	level := progress * progress
+	step, gain := math.Pi/2/float64(substeps)/math.Sqrt(2+24*level), b.curve()
+	return &paths.Leapfrog{
+		ForwardLaw: b.law(), ReverseLaw: b.law(), Steps: substeps,
+		Kick:  &blend{b.weight(-step*(1-level), step, gain), b.weight(step*level, step*progress, gain)},
+		Drift: &paths.ScaledDrift{Step: b.Layout.Filter(b.wells, autodiff.Filter{Start: constant(step), Gain: gain})},
+	}
+}
+
+// blend is a learned multiple of x plus one of the target's force.
+type blend struct {
+	linear, force autodiff.Param
+}
+
+func (f *blend) Add(t *paths.Tile, y autodiff.Var, h float64) {
+	defer t.Release(t.Arena.Mark())
+	t.Forces++
+	x, force := t.X.Slice(0, y.Len()), t.New(y.Len())
+	t.Poly(force, &wellForce, x)
+	t.AddFilters(y, h, f.linear, x, f.force, force)
+}
+
+func (b *builder) law() paths.Law {
+	return &paths.Conditional{Net: &wellNet{b.MLP(1, hiddenUnits, 2), b.wells}}
+}
+
+type wellNet struct {
+	net   nn.MLP
+	wells int
+}
+
+func (n *wellNet) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+	out := n.net.Apply(&t.Tape, t.X.Slice(0, n.wells))
+	return out.Slice(0, n.wells), out.Slice(n.wells, 2*n.wells)
+}
+
+func (b *builder) linear() paths.Field {
+	return &linear{b.weight(0, 1, autodiff.Curve{}), b.weight(0, 1, autodiff.Curve{})}
+}
+
+// linear is a + b x.
+type linear struct {
+	constant, slope autodiff.Param
+}
+
+func (f *linear) Add(t *paths.Tile, y autodiff.Var, h float64) {
+	t.AddParam(y, h, f.constant)
+	t.AddFilter(y, h, f.slope, t.X.Slice(0, y.Len()))
+}
+
+// interleave puts each well beside its Gaussian coordinate, as the target has them.
+type interleave struct {
+	rotation autodiff.Rotation
+}
+
+func (m *interleave) Map(t *paths.Tile, inverse bool, _ float64) {
+	m.rotation.Apply(&t.Tape, t.X, inverse)
+}
+
+type shuffle struct{}
+
+func (shuffle) Rotate(t *autodiff.Tape, x []kernels.Row, inverse bool) {
+	defer t.Arena.Release(t.Arena.Mark())
+	from := t.Save(x)
+	for i := range x {
+		if apart := i/2 + i%2*len(x)/2; inverse {
+			x[apart] = from[i]
+		} else {
+			x[i] = from[apart]
+		}
+	}
+}

@@ -1,0 +1,114 @@
+// Package manywell is the many-well target and its proposals. Each pair of coordinates (x, y) has the energy
+//
+//	x^4 - 6 x^2 - x/2 + y^2/2,
+//
+// so the target has one mode for each choice of the signs of the x.
+package manywell
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+var (
+	wellEnergy = kernels.Quartic{1: -0.5, 2: -6, 4: 1}
+	wellForce  = kernels.Quartic{0.5, 12, 0, -4}
+)
+
+// The columns that are measured. A mode's number has bit j set if well j is positive.
+const (
+	x0 = iota
+	pPlus
+	energyColumn
+	mode
+)
+
+var columns = []paths.Column{
+	x0: {Name: "x0"}, pPlus: {Name: "p_plus", Discrete: true}, energyColumn: {Name: "energy"}, mode: {Name: "mode", Discrete: true},
+}
+
+// numberedWells is how many wells a mode's number has room for in a float64.
+const numberedWells = 52
+
+// Read reads the keys of a target of kind "manywell".
+func Read(t keys.Table) system.Study {
+	dim := t.Int(keys.Required("dim", "number of coordinates, which is even"), 2, 2, 1<<20)
+	if dim%2 != 0 {
+		t.Fail("dim", fmt.Sprintf("must be even, not %d: each double well comes with a Gaussian coordinate", dim))
+	}
+	return system.Study{
+		Format: npy.Format{Shape: []int{dim}}, Rows: dim, Columns: len(columns), HasExactSampler: true,
+		Points:   []system.Point{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: (&target{paths.Flat(dim)}).open}},
+		Families: []system.Family{guided(dim / 2), system.Anneal(dim, 32+24*dim, 4, 0.2)},
+	}
+}
+
+type target struct {
+	paths.Flat
+}
+
+func (s *target) wells() int { return s.Rows() / 2 }
+
+func (s *target) open() *system.System {
+	one, wells := solveWell(), float64(s.wells())
+	return &system.System{
+		Target: s, Observer: s, Reference: &paths.Isotropic{Flat: s.Flat, Width: 1},
+		LogZ:  new(wells * (one.logZ + math.Log(2*math.Pi)/2)),
+		Exact: exactSampler{},
+		Observables: []estimate.Observable{
+			{Name: "x0", Column: x0, Exact: &one.mean},
+			{Name: "p_plus", Column: pPlus, Exact: &one.positive},
+			{Name: "energy", Column: energyColumn, Exact: new(wells * (one.energy + 0.5))},
+		},
+		Diagnose: func(columns [][]float64, weights []float64) map[string]float64 {
+			return modeMasses(columns[mode], weights, min(s.wells(), numberedWells), one.positive)
+		},
+	}
+}
+
+// Energy evaluates the wells' polynomial on every row, and then mends the Gaussian ones.
+func (*target) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	if force != nil {
+		t.Forces++
+		t.Kernels.Poly(force, &wellForce, x)
+		for i := 1; i < len(x); i += 2 {
+			for l, y := range &x[i] {
+				force[i][l] = -y
+			}
+		}
+	}
+	if energy != nil {
+		defer t.Arena.Release(t.Arena.Mark())
+		terms := t.Arena.Rows(len(x))
+		t.Kernels.Poly(terms, &wellEnergy, x)
+		for i := 1; i < len(x); i += 2 {
+			for l, y := range &x[i] {
+				terms[i][l] = y * y / 2
+			}
+		}
+		*energy = kernels.Row{}
+		t.Kernels.Sum(energy, 1, terms)
+	}
+}
+
+func (*target) Columns() []paths.Column { return columns }
+
+func (s *target) Measure(_ *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+	out[x0], out[energyColumn] = x[0], *energy
+	for l := range kernels.Lanes {
+		number := 0
+		for j := range min(s.wells(), numberedWells) {
+			if x[2*j][l] > 0 {
+				number |= 1 << j
+			}
+		}
+		out[pPlus][l], out[mode][l] = float64(number&1), float64(number)
+	}
+}

@@ -1,0 +1,101 @@
+package estimate
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/internal/stats"
+)
+
+// independentBlocks is how many blocks independent samples are cut into. The error of an error is then 2 %.
+const independentBlocks = 1000
+
+const improveProposal = "draw more paths, or improve the proposal with more stages or more training"
+
+// Paths is a sample of forward paths.
+type Paths struct {
+	Work    []float64
+	Columns [][]float64 // measured at the endpoints
+	LogZ    *float64    // the exact value, if it is known
+}
+
+// SNIS weights paths by exp(-W).
+func SNIS(p Paths, observables []Observable) result.Method {
+	j, weights := newJudge(), stats.Weigh(p.Work)
+	ess, k := weights.ESS(), weights.ParetoK()
+	j.Paths, j.ESS, j.ParetoK = len(p.Work), result.Of(ess), result.Of(k)
+	j.EffectiveSamples = result.Number(ess * float64(j.Paths))
+	finite := finiteOnes(p.Work)
+	j.LogZ, j.ELBO = Estimate(weights.LogMean(independentBlocks), p.LogZ), bound(p.Work, independentBlocks)
+
+	j.checkEffective(improveProposal)
+	if k > mostParetoK {
+		j.warn(fmt.Sprintf("Pareto k is %.2f, above %v, so a few paths carry the weight: %s", k, mostParetoK, improveProposal))
+	}
+	j.checkFinite(p.Work)
+	if len(observables) == 0 {
+		return j.Method
+	}
+
+	blocks, raw := stats.Block(p.Columns, weights.Values, independentBlocks), stats.Block(p.Columns, finite, 1).Means()
+	var still []string
+	for _, o := range observables {
+		e := Estimate(blocks.Jackknife(o.of), o.Exact)
+		e.Raw = result.Of(o.of(raw))
+		j.Observables[o.Name] = *e
+		if o.Derive == nil && stats.Constant(p.Columns[o.Column]) {
+			still = append(still, o.Name)
+		}
+	}
+	j.warnAbout(still, "the same on every path, so the error bar means nothing: draw more paths")
+	return j.Method
+}
+
+// finiteOnes returns weights that are 1 where the work is finite.
+func finiteOnes(work []float64) []float64 {
+	ones := make([]float64, len(work))
+	for i, w := range work {
+		if stats.Finite(w) {
+			ones[i] = 1
+		}
+	}
+	return ones
+}
+
+// bound returns minus the mean of the finite work: the ELBO on forward paths, and the EUBO on reverse ones.
+func bound(work []float64, blocks int) *result.Estimate {
+	mean := stats.Mean(work, finiteOnes(work), blocks)
+	return Estimate(stats.Value{Value: -mean.Value, Error: mean.Error}, nil)
+}
+
+// Reverse is a sample of reverse paths.
+type Reverse struct {
+	Work []float64
+
+	// Source is the chains that the paths started from, chain after chain. It is nil for independent draws.
+	Source *result.Method
+}
+
+// BAR joins forward and reverse work by Bennett's acceptance ratio.
+func BAR(forward Paths, reverse Reverse) result.Method {
+	j, blocks, spacing := newJudge(), independentBlocks, 1.0
+	j.Paths = len(forward.Work)
+	j.checkFinite(append(append([]float64{}, forward.Work...), reverse.Work...))
+	if source := reverse.Source; source != nil {
+		j.Chains, j.Transitions, j.Acceptance = source.Chains, source.Transitions, source.Acceptance
+		spacing = float64(len(reverse.Work)) / float64(source.EffectiveSamples)
+		blocks = stats.Chains{Values: reverse.Work, Count: source.Chains}.Blocks(spacing / 2)
+		for _, warning := range source.Warnings {
+			j.warn("in the chains that start the reverse paths, " + warning)
+		}
+	}
+	logZ, overlap := stats.BAR(stats.Work{Values: forward.Work, Blocks: independentBlocks}, stats.Work{Values: reverse.Work, Blocks: blocks})
+	j.LogZ = Estimate(logZ, forward.LogZ)
+	j.ELBO, j.EUBO = bound(forward.Work, independentBlocks), bound(reverse.Work, blocks)
+	if j.EffectiveSamples = result.Number(overlap / math.Max(1, spacing)); !stats.Finite(logZ.Value) {
+		j.EffectiveSamples = 0
+	}
+	j.checkEffective("forward and reverse work hardly overlap; " + improveProposal)
+	return j.Method
+}

@@ -1,0 +1,148 @@
+// Package job reads a job: its file or preset, its overrides, and the defaults that suit its target.
+package job
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/train"
+)
+
+// The methods of sampling.
+const (
+	SNIS      = "snis"
+	IMH       = "imh"
+	RoundTrip = "roundtrip"
+	BAR       = "bar"
+	HMC       = "hmc"
+)
+
+// Methods lists the methods in the order in which they are shown.
+var Methods = []string{SNIS, IMH, RoundTrip, BAR, HMC}
+
+// The keys that may grow from one run in a folder to the next.
+const (
+	PathsKey       = "sample.paths"
+	TransitionsKey = "sample.transitions"
+)
+
+// Job is a job with every key settled. It has taken no memory for its target yet.
+type Job struct {
+	Source   Source
+	Settings []keys.Setting
+
+	Seed   uint64
+	Study  system.Study
+	Family string
+	Recipe system.Recipe
+	Train  train.Options
+	Sample Sample
+	Output Output
+
+	model *model // to start from; may be nil
+}
+
+// Sample is the table [sample].
+type Sample struct {
+	Methods                            []string
+	Paths, Chains, Transitions, BurnIn int
+}
+
+// Output is the table [output].
+type Output struct {
+	Configurations, Every int
+}
+
+// Resolve reads the job. Earlier holds the settings of a run that it continues, or nil: the defaults of that run
+// stay its defaults, whatever this release would choose.
+func (s Source) Resolve(earlier []keys.Setting) (*Job, error) {
+	doc, err := keys.Parse(s.Name, s.Text, s.Dir)
+	for i := 0; err == nil && i < len(s.Sets); i++ {
+		err = doc.Set(s.Sets[i])
+	}
+	if err != nil {
+		return nil, err
+	}
+	doc.Prefer(slices.DeleteFunc(slices.Clone(earlier), func(s keys.Setting) bool { return s.Given }), "the run's checkpoint")
+
+	j := &Job{Source: s}
+	j.Seed = uint64(doc.Table("").Int(keys.Optional("seed", "of all random numbers"), 1, 0, math.MaxInt))
+	target, proposal, training, sample, output := doc.Table("target"), doc.Table("proposal"), doc.Table("train"), doc.Table("sample"), doc.Table("output")
+	j.readTarget(target)
+	if !doc.Failed() {
+		j.readProposal(doc, proposal)
+		j.readTrain(training)
+		j.readSample(sample)
+		j.readOutput(output)
+	}
+	j.Settings = doc.Settings()
+	if err := doc.Err(); err != nil {
+		return nil, err
+	}
+	return j, nil
+}
+
+func (j *Job) readTarget(t keys.Table) {
+	var names []string
+	for _, k := range kinds {
+		names = append(names, k.Name)
+	}
+	if _, i := t.Choice(keys.Required("kind", "one of "+strings.Join(names, ", ")), names...); !t.Failed() {
+		j.Study = kinds[i].Read(t)
+	}
+}
+
+func (j *Job) readProposal(doc *keys.Document, t keys.Table) {
+	if name := t.File(keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is")); name != "" {
+		var err error
+		if j.model, err = readModel(name); err != nil {
+			t.Fail("model", "cannot be used: "+err.Error())
+			return
+		}
+		if j.model.check(t, doc.Settings()); !t.Failed() {
+			doc.Prefer(j.model.settings, name)
+		}
+	}
+	var names []string
+	for _, f := range j.Study.Families {
+		names = append(names, f.Name)
+	}
+	name, i := t.Choice(keys.Optional("family", "one of "+strings.Join(names, ", ")), names...)
+	j.Family, j.Recipe = name, j.Study.Families[i].Read(t)
+	if j.model != nil {
+		j.model.check(t, doc.Settings())
+	}
+}
+
+func (j *Job) readTrain(t keys.Table) {
+	o := j.Recipe.Train
+	o.Steps = t.Int(keys.Optional("steps", "of training or tuning; 0 keeps the starting parameters"), o.Steps, 0, 1e8)
+	o.Batch = t.Int(keys.Optional("batch", "paths in a step"), o.Batch, 2, 1<<20)
+	if o.Rate > 0 { // a family that is only tuned has no use for the rest
+		o.Rate = t.Float(keys.Optional("learning_rate", "of Adam at the first step"), o.Rate, 1e-12, 10)
+		o.FinalRate = t.Float(keys.Optional("final_learning_rate", "at the last step, after a cosine decay"), min(o.FinalRate, o.Rate), 0, 10)
+		o.Variance = t.Float(keys.Optional("variance_weight", "the objective is mean W + this * Var W"), o.Variance, 0, 1e6)
+		o.Clip = t.Float(keys.Optional("clip", "the largest norm of a gradient"), o.Clip, 1e-12, 1e12)
+		o.Validation = t.Int(keys.Optional("validation_paths", "fixed paths on which the best model is chosen"), o.Validation, 2, 1<<24)
+	}
+	j.Train = o
+}
+
+func (j *Job) readSample(t keys.Table) {
+	s := &j.Sample
+	s.Methods = t.Choices(keys.Optional("methods", "any of "+strings.Join(Methods, ", ")), []string{SNIS, IMH, RoundTrip, HMC}, Methods)
+	s.Paths = t.Int(keys.Optional("paths", "independent paths, for snis and bar"), 100000, 2, 1e12)
+	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, 1<<20)
+	s.Transitions = t.Int(keys.Optional("transitions", "kept per chain, after burn_in"), 2000, 4, 1e9)
+	s.BurnIn = t.Int(keys.Optional("burn_in", "transitions that are discarded; hmc tunes itself in them"), 200, 0, 1e9)
+}
+
+func (j *Job) readOutput(t keys.Table) {
+	const usualNumbers = 1 << 20 // 8 MiB for each method
+	usual := min(1000, max(1, usualNumbers/j.Study.Rows))
+	j.Output.Configurations = t.Int(keys.Optional("configurations", "how many to keep per method"), usual, 0, 1e9)
+	j.Output.Every = t.Int(keys.Optional("every", "transitions between the kept configurations of a chain"), 10, 1, 1e9)
+}

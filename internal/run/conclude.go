@@ -1,0 +1,88 @@
+package run
+
+import (
+	"context"
+	"encoding/json"
+	"path/filepath"
+	"strings"
+
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// conclude estimates from the finished ledger and writes the outputs. It returns their hashes.
+func (r *runner) conclude(ctx context.Context) (*Outcome, map[string]string, error) {
+	points := len(r.Plan.Labels)
+	o := &Outcome{
+		result.Results{Format: result.Format, Points: make([]result.Point, points)},
+		result.Timing{Kernels: r.Kernels.Name(), Workers: r.pool.Workers(), Points: make([]map[string]result.Cost, points)},
+	}
+	out := newOutputs(r.folder)
+	err := r.pool.Run(ctx, func(w *sched.Worker) error {
+		return w.For(points, func(w *sched.Worker, index int) error {
+			p, err := r.open(index)
+			if err == nil {
+				o.Results.Points[index], o.Timing.Points[index], err = p.conclude(w, out)
+			}
+			return err
+		})
+	})
+	if err == nil {
+		err = out.summaries(o, r.job.Study.ScanKey)
+	}
+	return o, out.hashes, err
+}
+
+func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[string]result.Cost, error) {
+	point := result.Point{Label: p.Plan.Labels[p.index], Target: p.targetKeys(), Methods: map[string]result.Method{}}
+	costs := map[string]result.Cost{}
+	if s := p.training[p.index]; p.Plan.Trains {
+		point.Training = &result.Training{Family: p.job.Family, Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped}
+		costs[trainingPart] = result.Cost{CoreSeconds: s.Busy.Seconds()}
+		if err := out.training(p, s); err != nil {
+			return point, nil, err
+		}
+	}
+	names, samplers := p.job.Sample.Methods, p.samplers()
+	found, spent := make([]result.Method, len(names)), make([]result.Cost, len(names))
+	err := w.For(len(names), func(w *sched.Worker, m int) error {
+		var samples []*sample
+		for i, s := range p.Plan.Series {
+			if s.Method == names[m] {
+				samples = append(samples, p.gather(i, samplers[i]))
+			}
+		}
+		found[m] = methods[names[m]].estimate(p, samples)
+		for _, s := range samples {
+			found[m].ForceEvaluations += s.forces
+			spent[m].CoreSeconds += s.busy.Seconds()
+			if err := out.sample(w, p, s); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	for m, name := range names {
+		point.Methods[name], costs[name] = found[m], spent[m]
+	}
+	return point, costs, err
+}
+
+// targetKeys returns the keys of [target] at this point. Of a file, only the name without its folder is given.
+func (p *point) targetKeys() map[string]json.RawMessage {
+	target := map[string]json.RawMessage{}
+	for _, s := range p.job.Settings {
+		key, ok := strings.CutPrefix(s.Key, "target.")
+		switch {
+		case !ok || s.Value == "":
+		case key == p.job.Study.ScanKey:
+			target[key] = json.RawMessage(keys.FormatFloat(p.job.Study.Points[p.index].Coupling))
+		case s.Hash != "":
+			target[key] = json.RawMessage(keys.Quote(filepath.Base(s.Text())))
+		default:
+			target[key] = json.RawMessage(s.Value)
+		}
+	}
+	return target
+}

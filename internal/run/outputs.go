@@ -1,0 +1,107 @@
+package run
+
+import (
+	"encoding/json"
+	"io"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/report"
+	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/sched"
+	"github.com/nhmc-batch/nhmc/train"
+)
+
+// outputs writes the files that users read, and notes their hashes.
+type outputs struct {
+	folder *folder // nil to write nothing
+	mu     sync.Mutex
+	hashes map[string]string
+}
+
+func newOutputs(f *folder) *outputs { return &outputs{folder: f, hashes: map[string]string{}} }
+
+func (o *outputs) write(name string, content store.Content) error {
+	if o.folder == nil {
+		return nil
+	}
+	file := o.folder.path(name)
+	if err := os.MkdirAll(filepath.Dir(file), 0o777); err != nil {
+		return store.WriteError(filepath.Dir(file), err)
+	}
+	hash, err := store.Write(file, content)
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.hashes[name] = hash
+	return err
+}
+
+func (o *outputs) training(p *point, s *train.State) error {
+	model, err := p.job.Model(s.Best)
+	if err == nil {
+		err = o.write(path.Join(pointName(p.index), "model.nhmc"), model)
+	}
+	if err != nil {
+		return err
+	}
+	curve := npy.Array{Format: npy.Format{Shape: []int{len(s.Curve), curveColumns}}, Values: curveNumbers(s.Curve)}
+	return o.write(path.Join(pointName(p.index), "training.npy"), curve.Content())
+}
+
+func (o *outputs) sample(w *sched.Worker, p *point, s *sample) error {
+	files, format := map[string]store.Content{}, npy.Format{Shape: s.shape()}
+	for name, values := range s.records {
+		files[name] = format.Content(s.stored(values))
+	}
+	for c, column := range p.system.Columns() {
+		files[column.Name] = format.Content(s.stored(s.columns[c]))
+	}
+	if n := s.kept(); n > 0 {
+		format := p.job.Study.Format
+		format.Shape = append([]int{n}, format.Shape...)
+		files["configurations"] = format.Content(s.configurations(p.system.Rows()))
+		if !s.Chained {
+			files["weights"] = npy.Array{Format: npy.Format{Shape: []int{n}}, Values: normalised(s.records[paths.Work][:n])}.Content()
+		}
+	}
+	names := slices.Sorted(maps.Keys(files))
+	return w.For(len(names), func(_ *sched.Worker, i int) error {
+		return o.write(path.Join(pointName(p.index), s.Name, names[i]+".npy"), files[names[i]])
+	})
+}
+
+// normalised returns the weights of some paths, with the sum 1.
+func normalised(work []float64) []float64 {
+	weights := stats.Weigh(work).Values
+	mean, _ := stats.MeanVariance(weights)
+	for i := range weights {
+		weights[i] /= mean * float64(len(weights))
+	}
+	return weights
+}
+
+func (o *outputs) summaries(outcome *Outcome, scanKey string) error {
+	for name, content := range map[string]store.Content{
+		timingFile:  func(w io.Writer) error { return indented(w).Encode(outcome.Timing) },
+		csvFile:     func(w io.Writer) error { return report.CSV(w, &outcome.Results, scanKey) },
+		resultsFile: func(w io.Writer) error { return indented(w).Encode(outcome.Results) },
+	} {
+		if err := o.write(name, content); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func indented(w io.Writer) *json.Encoder {
+	e := json.NewEncoder(w)
+	e.SetIndent("", " ")
+	return e
+}

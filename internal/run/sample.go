@@ -1,0 +1,102 @@
+package run
+
+import (
+	"iter"
+	"math"
+	"time"
+
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// sample is a finished series, gathered from its units. Chains lie one after another, and independent paths in the
+// order of their numbers.
+type sample struct {
+	series
+	from    []unit
+	records map[string][]float64
+	columns [][]float64
+	forces  int
+	busy    time.Duration
+}
+
+func (p *point) gather(index int, sampler paths.Sampler) *sample {
+	s := &sample{series: p.Plan.Series[index], from: p.units[p.index][index], records: map[string][]float64{}}
+	names := sampler.Records()
+	all := make([][]float64, len(names)+len(p.system.Columns()))
+	for c := range all {
+		all[c] = make([]float64, s.Samples)
+	}
+	var forces float64
+	for u, unit := range s.from {
+		steps, used := len(unit.series)/len(all), 0
+		for step := range steps {
+			for l := range kernels.Lanes {
+				if chain := u*kernels.Lanes + l; chain < s.Width && step*s.Width+chain < s.Samples {
+					used++
+					for c, place := 0, s.place(step, chain); c < len(all); c++ {
+						all[c][place] = unit.series[step*len(all)+c][l]
+					}
+				}
+			}
+		}
+		forces += float64(unit.forces) / float64(steps) * float64(used)
+		s.busy += unit.busy
+	}
+	for c, name := range names {
+		s.records[name] = all[c]
+	}
+	s.columns, s.forces = all[len(names):], int(math.Round(forces))
+	return s
+}
+
+func (s *sample) place(step, chain int) int {
+	if s.Chained {
+		return chain*(s.Samples/s.Width) + step
+	}
+	return step*s.Width + chain
+}
+
+// shape returns the shape in which a series is stored: for chains, one column each.
+func (s *sample) shape() []int {
+	if s.Chained {
+		return []int{s.Samples / s.Width, s.Width}
+	}
+	return []int{s.Samples}
+}
+
+// stored yields one of the sample's series in the order of its shape.
+func (s *sample) stored(values []float64) iter.Seq[[]float64] {
+	return func(yield func([]float64) bool) {
+		if !s.Chained {
+			yield(values)
+			return
+		}
+		row := make([]float64, s.Width)
+		for step := range s.Samples / s.Width {
+			for chain := range row {
+				row[chain] = values[s.place(step, chain)]
+			}
+			if !yield(row) {
+				return
+			}
+		}
+	}
+}
+
+// configurations yields the kept configurations, each of that many rows, in one buffer.
+func (s *sample) configurations(rows int) iter.Seq[[]float64] {
+	return func(yield func([]float64) bool) {
+		x := make([]float64, rows)
+		for i := range s.kept() {
+			chain := i % s.Width
+			tile := s.from[chain/kernels.Lanes].kept[i/s.Width*rows:]
+			for r := range x {
+				x[r] = tile[r][chain%kernels.Lanes]
+			}
+			if !yield(x) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,23 @@
+package system
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
+)
+
+// Anneal returns the family of HMC relax moves along a system's straight bridge. The arguments are the rows of a
+// configuration, the defaults of the keys, and the step size that tuning starts from.
+func Anneal(rows, stages, substeps int, step float64) Family {
+	return Family{"anneal", func(t keys.Table) Recipe {
+		stages, substeps := Stages(t, stages), Substeps(t, substeps)
+		return Recipe{
+			Train: train.Options{Steps: 12, Batch: 128},
+			Size:  Size{State: rows, Tape: float64(2 * stages), Coefficients: float64(2 * stages)},
+			Build: func(_ int, s *System) Design {
+				a := paths.Anneal(s.Blend(), stages, substeps, step)
+				return Design{a.Path, func(tiles *paths.Tiles, o train.Options) train.Trainer { return train.Pilot(a, tiles, o) }}
+			},
+		}
+	}}
+}

@@ -1,0 +1,97 @@
+// Package system is the contract between a kind of target and the code that runs jobs.
+//
+// A kind reads its keys into a [Study]. That must be cheap whatever the sizes, because a job's memory is checked only
+// afterwards. Anything large is made in [Point.Open] and [Recipe.Build].
+package system
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
+)
+
+// Study is a target at one or more couplings.
+type Study struct {
+	Format   npy.Format // of one configuration
+	Rows     int
+	Columns  int
+	ScanKey  string // the key that differs between the points, if any
+	Points   []Point
+	Families []Family // the first is the default
+
+	HasExactSampler bool // each point's System.Exact is set
+}
+
+// Point is the target at one coupling.
+type Point struct {
+	Label    string
+	Coupling float64 // the value of the study's ScanKey
+	Open     func() *System
+}
+
+// System is a target with all that is needed to sample and judge it.
+type System struct {
+	paths.Target
+	paths.Observer
+
+	Reference   paths.Reference // where HMC and annealing start
+	Observables []estimate.Observable
+	LogZ        *float64     // nil if it is not known
+	Exact       paths.Source // nil if there is no exact sampler. No proposal may use it
+
+	// Diagnose returns figures without errors from the measured columns of a sample. Nil weights are ones.
+	Diagnose func(columns [][]float64, weights []float64) map[string]float64
+}
+
+// Blend returns the straight bridge from the system's reference to its target.
+func (s *System) Blend() *paths.Blend { return &paths.Blend{Target: s.Target, From: s.Reference} }
+
+// Family is a kind of proposal.
+type Family struct {
+	Name string
+	Read func(proposal keys.Table) Recipe
+}
+
+// Recipe is a proposal with its keys read.
+type Recipe struct {
+	Train train.Options // the defaults
+	Size  Size
+	Build func(point int, s *System) Design
+}
+
+// Size is roughly how large a proposal is, for the estimate of memory.
+type Size struct {
+	Moves        int
+	State        int     // rows of a tile's state
+	Tape         float64 // rows that one move takes while it is differentiated
+	Coefficients float64
+}
+
+// Design is a path and the way to fit it.
+type Design struct {
+	Path    *paths.Path
+	Trainer func(*paths.Tiles, train.Options) train.Trainer
+}
+
+// Learned returns the design that fits a path by gradient descent.
+func Learned(p *paths.Path) Design {
+	return Design{p, func(tiles *paths.Tiles, o train.Options) train.Trainer { return train.Descent(p, tiles, o) }}
+}
+
+// Descent returns the usual defaults for training a guided proposal.
+func Descent(steps, batch int) train.Options {
+	return train.Options{Steps: steps, Batch: batch, Validation: 2048, Rate: 0.01, FinalRate: 1e-4, Variance: 0.05, Clip: 10}
+}
+
+// Stages reads the number of stages.
+func Stages(t keys.Table, fallback int) int {
+	const most = 100000
+	return t.Int(keys.Optional("stages", "stages of a path: more give a higher ESS, at more cost"), min(fallback, most), 1, most)
+}
+
+// Substeps reads the number of leapfrog steps in a stage.
+func Substeps(t keys.Table, fallback int) int {
+	return t.Int(keys.Optional("substeps", "leapfrog steps in a stage"), fallback, 1, 1000)
+}

@@ -1,0 +1,22 @@
+package phi4
+
+import "math"
+
+// known holds the values that have a closed form. The others are nil.
+type known struct {
+	logZ, absM, m2, chi, binder, actionDensity *float64
+}
+
+// exact solves the free field, whose modes are independent Gaussians.
+func (c couplings) exact() known {
+	if c.lambda != 0 {
+		return known{}
+	}
+	var logZ float64
+	for _, k2 := range momenta(c.shape) {
+		logZ += math.Log(2*math.Pi/c.stiffness(k2)) / 2
+	}
+	susceptibility := 1 / c.stiffness(0)
+	m2 := susceptibility / float64(c.shape.Sites())
+	return known{&logZ, new(math.Sqrt(2 * m2 / math.Pi)), &m2, new(susceptibility * (1 - 2/math.Pi)), new(0.0), new(0.5)}
+}

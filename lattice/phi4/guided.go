@@ -1,0 +1,94 @@
+package phi4
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// guided anneals from the mean field to the target in Fourier modes, where a mass matrix makes every mode turn a
+// quarter of a period in each stage. All that it learns is filters: functions of k^2, which keep the lattice's
+// symmetries.
+func guided(points []couplings) system.Family {
+	sites := points[0].shape.Sites()
+	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
+		stages, substeps := system.Stages(t, max(4, int(math.Sqrt(float64(sites))/2))), system.Substeps(t, 3)
+		return system.Recipe{
+			Train: system.Descent(800, 128),
+			Size: system.Size{
+				Moves: stages + 2, State: 2*sites + 1,
+				Tape: float64(sites) * float64(6*substeps+16), Coefficients: 11 * float64(sites) * float64(stages),
+			},
+			Build: func(point int, s *system.System) system.Design {
+				return system.Learned(guidedPath(points[point].meanField(), s.Target, stages, substeps))
+			},
+		}
+	}}
+}
+
+type builder struct {
+	*frame
+	layout *autodiff.Layout
+	basis  *autodiff.Basis
+}
+
+func guidedPath(m *meanField, target paths.Target, stages, substeps int) *paths.Path {
+	b := builder{newFrame(m), &autodiff.Layout{}, filterBasis(m.k2)}
+	p := &paths.Path{Target: target, Base: b.base(), Extra: b.sites + 1, Layout: b.layout}
+	p.Moves = append(p.Moves, enter{b.frame})
+	for i := range stages {
+		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
+	}
+	p.Moves = append(p.Moves, paths.Transport{Bijection: b.frame})
+	return p
+}
+
+func (b builder) curve() autodiff.Curve { return b.layout.Curve(b.basis) }
+
+// width is a mode's standard deviation in the mean field.
+func (b builder) width(mode int) float64 { return 1 / math.Sqrt(b.modeStiffness(mode)) }
+
+func (b builder) base() *base {
+	return &base{
+		frame:      b.frame,
+		widths:     b.layout.Widths(b.sites, b.width, b.curve()),
+		separation: b.layout.Filter(1, autodiff.Filter{Start: constant(b.peak / b.meanField.width), Unit: constant(1), Shift: b.layout.Curve(autodiff.Shared(1))}),
+	}
+}
+
+func constant(v float64) func(int) float64 { return func(int) float64 { return v } }
+
+// stage starts as leapfrog at one level of the blend between the mean field and the target.
+func (b builder) stage(level float64, substeps int) *paths.Leapfrog {
+	step, mass := math.Pi/2/float64(substeps), b.curve()
+	drift := b.layout.Filter(b.sites, autodiff.Filter{Start: func(i int) float64 { return step * b.width(i) }, Gain: mass})
+	return &paths.Leapfrog{
+		ForwardLaw: b.law(step), ReverseLaw: b.law(step), Steps: substeps,
+		Kick:  b.field(step, 1, level, mass),
+		Drift: &modeDrift{b.frame, drift},
+	}
+}
+
+func (b builder) law(step float64) *paths.Gaussian {
+	// With momenta of this width, leapfrog keeps a Gaussian mode's distribution exactly.
+	width := math.Sqrt(1 - step*step/4)
+	return &paths.Gaussian{Rows: b.sites, Mean: b.field(1, 0, 0, autodiff.Curve{}), Widths: b.layout.Widths(b.sites, constant(width), b.curve())}
+}
+
+// field returns size * (the mean-field force and the rest of the force, in units of each mode's width), with learned
+// weights that start at linear and rest.
+func (b builder) field(size, linear, rest float64, gain autodiff.Curve) *modeField {
+	weight := func(unit func(int) float64, start float64) autodiff.Param {
+		return b.layout.Filter(b.sites, autodiff.Filter{
+			Start: func(i int) float64 { return start * unit(i) }, Unit: unit, Shift: b.curve(), Gain: gain,
+		})
+	}
+	return &modeField{
+		frame:  b.frame,
+		linear: weight(func(i int) float64 { return -size / b.width(i) }, linear),
+		rest:   weight(func(i int) float64 { return size * b.width(i) }, rest),
+	}
+}

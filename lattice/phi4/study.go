@@ -1,0 +1,46 @@
+// Package phi4 is the scalar field with the action
+//
+//	S = sum over x of -2 kappa sum over mu of phi(x) phi(x+mu) + (1 - 2 lambda) phi(x)^2 + lambda phi(x)^4
+//
+// on a periodic lattice of one to four dimensions, and its proposals.
+package phi4
+
+import (
+	"fmt"
+
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/lattice"
+)
+
+// couplings are the constants of the action.
+type couplings struct {
+	shape         lattice.Shape
+	kappa, lambda float64
+}
+
+// Read reads the keys of a target of kind "phi4".
+func Read(t keys.Table) system.Study {
+	shape := lattice.Shape(t.Shape(keys.Required("shape", "extents of the periodic lattice"),
+		keys.ShapeLimits{LeastAxes: 1, MostAxes: 4, LeastExtent: 1, MostExtent: 4096, MostSites: 1 << 24}))
+	kappas := t.Scan(keys.Required("kappa", "hopping parameter; a list is a scan"), 0, 0, 1000)
+	lambda := t.Float(keys.Required("lambda", "quartic coupling"), 1, -1000, 1000)
+	if lambda < 0 {
+		t.Fail("lambda", "is negative: the action has no lower bound, so the target cannot be normalised")
+	}
+	study := system.Study{Format: npy.Format{Shape: shape}, Rows: shape.Sites(), Columns: len(columns), ScanKey: "kappa"}
+	var points []couplings
+	for _, kappa := range kappas {
+		c := couplings{shape, kappa, lambda}
+		if lambda == 0 && c.stiffness(0) < 1e-12 {
+			t.Fail("kappa", fmt.Sprintf("is %g, but with lambda = 0 the target cannot be normalised unless kappa is below %g", kappa, 0.5/float64(len(shape))))
+		}
+		points = append(points, c)
+		study.Points = append(study.Points, system.Point{
+			Label: fmt.Sprintf("phi4 %v, kappa %g, lambda %g", shape, kappa, lambda), Coupling: kappa, Open: c.open,
+		})
+	}
+	study.Families = []system.Family{guided(points), system.Anneal(study.Rows, 16+4*study.Rows, 6, 0.2)}
+	return study
+}

@@ -1,0 +1,76 @@
+package phi4
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+type target struct {
+	paths.Flat
+	couplings
+	neighbours *kernels.Stencil
+}
+
+// The columns that are measured. M is the mean of the field.
+const (
+	absM = iota
+	m2
+	m4
+	pPlus
+	actionDensity
+)
+
+var columns = []paths.Column{
+	absM: {Name: "abs_m"}, m2: {Name: "m2"}, m4: {Name: "m4"},
+	pPlus: {Name: "p_plus", Discrete: true}, actionDensity: {Name: "action_density"},
+}
+
+func (c couplings) open() *system.System {
+	sites := c.shape.Sites()
+	t := &target{paths.Flat(sites), c, kernels.NewStencil(sites, 2*len(c.shape), func(site, j int) int {
+		return c.shape.Shift(site, j/2, 1-j%2*2)
+	})}
+	exact := c.exact()
+	return &system.System{
+		Target: t, Observer: t, LogZ: exact.logZ,
+		Reference: &paths.Isotropic{Flat: t.Flat, Width: math.Sqrt(c.meanField().square)},
+		Observables: []estimate.Observable{
+			{Name: "abs_m", Column: absM, Exact: exact.absM},
+			{Name: "m2", Column: m2, Exact: exact.m2},
+			{Name: "chi", Derive: func(m []float64) float64 { return float64(sites) * (m[m2] - m[absM]*m[absM]) }, Exact: exact.chi},
+			{Name: "binder", Derive: func(m []float64) float64 { return 1 - m[m4]/(3*m[m2]*m[m2]) }, Exact: exact.binder},
+			{Name: "p_plus", Column: pPlus, Exact: new(0.5)},
+			{Name: "action_density", Column: actionDensity, Exact: exact.actionDensity},
+		},
+	}
+}
+
+func (s *target) Energy(t *paths.Tile, phi []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	if force == nil {
+		force = t.Arena.Rows(len(phi))
+	} else {
+		t.Forces++
+	}
+	t.Kernels.Phi4(force, energy, phi, s.neighbours, s.kappa, s.lambda)
+}
+
+func (*target) Columns() []paths.Column { return columns }
+
+func (*target) Measure(t *paths.Tile, phi []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+	var mean kernels.Row
+	perSite := 1 / float64(len(phi))
+	t.Kernels.Sum(&mean, perSite, phi)
+	for l, m := range mean {
+		out[absM][l], out[m2][l], out[m4][l] = math.Abs(m), m*m, m*m*m*m
+		out[pPlus][l] = (1 + math.Copysign(1, m)) / 2
+		out[actionDensity][l] = energy[l] * perSite
+		if math.IsNaN(m) { // its sign depends on the CPU
+			out[pPlus][l] = m
+		}
+	}
+}

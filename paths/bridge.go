@@ -1,0 +1,64 @@
+package paths
+
+import "github.com/nhmc-batch/nhmc/kernels"
+
+// Source draws independent configurations.
+type Source interface {
+	Draw(t *Tile, x []kernels.Row)
+}
+
+// Reference is a simple normalised law on the target's space: its energy is minus its log density.
+type Reference interface {
+	Target
+	Source
+}
+
+// Bridge is a family of energies E_t that leads from a base at level 0 to the target at level 1.
+type Bridge interface {
+	Space
+	// EnergyAt is [Target.Energy] at a level.
+	EnergyAt(t *Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
+}
+
+// Blend is the bridge (1-t) E_0 + t E from a reference to a target. It is also the base of paths along it.
+type Blend struct {
+	Target
+	From Reference
+}
+
+// EnergyAt implements [Bridge].
+func (b *Blend) EnergyAt(t *Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	b.Energy(t, x, energy, force)
+	if level == 1 {
+		return
+	}
+	defer t.Arena.Release(t.Arena.Mark())
+	var baseEnergy *kernels.Row
+	var baseForce []kernels.Row
+	if energy != nil {
+		baseEnergy = t.Arena.Row()
+	}
+	if force != nil {
+		baseForce = t.Arena.Rows(len(force))
+	}
+	b.From.Energy(t, x, baseEnergy, baseForce)
+	if energy != nil {
+		mix(t.Kernels, energy.One(), level, baseEnergy.One())
+	}
+	mix(t.Kernels, force, level, baseForce)
+}
+
+func mix(k kernels.Set, y []kernels.Row, level float64, x []kernels.Row) {
+	k.Scale(y, level, y)
+	k.Axpy(y, 1-level, x)
+}
+
+// Draw implements [Base].
+func (b *Blend) Draw(t *Tile) { b.From.Draw(t, t.X.Value[:b.Rows()]) }
+
+// AddLogDensity implements [Base].
+func (b *Blend) AddLogDensity(t *Tile) {
+	energy := t.Arena.Row()
+	b.From.Energy(t, t.X.Value[:b.Rows()], energy, nil)
+	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
+}

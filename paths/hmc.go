@@ -1,0 +1,60 @@
+package paths
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// HMC is plain Hamiltonian Monte Carlo, the baseline. Each tile tunes its step size and its number of steps during
+// burn-in, and holds both fixed afterwards.
+type HMC struct {
+	bridge   *Blend
+	observer Observer
+	columns  []Column
+	burnIn   int
+}
+
+// NewHMC returns chains on b's target that start from its reference. The observer says what should decorrelate.
+func NewHMC(b *Blend, observer Observer, burnIn int) *HMC {
+	return &HMC{b, observer, observer.Columns(), burnIn}
+}
+
+// StateRows implements [Sampler].
+func (s *HMC) StateRows() int { return pointRows(s.bridge) + tuningRows(len(s.columns)) }
+
+// Records implements [Sampler].
+func (*HMC) Records() []string { return []string{Accepted, DeltaH} }
+
+func (s *HMC) view(state []kernels.Row) (point, tuning) {
+	return pointIn(s.bridge, state), tuning{state[pointRows(s.bridge):], s.columns, s.burnIn}
+}
+
+// Start implements [Sampler].
+func (s *HMC) Start(t *Tile, state []kernels.Row) {
+	at, tune := s.view(state)
+	s.bridge.From.Draw(t, at.X)
+	s.bridge.Energy(t, at.X, at.Energy, at.force)
+	tune.start()
+}
+
+// Step implements [Sampler].
+func (s *HMC) Step(t *Tile, state []kernels.Row, step int, records []kernels.Row) (Sample, bool) {
+	at, tune := s.view(state)
+	size, steps := tune.trajectory(step)
+
+	// A trajectory of fixed length can return to where it began.
+	u := &t.Uniform(1)[0]
+	h := hamiltonian{s.bridge, 1, size * (0.9 + 0.2*u[0]), max(1, int(math.Round(steps*(0.5+u[1]))))}
+	var v verdict
+	if !h.update(t, at, &v) {
+		return at.Sample, false
+	}
+	records[0], records[1] = v.accepted, v.deltaH
+	if step < s.burnIn {
+		measured := t.Arena.Rows(len(s.columns))
+		s.observer.Measure(t, at.X, at.Energy, measured)
+		tune.learn(step, &v.probability, measured)
+	}
+	return at.Sample, true
+}

@@ -1,0 +1,59 @@
+package paths
+
+import "github.com/nhmc-batch/nhmc/internal/autodiff"
+
+// Field is a function of the configuration t.X.
+type Field interface {
+	// Add adds h times the field to y.
+	Add(t *Tile, y autodiff.Var, h float64)
+}
+
+// Drifter moves the configuration t.X with a momentum. The map preserves volume, and -p undoes it.
+type Drifter interface {
+	Drift(t *Tile, p autodiff.Var)
+}
+
+// Law is a distribution q(p|x) of momenta, given the configuration t.X.
+type Law interface {
+	// Draw returns a momentum p, and adds sign * log q(p|x) to the work.
+	Draw(t *Tile, sign float64) autodiff.Var
+	// AddReversed adds sign * log q(-p|x) to the work. It may overwrite p.
+	AddReversed(t *Tile, p autodiff.Var, sign float64)
+}
+
+// Leapfrog is a stage of the paper's section 2: it draws a momentum, applies a kick-drift map, and adds
+// log qF(p|x) - log qR(-p'|x') to the work. Kick need not be the gradient of anything.
+type Leapfrog struct {
+	ForwardLaw, ReverseLaw Law
+	Kick                   Field
+	Drift                  Drifter
+	Steps                  int
+}
+
+// Forward implements [Move].
+func (m *Leapfrog) Forward(t *Tile) { m.stage(t, m.ForwardLaw, m.ReverseLaw, 1) }
+
+// Reverse implements [Move].
+func (m *Leapfrog) Reverse(t *Tile) { m.stage(t, m.ReverseLaw, m.ForwardLaw, -1) }
+
+func (m *Leapfrog) stage(t *Tile, from, to Law, sign float64) {
+	p := from.Draw(t, sign)
+	m.Kick.Add(t, p, 0.5)
+	for range m.Steps - 1 {
+		m.Drift.Drift(t, p)
+		m.Kick.Add(t, p, 1)
+	}
+	m.Drift.Drift(t, p)
+	m.Kick.Add(t, p, 0.5)
+	to.AddReversed(t, p, -sign)
+}
+
+// ScaledDrift moves the first rows of a flat configuration by a learned step times their momentum.
+type ScaledDrift struct {
+	Step autodiff.Param
+}
+
+// Drift implements [Drifter].
+func (d *ScaledDrift) Drift(t *Tile, p autodiff.Var) {
+	t.AddFilter(t.X.Slice(0, p.Len()), 1, d.Step, p)
+}

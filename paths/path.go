@@ -1,0 +1,123 @@
+package paths
+
+import (
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// Base is the law that paths start from.
+type Base interface {
+	// Draw sets t.X.
+	Draw(t *Tile)
+	// AddLogDensity adds the log density of t.X to t.Work.
+	AddLogDensity(t *Tile)
+}
+
+// Move changes t.X. In both directions it adds to t.Work the log of the forward over the reverse probability of what
+// it did, seen in the forward direction.
+type Move interface {
+	Forward(t *Tile)
+	Reverse(t *Tile)
+}
+
+// Path is a family of proposals: a base and moves, which read their coefficients from a layout.
+type Path struct {
+	Target Target
+	Base   Base
+	Moves  []Move
+	Extra  int // rows of Tile.X beyond the configuration
+	Layout *autodiff.Layout
+}
+
+// Proposal is a path with fixed parameters.
+type Proposal struct {
+	*Path
+	coef []float64
+}
+
+// Freeze fixes the parameters.
+func (p *Path) Freeze(params []float64) *Proposal {
+	q := &Proposal{p, make([]float64, p.Layout.Coefficients())}
+	q.Set(params)
+	return q
+}
+
+// Set changes the parameters. No path may be running.
+func (p *Proposal) Set(params []float64) { p.Layout.Expand(params, p.coef) }
+
+func (p *Path) stateRows() int { return p.Target.Rows() + p.Extra }
+
+// Begin gives the tile a fresh state and no work.
+func (p *Proposal) Begin(t *Tile) {
+	t.Coef = p.coef
+	t.X, t.Work, t.Choice = t.New(p.stateRows()), t.Zeros(1), t.Zeros(1)
+}
+
+func (p *Proposal) draw(t *Tile) {
+	defer t.Release(t.Arena.Mark())
+	p.Base.Draw(t)
+	p.Base.AddLogDensity(t)
+}
+
+// Run applies the moves, forward or in reverse.
+func (p *Proposal) Run(t *Tile, forward bool) {
+	mark := t.Arena.Mark()
+	if forward {
+		for _, m := range p.Moves {
+			if t.Stopped() {
+				return
+			}
+			m.Forward(t)
+			t.Release(mark)
+		}
+		return
+	}
+	for _, m := range slices.Backward(p.Moves) {
+		if t.Stopped() {
+			return
+		}
+		m.Reverse(t)
+		t.Release(mark)
+	}
+}
+
+// Sample is a tile of configurations with their energies.
+type Sample struct {
+	X      []kernels.Row
+	Energy *kernels.Row
+}
+
+// end adds the energy of the endpoint to the work.
+func (p *Proposal) end(t *Tile) Sample {
+	s := Sample{t.X.Value[:p.Target.Rows()], t.Arena.Row()}
+	p.Target.Energy(t, s.X, s.Energy, nil)
+	t.Kernels.Axpy(t.Work.Value, 1, s.Energy.One())
+	return s
+}
+
+// Forward draws paths and returns their endpoints. It leaves their work in t.Work.
+func (p *Proposal) Forward(t *Tile) Sample {
+	p.Begin(t)
+	p.draw(t)
+	p.Run(t, true)
+	return p.end(t)
+}
+
+// Reverse draws the paths that end at s, backwards. It leaves their starts in t.X and their work in t.Work.
+func (p *Proposal) Reverse(t *Tile, s Sample) {
+	p.Begin(t)
+	copy(t.X.Value, s.X)
+	t.Work.Value[0] = *s.Energy
+	p.Run(t, false)
+	p.Base.AddLogDensity(t)
+}
+
+// onward draws new paths from the starts in t.X.
+func (p *Proposal) onward(t *Tile) Sample {
+	t.Work = t.Zeros(1)
+	p.Base.AddLogDensity(t)
+	p.Run(t, true)
+	return p.end(t)
+}

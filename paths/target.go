@@ -1,0 +1,60 @@
+// Package paths builds stochastic paths from a base law to a Boltzmann distribution, records their work, and
+// corrects them exactly with it. It knows nothing of any particular target.
+//
+// A [Path] is a [Base] and a list of [Move]s. Its work W is the log ratio of its forward and reverse probabilities,
+// less log Z. The [Sampler]s are the corrections of arXiv:2607.15682, and plain HMC to compare them with.
+package paths
+
+import "github.com/nhmc-batch/nhmc/kernels"
+
+// Space is where configurations live.
+type Space interface {
+	// Rows returns the number of rows of a configuration.
+	Rows() int
+	// Tangents returns the number of rows of a momentum or a force.
+	Tangents() int
+	// Drift moves x for the time h with the velocity p. It preserves the measure of the space.
+	Drift(t *Tile, x []kernels.Row, h float64, p []kernels.Row)
+	// AddGradient adds weight times the gradient that belongs to a force at x to the adjoint of x.
+	AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row)
+}
+
+// Flat is the Euclidean space of that many dimensions.
+type Flat int
+
+// Rows implements [Space].
+func (f Flat) Rows() int { return int(f) }
+
+// Tangents implements [Space].
+func (f Flat) Tangents() int { return int(f) }
+
+// Drift implements [Space].
+func (Flat) Drift(t *Tile, x []kernels.Row, h float64, p []kernels.Row) { t.Kernels.Axpy(x, h, p) }
+
+// AddGradient implements [Space].
+func (Flat) AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, _, force []kernels.Row) {
+	var negative kernels.Row
+	t.Kernels.Scale(negative.One(), -1, weight.One())
+	t.Kernels.AddLanes(adjoint, &negative, force)
+}
+
+// Target is the distribution exp(-E(x)) / Z. Many workers call it at once.
+type Target interface {
+	Space
+	// Energy sets energy to E(x) and force to minus its gradient. Either may be nil, and is then not wanted.
+	Energy(t *Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
+}
+
+// Observer measures configurations.
+type Observer interface {
+	// Columns names what Measure computes.
+	Columns() []Column
+	// Measure sets one row of out for each column, from a configuration and its energy.
+	Measure(t *Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row)
+}
+
+// Column is a number measured on every configuration.
+type Column struct {
+	Name     string
+	Discrete bool // it changes by jumps, and so says little about how far a trajectory got
+}

@@ -1,0 +1,107 @@
+package paths
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// tuning finds HMC's settings in three parts of the burn-in. The first sets the step size from the acceptance. The
+// second tries a ladder of lengths, and picks the one whose slowest observable has the least autocorrelation time
+// per force. The third sets the step size again, for that length.
+type tuning struct {
+	rows    []kernels.Row // the settings; then for each column its last value, two sums, and a sum for each rung
+	columns []Column
+	burnIn  int
+}
+
+const (
+	rungs            = 8 // 1, 2, 4 ... 128 steps
+	rowsPerColumn    = 3 + rungs
+	targetAcceptance = 0.78
+	overheadInForces = 2 // drawing momenta and measuring
+)
+
+func tuningRows(columns int) int { return 1 + columns*rowsPerColumn }
+
+func (u tuning) logStep() *float64 { return &u.rows[0][0] }
+func (u tuning) steps() *float64   { return &u.rows[0][1] }
+
+func (u tuning) column(c int) (last, sum, squares *kernels.Row, jumps []kernels.Row) {
+	r := u.rows[1+c*rowsPerColumn:][:rowsPerColumn]
+	return &r[0], &r[1], &r[2], r[3:]
+}
+
+// ladder returns the transitions that try lengths: whole sweeps of the ladder.
+func (u tuning) ladder() (first, end int) {
+	first = u.burnIn * 3 / 10
+	return first, first + u.burnIn/2/rungs*rungs
+}
+
+func (u tuning) start() { *u.logStep(), *u.steps() = math.Log(0.1), 8 }
+
+func (u tuning) trajectory(transition int) (step, steps float64) {
+	steps = *u.steps()
+	if first, end := u.ladder(); first <= transition && transition < end {
+		steps = float64(int(1) << ((transition - first) % rungs))
+	}
+	return kernels.Exp(*u.logStep()), steps
+}
+
+func (u tuning) learn(transition int, acceptance *kernels.Row, measured []kernels.Row) {
+	first, end := u.ladder()
+	switch {
+	case transition < first:
+		*u.logStep() += (laneMean(acceptance) - targetAcceptance) / math.Sqrt(1+float64(transition))
+	case transition >= end:
+		*u.logStep() += (laneMean(acceptance) - targetAcceptance) / (10 + float64(transition-end))
+	default:
+		u.tally((transition-first)%rungs, measured)
+		if transition == end-1 {
+			*u.steps() = u.bestLength(float64(end - first))
+		}
+	}
+	for c := range u.columns {
+		last, _, _, _ := u.column(c)
+		*last = measured[c]
+	}
+}
+
+func (u tuning) tally(rung int, measured []kernels.Row) {
+	for c := range u.columns {
+		last, sum, squares, jumps := u.column(c)
+		for l, v := range measured[c] {
+			sum[l] += v
+			squares[l] += v * v
+			jumps[rung][l] += (v - last[l]) * (v - last[l])
+		}
+	}
+}
+
+func (u tuning) bestLength(transitions float64) float64 {
+	best, leastCost := *u.steps(), math.Inf(1)
+	for rung := range rungs {
+		tau := 0.5
+		for c, column := range u.columns {
+			_, sum, squares, jumps := u.column(c)
+			mean := laneMean(sum) / transitions
+			variance := laneMean(squares)/transitions - mean*mean
+			if !column.Discrete && variance > 0 {
+				// This is tau_int if correlations decay geometrically.
+				tau = max(tau, 2*variance/(laneMean(&jumps[rung])*rungs/transitions)-0.5)
+			}
+		}
+		steps := float64(int(1) << rung)
+		if cost := tau * (steps + overheadInForces); cost < leastCost {
+			best, leastCost = steps, cost
+		}
+	}
+	return best
+}
+
+func laneMean(r *kernels.Row) (mean float64) {
+	for _, v := range r {
+		mean += v
+	}
+	return mean / kernels.Lanes
+}

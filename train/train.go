@@ -1,0 +1,126 @@
+// Package train fits the parameters of a path, so that its work varies as little as it can.
+package train
+
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// Options are the settings of a training run.
+type Options struct {
+	Steps      int
+	Batch      int // paths per step
+	Validation int // fixed paths on which the best parameters are chosen
+
+	Rate, FinalRate float64 // Adam's learning rate at the first and the last step
+	Variance        float64 // the weight of Var W in the objective
+	Clip            float64 // the largest norm of a gradient
+
+	Key uint64 // of the random streams
+}
+
+// Trainer improves parameters step by step.
+type Trainer interface {
+	// Advance makes one step. If it returns an error, it has left the state as it was.
+	Advance(w *sched.Worker, s *State) error
+}
+
+// State is all that training remembers, so it is the checkpoint.
+type State struct {
+	Params       []float64
+	Mean, Square []float64 // Adam's moments
+	Best         []float64 // the parameters to sample with
+	BestESS      float64   // their ESS on the validation paths
+	Skipped      int       // steps that changed nothing, because their work or their gradient was not finite
+	Curve        []Record  // one for each step made
+	Busy         time.Duration
+}
+
+// Record describes the batch of one step.
+type Record struct {
+	MeanWork, WorkVariance, ESS float64
+	ValidationESS               float64 // after the step; NaN where none was made
+}
+
+// NewState returns the state before the first step.
+func NewState(params []float64) *State {
+	n := len(params)
+	return &State{Params: slices.Clone(params), Best: slices.Clone(params), Mean: make([]float64, n), Square: make([]float64, n)}
+}
+
+// The purposes of training's random streams.
+const (
+	batchStreams = iota
+	validationStreams
+)
+
+// batches runs tiles of paths on the workers, and adds up the time that they take.
+type batches struct {
+	Options
+	tiles *paths.Tiles
+	start time.Time
+	extra time.Duration
+}
+
+func tilesOf(paths int) int { return (paths + kernels.Lanes - 1) / kernels.Lanes }
+
+func (b *batches) stream(purpose uint64, step, tile int) kernels.Stream {
+	return kernels.Stream{Key: kernels.SubKey(b.Key, purpose), Path: uint32(tile * kernels.Lanes), Step: uint32(step)}
+}
+
+// begin starts the clock of a step.
+func (b *batches) begin() { b.start, b.extra = time.Now(), 0 }
+
+// coreTime returns the time since begin, with each worker's share of the forked tasks counted.
+func (b *batches) coreTime() time.Duration { return time.Since(b.start) + b.extra }
+
+// each runs n tasks.
+func (b *batches) each(w *sched.Worker, n int, task func(w *sched.Worker, i int)) error {
+	var busy atomic.Int64
+	start := time.Now()
+	err := w.For(n, func(w *sched.Worker, i int) error {
+		start := time.Now()
+		task(w, i)
+		busy.Add(int64(time.Since(start)))
+		return nil
+	})
+	b.extra += time.Duration(busy.Load()) - time.Since(start)
+	return err
+}
+
+// validate returns the ESS of a proposal on the fixed validation paths.
+func (b *batches) validate(w *sched.Worker, p *paths.Proposal) (float64, error) {
+	work := make([]kernels.Row, tilesOf(b.Validation))
+	err := b.each(w, len(work), func(w *sched.Worker, i int) {
+		t := b.tiles.On(w, b.stream(validationStreams, 0, i))
+		p.Forward(t)
+		work[i] = t.Work.Value[0]
+	})
+	return stats.Weigh(kernels.Flat(work)[:b.Validation]).ESS(), err
+}
+
+func describe(work []float64) Record {
+	mean, variance := stats.MeanVariance(work)
+	return Record{mean, variance, stats.Weigh(work).ESS(), math.NaN()}
+}
+
+func allFinite(x []float64) bool {
+	return !slices.ContainsFunc(x, func(v float64) bool { return !stats.Finite(v) })
+}
+
+// commit ends a step, and keeps the parameters if they are the best so far.
+func (s *State) commit(r Record, took time.Duration) {
+	if r.ValidationESS >= s.BestESS && r.ValidationESS > 0 {
+		s.BestESS = r.ValidationESS
+		copy(s.Best, s.Params)
+	}
+	s.Curve = append(s.Curve, r)
+	s.Busy += took
+}
