@@ -1,8 +1,6 @@
 package paths
 
 import (
-	"slices"
-
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -61,25 +59,19 @@ func (p *Proposal) draw(t *Tile) {
 	p.Base.AddLogDensity(t)
 }
 
-// Run applies the moves, forward or in reverse.
-func (p *Proposal) Run(t *Tile, forward bool) {
-	mark := t.Arena.Mark()
+// move applies the move that is the i-th in the given direction.
+func (p *Proposal) move(t *Tile, i int, forward bool) {
+	defer t.Release(t.Arena.Mark())
 	if forward {
-		for _, m := range p.Moves {
-			if t.Stopped() {
-				return
-			}
-			m.Forward(t)
-			t.Release(mark)
-		}
-		return
+		p.Moves[i].Forward(t)
+	} else {
+		p.Moves[len(p.Moves)-1-i].Reverse(t)
 	}
-	for _, m := range slices.Backward(p.Moves) {
-		if t.Stopped() {
-			return
-		}
-		m.Reverse(t)
-		t.Release(mark)
+}
+
+func (p *Proposal) run(t *Tile, forward bool) {
+	for i := 0; i < len(p.Moves) && !t.Stopped(); i++ {
+		p.move(t, i, forward)
 	}
 }
 
@@ -101,23 +93,27 @@ func (p *Proposal) end(t *Tile) Sample {
 func (p *Proposal) Forward(t *Tile) Sample {
 	p.Begin(t)
 	p.draw(t)
-	p.Run(t, true)
+	p.run(t, true)
 	return p.end(t)
 }
 
 // Reverse draws the paths that end at s, backwards. It leaves their starts in t.X and their work in t.Work.
 func (p *Proposal) Reverse(t *Tile, s Sample) {
+	p.beginAt(t, s)
+	p.run(t, false)
+	p.Base.AddLogDensity(t)
+}
+
+func (p *Proposal) beginAt(t *Tile, s Sample) {
 	p.Begin(t)
 	copy(t.X.Value, s.X)
 	t.Work.Value[0] = *s.Energy
-	p.Run(t, false)
-	p.Base.AddLogDensity(t)
 }
 
 // onward draws new paths from the starts in t.X.
 func (p *Proposal) onward(t *Tile) Sample {
 	t.Work = t.Zeros(1)
 	p.Base.AddLogDensity(t)
-	p.Run(t, true)
+	p.run(t, true)
 	return p.end(t)
 }

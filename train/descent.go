@@ -33,7 +33,7 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 	if err != nil {
 		return err
 	}
-	after, record := s, describe(d.work)
+	after, record := s, describe(d.work[forward])
 	if moved {
 		after = d.next
 	}
@@ -57,7 +57,7 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 // update leaves the state after one step of Adam in d.next. It returns false if anything on the way is not finite.
 func (d *descent) update(w *sched.Worker, s *State) (bool, error) {
 	step := len(s.Curve)
-	if err := d.draw(w, s.Params, step); err != nil || !allFinite(d.work) {
+	if err := d.draw(w, s.Params, step); err != nil || !allFinite(d.work[forward]) || !allFinite(d.work[reverse]) {
 		return false, err
 	}
 	if err := d.differentiate(w, s.Params, d.gradient); err != nil || !clip(d.gradient, d.Clip) {

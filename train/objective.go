@@ -8,13 +8,23 @@ import (
 )
 
 // objective is the mean work of a batch plus a multiple of its variance.
+//
+// Those two see only paths that the forward law makes. They are blind to reverse paths that it never makes, whose
+// weight is then missing from every estimate, however high the ESS. An optional third term therefore draws a reverse
+// path from each endpoint, and adds minus their mean work, with the same multiple of their variance.
 type objective struct {
 	batches
 	proposal *paths.Proposal
-	traces   []paths.Trace
-	work     []float64
+	traces   [2][]paths.Trace // forward and reverse
+	work     [2][]float64
 	shares   [][]float64 // of the gradient by coefficient. Share i sums the tiles i, i + len(shares), ...
 }
+
+// The directions of paths.
+const (
+	forward = iota
+	reverse
+)
 
 // Shares returns how many partial gradients a batch is summed in. It depends on the job alone, because the order of
 // a sum decides its last bits. Large models get fewer, to bound the memory and the time of the final sum.
@@ -23,38 +33,77 @@ func Shares(batch, coefficients int) int {
 }
 
 func newObjective(p *paths.Path, tiles *paths.Tiles, o Options) *objective {
-	return &objective{
+	f := &objective{
 		batches:  batches{Options: o, tiles: tiles},
 		proposal: p.Freeze(p.Layout.Initial()),
-		traces:   make([]paths.Trace, tilesOf(o.Batch)),
-		work:     make([]float64, o.Batch),
 		shares:   make([][]float64, Shares(o.Batch, p.Layout.Coefficients())),
 	}
+	for direction := range f.traces {
+		if direction == forward || o.Reverse > 0 {
+			f.traces[direction], f.work[direction] = make([]paths.Trace, tilesOf(o.Batch)), make([]float64, o.Batch)
+		}
+	}
+	return f
 }
 
 // draw runs the batch of a step, and leaves its work in o.work.
 func (o *objective) draw(w *sched.Worker, params []float64, step int) error {
 	o.proposal.Set(params)
-	return o.each(w, len(o.traces), func(w *sched.Worker, i int) {
-		o.proposal.Trace(o.tiles.On(w, o.stream(batchStreams, step, i)), &o.traces[i])
-		copy(o.work[i*kernels.Lanes:], o.traces[i].Work[:])
+	return o.each(w, tilesOf(o.Batch), func(w *sched.Worker, i int) {
+		t := o.tiles.On(w, o.stream(batchStreams, step, i))
+		end := o.proposal.Trace(t, &o.traces[forward][i])
+		copy(o.work[forward][i*kernels.Lanes:], o.traces[forward][i].Work[:])
+		if o.Reverse > 0 {
+			o.proposal.TraceReverse(t, end, &o.traces[reverse][i])
+			copy(o.work[reverse][i*kernels.Lanes:], o.traces[reverse][i].Work[:])
+		}
 	})
+}
+
+// term is the part of the objective that the paths of one direction make: byMean * mean W + byVariance * Var W.
+type term struct {
+	work               []float64
+	mean, variance     float64
+	byMean, byVariance float64
+}
+
+func (o *objective) terms() (terms []term) {
+	for direction, weights := range [...][2]float64{forward: {1, o.Variance}, reverse: {-o.Reverse, o.Reverse * o.Variance}} {
+		if work := o.work[direction]; work != nil {
+			mean, variance := stats.MeanVariance(work)
+			terms = append(terms, term{work, mean, variance, weights[0], weights[1]})
+		}
+	}
+	return terms
+}
+
+// weigh gives the term's derivative by each path's work, and the path's own share of the term less the batch's: the
+// factor of its score function.
+func (t term) weigh(tile int, byWork, byChoice *kernels.Row) {
+	*byWork, *byChoice = kernels.Row{}, kernels.Row{}
+	n, first := float64(len(t.work)), tile*kernels.Lanes
+	for l, work := range t.work[first:min(first+kernels.Lanes, len(t.work))] {
+		d := work - t.mean
+		byWork[l] = t.byMean/n + 2*t.byVariance*d/(n-1)
+		byChoice[l] = (t.byMean*d + t.byVariance*(d*d-t.variance)) / (n - 1)
+	}
 }
 
 // differentiate sets gradient to the objective's, on the batch that was drawn last.
 func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) error {
-	mean, variance := stats.MeanVariance(o.work)
-	layout := o.proposal.Layout
+	terms, layout := o.terms(), o.proposal.Layout
 	err := o.each(w, len(o.shares), func(w *sched.Worker, share int) {
 		if o.shares[share] == nil {
 			o.shares[share] = make([]float64, layout.Coefficients())
 		}
 		clear(o.shares[share])
 		weights, mark := w.Arena().Rows(2), w.Arena().Mark()
-		for i := share; i < len(o.traces); i += len(o.shares) {
-			o.weigh(i, mean, variance, &weights[0], &weights[1])
-			o.proposal.Backward(o.tiles.On(w, kernels.Stream{}), &o.traces[i], &weights[0], &weights[1], o.shares[share])
-			w.Arena().Release(mark)
+		for i := share; i < tilesOf(o.Batch); i += len(o.shares) {
+			for direction, term := range terms {
+				term.weigh(i, &weights[0], &weights[1])
+				o.proposal.Backward(o.tiles.On(w, kernels.Stream{}), &o.traces[direction][i], &weights[0], &weights[1], o.shares[share])
+				w.Arena().Release(mark)
+			}
 		}
 	})
 	if err == nil {
@@ -65,18 +114,6 @@ func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) e
 		layout.Pull(params, o.shares[0], gradient)
 	}
 	return err
-}
-
-// weigh gives the objective's derivative by each path's work, and the path's own term of the objective less the
-// batch's: the factor of its score function.
-func (o *objective) weigh(tile int, mean, variance float64, byWork, byChoice *kernels.Row) {
-	*byWork, *byChoice = kernels.Row{}, kernels.Row{}
-	n, first := float64(o.Batch), tile*kernels.Lanes
-	for l, work := range o.work[first:min(first+kernels.Lanes, o.Batch)] {
-		d := work - mean
-		byWork[l] = 1/n + 2*o.Variance*d/(n-1)
-		byChoice[l] = (d + o.Variance*(d*d-variance)) / (n - 1)
-	}
 }
 
 // sumShares adds the other shares to the first, in order.

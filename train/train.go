@@ -21,6 +21,7 @@ type Options struct {
 
 	Rate, FinalRate float64 // Adam's learning rate at the first and the last step
 	Variance        float64 // the weight of Var W in the objective
+	Reverse         float64 // the weight of minus the mean work of reverse paths from the batch's endpoints
 	Clip            float64 // the largest norm of a gradient
 
 	Key uint64 // of the random streams

@@ -19,9 +19,12 @@ const hiddenUnits = 8
 // Along the path the wells are the first half of the state. The other half starts Gaussian and is left alone.
 func guided(wells int) system.Family {
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages, substeps := system.Stages(t, 8), system.Substeps(t, 3)
+		stages, substeps := system.Stages(t, 16+wells/2), system.Substeps(t, 2)
+		training := system.Descent(2000, 128)
+		training.Variance = 0.3
+		training.Reverse = 1 // without it, training gives up the paths that cross the barrier
 		return system.Recipe{
-			Train: system.Descent(1500, 128),
+			Train: training,
 			Size: system.Size{
 				Moves: stages + 2, State: 2 * wells,
 				Tape: float64(wells) * float64(10*substeps+12*hiddenUnits), Coefficients: float64(stages) * float64(3*wells+140),
@@ -63,14 +66,14 @@ func (b *builder) weight(start, unit float64, gain autodiff.Curve) autodiff.Para
 	return b.Layout.Filter(b.wells, autodiff.Filter{Start: constant(start), Unit: constant(unit), Shift: b.curve(), Gain: gain})
 }
 
-// stage starts as a quarter period of leapfrog in a blend of the base and the target. The blend changes fastest
+// stage starts as one radian of leapfrog in a blend of the base and the target. The blend changes fastest
 // while it is soft, so the levels are closer there.
 func (b *builder) stage(progress float64, substeps int) *paths.Leapfrog {
 	level := progress * progress
-	step, gain := math.Pi/2/float64(substeps)/math.Sqrt(2+24*level), b.curve()
+	step, gain := 1/float64(substeps)/math.Sqrt(2+24*level), b.curve()
 	return &paths.Leapfrog{
 		ForwardLaw: b.law(), ReverseLaw: b.law(), Steps: substeps,
-		Kick:  &blend{b.weight(-step*(1-level), step, gain), b.weight(step*level, step*progress, gain)},
+		Kick:  &blend{b.weight(-step*(1-level), step, gain), b.weight(step*level, step*level, gain)},
 		Drift: &paths.ScaledDrift{Step: b.Layout.Filter(b.wells, autodiff.Filter{Start: constant(step), Gain: gain})},
 	}
 }
@@ -97,9 +100,17 @@ type wellNet struct {
 	wells int
 }
 
+// Moments gives an odd mean and an even width. The network sees a smooth |x|, and a smooth sign of x turns its mean.
 func (n *wellNet) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
-	out := n.net.Apply(&t.Tape, t.X.Slice(0, n.wells))
-	return out.Slice(0, n.wells), out.Slice(n.wells, 2*n.wells)
+	x, sign, size := t.X.Slice(0, n.wells), t.New(n.wells), t.New(n.wells)
+	t.Scale(sign, 4, x)
+	t.Logistic(sign, sign)
+	t.Poly(sign, &kernels.Quartic{-1, 2}, sign)
+	t.Mul(size, sign, x)
+	out := n.net.Apply(&t.Tape, size)
+	mean = out.Slice(0, n.wells)
+	t.Mul(mean, mean, sign)
+	return mean, out.Slice(n.wells, 2*n.wells)
 }
 
 func (b *builder) linear() paths.Field {

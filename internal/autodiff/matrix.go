@@ -18,6 +18,9 @@ func (l *Layout) Matrix(in, out int, initial []float64) *Matrix {
 	return m
 }
 
+// Column returns the matrix with one input that multiplies it by each coefficient of p.
+func Column(p Param) *Matrix { return &Matrix{1, p.n, p, p} }
+
 // transposition keeps the copy of a matrix that its adjoint multiplies by.
 type transposition struct {
 	*Matrix

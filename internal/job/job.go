@@ -125,6 +125,7 @@ func (j *Job) readTrain(t keys.Table) {
 		o.Rate = t.Float(keys.Optional("learning_rate", "of Adam at the first step"), o.Rate, 1e-12, 10)
 		o.FinalRate = t.Float(keys.Optional("final_learning_rate", "at the last step, after a cosine decay"), min(o.FinalRate, o.Rate), 0, 10)
 		o.Variance = t.Float(keys.Optional("variance_weight", "the objective is mean W + this * Var W"), o.Variance, 0, 1e6)
+		o.Reverse = t.Float(keys.Optional("reverse_weight", "of the mean work of reverse paths, which guards against missing weight"), o.Reverse, 0, 1e6)
 		o.Clip = t.Float(keys.Optional("clip", "the largest norm of a gradient"), o.Clip, 1e-12, 1e12)
 		o.Validation = t.Int(keys.Optional("validation_paths", "fixed paths on which the best model is chosen"), o.Validation, 2, 1<<24)
 	}

@@ -2,6 +2,7 @@ package run
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/job"
@@ -45,8 +46,9 @@ func Check(j *job.Job, workers int) (Needs, error) {
 		training = copies * size.Coefficients * numberBytes
 	}
 	if p.TrainSteps > 0 {
+		directions := 1 + math.Ceil(min(1, j.Train.Reverse))
 		scratch += size.Tape * rowBytes
-		training += float64(ceilDiv(j.Train.Batch, kernels.Lanes))*float64(size.Moves+1)*float64(size.State)*rowBytes +
+		training += float64(ceilDiv(j.Train.Batch, kernels.Lanes))*float64(size.Moves+1)*directions*float64(size.State)*rowBytes +
 			float64(train.Shares(j.Train.Batch, int(min(size.Coefficients, 1<<40))))*size.Coefficients*numberBytes
 	}
 	curves := points * float64(p.TrainSteps) * curveColumns * numberBytes

@@ -6,8 +6,11 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
@@ -46,6 +49,7 @@ func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[strin
 	}
 	names, samplers := p.job.Sample.Methods, p.samplers()
 	found, spent := make([]result.Method, len(names)), make([]result.Cost, len(names))
+	var forward, reverse []float64
 	err := w.For(len(names), func(w *sched.Worker, m int) error {
 		var samples []*sample
 		for i, s := range p.Plan.Series {
@@ -54,6 +58,11 @@ func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[strin
 			}
 		}
 		found[m] = methods[names[m]].estimate(p, samples)
+		if names[m] == job.SNIS {
+			forward = samples[0].records[paths.Work]
+		} else if names[m] == job.RoundTrip && found[m].Verdict == result.OK {
+			reverse = samples[0].records[paths.ReverseWork]
+		}
 		for _, s := range samples {
 			found[m].ForceEvaluations += s.forces
 			spent[m].CoreSeconds += s.busy.Seconds()
@@ -65,6 +74,9 @@ func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[strin
 	})
 	for m, name := range names {
 		point.Methods[name], costs[name] = found[m], spent[m]
+	}
+	if forward != nil && reverse != nil {
+		point.Methods[job.SNIS] = estimate.CheckCover(point.Methods[job.SNIS], forward, reverse)
 	}
 	return point, costs, err
 }

@@ -82,7 +82,7 @@ func Learned(p *paths.Path) Design {
 
 // Descent returns the usual defaults for training a guided proposal.
 func Descent(steps, batch int) train.Options {
-	return train.Options{Steps: steps, Batch: batch, Validation: 2048, Rate: 0.01, FinalRate: 1e-4, Variance: 0.05, Clip: 10}
+	return train.Options{Steps: steps, Batch: batch, Validation: 2048, Rate: 0.01, FinalRate: 1e-4, Variance: 0.05, Clip: 3}
 }
 
 // Stages reads the number of stages.

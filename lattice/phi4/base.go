@@ -8,40 +8,74 @@ import (
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// base draws independent Gaussian modes. The constant mode comes from a symmetric pair of Gaussians.
+// base draws independent modes. All are Gaussian but the constant one, which comes from a mixture of symmetric pairs
+// of Gaussians. A single pair cannot match both the flat middle and the steep sides that it has near the transition.
 type base struct {
-	*frame
-	widths     autodiff.Widths
-	separation autodiff.Param // of each peak from zero, in widths
+	sites  int
+	others autodiff.Widths
+	pairs  []pair
 }
 
-func (b *base) separationRow(t *paths.Tile) autodiff.Var {
-	a := t.Zeros(1)
-	t.AddParam(a, 1, b.separation)
-	return a
+// pair is an even mixture of two Gaussians, at plus and minus a peak.
+type pair struct {
+	share  float64 // of the whole mixture
+	peak   autodiff.Param
+	widths autodiff.Widths
 }
 
 func (b *base) Draw(t *paths.Tile) {
-	z, side := t.Normal(b.sites), t.New(1)
-	for l, u := range t.Uniform(1)[0] {
-		side.Value[0][l] = math.Copysign(1, u-0.5)
+	z, u := t.Normal(b.sites), t.Uniform(2)
+	t.Filter(t.X.Slice(1, b.sites), b.others.Width, z.Slice(1, b.sites))
+	zero, above := t.Zeros(1), 0.0
+	for _, p := range b.pairs {
+		below := above
+		above += p.share
+		x, factor := t.New(1), t.Zeros(1) // the side in the lanes that chose this pair, and 0 in the others
+		for l := range kernels.Lanes {
+			if below <= u[0][l] && u[0][l] < above {
+				factor.Value[0][l] = math.Copysign(1, u[1][l]-0.5)
+			}
+		}
+		t.Filter(x, p.widths.Width, z.Slice(0, 1))
+		t.AddParam(x, 1, p.peak)
+		t.Mul(x, x, factor)
+		t.Axpy(zero, 1, x)
 	}
-	t.Mul(side, side, b.separationRow(t))
-	t.Axpy(z.Slice(0, 1), 1, side)
-	t.Filter(b.modes(t), b.widths.Width, z)
+	t.Scale(t.X.Slice(0, 1), 1, zero)
 }
 
-// AddLogDensity adds that of centred Gaussians, and for the pair log cosh(a y) - a^2/2, where y is the constant mode
-// in widths and a is the separation.
 func (b *base) AddLogDensity(t *paths.Tile) {
-	(&paths.DiagonalBase{Rows: b.sites, Widths: b.widths}).AddLogDensity(t)
-	a, y := b.separationRow(t), t.New(1)
-	t.AddSquares(t.Work, -0.5, a)
-	t.Filter(y, b.widths.Inverse.Slice(0, 1), t.X.Slice(0, 1))
-	t.Mul(y, y, a)
-	t.Poly(a, &kernels.Quartic{-math.Ln2, -1}, y)
-	t.Scale(y, 2, y)
-	t.Softplus(y, y)
-	t.Axpy(y, 1, a)
-	t.AddSum(t.Work, 1, y)
+	t.AddWeightedSquares(t.Work, -0.5, b.others.Inverse, t.X.Slice(1, b.sites))
+	t.AddParam(t.Work, -1, b.others.LogNormaliser)
+
+	size := t.New(1)
+	for l, u := range t.X.Value[0] {
+		size.Value[0][l] = math.Copysign(1, u)
+	}
+	t.Mul(size, size, t.X.Slice(0, 1))
+	total := b.pairs[0].logDensity(t, size)
+	for _, p := range b.pairs[1:] {
+		ratio := p.logDensity(t, size)
+		t.Axpy(ratio, -1, total)
+		t.Softplus(ratio, ratio)
+		t.Axpy(total, 1, ratio)
+	}
+	t.AddSum(t.Work, 1, total)
+}
+
+// logDensity returns the log of the pair's part of the density at u: that of the Gaussian on its side, plus
+// log(1 + exp(-2 u peak / width^2)).
+func (p pair) logDensity(t *paths.Tile, u autodiff.Var) autodiff.Var {
+	distance, sum := t.Zeros(1), t.New(1)
+	t.AddParam(distance, -1, p.peak)
+	t.Mul(sum, distance, u)
+	t.Filter(sum, p.widths.Inverse, sum)
+	t.Filter(sum, p.widths.Inverse, sum)
+	t.Scale(sum, 2, sum)
+	t.Softplus(sum, sum)
+	t.Axpy(distance, 1, u)
+	t.AddWeightedSquares(sum, -0.5, p.widths.Inverse, distance)
+	t.AddParam(sum, -1, p.widths.LogNormaliser)
+	t.Poly(sum, &kernels.Quartic{math.Log(p.share / 2), 1}, sum)
+	return sum
 }

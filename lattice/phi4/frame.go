@@ -6,18 +6,23 @@ import (
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// frame is the state of a guided path. It holds the field's modes u, and keeps two things up to date beside them:
-// the rest of the force, which is the target's less the mean field's, and the constant mode's offset from the peak
-// that it is near. The mean-field force is -stiffness * u, with that offset in the place of u[0].
+// frame is the state of a guided path. It holds the field's modes u, and keeps two things up to date beside them.
+// One is the rest of the force: the target's less the mean field's, which is -stiffness * u. The other is the offset,
+// which takes the place of u[0] in that formula, because the constant mode keeps its quartic potential.
 type frame struct {
 	*meanField
-	sites     int
-	transform autodiff.Rotation
-	cubic     kernels.Quartic
+	sites            int
+	transform        autodiff.Rotation
+	cubic, restoring kernels.Quartic // give the rest of the force, and the offset
 }
 
 func newFrame(m *meanField) *frame {
-	return &frame{m, len(m.k2), autodiff.Rotation{Map: newHartley(m.shape)}, kernels.Quartic{1: 12 * m.lambda * m.square, 3: -4 * m.lambda}}
+	sites, variance := len(m.k2), m.width*m.width
+	return &frame{
+		m, sites, autodiff.Rotation{Map: newHartley(m.shape)},
+		kernels.Quartic{1: 12 * m.lambda * m.square, 3: -4 * m.lambda},
+		kernels.Quartic{1: m.curvature * variance, 3: 4 * m.lambda / float64(sites) * variance},
+	}
 }
 
 func (f *frame) modes(t *paths.Tile) autodiff.Var  { return t.X.Slice(0, f.sites) }
@@ -33,14 +38,10 @@ func (f *frame) refresh(t *paths.Tile) {
 	t.Poly(rest, &f.cubic, rest)
 	f.transform.Apply(&t.Tape, rest, false)
 
-	// The pair of Gaussians has the force -(u - peak tanh(peak u / width^2)) / width^2.
-	zero, offset, stiffness := u.Slice(0, 1), f.offset(t), f.modeStiffness(0)
-	t.Scale(offset, 2*f.peak*stiffness, zero)
-	t.Logistic(offset, offset)
-	t.Poly(offset, &kernels.Quartic{f.peak, -2 * f.peak}, offset)
-	t.Axpy(offset, 1, zero)
+	zero, offset := u.Slice(0, 1), f.offset(t)
+	t.Poly(offset, &f.restoring, zero)
 	t.Axpy(rest.Slice(0, 1), -f.shifted(0), zero)
-	t.Axpy(rest.Slice(0, 1), stiffness, offset)
+	t.Axpy(rest.Slice(0, 1), f.modeStiffness(0), offset)
 }
 
 // Map takes the modes to the field at the end of a path. The transform is orthogonal, so it adds no work.
@@ -51,7 +52,7 @@ func (f *frame) Map(t *paths.Tile, inverse bool, _ float64) {
 	}
 }
 
-// enter is the first move, which only fills the frame.
+// enter is a move that only fills the frame.
 type enter struct{ *frame }
 
 func (e enter) Forward(t *paths.Tile) { e.refresh(t) }

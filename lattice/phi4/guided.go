@@ -6,6 +6,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
@@ -15,11 +16,13 @@ import (
 func guided(points []couplings) system.Family {
 	sites := points[0].shape.Sites()
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages, substeps := system.Stages(t, max(4, int(math.Sqrt(float64(sites))/2))), system.Substeps(t, 3)
+		stages, substeps := system.Stages(t, 1+int(math.Sqrt(float64(sites))/4)), system.Substeps(t, 3)
+		training := system.Descent(1200, 128)
+		training.Rate = 0.02
 		return system.Recipe{
-			Train: system.Descent(800, 128),
+			Train: training,
 			Size: system.Size{
-				Moves: stages + 2, State: 2*sites + 1,
+				Moves: stages + 3, State: 2*sites + 1,
 				Tape: float64(sites) * float64(6*substeps+16), Coefficients: 11 * float64(sites) * float64(stages),
 			},
 			Build: func(point int, s *system.System) system.Design {
@@ -31,14 +34,15 @@ func guided(points []couplings) system.Family {
 
 type builder struct {
 	*frame
-	layout *autodiff.Layout
-	basis  *autodiff.Basis
+	layout        *autodiff.Layout
+	basis, others *autodiff.Basis // of all modes, and of all but the constant one
 }
 
 func guidedPath(m *meanField, target paths.Target, stages, substeps int) *paths.Path {
-	b := builder{newFrame(m), &autodiff.Layout{}, filterBasis(m.k2)}
+	basis := filterBasis(m.k2)
+	b := builder{newFrame(m), &autodiff.Layout{}, basis, &autodiff.Basis{Knots: basis.Knots, Place: basis.Place[1:]}}
 	p := &paths.Path{Target: target, Base: b.base(), Extra: b.sites + 1, Layout: b.layout}
-	p.Moves = append(p.Moves, enter{b.frame})
+	p.Moves = append(p.Moves, paths.Transport{Bijection: b.soften()}, enter{b.frame})
 	for i := range stages {
 		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
 	}
@@ -52,10 +56,27 @@ func (b builder) curve() autodiff.Curve { return b.layout.Curve(b.basis) }
 func (b builder) width(mode int) float64 { return 1 / math.Sqrt(b.modeStiffness(mode)) }
 
 func (b builder) base() *base {
-	return &base{
-		frame:      b.frame,
-		widths:     b.layout.Widths(b.sites, b.width, b.curve()),
-		separation: b.layout.Filter(1, autodiff.Filter{Start: constant(b.peak / b.meanField.width), Unit: constant(1), Shift: b.layout.Curve(autodiff.Shared(1))}),
+	widths := b.layout.Widths(b.sites-1, func(i int) float64 { return b.width(i + 1) }, b.layout.Curve(b.others))
+
+	// Two learned pairs start a little inside and outside the mean field's one. A fixed third covers the barrier
+	// between the phases, with some room to spare, because training would rather leave it out.
+	width, one := b.width(0), autodiff.Shared(1)
+	learned := func() autodiff.Curve { return b.layout.Curve(one) }
+	fixed := func() autodiff.Curve { return autodiff.Curve{} }
+	depth := b.curvature * min(0, b.curvature) * float64(b.sites) / (16*b.lambda + 1e-300)
+	barrier := min(0.125, 4*kernels.Exp(-min(0.7*depth, 30)))
+	return &base{b.sites, widths, []pair{
+		b.pair((1-barrier)/2, max(b.peak-0.4*width, 0.1*width), width, learned),
+		b.pair((1-barrier)/2, b.peak+0.4*width, 0.85*width, learned),
+		b.pair(barrier, 0, math.Hypot(b.peak/2, width), fixed),
+	}}
+}
+
+func (b builder) pair(share, peak, width float64, curve func() autodiff.Curve) pair {
+	return pair{
+		share,
+		b.layout.Filter(1, autodiff.Filter{Start: constant(peak), Unit: constant(width), Shift: curve()}),
+		b.layout.Widths(1, constant(width), curve()),
 	}
 }
 

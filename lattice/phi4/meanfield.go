@@ -13,6 +13,7 @@ type meanField struct {
 	couplings
 	k2          []float64
 	square      float64 // the mean of phi^2
+	curvature   float64 // of the constant mode's potential at zero
 	peak, width float64 // of the constant mode's pair of Gaussians
 }
 
@@ -53,7 +54,8 @@ func (m *meanField) implied(square float64) float64 {
 		}
 		others += 1 / (m.shifted(k2) * sites)
 	}
-	m.peak, m.width = matchPair(m.stiffness(0)+12*m.lambda*others, m.lambda/sites)
+	m.curvature = m.stiffness(0) + 12*m.lambda*others
+	m.peak, m.width = matchPair(m.curvature, m.lambda/sites)
 	return others + (m.peak*m.peak+m.width*m.width)/sites
 }
 
