@@ -16,7 +16,7 @@ const hiddenUnits = 8
 // guided anneals the wells from a standard Gaussian with the true force. Each stage has a small network for each
 // direction, which all wells share, and a flip moves mass between the two sides of each well.
 //
-// Along the path the wells are the first half of the state. The other half starts Gaussian and is left alone.
+// Along the path the wells are the first half of the state. The other half stays a standard Gaussian.
 func guided(wells int) system.Family {
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
 		stages, substeps := system.Stages(t, 16+wells/2), system.Substeps(t, 2)
@@ -26,7 +26,8 @@ func guided(wells int) system.Family {
 		return system.Recipe{
 			Train: training,
 			Size: system.Size{
-				Moves: stages + 2, State: 2 * wells,
+				Nanos: 40 * float64(wells*stages),
+				Moves: stages + 3, State: 2 * wells,
 				Tape: float64(wells) * float64(10*substeps+12*hiddenUnits), Coefficients: float64(stages) * float64(3*wells+140),
 			},
 			Build: func(_ int, s *system.System) system.Design {
@@ -43,12 +44,8 @@ type builder struct {
 
 func guidedPath(target paths.Target, stages, substeps int) *paths.Path {
 	b := &builder{nn.Builder{Layout: &autodiff.Layout{}}, target.Rows() / 2}
-	halves := &autodiff.Basis{Knots: 2, Place: make([]float64, 2*b.wells)}
-	for i := range b.wells {
-		halves.Place[b.wells+i] = 1
-	}
-	base := &paths.DiagonalBase{Rows: 2 * b.wells, Widths: b.Layout.Widths(2*b.wells, constant(1), b.Layout.Curve(halves))}
-	p := &paths.Path{Target: target, Base: base, Layout: b.Layout}
+	base := &paths.DiagonalBase{Rows: 2 * b.wells, Widths: b.Layout.Widths(2*b.wells, constant(1), autodiff.Curve{})}
+	p := &paths.Path{Target: target, Base: base, Layout: b.Layout, Moves: []paths.Move{redraw{}}}
 	for i := range stages {
 		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
 	}
@@ -125,6 +122,19 @@ type linear struct {
 func (f *linear) Add(t *paths.Tile, y autodiff.Var, h float64) {
 	t.AddParam(y, h, f.constant)
 	t.AddFilter(y, h, f.slope, t.X.Slice(0, y.Len()))
+}
+
+// redraw is a relax move that draws the Gaussian coordinates afresh. Without it, round trips would never change them.
+type redraw struct{}
+
+func (r redraw) Forward(t *paths.Tile) { r.relax(t, 1) }
+func (r redraw) Reverse(t *paths.Tile) { r.relax(t, -1) }
+
+func (redraw) relax(t *paths.Tile, sign float64) {
+	y := t.X.Slice(t.X.Len()/2, t.X.Len())
+	t.AddSquares(t.Work, sign/2, y)
+	t.Scale(y, 1, t.Normal(y.Len()))
+	t.AddSquares(t.Work, -sign/2, y)
 }
 
 // interleave puts each well beside its Gaussian coordinate, as the target has them.

@@ -46,7 +46,7 @@ func Read(t keys.Table) system.Study {
 	return system.Study{
 		Format: npy.Format{Shape: []int{dim}}, Rows: dim, Columns: len(columns), HasExactSampler: true,
 		Points:   []system.Point{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: (&target{paths.Flat(dim)}).open}},
-		Families: []system.Family{guided(dim / 2), system.Anneal(dim, 32+24*dim, 4, 0.2)},
+		Families: []system.Family{guided(dim / 2), system.Anneal(dim, 32+32*dim, 3, 0.2)},
 	}
 }
 

@@ -29,6 +29,9 @@ const (
 	TransitionsKey = "sample.transitions"
 )
 
+// MostChains is the limit of sample.chains.
+const MostChains = 1 << 20
+
 // Job is a job with every key settled. It has taken no memory for its target yet.
 type Job struct {
 	Source   Source
@@ -132,12 +135,23 @@ func (j *Job) readTrain(t keys.Table) {
 	j.Train = o
 }
 
+// usualPaths returns a round number of paths that take a few core-seconds, or a floor that still gives error bars.
+func usualPaths(nanos float64) int {
+	const budget, floor = 5e9, 2000
+	for _, paths := range []int{100000, 50000, 20000, 10000, 5000} {
+		if float64(paths)*nanos <= budget {
+			return paths
+		}
+	}
+	return floor
+}
+
 func (j *Job) readSample(t keys.Table) {
-	s := &j.Sample
+	s, paths := &j.Sample, usualPaths(j.Recipe.Size.Nanos)
 	s.Methods = t.Choices(keys.Optional("methods", "any of "+strings.Join(Methods, ", ")), []string{SNIS, IMH, RoundTrip, HMC}, Methods)
-	s.Paths = t.Int(keys.Optional("paths", "independent paths, for snis and bar"), 100000, 2, 1e12)
-	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, 1<<20)
-	s.Transitions = t.Int(keys.Optional("transitions", "kept per chain, after burn_in"), 2000, 4, 1e9)
+	s.Paths = t.Int(keys.Optional("paths", "independent paths, for snis and bar"), paths, 2, 1e12)
+	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, MostChains)
+	s.Transitions = t.Int(keys.Optional("transitions", "kept per chain, after burn_in"), max(200, paths/50), 4, 1e9)
 	s.BurnIn = t.Int(keys.Optional("burn_in", "transitions that are discarded; hmc tunes itself in them"), 200, 0, 1e9)
 }
 

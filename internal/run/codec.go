@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/store"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/train"
@@ -35,15 +36,16 @@ func decodeHeader(records []store.Record) (h header, err error) {
 	if err := json.Unmarshal([]byte(records[0].Text), &h); err != nil {
 		return h, err
 	}
-	for _, s := range h.Plan.Series {
-		if min(s.Width, s.Samples, s.Every) < 1 || s.Width > mostChains {
-			return h, errors.New("its plan is not possible")
-		}
+	if len(h.Plan.Series) > 2*len(methods) || slices.ContainsFunc(h.Plan.Series, func(s series) bool {
+		return min(s.Width, s.Samples, s.Every) < 1 || s.Width > job.MostChains || s.Samples > mostSteps || s.BurnIn < 0 || s.BurnIn > mostSteps
+	}) {
+		return h, errors.New("its plan is not possible")
 	}
 	return h, nil
 }
 
-const mostChains = 1 << 20
+// mostSteps keeps counts exact in the float64 that they are stored in.
+const mostSteps = 1 << 52
 
 func curveNumbers(curve []train.Record) []float64 {
 	numbers := make([]float64, 0, curveColumns*len(curve))

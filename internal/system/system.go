@@ -61,8 +61,9 @@ type Recipe struct {
 	Build func(point int, s *System) Design
 }
 
-// Size is roughly how large a proposal is, for the estimate of memory.
+// Size is roughly how large a proposal is, for the estimate of memory and the default number of paths.
 type Size struct {
+	Nanos        float64 // that a path takes on a recent core
 	Moves        int
 	State        int     // rows of a tile's state
 	Tape         float64 // rows that one move takes while it is differentiated

@@ -16,12 +16,13 @@ import (
 func guided(points []couplings) system.Family {
 	sites := points[0].shape.Sites()
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages, substeps := system.Stages(t, 1+int(math.Sqrt(float64(sites))/4)), system.Substeps(t, 3)
+		stages, substeps := system.Stages(t, 2+int(math.Sqrt(float64(sites))/4)), system.Substeps(t, 3)
 		training := system.Descent(1200, 128)
-		training.Rate = 0.02
+		training.Rate, training.Reverse = 0.02, 0.5
 		return system.Recipe{
 			Train: training,
 			Size: system.Size{
+				Nanos: 2.5 * float64(sites) * float64(stages*substeps),
 				Moves: stages + 3, State: 2*sites + 1,
 				Tape: float64(sites) * float64(6*substeps+16), Coefficients: 11 * float64(sites) * float64(stages),
 			},

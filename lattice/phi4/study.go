@@ -41,6 +41,6 @@ func Read(t keys.Table) system.Study {
 			Label: fmt.Sprintf("phi4 %v, kappa %g, lambda %g", shape, kappa, lambda), Coupling: kappa, Open: c.open,
 		})
 	}
-	study.Families = []system.Family{guided(points), system.Anneal(study.Rows, 16+4*study.Rows, 6, 0.2)}
+	study.Families = []system.Family{guided(points), system.Anneal(study.Rows, 16+12*study.Rows, 3, 0.2)}
 	return study
 }

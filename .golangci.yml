@@ -1,0 +1,40 @@
+version: "2"
+
+linters:
+  enable:
+    - copyloopvar
+    - errorlint
+    - forbidigo
+    - gocritic
+    - gocyclo
+    - ineffassign
+    - misspell
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - wastedassign
+  settings:
+    forbidigo:
+      forbid:
+        - pattern: '^math\.(Exp|Pow|Sinh|Cosh|Tanh|Erf|Erfc|Gamma)$'
+          msg: its last bit depends on the CPU; use kernels.Exp
+    gocritic:
+      disabled-checks: [appendAssign]
+    gocyclo:
+      min-complexity: 20
+    misspell:
+      locale: UK
+      ignore-rules: [analyze, marshaler, unmarshaler]
+  exclusions:
+    rules:
+      - path: '_test\.go$'
+        linters: [forbidigo]
+
+formatters:
+  enable:
+    - gofmt
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

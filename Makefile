@@ -1,0 +1,35 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+LINT_VERSION = v2.15.0
+LINT = .tools/$(LINT_VERSION)/golangci-lint
+FUZZ_TIME ?= 10m
+
+.PHONY: build test race lint fuzz bench
+
+build:
+	$(BUILD) -o nhmc-batch ./cmd/nhmc-batch
+
+test:
+	go test ./...
+
+race:
+	go test -race -count=5 ./sched
+	go test -race ./kernels ./train ./internal/store
+	go test -race -run 'SameBytes/.*manywell' .
+
+$(LINT):
+	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+lint: $(LINT)
+	for arch in amd64 arm64; do GOARCH=$$arch go build ./... && GOARCH=$$arch go vet ./... || exit 1; done
+	$(LINT) run ./...
+
+fuzz:
+	for file in $$(git grep -l '^func Fuzz' '*_test.go'); do \
+		for target in $$(grep -o '^func Fuzz[A-Za-z0-9]*' $$file | cut -c6-); do \
+			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZ_TIME) ./$$(dirname $$file) || exit 1; \
+		done; \
+	done
+
+bench:
+	go test -run '^$$' -bench . -benchtime 100ms $(BENCH_FLAGS) ./bench

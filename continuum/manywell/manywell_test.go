@@ -1,0 +1,49 @@
+package manywell
+
+import (
+	"math"
+	"testing"
+
+	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/testkit"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+const job = "[target]\ndim = 6\n[proposal]\nstages = 3"
+
+func TestPhysics(t *testing.T) {
+	s, path := testkit.Open(t, Read, "guided", job)
+	testkit.Force(t, s)
+	testkit.Reversible(t, path, testkit.Shaken(path, 0.05))
+	testkit.Gradient(t, path, testkit.Shaken(path, 0.05))
+	testkit.NoAllocations(t, s, path)
+}
+
+func TestExactValuesAndSampler(t *testing.T) {
+	s, _ := testkit.Open(t, Read, "guided", job)
+	for i, want := range []float64{1.187961, 0.8443071} {
+		if got := *s.Observables[i].Exact; math.Abs(got-want) > 1e-6 || math.Abs(*s.LogZ-3*10.2934797) > 1e-6 {
+			t.Errorf("%s is %v and log Z is %v", s.Observables[i].Name, got, *s.LogZ)
+		}
+	}
+	tile, measured := testkit.Tile(t, 1), make([][]float64, len(columns))
+	x, out := make([]kernels.Row, s.Rows()), make([]kernels.Row, len(columns))
+	for range 10000 {
+		var energy kernels.Row
+		s.Exact.Draw(tile, x)
+		s.Energy(tile, x, &energy, nil)
+		s.Measure(tile, x, &energy, out)
+		for c := range out {
+			measured[c] = append(measured[c], out[c][:]...)
+		}
+	}
+	for _, o := range s.Observables {
+		testkit.Within(t, o.Name, stats.Mean(measured[o.Column], nil, 100), *o.Exact, 0.01)
+	}
+	if d := s.Diagnose(measured, nil); d["modes_seen"] != 8 || d["mode_l1"] > 0.015 {
+		t.Errorf("exact samples have %v", d)
+	}
+	if d := modeMasses([]float64{1, 1}, nil, 1, 0.75); d["modes_seen"] != 1 || d["mode_l1"] != 0.5 {
+		t.Errorf("one mode of two has %v", d)
+	}
+}
