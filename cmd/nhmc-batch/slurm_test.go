@@ -37,7 +37,8 @@ func TestSlurmWithARequeueAndALostShard(t *testing.T) {
 
 	deadline, signalled := time.Now().Add(8*time.Minute), false
 	for ; shell(t, "squeue", "--noheader") != ""; time.Sleep(50 * time.Millisecond) {
-		if out, _ := command(t, exitDone, "status", dir); !signalled && strings.Contains(out, "shard 0/3: running") {
+		_, notStarted := os.Stat(filepath.Join(dir, "slurm", "sample-0.log"))
+		if out, _ := command(t, exitDone, "status", dir); !signalled && notStarted == nil && strings.Contains(out, "shard 0/3: running") {
 			shell(t, "scancel", "--batch", "--signal=USR1", sample+"_0") // as Slurm does before the time limit
 			signalled = true
 		}

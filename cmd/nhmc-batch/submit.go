@@ -49,6 +49,9 @@ func (s *submitCommand) Run(ctx context.Context, c *console) error {
 	if err := errors.Join(programErr, dirErr); err != nil {
 		return err
 	}
+	if strings.ContainsAny(dir, "\\\n") {
+		return fault.Input(fmt.Errorf("--out %q: Slurm cannot write logs to a folder with a backslash or a line break in its name", dir))
+	}
 	submission := slurm.Submission{
 		Program: program, Dir: dir, JobFile: run.JobFile, Points: run.PointsToTrain(j), Shards: s.Nodes, Flags: s.flags(), Extra: s.Sbatch,
 	}

@@ -49,6 +49,9 @@ func Parse(name string, data []byte, dir string) (*Document, error) {
 		return nil, fault.InFile(name, err)
 	}
 	entries, err := parse(name, source, dir)
+	if spaced := strings.ReplaceAll(source, "\u00a0", " "); err != nil && spaced != source { // pasted from a web page
+		entries, err = parse(name, spaced, dir)
+	}
 	return &Document{name: name, entries: entries}, fault.Input(err)
 }
 

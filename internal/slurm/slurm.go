@@ -110,10 +110,11 @@ func (s Submission) scriptFile(stage Stage) string {
 // A stage starts however the one before it ended, because it computes whatever that one left undone.
 func (s Submission) Arguments(stage Stage, after string) []string {
 	args := []string{"sbatch", "--parsable", "--chdir=" + s.Folder()}
+	output := "--output=" + filepath.Join(strings.ReplaceAll(s.Folder(), "%", "%%"), stage.Name) // Slurm expands %j and the like
 	if stage.Tasks > 0 {
-		args = append(args, fmt.Sprintf("--array=0-%d", stage.Tasks-1), "--output="+stage.Name+"-%a.log")
+		args = append(args, fmt.Sprintf("--array=0-%d", stage.Tasks-1), output+"-%a.log")
 	} else {
-		args = append(args, "--output="+stage.Name+".log")
+		args = append(args, output+".log")
 	}
 	if !sizesTasks.MatchString(strings.Join(s.Extra, " ")) {
 		args = append(args, "--exclusive")

@@ -65,7 +65,7 @@ var (
 	comment = regexp.MustCompile(`^(?:[#%!@]|//)`)
 
 	// A spreadsheet's error values look like comments, but stand where a number is missing.
-	errorValue = regexp.MustCompile(`^#(?:N/A|[A-Z/0]+[!?])`)
+	errorValue = regexp.MustCompile(`^(?:#?(?i:N/A)|#[A-Z/0]+[!?])`)
 )
 
 // content returns a line without its comment. It is empty if the line has nothing but separators.

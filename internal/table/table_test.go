@@ -48,6 +48,7 @@ func TestDoubtIsAnErrorThatNamesThePlace(t *testing.T) {
 		"1.5,oops,3\n1.5,2,3\n1.5,2,3\n":   "line 1, column 2",
 		"a,b\n1.5,2\n3.5,4\nTotal,6\n":     "line 4, column 1",
 		"work\n1.5\n2.5\nwork\n3.5\n4.5\n": "line 4",
+		"x\nn/a\n2.5\n":                    "line 2, column 1",
 		"only words\n":                     "no numbers",
 		"":                                 "no numbers",
 		"PK\x03\x04\x00\x00":               "neither text nor",

@@ -80,7 +80,10 @@ func separatorOf(head []line) (separator rune) {
 	return separator
 }
 
-var wholePair = regexp.MustCompile(`^\s*[+-]?\d+,\d+\s*$`)
+var (
+	wholePair = regexp.MustCompile(`^\s*[+-]?\d+,\d+\s*$`)
+	likeValue = regexp.MustCompile(`\p{Nd}[.．]\p{Nd}`)
+)
 
 func newReader(head []line) (*reader, error) {
 	r := &reader{separator: separatorOf(head)}
@@ -89,10 +92,16 @@ func newReader(head []line) (*reader, error) {
 			return nil, errors.New("there are no numbers in it")
 		}
 		last := head[len(head)-1]
-		return nil, fmt.Errorf("no line holds only numbers; line %d is %s", last.number, text.Quote(last.text))
+		return nil, fmt.Errorf("no line holds only numbers, so remove any column of text; line %d is %s", last.number, text.Quote(last.text))
 	}
 	start := slices.IndexFunc(head, func(l line) bool { return isData(split(l.text, r.separator), head, r.separator) })
 	titles, body := head[:start], head[start:]
+
+	if len(titles) > 0 {
+		if last := titles[len(titles)-1]; likeValue.MatchString(last.text) {
+			r.Notes = append(r.Notes, fmt.Sprintf("line %d is taken as a title, not as data: %s", last.number, text.Quote(last.text)))
+		}
+	}
 
 	// "12,5" is two numbers or one. Only a header can tell.
 	if !slices.ContainsFunc(body, func(l line) bool { return !wholePair.MatchString(l.text) }) {
@@ -105,7 +114,7 @@ func newReader(head []line) (*reader, error) {
 		}
 	}
 	if len(titles) == 0 && len(body) > 1 && countsColumns(split(body[0].text, r.separator)) && strings.Contains(body[1].text, ".") {
-		r.Notes, body = []string{fmt.Sprintf("line %d only numbers the columns, so it is taken as their header", body[0].number)}, body[1:]
+		r.Notes, body = append(r.Notes, fmt.Sprintf("line %d only numbers the columns, so it is taken as their header", body[0].number)), body[1:]
 	}
 	r.first, r.Width = body[0].number, len(split(body[0].text, r.separator))
 	return r, nil
@@ -113,7 +122,7 @@ func newReader(head []line) (*reader, error) {
 
 // isData tells a row, even a spoilt one, from a title or a header.
 func isData(cells []string, head []line, separator rune) bool {
-	if allNumbers(cells) {
+	if allNumbers(cells) || errorValue.MatchString(cells[0]) {
 		return true
 	}
 	if cells[0] == "" && countsColumns(cells[1:]) {
