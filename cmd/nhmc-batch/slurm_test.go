@@ -42,11 +42,6 @@ func TestSlurmWithARequeueAndALostShard(t *testing.T) {
 			shell(t, "scancel", "--batch", "--signal=USR1", sample+"_0") // as Slurm does before the time limit
 			signalled = true
 		}
-
-		// Slurm holds a requeued job back for two minutes.
-		if strings.Contains(shell(t, "squeue", "--noheader", "--format=%r"), "BeginTime") {
-			shell(t, "scontrol", "update", "JobId="+sample+"_0", "StartTime=now")
-		}
 		if time.Now().After(deadline) {
 			t.Fatalf("still queued:\n%s", shell(t, "squeue"))
 		}
