@@ -44,6 +44,9 @@ func estimates(m nhmc.Method) map[string]nhmc.Estimate {
 	if m.LogZ != nil {
 		all["log_z"] = *m.LogZ
 	}
+	if m.DeltaLogZ != nil {
+		all["delta_log_z"] = *m.DeltaLogZ
+	}
 	return all
 }
 

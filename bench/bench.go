@@ -38,11 +38,13 @@ type place struct {
 	rows int
 }
 
+const inCache = 384
+
 // The first fits every first-level cache. The second, 128 MiB, is beyond the last-level cache of one core.
-var places = []place{{"cache", 384}, {"memory", 1 << 21}}
+var places = []place{{"cache", inCache}, {"memory", 1 << 21}}
 
 // elements returns how many elements per lane fill a place: a power of two, so that every shape divides it.
-func (c kernelCase) elements(p place) int { return 1 << (bits.Len(uint(p.rows/c.rows)) - 1) }
+func (c kernelCase) elements(p place) int { return max(c.least, 1<<(bits.Len(uint(p.rows/c.rows))-1)) }
 
 // fastest times calls in turns for about budget each, and returns the least seconds that each took. Taking turns
 // and minima makes ratios hold on a machine that is busy with other things.

@@ -8,6 +8,7 @@ type kernelCase struct {
 	name         string
 	flops, bytes float64 // per element; flops is 0 for kernels that are judged by their bytes
 	rows         int     // of all operands together, per element
+	least        int     // elements in a call
 
 	// prepare returns a call that works on n elements in each lane.
 	prepare func(k kernels.Set, n int) func()
@@ -31,7 +32,7 @@ func operands(n int) (y, x, z []kernels.Row) {
 
 // onRows is a case with up to three operands of one row per element, and one weight per row.
 func onRows(name string, operandCount int, bytes float64, call func(k kernels.Set, y, x, z []kernels.Row, w []float64)) kernelCase {
-	return kernelCase{name, 0, bytes, operandCount, func(k kernels.Set, n int) func() {
+	return kernelCase{name, 0, bytes, operandCount, 1, func(k kernels.Set, n int) func() {
 		y, x, z := operands(n)
 		w := weights(n)
 		return func() { call(k, y, x, z, w) }
@@ -40,12 +41,43 @@ func onRows(name string, operandCount int, bytes float64, call func(k kernels.Se
 
 // matMul multiplies by a square matrix of the given size. An element is one output.
 func matMul(name string, size int) kernelCase {
-	return kernelCase{name, 2 * float64(size), 16, 2, func(k kernels.Set, n int) func() {
+	return kernelCase{name, 2 * float64(size), 16, 2, size, func(k kernels.Set, n int) func() {
 		y, x, _ := operands(n)
 		a, block := weights(size*size), size*max(1, min(n/size, 2048/(size*size)*8))
 		return func() {
 			for i := 0; i+block <= n; i += block {
 				k.MatMul(y[i:], a, x[i:], kernels.Product{M: size, N: block / size, K: size, Transpose: true})
+			}
+		}
+	}}
+}
+
+// onLinks is a case on three fields of links, taken a block at a time. An element is one link.
+func onLinks(name string, link kernels.Link, call func(k kernels.Set, y, x, z []kernels.Row)) kernelCase {
+	return kernelCase{name, 0, 24 * float64(link), 3 * int(link), 1, func(k kernels.Set, n int) func() {
+		y, x, z := operands(n * int(link))
+		block := min(n, kernels.Block/4) * int(link)
+		return func() {
+			for i := 0; i < len(y); i += block {
+				call(k, y[i:][:block], x[i:][:block], z[i:][:block])
+			}
+		}
+	}}
+}
+
+// linkMul always takes whole blocks of products. In cache, they go round a field of fewer links.
+func linkMul(name string, link kernels.Link, flops float64) kernelCase {
+	return kernelCase{name, flops, 24 * float64(link), 3 * int(link), kernels.Block, func(k kernels.Set, n int) func() {
+		stored := n
+		if n == kernels.Block {
+			stored = inCache / (3 * int(link))
+		}
+		y, a, b := operands(stored * int(link))
+		at := kernels.NewStencil(n, func(i int) int { return i % stored * int(link) })
+		return func() {
+			for i := 0; i < n; i += kernels.Block {
+				block := at.Slice(i, i+kernels.Block)
+				k.LinkMul(link, 0, kernels.Links{Rows: y, At: block}, kernels.Links{Rows: a, At: block}, kernels.Links{Rows: b, At: block})
 			}
 		}
 	}}
@@ -74,11 +106,28 @@ var cases = []kernelCase{
 	onRows("sincos", 3, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.SinCos(y, z, x) }),
 	onRows("uniform", 1, 8, func(k kernels.Set, y, _, _ rows, _ []float64) { k.Uniform(y, &kernels.Stream{}) }),
 	onRows("normal", 1, 8, func(k kernels.Set, y, _, _ rows, _ []float64) { k.Normal(y, &kernels.Stream{}) }),
-	{"phi4-force", 0, 16, 2, func(k kernels.Set, n int) func() {
+	{"phi4-force", 0, 16, 2, 1, func(k kernels.Set, n int) func() {
 		force, phi, _ := operands(n)
-		stencil := kernels.NewStencil(n, 4, func(site, j int) int { return (site + n + []int{1, -1, 16, -16}[j]) % n })
+		stencil := kernels.NewStencil(4*n, func(i int) int { return (i/4 + n + []int{1, -1, 16, -16}[i%4]) % n })
 		return func() { k.Phi4(force, nil, phi, stencil, 0.27, 0.022) }
 	}},
+	linkMul("u1-product", kernels.Complex, 8),
+	linkMul("su2-product", kernels.Quaternion, 32),
+	linkMul("su3-product", kernels.Matrix, 216),
+	onLinks("su2-exp", kernels.Quaternion, func(k kernels.Set, y, x, z rows) { k.LinkExp(kernels.Quaternion, y, 0.1, x[:len(x)/4*3], z) }),
+	onLinks("su3-exp", kernels.Matrix, func(k kernels.Set, y, x, z rows) { k.LinkExp(kernels.Matrix, y, 0.1, x[:len(x)/18*8], z) }),
+	onLinks("su3-project", kernels.Matrix, func(k kernels.Set, y, x, _ rows) { k.Project(kernels.Matrix, y, 0.1, x) }),
+	onLinks("su3-unitarise", kernels.Matrix, func(k kernels.Set, y, _, _ rows) { k.Unitarise(kernels.Matrix, y) }),
+	onLinks("su3-subgroup", kernels.Matrix, func(k kernels.Set, y, x, z rows) {
+		k.SubgroupPart(kernels.Subgroup{0, 1}, y, kernels.Links{Rows: x}, z)
+	}),
+	onLinks("su2-transport", kernels.Quaternion, func(k kernels.Set, y, x, _ rows) { k.Boost(kernels.Quaternion, y, &kernels.Row{}, [3]float64{0.1}, x) }),
+	onLinks("u1-heat-bath", kernels.Complex, func(k kernels.Set, y, x, z rows) {
+		k.HeatBath(kernels.Complex, y, &kernels.Row{}, 2, x, z, &kernels.Stream{})
+	}),
+	onLinks("su2-heat-bath", kernels.Quaternion, func(k kernels.Set, y, x, z rows) {
+		k.HeatBath(kernels.Quaternion, y, &kernels.Row{}, 2, x, z, &kernels.Stream{})
+	}),
 	matMul("matmul-16", 16),
 	matMul("matmul-128", 128),
 }

@@ -45,7 +45,7 @@ var uses = map[string]use{
 	"Normal":   func(s Set, n int, o *operands) { s.Normal(o.rows(n), o.stream()) },
 	"Phi4": func(s Set, n int, o *operands) {
 		for pairs := 1; pairs <= 4 && n > 0; pairs++ {
-			st := NewStencil(n, 2*pairs, func(site, j int) int { return (7*site + j*j + 1) % n })
+			st := NewStencil(2*pairs*n, func(i int) int { return (i*i + 1) % n })
 			s.Phi4(o.rows(n), o.row(), o.rows(n), st, 0.27, 0.022)
 			s.Phi4(o.rows(n), nil, o.rows(n), st, 0.27, 0.022)
 		}
@@ -56,7 +56,52 @@ var uses = map[string]use{
 			s.MatMul(o.rows(p.M*p.N), o.weights(p.K*p.M), o.rows(p.K*p.N), p)
 		}
 	},
-	"Peak": func(s Set, n int, o *operands) { s.Peak(o.row(), 0.3, n) },
+	"LinkMul": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
+		for _, form := range []Form{0, DaggerLeft, DaggerRight, Accumulate, Accumulate | DaggerLeft, Accumulate | DaggerRight} {
+			s.LinkMul(link, form, o.links(link, n), o.scattered(link, n), o.links(link, n))
+		}
+		u := o.scattered(link, n)
+		s.LinkMul(link, 0, u, o.links(link, n), u)
+	}),
+	"Subgroup": func(s Set, n int, o *operands) {
+		n = min(n, Block)
+		for _, g := range []Subgroup{{0, 1}, {1, 2}, {0, 2}} {
+			s.SubgroupPart(g, o.rows(4*n), o.scattered(Matrix, n), o.rows(18*n))
+			s.SubgroupMul(g, o.rows(4*n), o.scattered(Matrix, n))
+		}
+	},
+	"Boost": onLinks(Quaternion, func(s Set, link Link, n int, o *operands) {
+		s.Boost(link, o.links(link, n).Rows, o.row(), [3]float64{0.1, -0.01, 0.001}, o.links(link, n).Rows)
+		s.Reflect(link, o.links(link, n).Rows, o.links(link, n).Rows)
+	}),
+	"HeatBath": onLinks(Quaternion, func(s Set, link Link, n int, o *operands) {
+		s.HeatBath(link, o.links(link, n).Rows, o.row(), 0.7, o.links(link, n).Rows, o.links(link, n).Rows, o.stream())
+	}),
+	"Algebra": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
+		s.Embed(link, o.links(link, n).Rows, 0.3, o.rows(n*link.Generators()))
+		s.Project(link, o.rows(n*link.Generators()), 0.3, o.links(link, n).Rows)
+		s.LinkExp(link, o.links(link, n).Rows, 0.1, o.rows(n*link.Generators()), o.links(link, n).Rows)
+		s.LinkExp(link, o.links(link, n).Rows, 2, o.rows(n*link.Generators()), o.links(link, n).Rows)
+	}),
+	"Unitarise": onLinks(Matrix, func(s Set, link Link, n int, o *operands) { s.Unitarise(link, o.links(link, n).Rows) }),
+	"Peak":      func(s Set, n int, o *operands) { s.Peak(o.row(), 0.3, n) },
+}
+
+// onLinks makes a use of each kind of link up to the largest.
+func onLinks(largest Link, call func(s Set, link Link, n int, o *operands)) use {
+	return func(s Set, n int, o *operands) {
+		for _, link := range []Link{Complex, Quaternion, Matrix} {
+			if link <= largest {
+				call(s, link, n%40, o)
+			}
+		}
+	}
+}
+
+func (o *operands) links(link Link, n int) Links { return Links{Rows: o.rows(n * int(link))} }
+
+func (o *operands) scattered(link Link, n int) Links {
+	return Links{o.rows(n * int(link)), NewStencil(n, func(i int) int { return (n - 1 - i) * int(link) })}
 }
 
 var awkward = []float64{

@@ -53,6 +53,11 @@ func mix(k kernels.Set, y []kernels.Row, level float64, x []kernels.Row) {
 	k.Axpy(y, 1-level, x)
 }
 
+// Schedule returns the annealing path of HMC relax moves along the blend.
+func (b *Blend) Schedule(stages, substeps int, step float64) Schedule {
+	return Schedule{Target: b.Target, Base: b, Bridge: b, Relaxer: &Hamiltonian{b, substeps}, Stages: stages, Step: step}
+}
+
 // Draw implements [Base].
 func (b *Blend) Draw(t *Tile) { b.From.Draw(t, t.X.Value[:b.Rows()]) }
 

@@ -27,7 +27,7 @@ func (s *HMC) StateRows() int { return pointRows(s.bridge) + tuningRows(len(s.co
 func (*HMC) Records() []string { return []string{Accepted, DeltaH} }
 
 func (s *HMC) view(state []kernels.Row) (point, tuning) {
-	return pointIn(s.bridge, state), tuning{state[pointRows(s.bridge):], s.columns, s.burnIn}
+	return pointIn(s.bridge, state), tuning{state[pointRows(s.bridge):], s.columns, s.burnIn, mostRungs}
 }
 
 // Start implements [Sampler].
@@ -35,7 +35,7 @@ func (s *HMC) Start(t *Tile, state []kernels.Row) {
 	at, tune := s.view(state)
 	s.bridge.From.Draw(t, at.X)
 	s.bridge.Energy(t, at.X, at.Energy, at.force)
-	tune.start()
+	tune.start(8)
 }
 
 // Step implements [Sampler].
@@ -52,9 +52,7 @@ func (s *HMC) Step(t *Tile, state []kernels.Row, step int, records []kernels.Row
 	}
 	records[0], records[1] = v.accepted, v.deltaH
 	if step < s.burnIn {
-		measured := t.Arena.Rows(len(s.columns))
-		s.observer.Measure(t, at.X, at.Energy, measured)
-		tune.learn(step, &v.probability, measured)
+		tune.learn(t, s.observer, step, at.Sample, laneMean(&v.probability))
 	}
 	return at.Sample, true
 }

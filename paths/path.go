@@ -84,6 +84,7 @@ type Sample struct {
 // end adds the energy of the endpoint to the work.
 func (p *Proposal) end(t *Tile) Sample {
 	s := Sample{t.X.Value[:p.Target.Rows()], t.Arena.Row()}
+	p.Target.Mend(t, s.X)
 	p.Target.Energy(t, s.X, s.Energy, nil)
 	t.Kernels.Axpy(t.Work.Value, 1, s.Energy.One())
 	return s

@@ -145,7 +145,9 @@ func draw(t *testing.T, s paths.Sampler, burnIn, steps int) (x []float64, record
 func poorPaths() map[string]*paths.Path {
 	flipping := leapfrogPath(new(kernels.Row), new(kernels.Row))
 	flipping.Moves = append(flipping.Moves, &paths.Flip{ForwardLogit: line{-1, -0.3}, ReverseLogit: line{-0.5, 0.4}, Rows: 1, Choices: 1})
-	return map[string]*paths.Path{"leapfrog and flip": flipping, "relax": paths.Anneal(blend, 2, 2, 0.3).Path}
+	unadjusted := blend.Schedule(2, 2, 0.3)
+	unadjusted.Relaxer = &paths.Unadjusted{Bridge: blend, Steps: 1, Stages: 2}
+	return map[string]*paths.Path{"leapfrog and flip": flipping, "unadjusted": paths.Anneal(unadjusted).Path, "relax": paths.Anneal(blend.Schedule(2, 2, 0.3)).Path}
 }
 
 func TestEveryCorrectionMendsAPoorProposal(t *testing.T) {
@@ -241,7 +243,7 @@ func (s stiff) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force
 // Annealing from a wide Gaussian to a narrow one. Both are normalised, so the mean of exp(-W) is 1.
 func ExampleAnneal() {
 	bridge := &paths.Blend{Target: &paths.Isotropic{Flat: 4, Width: 0.5}, From: &paths.Isotropic{Flat: 4, Width: 1}}
-	path := paths.Anneal(bridge, 50, 3, 0.3)
+	path := paths.Anneal(bridge.Schedule(50, 3, 0.3))
 	proposal, tiles := path.Freeze(path.Layout.Initial()), paths.NewTiles(kernels.Best(), 1)
 	const count = 500
 	var sum float64

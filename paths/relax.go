@@ -1,34 +1,111 @@
 package paths
 
 import (
+	"math"
+
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Relax is an HMC update at one level of a bridge. It satisfies detailed balance, so it is its own reverse, and it
-// adds E_t(x) - E_t(x') to the work.
-type Relax struct {
-	Bridge      Bridge
-	Level, Step autodiff.Param // one coefficient each
-	Steps       int
+// Relaxer lets configurations settle at one level of a bridge.
+type Relaxer interface {
+	// Relax updates t.X, and adds sign * (E_t(x) - E_t(x') + whatever it does not keep in balance) to the work. For a
+	// negative sign it runs in reverse. It returns, for each lane, a number that a good step size makes about 0.8.
+	Relax(t *Tile, level, step, sign float64) kernels.Row
 }
 
-// Forward implements [Move].
-func (m *Relax) Forward(t *Tile) { m.relax(t, 1) }
+// relaxAcceptance is the mean of what [Relaxer.Relax] returns at a good step size.
+const relaxAcceptance = 0.8
 
-// Reverse implements [Move].
-func (m *Relax) Reverse(t *Tile) { m.relax(t, -1) }
+// relax is the move that applies a relaxer.
+type relax struct {
+	Relaxer
+	level, step autodiff.Param // one coefficient each
+}
 
-// relax returns the probability that each lane had of accepting.
-func (m *Relax) relax(t *Tile, sign float64) kernels.Row {
-	h := hamiltonian{m.Bridge, t.Values(m.Level)[0], t.Values(m.Step)[0], m.Steps}
-	at := pointIn(m.Bridge, t.Arena.Rows(pointRows(m.Bridge)))
-	copy(at.X, t.X.Value)
-	m.Bridge.EnergyAt(t, h.level, at.X, at.Energy, at.force)
+func (m *relax) Forward(t *Tile) { m.apply(t, 1) }
+func (m *relax) Reverse(t *Tile) { m.apply(t, -1) }
+
+func (m *relax) apply(t *Tile, sign float64) kernels.Row {
+	return m.Relax(t, t.Values(m.level)[0], t.Values(m.step)[0], sign)
+}
+
+// Hamiltonian relaxes by HMC, which is in detailed balance and so is its own reverse.
+type Hamiltonian struct {
+	Bridge Bridge
+	Steps  int
+}
+
+// Relax implements [Relaxer].
+func (m *Hamiltonian) Relax(t *Tile, level, step, sign float64) kernels.Row {
+	at := pointAt(t, m.Bridge, level)
 	t.Kernels.Axpy(t.Work.Value, sign, at.Energy.One())
 	var v verdict
-	h.update(t, at, &v)
+	hamiltonian{m.Bridge, level, step, m.Steps}.update(t, at, &v)
 	t.Kernels.Axpy(t.Work.Value, -sign, at.Energy.One())
 	copy(t.X.Value, at.X)
 	return v.probability
+}
+
+// pointAt copies t.X, and evaluates it at a level.
+func pointAt(t *Tile, b Bridge, level float64) point {
+	at := pointIn(b, t.Arena.Rows(pointRows(b)))
+	copy(at.X, t.X.Value)
+	b.EnergyAt(t, level, at.X, at.Energy, at.force)
+	return at
+}
+
+// Unadjusted relaxes by a leapfrog stage with standard normal momenta and no accept step. The integrator's error
+// goes into the work instead, so the step must shrink as the path gets more stages.
+type Unadjusted struct {
+	Bridge        Bridge
+	Steps, Stages int
+}
+
+// Relax implements [Relaxer].
+func (m *Unadjusted) Relax(t *Tile, level, step, sign float64) (quality kernels.Row) {
+	at := pointAt(t, m.Bridge, level)
+	t.Kernels.Axpy(t.Work.Value, sign, at.Energy.One())
+	hamiltonian{m.Bridge, level, step, m.Steps}.integrate(t, at, &quality)
+	t.Kernels.Axpy(t.Work.Value, sign, quality.One())
+	t.Kernels.Axpy(t.Work.Value, -sign, at.Energy.One())
+	copy(t.X.Value, at.X)
+
+	// This scale lets the errors of all stages add about 0.1 to the variance of the work.
+	for l, dH := range quality {
+		if quality[l] = kernels.Exp(-math.Abs(dH) * math.Sqrt(float64(m.Stages))); math.IsNaN(dH) {
+			quality[l] = 0
+		}
+	}
+	return quality
+}
+
+// Sweeper has local updates that visit every variable once. In reverse they visit them in the opposite order.
+type Sweeper interface {
+	// HeatBath draws the variables afresh at a level. It adds the change of that level's energy to change.
+	HeatBath(t *Tile, level float64, x []kernels.Row, change *kernels.Row, reverse bool)
+	// Overrelax moves the variables as far as it can at fixed energy.
+	Overrelax(t *Tile, x []kernels.Row, reverse bool)
+}
+
+// Sweeps relaxes by one heat-bath sweep and then some over-relaxation sweeps. It has no step size.
+type Sweeps struct {
+	Sweeper         Sweeper
+	Overrelaxations int
+}
+
+// Relax implements [Relaxer].
+func (m *Sweeps) Relax(t *Tile, level, _, sign float64) kernels.Row {
+	change := t.Arena.Row()
+	if sign > 0 {
+		m.Sweeper.HeatBath(t, level, t.X.Value, change, false)
+	}
+	for range m.Overrelaxations {
+		m.Sweeper.Overrelax(t, t.X.Value, sign < 0)
+	}
+	if sign < 0 {
+		m.Sweeper.HeatBath(t, level, t.X.Value, change, true)
+	}
+	t.Kernels.Axpy(t.Work.Value, -sign, change.One())
+	return kernels.Fill(relaxAcceptance)
 }

@@ -15,6 +15,8 @@ type Space interface {
 	Tangents() int
 	// Drift moves x for the time h with the velocity p. It preserves the measure of the space.
 	Drift(t *Tile, x []kernels.Row, h float64, p []kernels.Row)
+	// Mend takes away the rounding errors by which x has left the space.
+	Mend(t *Tile, x []kernels.Row)
 	// AddGradient adds weight times the gradient that belongs to a force at x to the adjoint of x.
 	AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row)
 }
@@ -30,6 +32,9 @@ func (f Flat) Tangents() int { return int(f) }
 
 // Drift implements [Space].
 func (Flat) Drift(t *Tile, x []kernels.Row, h float64, p []kernels.Row) { t.Kernels.Axpy(x, h, p) }
+
+// Mend implements [Space].
+func (Flat) Mend(*Tile, []kernels.Row) {}
 
 // AddGradient implements [Space].
 func (Flat) AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, _, force []kernels.Row) {

@@ -28,35 +28,40 @@ type verdict struct {
 	accepted, probability, deltaH kernels.Row
 }
 
+// integrate moves a point along a leapfrog trajectory from fresh momenta, and sets deltaH to its error.
+func (h hamiltonian) integrate(t *Tile, at point, deltaH *kernels.Row) {
+	k, p := t.Kernels, t.Arena.Rows(len(at.force))
+	k.Normal(p, &t.Random)
+	k.Scale(deltaH.One(), -1, at.Energy.One())
+	k.SumProducts(deltaH, -0.5, p, p)
+
+	k.Axpy(p, h.step/2, at.force)
+	for i := 1; i < h.steps && !t.Stopped(); i++ {
+		h.bridge.Drift(t, at.X, h.step, p)
+		h.bridge.EnergyAt(t, h.level, at.X, nil, at.force)
+		k.Axpy(p, h.step, at.force)
+	}
+	h.bridge.Drift(t, at.X, h.step, p)
+	h.bridge.Mend(t, at.X)
+	h.bridge.EnergyAt(t, h.level, at.X, at.Energy, at.force)
+	k.Axpy(p, h.step/2, at.force)
+
+	k.Axpy(deltaH.One(), 1, at.Energy.One())
+	k.SumProducts(deltaH, 0.5, p, p)
+}
+
 // update moves the lanes of at that accept their trajectory. If the run is stopped, it changes nothing and
 // returns false.
 func (h hamiltonian) update(t *Tile, at point, v *verdict) bool {
 	defer t.Arena.Release(t.Arena.Mark())
-	k, next := t.Kernels, pointIn(h.bridge, t.Save(at.all))
-	p := t.Arena.Rows(len(at.force))
-	k.Normal(p, &t.Random)
-	k.Scale(v.deltaH.One(), -1, at.Energy.One())
-	k.SumProducts(&v.deltaH, -0.5, p, p)
-
-	k.Axpy(p, h.step/2, next.force)
-	for range h.steps - 1 {
-		if t.Stopped() {
-			return false
-		}
-		h.bridge.Drift(t, next.X, h.step, p)
-		h.bridge.EnergyAt(t, h.level, next.X, nil, next.force)
-		k.Axpy(p, h.step, next.force)
+	next := pointIn(h.bridge, t.Save(at.all))
+	if h.integrate(t, next, &v.deltaH); t.Stopped() {
+		return false
 	}
-	h.bridge.Drift(t, next.X, h.step, p)
-	h.bridge.EnergyAt(t, h.level, next.X, next.Energy, next.force)
-	k.Axpy(p, h.step/2, next.force)
-
-	k.Axpy(v.deltaH.One(), 1, next.Energy.One())
-	k.SumProducts(&v.deltaH, 0.5, p, p)
 	for l, dH := range v.deltaH {
 		v.probability[l] = logRatio(0, dH)
 	}
 	t.metropolis(&v.accepted, &v.probability)
-	k.Select(at.all, &v.accepted, next.all)
+	t.Kernels.Select(at.all, &v.accepted, next.all)
 	return true
 }

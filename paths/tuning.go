@@ -6,20 +6,21 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// tuning finds HMC's settings in three parts of the burn-in. The first sets the step size from the acceptance. The
+// tuning finds a baseline's settings in three parts of the burn-in. The first sets the step size from the acceptance. The
 // second tries a ladder of lengths, and picks the one whose slowest observable has the least autocorrelation time
 // per force. The third sets the step size again, for that length.
 type tuning struct {
 	rows    []kernels.Row // the settings; then for each column its last value, two sums, and a sum for each rung
 	columns []Column
 	burnIn  int
+	rungs   int // of the ladder 1, 2, 4 ...
 }
 
 const (
-	rungs            = 8 // 1, 2, 4 ... 128 steps
-	rowsPerColumn    = 3 + rungs
+	mostRungs        = 8
+	rowsPerColumn    = 3 + mostRungs
 	targetAcceptance = 0.78
-	overheadInForces = 2 // drawing momenta and measuring
+	overheadInForces = 2 // drawing random numbers, and measuring
 )
 
 func tuningRows(columns int) int { return 1 + columns*rowsPerColumn }
@@ -35,28 +36,30 @@ func (u tuning) column(c int) (last, sum, squares *kernels.Row, jumps []kernels.
 // ladder returns the transitions that try lengths: whole sweeps of the ladder.
 func (u tuning) ladder() (first, end int) {
 	first = u.burnIn * 3 / 10
-	return first, first + u.burnIn/2/rungs*rungs
+	return first, first + u.burnIn/2/u.rungs*u.rungs
 }
 
-func (u tuning) start() { *u.logStep(), *u.steps() = math.Log(0.1), 8 }
+func (u tuning) start(steps float64) { *u.logStep(), *u.steps() = math.Log(0.1), steps }
 
 func (u tuning) trajectory(transition int) (step, steps float64) {
 	steps = *u.steps()
 	if first, end := u.ladder(); first <= transition && transition < end {
-		steps = float64(int(1) << ((transition - first) % rungs))
+		steps = float64(int(1) << ((transition - first) % u.rungs))
 	}
 	return kernels.Exp(*u.logStep()), steps
 }
 
-func (u tuning) learn(transition int, acceptance *kernels.Row, measured []kernels.Row) {
+func (u tuning) learn(t *Tile, observer Observer, transition int, s Sample, acceptance float64) {
+	measured := t.Arena.Rows(len(u.columns))
+	observer.Measure(t, s.X, s.Energy, measured)
 	first, end := u.ladder()
 	switch {
 	case transition < first:
-		*u.logStep() += (laneMean(acceptance) - targetAcceptance) / math.Sqrt(1+float64(transition))
+		*u.logStep() += (acceptance - targetAcceptance) / math.Sqrt(1+float64(transition))
 	case transition >= end:
-		*u.logStep() += (laneMean(acceptance) - targetAcceptance) / (10 + float64(transition-end))
+		*u.logStep() += (acceptance - targetAcceptance) / (10 + float64(transition-end))
 	default:
-		u.tally((transition-first)%rungs, measured)
+		u.tally((transition-first)%u.rungs, measured)
 		if transition == end-1 {
 			*u.steps() = u.bestLength(float64(end - first))
 		}
@@ -80,7 +83,7 @@ func (u tuning) tally(rung int, measured []kernels.Row) {
 
 func (u tuning) bestLength(transitions float64) float64 {
 	best, leastCost := *u.steps(), math.Inf(1)
-	for rung := range rungs {
+	for rung := range u.rungs {
 		tau := 0.5
 		for c, column := range u.columns {
 			_, sum, squares, jumps := u.column(c)
@@ -88,7 +91,7 @@ func (u tuning) bestLength(transitions float64) float64 {
 			variance := laneMean(squares)/transitions - mean*mean
 			if !column.Discrete && variance > 0 {
 				// This is tau_int if correlations decay geometrically.
-				tau = max(tau, 2*variance/(laneMean(&jumps[rung])*rungs/transitions)-0.5)
+				tau = max(tau, 2*variance/(laneMean(&jumps[rung])*float64(u.rungs)/transitions)-0.5)
 			}
 		}
 		steps := float64(int(1) << rung)

@@ -2,88 +2,105 @@ package train
 
 import (
 	"math"
+	"slices"
 	"sort"
 
-	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-const pilotAcceptance = 0.8
-
 type pilot struct {
 	batches
-	annealing *paths.Annealing
+	*paths.Annealing
 }
 
-// Pilot returns a trainer that tunes an annealing path from surveys. It spaces the levels so that each stage adds
-// the same variance to the work, and sets each step size from its stage's acceptance. The last step's parameters
-// are the ones to sample with.
+// Pilot returns a trainer that tunes an annealing path from surveys, each interval on its own share of the work. It
+// fits the rates of the transports by least squares, spaces the levels so that the shares vary equally, and sets each
+// step size from its acceptance. The last step's parameters are the ones to sample with.
 func Pilot(a *paths.Annealing, tiles *paths.Tiles, o Options) Trainer {
 	return &pilot{batches{Options: o, tiles: tiles}, a}
 }
 
+// width is how many numbers a survey keeps of a path in an interval: the excess, the work, and its slopes.
+func (p *pilot) width() int { return 2 + p.Rates }
+
 func (p *pilot) Advance(w *sched.Worker, s *State) error {
 	p.begin()
-	step, stages, tiles := len(s.Curve), len(s.Params)/2, tilesOf(p.Batch)
-	proposal := p.annealing.Freeze(s.Params)
-	slopes, acceptances := make([]kernels.Row, tiles*stages), make([]kernels.Row, tiles*stages)
-	work := make([]kernels.Row, tiles)
+	step, tiles, size := len(s.Curve), tilesOf(p.Batch), (p.Stages+1)*p.width()
+	proposal, found, work := p.Freeze(s.Params), make([]kernels.Row, tiles*size), make([]kernels.Row, tiles)
 	err := p.each(w, tiles, func(w *sched.Worker, i int) {
 		t := p.tiles.On(w, p.stream(batchStreams, step, i))
-		p.annealing.Survey(t, proposal, slopes[i*stages:], acceptances[i*stages:])
+		p.Survey(t, proposal, func(interval int, f *paths.Finding) {
+			rows := found[i*size+interval*p.width():]
+			rows[0], rows[1] = f.Excess, f.Work
+			copy(rows[2:], f.Slopes)
+		})
 		work[i] = t.Work.Value[0]
 	})
+	fits := make([]fit, p.Stages+1)
+	if err == nil {
+		err = p.each(w, len(fits), func(w *sched.Worker, interval int) {
+			columns := make([][]kernels.Row, p.width())
+			for c := range columns {
+				columns[c] = w.Arena().Rows(tiles)
+				for i := range tiles {
+					columns[c][i] = found[i*size+interval*p.width()+c]
+				}
+			}
+			fits[interval] = regress(columns)
+		})
+	}
 	if err != nil {
 		return err
 	}
 
 	// Later surveys count for less, which averages their noise away.
-	gain := 1 / math.Max(1, float64(step-p.Steps/2+1))
-	spread, logSteps := make([]float64, stages), make([]float64, stages)
-	for i := range stages {
-		_, variance := stats.MeanVariance(stageOf(slopes, i, stages))
-		acceptance, _ := stats.MeanVariance(stageOf(acceptances, i, stages))
-		spread[i] = math.Sqrt(variance)
-		logSteps[i] = math.Log(s.Params[stages+i]) + gain*(acceptance-pilotAcceptance)
-	}
-	next := respace(s.Params[:stages], spread, logSteps, gain/2)
-	record := describe(kernels.Flat(work))
-	if allFinite(next) {
+	if next := p.improve(s.Params, fits, 1/math.Max(1, float64(step-p.Steps/3+1))); allFinite(next) {
 		s.Params = next
 		copy(s.Best, next)
 	} else {
 		s.Skipped++
 	}
-	s.commit(record, p.coreTime())
+	s.commit(describe(kernels.Flat(work)), p.coreTime())
 	return nil
 }
 
-func stageOf(rows []kernels.Row, stage, stages int) (values []float64) {
-	for i := stage; i < len(rows); i += stages {
-		values = append(values, rows[i][:]...)
+// improve goes the share gain of the way to the parameters that the fits suggest. The levels go half as far, towards
+// equal steps in thermodynamic length, and carry the other parameters with them.
+func (p *pilot) improve(params []float64, fits []fit, gain float64) []float64 {
+	n, next := p.Stages, make([]float64, len(params))
+	knots, length := slices.Concat([]float64{0}, params[:n], []float64{1}), make([]float64, n+2)
+	for i, f := range fits {
+		const floor = 1e-12 // keeps the length increasing where the work does not vary
+		length[i+1] = length[i] + floor + f.spread
 	}
-	return values
+	logSteps := make([]float64, n)
+	for i := range n {
+		even := interpolate(length, knots, length[n+1]*float64(i+1)/float64(n+1))
+		next[i], logSteps[i] = params[i]+gain/2*(even-params[i]), math.Log(params[n+i])+2*gain*fits[i].excess
+	}
+	for i := range n {
+		next[n+i] = kernels.Exp(interpolate(params[:n], logSteps, next[i]))
+	}
+	before, after, rates := middles(knots), middles(slices.Concat([]float64{0}, next[:n], []float64{1})), make([]float64, n+1)
+	for r := range p.Rates {
+		for i, f := range fits {
+			rates[i] = params[2*n+i*p.Rates+r] + gain*f.change[r]
+		}
+		for i := range fits {
+			next[2*n+i*p.Rates+r] = interpolate(before, rates, after[i])
+		}
+	}
+	return next
 }
 
-// respace moves the levels, by the share gain of the way, to equal distances in thermodynamic length: the integral
-// of the spread of dE/dt. It returns them, followed by the step sizes at the new levels.
-func respace(levels, spread, logSteps []float64, gain float64) []float64 {
-	n := len(levels)
-	knots := append(append([]float64{0}, levels...), 1)
-	length := make([]float64, n+2)
-	for i := 1; i < n+2; i++ {
-		const floor = 1e-12 // keeps the length increasing where the energy does not vary
-		length[i] = length[i-1] + (knots[i]-knots[i-1])*(floor+spread[max(i-2, 0)]+spread[min(i-1, n-1)])/2
+func middles(knots []float64) []float64 {
+	m := make([]float64, len(knots)-1)
+	for i := range m {
+		m[i] = (knots[i] + knots[i+1]) / 2
 	}
-	params := make([]float64, 2*n)
-	for i, level := range levels {
-		even := interpolate(length, knots, length[n+1]*float64(i+1)/float64(n+1))
-		params[i] = level + gain*(even-level)
-		params[n+i] = kernels.Exp(interpolate(levels, logSteps, params[i]))
-	}
-	return params
+	return m
 }
 
 // interpolate is linear between the points (xs, ys), and constant beyond them.

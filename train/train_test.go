@@ -52,7 +52,7 @@ func on(t *testing.T, task func(w *sched.Worker) error) {
 	}
 }
 
-func fit(t *testing.T, trainer Trainer, s *State, steps int) *State {
+func trained(t *testing.T, trainer Trainer, s *State, steps int) *State {
 	t.Helper()
 	on(t, func(w *sched.Worker) (err error) {
 		for err == nil && len(s.Curve) < steps {
@@ -93,7 +93,7 @@ func TestFlipsLearnThroughTheirScore(t *testing.T) {
 		}}
 		o := options
 		o.Steps, o.Batch, o.Variance = 400, 256, 0
-		if got := fit(t, Descent(p, tiles(), o), NewState(p.Layout.Initial()), o.Steps).Params[1]; (math.Abs(got+2) < 0.15) != near {
+		if got := trained(t, Descent(p, tiles(), o), NewState(p.Layout.Initial()), o.Steps).Params[1]; (math.Abs(got+2) < 0.15) != near {
 			t.Errorf("held %v: the slope is %v", held, got)
 		}
 	}
@@ -113,7 +113,7 @@ func (b broken) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, forc
 
 func TestNonFiniteStepsAreSkippedAndCounted(t *testing.T) {
 	p := widthPath(broken{narrow})
-	s := fit(t, Descent(p, tiles(), options), NewState([]float64{0}), options.Steps)
+	s := trained(t, Descent(p, tiles(), options), NewState([]float64{0}), options.Steps)
 	if s.Skipped == 0 || !allFinite(slices.Concat(s.Params, s.Mean, s.Square, s.Best)) || math.Abs(s.Best[0]-math.Log(0.5)) > 0.05 {
 		t.Errorf("%d skipped, state %v, best %v", s.Skipped, s.Params, s.Best)
 	}
@@ -122,7 +122,7 @@ func TestNonFiniteStepsAreSkippedAndCounted(t *testing.T) {
 func TestTheBestParametersSurviveBadSteps(t *testing.T) {
 	o, start := options, []float64{math.Log(0.5)}
 	o.Rate, o.FinalRate, o.Steps = 1, 1, 20
-	if s := fit(t, Descent(widthPath(narrow), tiles(), o), NewState(start), o.Steps); s.Best[0] != start[0] || s.Params[0] == start[0] {
+	if s := trained(t, Descent(widthPath(narrow), tiles(), o), NewState(start), o.Steps); s.Best[0] != start[0] || s.Params[0] == start[0] {
 		t.Errorf("best %v, last %v", s.Best, s.Params)
 	}
 }
@@ -154,9 +154,9 @@ func TestScheduleAndClipping(t *testing.T) {
 // Between Gaussians, equal thermodynamic lengths are equal ratios of the stiffness.
 func TestPilotFindsTheGeometricSchedule(t *testing.T) {
 	const stages, stiffness = 199, 100
-	a := paths.Anneal(&paths.Blend{Target: &paths.Isotropic{Flat: 8, Width: 0.1}, From: &paths.Isotropic{Flat: 8, Width: 1}}, stages, 3, 0.05)
+	a := paths.Anneal((&paths.Blend{Target: &paths.Isotropic{Flat: 8, Width: 0.1}, From: &paths.Isotropic{Flat: 8, Width: 1}}).Schedule(stages, 3, 0.05))
 	o := Options{Steps: 20, Batch: 128}
-	s := fit(t, Pilot(a, tiles(), o), NewState(a.Layout.Initial()), o.Steps)
+	s := trained(t, Pilot(a, tiles(), o), NewState(a.Layout.Initial()), o.Steps)
 	if middle := 1 + (stiffness-1)*s.Best[stages/2]; math.Abs(middle-10) > 3 || s.Curve[o.Steps-1].WorkVariance > s.Curve[0].WorkVariance/3 {
 		t.Errorf("the middle stiffness is %v; the variance went from %v to %v", middle, s.Curve[0].WorkVariance, s.Curve[o.Steps-1].WorkVariance)
 	}

@@ -31,6 +31,7 @@ type commands struct {
 	Status  statusCommand  `cmd:"" help:"Show how far a run has got."`
 	Verify  verifyCommand  `cmd:"" help:"Check every hash in a run's folder."`
 	Submit  submitCommand  `cmd:"" help:"Spread a job over Slurm nodes."`
+	Measure measureCommand `cmd:"" help:"Give the energies and observables of configurations from elsewhere."`
 	Analyze analyzeCommand `cmd:"" help:"Estimate from your own chains or work values."`
 	Bench   benchCommand   `cmd:"" help:"Time every kernel variant on this CPU."`
 	Info    infoCommand    `cmd:"" help:"Show the version, the CPU, and the kernels and workers that a run would use."`

@@ -19,7 +19,7 @@ const hiddenUnits = 8
 // Along the path the wells are the first half of the state. The other half stays a standard Gaussian.
 func guided(wells int) system.Family {
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages, substeps := system.Stages(t, 16+wells/2), system.Substeps(t, 2)
+		stages, substeps := system.Stages(t, min(16+2*wells, 256)), system.Substeps(t, 1)
 		training := system.Descent(2000, 128)
 		training.Variance = 0.3
 		training.Reverse = 1 // without it, training gives up the paths that cross the barrier

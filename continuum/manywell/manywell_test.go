@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -40,7 +41,7 @@ func TestExactValuesAndSampler(t *testing.T) {
 	for _, o := range s.Observables {
 		testkit.Within(t, o.Name, stats.Mean(measured[o.Column], nil, 100), *o.Exact, 0.01)
 	}
-	if d := s.Diagnose(measured, nil); d["modes_seen"] != 8 || d["mode_l1"] > 0.015 {
+	if d := s.Diagnose(system.Measured{Columns: measured}); d["modes_seen"] != 8 || d["mode_l1"] > 0.015 {
 		t.Errorf("exact samples have %v", d)
 	}
 	if d := modeMasses([]float64{1, 1}, nil, 1, 0.75); d["modes_seen"] != 1 || d["mode_l1"] != 0.5 {

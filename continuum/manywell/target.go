@@ -44,7 +44,7 @@ func Read(t keys.Table) system.Study {
 		t.Fail("dim", fmt.Sprintf("must be even, not %d: each double well comes with a Gaussian coordinate", dim))
 	}
 	return system.Study{
-		Format: npy.Format{Shape: []int{dim}}, Rows: dim, Columns: len(columns), HasExactSampler: true,
+		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: len(columns), HasExactSampler: true,
 		Points:   []system.Point{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: (&target{paths.Flat(dim)}).open}},
 		Families: []system.Family{guided(dim / 2), system.Anneal(dim, 32+32*dim, 3, 0.2)},
 	}
@@ -67,8 +67,8 @@ func (s *target) open() *system.System {
 			{Name: "p_plus", Column: pPlus, Exact: &one.positive},
 			{Name: "energy", Column: energyColumn, Exact: new(wells * (one.energy + 0.5))},
 		},
-		Diagnose: func(columns [][]float64, weights []float64) map[string]float64 {
-			return modeMasses(columns[mode], weights, min(s.wells(), numberedWells), one.positive)
+		Diagnose: func(m system.Measured) map[string]float64 {
+			return modeMasses(m.Columns[mode], m.Weights, min(s.wells(), numberedWells), one.positive)
 		},
 	}
 }

@@ -56,7 +56,7 @@ func Markov(c Chains, observables []Observable) result.Method {
 // chance, so then the error is at least the one that tau implies.
 func (o Observable) blocked(columns [][]float64, series stats.Chains, tau float64) stats.Value {
 	const handful = 8
-	blocks := series.Blocks(tau)
+	blocks := stats.ChainBlocks(series.Count, series.Length(), tau)
 	v := stats.Block(columns, nil, blocks).Jackknife(o.of)
 	if blocks < handful {
 		_, variance := stats.MeanVariance(series.Values)

@@ -1,8 +1,10 @@
 package estimate
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/stats"
@@ -18,16 +20,48 @@ type Paths struct {
 	Work    []float64
 	Columns [][]float64 // measured at the endpoints
 	LogZ    *float64    // the exact value, if it is known
+
+	// Chains is how many chains of an equilibrium base the paths started from, one after another. It is 0 for
+	// independent paths. With chains, the estimate is a difference of log Z.
+	Chains int
+}
+
+// correlation returns how many independent blocks the paths have, and how many paths are worth an independent one.
+// The chains of an equilibrium base pass their faults on.
+func (j *judge) correlation(p Paths, observables []Observable) (blocks int, spacing float64) {
+	j.Paths = len(p.Work)
+	if p.Chains == 0 {
+		return independentBlocks, 1
+	}
+	columns := append(slices.Clone(p.Columns), stats.Weigh(p.Work).Values)
+	source := Markov(Chains{Count: p.Chains, Columns: columns}, append(slices.Clone(observables), Observable{Name: "weight", Column: len(p.Columns)}))
+	return j.inherit(source, "forward")
+}
+
+func (j *judge) inherit(source result.Method, direction string) (blocks int, spacing float64) {
+	for _, warning := range source.Warnings {
+		j.warn("in the chains that start the " + direction + " paths, " + warning)
+	}
+	j.Chains, spacing = source.Chains, float64(source.Chains*source.Transitions)/float64(source.EffectiveSamples)
+	return stats.ChainBlocks(source.Chains, source.Transitions, spacing/2), spacing
+}
+
+func (j *judge) setLogZ(p Paths, v stats.Value) {
+	if p.Chains > 0 {
+		j.DeltaLogZ = Estimate(v, p.LogZ)
+	} else {
+		j.LogZ = Estimate(v, p.LogZ)
+	}
 }
 
 // SNIS weights paths by exp(-W).
 func SNIS(p Paths, observables []Observable) result.Method {
 	j, weights := newJudge(), stats.Weigh(p.Work)
 	ess, k := weights.ESS(), weights.ParetoK()
-	j.Paths, j.ESS, j.ParetoK = len(p.Work), result.Of(ess), result.Of(k)
-	j.EffectiveSamples = result.Number(ess * float64(j.Paths))
-	finite := finiteOnes(p.Work)
-	j.LogZ, j.ELBO = Estimate(weights.LogMean(independentBlocks), p.LogZ), bound(p.Work, independentBlocks)
+	n, spacing := j.correlation(p, observables)
+	j.ESS, j.ParetoK, j.EffectiveSamples = result.Of(ess), result.Of(k), result.Number(ess*float64(j.Paths)/spacing)
+	j.setLogZ(p, weights.LogMean(n))
+	j.ELBO = bound(p.Work, n)
 
 	j.checkEffective(improveProposal)
 	if k > mostParetoK {
@@ -38,7 +72,7 @@ func SNIS(p Paths, observables []Observable) result.Method {
 		return j.Method
 	}
 
-	blocks, raw := stats.Block(p.Columns, weights.Values, independentBlocks), stats.Block(p.Columns, finite, 1).Means()
+	blocks, raw := stats.Block(p.Columns, weights.Values, n), stats.Block(p.Columns, finiteOnes(p.Work), 1).Means()
 	var still []string
 	for _, o := range observables {
 		e := Estimate(blocks.Jackknife(o.of), o.Exact)
@@ -85,7 +119,7 @@ func CheckCover(snis result.Method, forward, reverse []float64) result.Method {
 			beyond++
 		}
 	}
-	if part := float64(beyond) / float64(len(reverse)); beyond >= leastCount && part > inErrors*float64(snis.LogZ.Error) {
+	if part := float64(beyond) / float64(len(reverse)); beyond >= leastCount && part > inErrors*float64(cmp.Or(snis.LogZ, snis.DeltaLogZ).Error) {
 		j.warn(fmt.Sprintf("reverse paths show that %.2g %% of the weight lies on paths that were never drawn: raise train.reverse_weight, or %s", 100*part, improveProposal))
 	}
 	return j.Method
@@ -101,21 +135,18 @@ type Reverse struct {
 
 // BAR joins forward and reverse work by Bennett's acceptance ratio.
 func BAR(forward Paths, reverse Reverse) result.Method {
-	j, blocks, spacing := newJudge(), independentBlocks, 1.0
-	j.Paths = len(forward.Work)
-	j.checkFinite(append(append([]float64{}, forward.Work...), reverse.Work...))
+	j := newJudge()
+	forwardBlocks, spacing := j.correlation(forward, nil)
+	f, r := stats.Work{Values: forward.Work, Blocks: forwardBlocks}, stats.Work{Values: reverse.Work, Blocks: independentBlocks}
+	j.checkFinite(slices.Concat(forward.Work, reverse.Work))
 	if source := reverse.Source; source != nil {
-		j.Chains, j.Transitions, j.Acceptance = source.Chains, source.Transitions, source.Acceptance
-		spacing = float64(len(reverse.Work)) / float64(source.EffectiveSamples)
-		blocks = stats.Chains{Values: reverse.Work, Count: source.Chains}.Blocks(spacing / 2)
-		for _, warning := range source.Warnings {
-			j.warn("in the chains that start the reverse paths, " + warning)
-		}
+		blocks, reverseSpacing := j.inherit(*source, "reverse")
+		j.Transitions, j.Acceptance, r.Blocks, spacing = source.Transitions, source.Acceptance, blocks, max(spacing, reverseSpacing)
 	}
-	logZ, overlap := stats.BAR(stats.Work{Values: forward.Work, Blocks: independentBlocks}, stats.Work{Values: reverse.Work, Blocks: blocks})
-	j.LogZ = Estimate(logZ, forward.LogZ)
-	j.ELBO, j.EUBO = bound(forward.Work, independentBlocks), bound(reverse.Work, blocks)
-	if j.EffectiveSamples = result.Number(overlap / math.Max(1, spacing)); !stats.Finite(logZ.Value) {
+	logZ, overlap := stats.BAR(f, r)
+	j.setLogZ(forward, logZ)
+	j.ELBO, j.EUBO = bound(f.Values, f.Blocks), bound(r.Values, r.Blocks)
+	if j.EffectiveSamples = result.Number(overlap / spacing); !stats.Finite(logZ.Value) {
 		j.EffectiveSamples = 0
 	}
 	j.checkEffective("forward and reverse work hardly overlap; " + improveProposal)

@@ -18,10 +18,11 @@ const (
 	RoundTrip = "roundtrip"
 	BAR       = "bar"
 	HMC       = "hmc"
+	HeatBath  = "heatbath"
 )
 
 // Methods lists the methods in the order in which they are shown.
-var Methods = []string{SNIS, IMH, RoundTrip, BAR, HMC}
+var Methods = []string{SNIS, IMH, RoundTrip, BAR, HMC, HeatBath}
 
 // The keys that may grow from one run in a folder to the next.
 const (
@@ -57,6 +58,7 @@ type Sample struct {
 // Output is the table [output].
 type Output struct {
 	Configurations, Every int
+	Export                *system.Export // beside the array; may be nil
 }
 
 // Resolve reads the job. Earlier holds the settings of a run that it continues, or nil: the defaults of that run
@@ -146,9 +148,28 @@ func usualPaths(nanos float64) int {
 	return floor
 }
 
+func (j *Job) readMethods(t keys.Table) []string {
+	unfit := map[string]string{}
+	if !j.Study.HasHeatBath {
+		unfit[HeatBath] = "this target has no heat bath"
+	}
+	if j.Recipe.Equilibrium {
+		unfit[IMH] = "it needs independent paths, and these start from chains. Use roundtrip"
+	}
+	possible := slices.DeleteFunc(slices.Clone(Methods), func(m string) bool { return unfit[m] != "" })
+	usual := slices.DeleteFunc(slices.Clone(possible), func(m string) bool { return m == BAR })
+	methods := t.Choices(keys.Optional("methods", "any of "+strings.Join(possible, ", ")), usual, Methods)
+	for _, m := range methods {
+		if unfit[m] != "" {
+			t.Fail("methods", "cannot have "+m+": "+unfit[m])
+		}
+	}
+	return methods
+}
+
 func (j *Job) readSample(t keys.Table) {
 	s, paths := &j.Sample, usualPaths(j.Recipe.Size.Nanos)
-	s.Methods = t.Choices(keys.Optional("methods", "any of "+strings.Join(Methods, ", ")), []string{SNIS, IMH, RoundTrip, HMC}, Methods)
+	s.Methods = j.readMethods(t)
 	s.Paths = t.Int(keys.Optional("paths", "independent paths, for snis and bar"), paths, 2, 1e12)
 	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, MostChains)
 	s.Transitions = t.Int(keys.Optional("transitions", "kept per chain, after burn_in"), max(200, paths/50), 4, 1e9)
@@ -160,4 +181,11 @@ func (j *Job) readOutput(t keys.Table) {
 	usual := min(1000, max(1, usualNumbers/j.Study.Rows))
 	j.Output.Configurations = t.Int(keys.Optional("configurations", "how many to keep per method"), usual, 0, 1e9)
 	j.Output.Every = t.Int(keys.Optional("every", "transitions between the kept configurations of a chain"), 10, 1, 1e9)
+	names := []string{"npy"}
+	for _, e := range j.Study.Files.Exports {
+		names = append(names, e.Name)
+	}
+	if _, i := t.Choice(keys.Optional("format", "write them in this format too: "+strings.Join(names, ", ")), names...); i > 0 {
+		j.Output.Export = &j.Study.Files.Exports[i-1]
+	}
 }

@@ -2,8 +2,11 @@ package job
 
 import (
 	"github.com/nhmc-batch/nhmc/continuum/manywell"
+	"github.com/nhmc-batch/nhmc/groups"
+	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/lattice/gauge"
 	"github.com/nhmc-batch/nhmc/lattice/phi4"
 )
 
@@ -17,4 +20,13 @@ type Kind struct {
 var kinds = []Kind{
 	{"phi4", phi4.Read},
 	{"manywell", manywell.Read},
+	{"u1", gauge.Reader(groups.U1())},
+	{"su2", gauge.Reader(groups.SU2())},
+	{"su3", gauge.Reader(groups.SU3())},
+}
+
+// ForFile returns the job of a file of configurations that says what it holds. Its coupling is 0.
+func ForFile(name string, data []byte) (Source, error) {
+	sets, err := gauge.Identify(data)
+	return Source{Name: name, Sets: sets}, fault.InFile(name, err)
 }

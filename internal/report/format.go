@@ -65,8 +65,8 @@ func methodsOf(p result.Point) []string {
 // estimatesOf yields a method's free energies, and then its observables by name.
 func estimatesOf(m result.Method) iter.Seq2[string, result.Estimate] {
 	return func(yield func(string, result.Estimate) bool) {
-		for i, e := range []*result.Estimate{m.LogZ, m.ELBO, m.EUBO} {
-			if e != nil && !yield([]string{"log_z", "elbo", "eubo"}[i], *e) {
+		for i, e := range []*result.Estimate{m.LogZ, m.DeltaLogZ, m.ELBO, m.EUBO} {
+			if e != nil && !yield([]string{"log_z", "delta_log_z", "elbo", "eubo"}[i], *e) {
 				return
 			}
 		}

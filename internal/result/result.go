@@ -73,9 +73,10 @@ type Method struct {
 	EffectiveSamples Number  `json:"effective_samples"` // for chains, of the slowest observable
 	ForceEvaluations int     `json:"force_evaluations"` // burn-in excluded
 
-	LogZ *Estimate `json:"log_z,omitempty"`
-	ELBO *Estimate `json:"elbo,omitempty"`
-	EUBO *Estimate `json:"eubo,omitempty"`
+	LogZ      *Estimate `json:"log_z,omitempty"`
+	DeltaLogZ *Estimate `json:"delta_log_z,omitempty"` // in the place of LogZ, from an equilibrium base
+	ELBO      *Estimate `json:"elbo,omitempty"`
+	EUBO      *Estimate `json:"eubo,omitempty"`
 
 	Observables map[string]Estimate `json:"observables,omitempty"`
 	Diagnostics map[string]Number   `json:"diagnostics,omitempty"` // of the target, without errors

@@ -1,19 +1,23 @@
 package run
 
 import (
+	"slices"
+
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // draw is a sampler that a method needs. Its name seeds its random numbers, so it must never change.
 type draw struct {
-	name        string
-	independent bool // its samples are, and there are sample.paths of them
-	baseline    bool // it needs no proposal
-	sampler     func(p *point) paths.Sampler
+	name     string
+	forward  bool // there are sample.paths of its samples, and they carry weights
+	chained  bool
+	baseline bool // it needs no proposal
+	sampler  func(p *point) paths.Sampler
 }
 
 func independent(p *point) paths.Sampler { return paths.Independent{Proposal: p.proposal} }
@@ -27,6 +31,15 @@ func hmc(p *point) paths.Sampler {
 	return paths.NewHMC(p.system.Blend(), p.system.Observer, p.job.Sample.BurnIn)
 }
 
+func fed(p *point) paths.Sampler {
+	return paths.Fed{Proposal: p.proposal, Chain: p.design.Chain(p.job.Sample.BurnIn), BurnIn: p.job.Sample.BurnIn}
+}
+
+func heatBath(p *point) paths.Sampler {
+	s := p.system
+	return &paths.HeatBath{Target: s.Target, Source: s.Reference, Sweeper: s.Sweeper, Observer: s.Observer, Level: 1, BurnIn: p.job.Sample.BurnIn}
+}
+
 // method is a way to sample, and to estimate from the samples of its draws.
 type method struct {
 	draws    []draw
@@ -34,32 +47,43 @@ type method struct {
 }
 
 var methods = map[string]method{
-	job.SNIS:      {[]draw{{name: job.SNIS, independent: true, sampler: independent}}, weighted},
-	job.IMH:       {[]draw{{name: job.IMH, sampler: imh}}, markov},
-	job.RoundTrip: {[]draw{{name: job.RoundTrip, sampler: roundTrip}}, markov},
-	job.HMC:       {[]draw{{name: job.HMC, baseline: true, sampler: hmc}}, markov},
+	job.SNIS:      {[]draw{{name: job.SNIS, forward: true, sampler: independent}}, weighted},
+	job.IMH:       {[]draw{{name: job.IMH, chained: true, sampler: imh}}, markov},
+	job.RoundTrip: {[]draw{{name: job.RoundTrip, chained: true, sampler: roundTrip}}, markov},
+	job.HMC:       {[]draw{{name: job.HMC, chained: true, baseline: true, sampler: hmc}}, markov},
+	job.HeatBath:  {[]draw{{name: job.HeatBath, chained: true, baseline: true, sampler: heatBath}}, markov},
 	job.BAR: {[]draw{
-		{name: "bar-forward", independent: true, sampler: independent},
-		{name: "bar-reverse", sampler: roundTrip},
+		{name: "bar-forward", forward: true, sampler: independent},
+		{name: "bar-reverse", chained: true, sampler: roundTrip},
 	}, bar},
 }
 
 func drawsOf(j *job.Job, name string) []draw {
-	draws := methods[name].draws
+	draws := slices.Clone(methods[name].draws)
+	if draws[0].forward && j.Recipe.Equilibrium {
+		draws[0].chained, draws[0].sampler = true, fed
+	}
 	if name == job.BAR && j.Study.HasExactSampler {
-		return []draw{draws[0], {name: draws[1].name, independent: true, sampler: pullback}}
+		draws[1].chained, draws[1].sampler = false, pullback
 	}
 	return draws
 }
 
 func forwardPaths(p *point, s *sample) estimate.Paths {
-	return estimate.Paths{Work: s.records[paths.Work], Columns: s.columns, LogZ: p.system.LogZ}
+	forward := estimate.Paths{Work: s.records[paths.Work], Columns: s.columns, LogZ: p.system.LogZ}
+	if s.Chained {
+		forward.Chains, forward.LogZ = s.Width, nil
+		if p.system.LogZ != nil && p.design.BaseLogZ != nil {
+			forward.LogZ = new(*p.system.LogZ - *p.design.BaseLogZ)
+		}
+	}
+	return forward
 }
 
 func weighted(p *point, samples []*sample) result.Method {
 	forward := forwardPaths(p, samples[0])
 	m := estimate.SNIS(forward, p.system.Observables)
-	p.diagnose(&m, samples[0], stats.Weigh(forward.Work).Values)
+	p.diagnose(&m, system.Measured{Columns: forward.Columns, Weights: stats.Weigh(forward.Work).Values})
 	return m
 }
 
@@ -72,7 +96,7 @@ func markov(p *point, samples []*sample) result.Method {
 		}
 	}
 	m := estimate.Markov(chains, p.system.Observables)
-	p.diagnose(&m, s, nil)
+	p.diagnose(&m, system.Measured{Columns: s.columns, Chains: s.Width})
 	return m
 }
 
@@ -84,12 +108,12 @@ func bar(p *point, samples []*sample) result.Method {
 	return estimate.BAR(forwardPaths(p, samples[0]), reverse)
 }
 
-func (p *point) diagnose(m *result.Method, s *sample, weights []float64) {
+func (p *point) diagnose(m *result.Method, s system.Measured) {
 	if p.system.Diagnose == nil {
 		return
 	}
 	m.Diagnostics = map[string]result.Number{}
-	for name, v := range p.system.Diagnose(s.columns, weights) {
+	for name, v := range p.system.Diagnose(s) {
 		m.Diagnostics[name] = result.Number(v)
 	}
 }

@@ -12,9 +12,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/npy"
 	"github.com/nhmc-batch/nhmc/internal/report"
-	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/store"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 	"github.com/nhmc-batch/nhmc/train"
 )
@@ -58,33 +56,18 @@ func (o *outputs) training(p *point, s *train.State) error {
 func (o *outputs) sample(w *sched.Worker, p *point, s *sample) error {
 	files, format := map[string]store.Content{}, npy.Format{Shape: s.shape()}
 	for name, values := range s.records {
-		files[name] = format.Content(s.stored(values))
+		files[name+".npy"] = format.Content(s.stored(values))
 	}
 	for c, column := range p.system.Columns() {
-		files[column.Name] = format.Content(s.stored(s.columns[c]))
+		files[column.Name+".npy"] = format.Content(s.stored(s.columns[c]))
 	}
-	if n := s.kept(); n > 0 {
-		format := p.job.Study.Format
-		format.Shape = append([]int{n}, format.Shape...)
-		files["configurations"] = format.Content(s.configurations(p.system.Rows()))
-		if !s.Chained {
-			files["weights"] = npy.Array{Format: npy.Format{Shape: []int{n}}, Values: normalised(s.records[paths.Work][:n])}.Content()
-		}
+	if s.kept() > 0 {
+		maps.Copy(files, p.configurationFiles(s))
 	}
 	names := slices.Sorted(maps.Keys(files))
 	return w.For(len(names), func(_ *sched.Worker, i int) error {
-		return o.write(path.Join(pointName(p.index), s.Name, names[i]+".npy"), files[names[i]])
+		return o.write(path.Join(pointName(p.index), s.Name, names[i]), files[names[i]])
 	})
-}
-
-// normalised returns the weights of some paths, with the sum 1.
-func normalised(work []float64) []float64 {
-	weights := stats.Weigh(work).Values
-	mean, _ := stats.MeanVariance(weights)
-	for i := range weights {
-		weights[i] /= mean * float64(len(weights))
-	}
-	return weights
 }
 
 func (o *outputs) summaries(outcome *Outcome, scanKey string) error {

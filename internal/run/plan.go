@@ -35,6 +35,9 @@ type series struct {
 // independentWidth cuts independent paths into enough units for many large nodes. Results depend on it.
 const independentWidth = 1 << 15
 
+// leastTransitions is the shortest chain that has an R-hat.
+const leastTransitions = 4
+
 func newPlan(j *job.Job) plan {
 	p := plan{}
 	for _, point := range j.Study.Points {
@@ -43,8 +46,11 @@ func newPlan(j *job.Job) plan {
 	for _, name := range j.Sample.Methods {
 		for _, d := range drawsOf(j, name) {
 			s := series{d.name, name, false, independentWidth, j.Sample.Paths, 0, 0, 1}
-			if !d.independent {
+			if d.chained {
 				s = series{d.name, name, true, j.Sample.Chains, j.Sample.Chains * j.Sample.Transitions, j.Sample.BurnIn, 0, j.Output.Every}
+			}
+			if d.chained && d.forward {
+				s.Samples, s.Every = s.Width*max(leastTransitions, ceilDiv(j.Sample.Paths, s.Width)), 1
 			}
 			if d.name == name {
 				s.Keep = j.Output.Configurations

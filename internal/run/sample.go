@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -84,19 +85,26 @@ func (s *sample) stored(values []float64) iter.Seq[[]float64] {
 	}
 }
 
-// configurations yields the kept configurations, each of that many rows, in one buffer.
-func (s *sample) configurations(rows int) iter.Seq[[]float64] {
-	return func(yield func([]float64) bool) {
-		x := make([]float64, rows)
-		for i := range s.kept() {
-			chain := i % s.Width
-			tile := s.from[chain/kernels.Lanes].kept[i/s.Width*rows:]
-			for r := range x {
-				x[r] = tile[r][chain%kernels.Lanes]
-			}
-			if !yield(x) {
-				return
-			}
-		}
+// configuration copies one of the kept configurations to x.
+func (s *sample) configuration(x []float64, i int) []float64 {
+	chain := i % s.Width
+	tile := s.from[chain/kernels.Lanes].kept[i/s.Width*len(x):]
+	for r := range x {
+		x[r] = tile[r][chain%kernels.Lanes]
 	}
+	return x
+}
+
+// keptWeights returns the weights of the kept endpoints of forward paths, with the sum 1.
+func (s *sample) keptWeights() []float64 {
+	work := make([]float64, s.kept())
+	for i := range work {
+		work[i] = s.records[paths.Work][s.place(i/s.Width, i%s.Width)]
+	}
+	weights := stats.Weigh(work).Values
+	mean, _ := stats.MeanVariance(weights)
+	for i := range weights {
+		weights[i] /= mean * float64(len(weights))
+	}
+	return weights
 }

@@ -69,12 +69,12 @@ func (c Chains) Tau() float64 {
 	return peak
 }
 
-// Blocks returns how many blocks to cut the chains into, for errors that allow for their autocorrelation.
-func (c Chains) Blocks(tau float64) int {
+// ChainBlocks returns how many blocks to cut chains into, for errors that allow for their autocorrelation.
+func ChainBlocks(count, length int, tau float64) int {
 	const enough, blockInTau = 64, 25
-	perChain := (enough + c.Count - 1) / c.Count
-	if fit := float64(c.Length()) / (blockInTau * tau); fit < float64(perChain) {
+	perChain := (enough + count - 1) / count
+	if fit := float64(length) / (blockInTau * tau); fit < float64(perChain) {
 		perChain = max(1, int(fit))
 	}
-	return max(2, perChain*c.Count)
+	return max(2, perChain*count)
 }

@@ -48,7 +48,7 @@ func TestErrorsCoverTwoThirds(t *testing.T) {
 	}
 	for seed := range uint64(trials) {
 		c := ar1(seed, 4, 2000, 0.8)
-		count(&chains, Mean(c.Values, nil, c.Blocks(c.Tau())), 0)
+		count(&chains, Mean(c.Values, nil, ChainBlocks(c.Count, c.Length(), c.Tau())), 0)
 		count(&naive, Mean(c.Values, nil, len(c.Values)), 0)
 
 		// Gaussian work of variance 1 has the mean -log Z + 1/2 forward, and -log Z - 1/2 in reverse.

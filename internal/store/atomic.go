@@ -75,6 +75,11 @@ func Bytes(data []byte) Content {
 	}
 }
 
+// Lazy is content that is made only when it is written.
+func Lazy(data func() []byte) Content {
+	return func(w io.Writer) error { return Bytes(data())(w) }
+}
+
 // Write replaces a file, or leaves it as it was. It returns the new file's hash.
 func Write(name string, content Content) (string, error) { return replace(name, content, false) }
 

@@ -13,11 +13,14 @@ func Anneal(rows, stages, substeps int, step float64) Family {
 		stages, substeps := Stages(t, stages), Substeps(t, substeps)
 		return Recipe{
 			Train: train.Options{Steps: 12, Batch: 128},
-			Size:  Size{Nanos: float64(rows+8) * float64(stages*(substeps+1)), State: rows, Tape: float64(2 * stages), Coefficients: float64(2 * stages)},
-			Build: func(_ int, s *System) Design {
-				a := paths.Anneal(s.Blend(), stages, substeps, step)
-				return Design{a.Path, func(tiles *paths.Tiles, o train.Options) train.Trainer { return train.Pilot(a, tiles, o) }}
-			},
+			Size:  Size{Nanos: float64(rows+8) * float64(stages*(substeps+1)), Moves: 2 * stages / rows, State: rows, Coefficients: float64(2 * stages)},
+			Build: func(_ int, s *System) Design { return Tuned(s.Blend().Schedule(stages, substeps, step)) },
 		}
 	}}
+}
+
+// Tuned returns the design that fits an annealing path from surveys.
+func Tuned(s paths.Schedule) Design {
+	a := paths.Anneal(s)
+	return Design{Path: a.Path, Trainer: func(tiles *paths.Tiles, o train.Options) train.Trainer { return train.Pilot(a, tiles, o) }}
 }

@@ -7,14 +7,13 @@ package system
 import (
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/keys"
-	"github.com/nhmc-batch/nhmc/internal/npy"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
 )
 
 // Study is a target at one or more couplings.
 type Study struct {
-	Format   npy.Format // of one configuration
+	Files    Files
 	Rows     int
 	Columns  int
 	ScanKey  string // the key that differs between the points, if any
@@ -22,6 +21,7 @@ type Study struct {
 	Families []Family // the first is the default
 
 	HasExactSampler bool // each point's System.Exact is set
+	HasHeatBath     bool // each point's System.Sweeper is set
 }
 
 // Point is the target at one coupling.
@@ -40,9 +40,17 @@ type System struct {
 	Observables []estimate.Observable
 	LogZ        *float64     // nil if it is not known
 	Exact       paths.Source // nil if there is no exact sampler. No proposal may use it
+	Sweeper     paths.Sweeper
 
-	// Diagnose returns figures without errors from the measured columns of a sample. Nil weights are ones.
-	Diagnose func(columns [][]float64, weights []float64) map[string]float64
+	// Diagnose returns figures without errors from a sample. It may be nil.
+	Diagnose func(s Measured) map[string]float64
+}
+
+// Measured is the columns of a sample: of weighted paths, or of chains that lie one after another.
+type Measured struct {
+	Columns [][]float64
+	Weights []float64 // nil for chains
+	Chains  int       // 0 for paths
 }
 
 // Blend returns the straight bridge from the system's reference to its target.
@@ -59,6 +67,8 @@ type Recipe struct {
 	Train train.Options // the defaults
 	Size  Size
 	Build func(point int, s *System) Design
+
+	Equilibrium bool // paths start from chains, and give a difference of log Z
 }
 
 // Size is roughly how large a proposal is, for the estimate of memory and the default number of paths.
@@ -74,11 +84,16 @@ type Size struct {
 type Design struct {
 	Path    *paths.Path
 	Trainer func(*paths.Tiles, train.Options) train.Trainer
+
+	// For an equilibrium base, Chain returns the sampler whose configurations the paths start from, and BaseLogZ is
+	// the base's log Z if it is known.
+	Chain    func(burnIn int) paths.Sampler
+	BaseLogZ *float64
 }
 
 // Learned returns the design that fits a path by gradient descent.
 func Learned(p *paths.Path) Design {
-	return Design{p, func(tiles *paths.Tiles, o train.Options) train.Trainer { return train.Descent(p, tiles, o) }}
+	return Design{Path: p, Trainer: func(tiles *paths.Tiles, o train.Options) train.Trainer { return train.Descent(p, tiles, o) }}
 }
 
 // Descent returns the usual defaults for training a guided proposal.

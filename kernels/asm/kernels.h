@@ -9,6 +9,10 @@
 #include "random.h"
 #include "phi4.h"
 #include "matmul.h"
+#include "links.h"
+#include "subgroup.h"
+#include "sphere.h"
+#include "algebra.h"
 #include "peak.h"
 
 DATA ENTRIES+Entries_PanelHeight(SB)/8, $PANEL

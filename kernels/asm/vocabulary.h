@@ -5,7 +5,7 @@
 // Registers
 //   P0..P5, N0, N1   Args.P and the first two of Args.N, loaded on entry
 //   T0..T3           free integers
-//   v0..v14          vectors. A body that uses rowA or rowB has only v0..v10
+//   v0..v14          vectors. A body that uses the registers of row A or B has only v0..v10
 //
 // Integers
 //   count(i, r)             r = Args.N[i]

@@ -29,7 +29,7 @@ func Read(t keys.Table) system.Study {
 	if lambda < 0 {
 		t.Fail("lambda", "is negative: the action has no lower bound, so the target cannot be normalised")
 	}
-	study := system.Study{Format: npy.Format{Shape: shape}, Rows: shape.Sites(), Columns: len(columns), ScanKey: "kappa"}
+	study := system.Study{Files: system.Files{Array: npy.Format{Shape: shape}}, Rows: shape.Sites(), Columns: len(columns), ScanKey: "kappa"}
 	var points []couplings
 	for _, kappa := range kappas {
 		c := couplings{shape, kappa, lambda}

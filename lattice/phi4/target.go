@@ -12,7 +12,7 @@ import (
 type target struct {
 	paths.Flat
 	couplings
-	neighbours *kernels.Stencil
+	neighbours kernels.Stencil
 }
 
 // The columns that are measured. M is the mean of the field.
@@ -31,8 +31,9 @@ var columns = []paths.Column{
 
 func (c couplings) open() *system.System {
 	sites := c.shape.Sites()
-	t := &target{paths.Flat(sites), c, kernels.NewStencil(sites, 2*len(c.shape), func(site, j int) int {
-		return c.shape.Shift(site, j/2, 1-j%2*2)
+	each := 2 * len(c.shape)
+	t := &target{paths.Flat(sites), c, kernels.NewStencil(sites*each, func(i int) int {
+		return c.shape.Shift(i/each, i%each/2, 1-i%2*2)
 	})}
 	exact := c.exact()
 	return &system.System{

@@ -1,0 +1,38 @@
+package groups
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// Defect returns how far a complex N x N matrix, given as pairs of numbers, is from the group: the largest entry of
+// U U^dagger - 1 or, for SU(N), det U - 1. It is NaN if the matrix is not finite.
+func (g Group) Defect(matrix []float64) (largest float64) {
+	at := func(i, j int) complex128 {
+		e := 2 * (i%g.N*g.N + j%g.N)
+		return complex(matrix[e], matrix[e+1])
+	}
+	for i := range g.N {
+		for j := range i + 1 {
+			var product complex128
+			for k := range g.N {
+				product += at(i, k) * cmplx.Conj(at(j, k))
+			}
+			if i == j {
+				product--
+			}
+			largest = math.Max(largest, cmplx.Abs(product))
+		}
+	}
+	determinant := complex(1, 0)
+	switch g.N {
+	case 2:
+		determinant = at(0, 0)*at(1, 1) - at(0, 1)*at(1, 0)
+	case 3:
+		determinant = 0
+		for j := range 3 {
+			determinant += at(0, j) * (at(1, j+1)*at(2, j+2) - at(1, j+2)*at(2, j+1))
+		}
+	}
+	return math.Max(largest, cmplx.Abs(determinant-1))
+}

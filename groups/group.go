@@ -1,0 +1,75 @@
+// Package groups has U(1), SU(2) and SU(3) behind one type, so that lattice code is written once for all three.
+package groups
+
+import "github.com/nhmc-batch/nhmc/kernels"
+
+// Group is a gauge group, with the way its links are held in rows.
+type Group struct {
+	Name string
+	N    int // the size of its matrices
+	Link kernels.Link
+}
+
+// U1 returns U(1), held as complex numbers.
+func U1() Group { return Group{"U(1)", 1, kernels.Complex} }
+
+// SU2 returns SU(2), held as unit quaternions.
+func SU2() Group { return Group{"SU(2)", 2, kernels.Quaternion} }
+
+// SU3 returns SU(3), held as complex 3x3 matrices.
+func SU3() Group { return Group{"SU(3)", 3, kernels.Matrix} }
+
+// Rows returns the number of rows of a link.
+func (g Group) Rows() int { return int(g.Link) }
+
+// Overlap returns the factor from the sum over rows of a*b to Re tr(a b^dagger) / N.
+func (g Group) Overlap() float64 {
+	if g.Link == kernels.Matrix {
+		return 1. / 3
+	}
+	return 1
+}
+
+// Trace returns tr(link) / N in one lane.
+func (g Group) Trace(link []kernels.Row, lane int) complex128 {
+	switch g.Link {
+	case kernels.Complex:
+		return complex(link[0][lane], link[1][lane])
+	case kernels.Quaternion:
+		return complex(link[0][lane], 0)
+	default:
+		return complex((link[0][lane]+link[8][lane]+link[16][lane])/3, (link[1][lane]+link[9][lane]+link[17][lane])/3)
+	}
+}
+
+// Haar fills links with draws of the Haar measure.
+func (g Group) Haar(k kernels.Set, links []kernels.Row, random *kernels.Stream) {
+	k.Normal(links, random)
+	k.Unitarise(g.Link, links)
+}
+
+// Drift multiplies up to a block of links from the left by exp(h p). It needs twice their rows as scratch.
+func (g Group) Drift(k kernels.Set, links []kernels.Row, h float64, p, scratch []kernels.Row) {
+	step, u := scratch[:len(links)], kernels.Links{Rows: links}
+	k.LinkExp(g.Link, step, h, p, scratch[len(links):])
+	k.LinkMul(g.Link, 0, u, kernels.Links{Rows: step}, u)
+}
+
+// Matrices appends to out the complex N x N matrices of links that are given as plain numbers.
+func (g Group) Matrices(out, links []float64) []float64 {
+	if g.Link != kernels.Quaternion {
+		return append(out, links...)
+	}
+	for q := links; len(q) > 0; q = q[4:] {
+		out = append(out, q[0], q[1], q[2], q[3], -q[2], q[3], q[0], -q[1])
+	}
+	return out
+}
+
+// FromMatrices is the inverse of [Group.Matrices].
+func (g Group) FromMatrices(out, matrices []float64) []float64 {
+	for m := matrices; len(m) > 0; m = m[2*g.N*g.N:] {
+		out = append(out, m[:g.Rows()]...)
+	}
+	return out
+}

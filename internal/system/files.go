@@ -1,0 +1,78 @@
+package system
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/store"
+)
+
+// Files says how a target's configurations are written and read. Outside a tile, a configuration is one number for
+// each row.
+type Files struct {
+	Array   npy.Format // of one configuration
+	Forces  []int      // the shape of its force, if that is not the array's
+	Exports []Export
+
+	// ToArray appends the numbers of a configuration's array to out. If it is nil, they are the rows.
+	ToArray func(out, x []float64) []float64
+	// Import reads a file from elsewhere. If it is nil, the file must be an array of one configuration, or of many.
+	Import func(data []byte) (Imported, error)
+}
+
+// Export is a format of other programs.
+type Export struct {
+	Name string
+	// Files returns, by name, the files that hold n configurations. It may ask for them from many goroutines.
+	Files func(n int, configuration func(i int) []float64) map[string]store.Content
+}
+
+// Imported is the content of a file of configurations.
+type Imported struct {
+	Label    string
+	Values   []float64 // configuration after configuration
+	Warnings []string
+}
+
+// ForceShape returns the shape in which the force on a configuration is shown.
+func (f Files) ForceShape() []int {
+	if f.Forces != nil {
+		return f.Forces
+	}
+	return f.Array.Shape
+}
+
+// Read returns the configurations in a file.
+func (f Files) Read(data []byte) (Imported, error) {
+	if f.Import != nil {
+		return f.Import(data)
+	}
+	values, err := ReadArray(data, f.Array)
+	return Imported{Values: values}, err
+}
+
+// ReadArray returns the numbers of a .npy file that holds one configuration of a format, or a list of them. Each may
+// be flattened.
+func ReadArray(data []byte, want npy.Format) ([]float64, error) {
+	if !npy.Is(data) {
+		return nil, errors.New("it is not a .npy file")
+	}
+	a, err := npy.Parse(data)
+	if err != nil {
+		return nil, err
+	}
+	size := 1
+	for _, extent := range want.Shape {
+		size *= extent
+	}
+	listed := a.Shape[min(1, len(a.Shape)):]
+	if a.Complex != want.Complex || len(a.Values) == 0 ||
+		!slices.Equal(a.Shape, want.Shape) && !slices.Equal(listed, want.Shape) && !slices.Equal(listed, []int{size}) {
+		kinds := map[bool]string{false: "real", true: "complex"}
+		return nil, fmt.Errorf("it is a %s array of the shape %v, but a configuration of the job's target is %s and has the shape %v",
+			kinds[a.Complex], a.Format, kinds[want.Complex], want)
+	}
+	return a.Values, nil
+}

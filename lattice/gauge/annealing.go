@@ -1,0 +1,115 @@
+package gauge
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
+)
+
+// relaxer is a way to relax between the levels.
+type relaxer struct {
+	name     string
+	substeps int     // the default
+	sweeps   float64 // the cost of a substep
+	slowness float64 // how many stages do the work of one with the heat bath
+	build    func(w *wilson, stages, substeps int) paths.Relaxer
+}
+
+var relaxers = []relaxer{
+	{"heatbath", 1, 1, 1, func(w *wilson, _, substeps int) paths.Relaxer {
+		return &paths.Sweeps{Sweeper: w, Overrelaxations: substeps - 1}
+	}},
+	{"hmc", 4, 1.5, 1.5, func(w *wilson, _, substeps int) paths.Relaxer { return &paths.Hamiltonian{Bridge: w, Steps: substeps} }},
+	{"leapfrog", 12, 1.2, 2, func(w *wilson, stages, substeps int) paths.Relaxer {
+		return &paths.Unadjusted{Bridge: w, Steps: substeps, Stages: stages}
+	}},
+}
+
+// annealing is the family that raises beta in stages, with or without a transport before each.
+func (h theory) annealing(name string, betas []float64, transported bool) system.Family {
+	return system.Family{Name: name, Read: func(t keys.Table) system.Recipe {
+		from := t.Float(keys.Optional("from_beta", "start from chains at this beta, and get delta_log_z; 0 is Haar"), 0, 0, mostBeta)
+		var names []string
+		for _, r := range relaxers {
+			names = append(names, r.name)
+		}
+		_, i := t.Choice(keys.Optional("relax", "between the levels: heatbath, hmc or leapfrog"), names...)
+		r, usual, rates := relaxers[i], 0.0, 0
+		for _, beta := range betas {
+			usual = max(usual, h.usualStages(from, beta, transported))
+		}
+		stages := system.Stages(t, int(math.Ceil(usual*r.slowness)))
+		substeps := t.Int(keys.Optional("substeps", "leapfrog steps in a stage; or sweeps, one of heat bath and the rest over-relaxation"), r.substeps, 1, 1000)
+		sweeps := r.sweeps * float64(substeps)
+		if transported {
+			rates, sweeps = h.rates(), sweeps+0.6
+		}
+		rows := h.links() * h.Rows()
+		return system.Recipe{
+			Train: train.Options{Steps: 9, Batch: 64 + 4*rates}, Equilibrium: from > 0,
+			Size: system.Size{
+				Nanos: sweeps * float64(stages*rows*len(h.shape)), Moves: stages * (2 + rates) / rows, State: rows,
+				Coefficients: float64(stages * (2 + rates)),
+			},
+			Build: func(_ int, s *system.System) system.Design {
+				w := s.Target.(*wilson).startingAt(from)
+				schedule := paths.Schedule{Target: w, Base: base{w}, Bridge: w, Relaxer: r.build(w, stages, substeps), Stages: stages, Step: 0.1}
+				if transported {
+					schedule.Flow = flow{w}
+				}
+				d := system.Tuned(schedule)
+				d.BaseLogZ, d.Chain = h.exact(from)["log_z"], func(burnIn int) paths.Sampler {
+					return &paths.HeatBath{Target: w, Source: base{w}.haar(), Sweeper: w, Observer: s.Observer, BurnIn: burnIn}
+				}
+				return d
+			},
+		}
+	}}
+}
+
+// usualStages aims at a variance of the work near 0.3. That variance is the squared thermodynamic length over the
+// number of stages, times a factor that the transport lowers. The length is that of a model in which the variance of a
+// plaquette goes from its Haar value to that of Gaussian fluctuations.
+func (h theory) usualStages(from, to float64, transported bool) float64 {
+	haarVariance := 1 / (2 * float64(h.N*h.N))
+	if h.N == 2 {
+		haarVariance *= 2 // its trace is real
+	}
+	modes := float64(h.Link.Generators()) / float64(len(h.shape)) // half of those of a plaquette
+	ease := math.Sqrt(haarVariance / modes)
+	length := math.Sqrt(modes) * math.Abs(math.Asinh(to*ease)-math.Asinh(from*ease))
+	factor := 5.0
+	if len(h.shape) > 2 {
+		factor *= 4 // plaquettes are correlated there, and relax more slowly
+	}
+	if transported {
+		factor *= 0.06 + 0.03*min(max(from, to)*ease, 6)
+	}
+	return max(4, factor*float64(h.plaquettes())*length*length)
+}
+
+// base is the action at the start of a bridge. At beta = 0 that is the Haar measure, and Draw is exact. Otherwise Draw
+// only comes near equilibrium, which is enough for tuning and for the start of a chain.
+type base struct{ *wilson }
+
+func (b base) haar() haar { return haar{b.wilson} }
+
+func (b base) Draw(t *paths.Tile) {
+	const sweeps = 40
+	b.haar().Draw(t, t.X.Value)
+	var change kernels.Row
+	for i := 0; b.from > 0 && i < sweeps; i++ {
+		b.HeatBath(t, 0, t.X.Value, &change, false)
+		b.Overrelax(t, t.X.Value, false)
+	}
+}
+
+func (b base) AddLogDensity(t *paths.Tile) {
+	energy := t.Arena.Row()
+	b.EnergyAt(t, 0, t.X.Value, energy, nil)
+	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
+}

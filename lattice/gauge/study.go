@@ -1,0 +1,63 @@
+// Package gauge is pure gauge theory with the Wilson action
+//
+//	S = beta * sum over plaquettes of (1 - Re tr U_p / N)
+//
+// and the normalised Haar measure, on a periodic lattice of two to four dimensions, and its proposals. The code is
+// written once for all groups.
+package gauge
+
+import (
+	"fmt"
+
+	"github.com/nhmc-batch/nhmc/groups"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/lattice"
+)
+
+// theory is a group on a lattice. Link mu of a site is number site*dimensions + mu.
+type theory struct {
+	groups.Group
+	shape lattice.Shape
+}
+
+func (h theory) links() int      { return h.shape.Sites() * len(h.shape) }
+func (h theory) plaquettes() int { return h.links() * (len(h.shape) - 1) / 2 }
+
+const (
+	mostBeta = 1000
+	mostRows = 1 << 26 // that a stencil can address
+)
+
+// Reader returns the function that reads the keys of a target with the given group.
+func Reader(g groups.Group) func(keys.Table) system.Study {
+	return func(t keys.Table) system.Study {
+		h := theory{g, t.Shape(keys.Required("shape", "extents of the periodic lattice; the last is time"),
+			keys.ShapeLimits{LeastAxes: 2, MostAxes: 4, LeastExtent: 2, MostExtent: 4096, MostSites: mostRows / (4 * g.Rows())})}
+		betas := t.Scan(keys.Required("beta", "inverse coupling; a list is a scan"), 0, 0, mostBeta)
+		study := system.Study{
+			Files: h.files(), Rows: h.links() * g.Rows(), Columns: len(h.columns()), ScanKey: "beta", HasHeatBath: true,
+			Families: []system.Family{h.annealing("guided", betas, true), h.annealing("anneal", betas, false)},
+		}
+		for _, beta := range betas {
+			study.Points = append(study.Points, system.Point{
+				Label: fmt.Sprintf("%s %v, beta %g", g.Name, h.shape, beta), Coupling: beta,
+				Open: func() *system.System { return h.open(beta) },
+			})
+		}
+		return study
+	}
+}
+
+func (h theory) open(beta float64) *system.System {
+	geometry := newGeometry(h)
+	target, exact := &wilson{geometry, 0, beta}, h.exact(beta)
+	s := &system.System{
+		Target: target, Observer: newObserver(geometry), Reference: haar{&wilson{geometry, 0, 0}}, Sweeper: target,
+		LogZ: exact["log_z"], Observables: h.observables(exact),
+	}
+	if h.hasCharge() {
+		s.Diagnose = sectors
+	}
+	return s
+}

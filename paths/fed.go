@@ -1,0 +1,38 @@
+package paths
+
+import "github.com/nhmc-batch/nhmc/kernels"
+
+// Fed draws forward paths from an equilibrium base: each starts where a chain on the base is. The base's density
+// need not be normalised, and the mean of exp(-W) is then the ratio of the two Z. The paths of a chain are correlated.
+type Fed struct {
+	*Proposal
+	Chain  Sampler
+	BurnIn int // steps in which only the chain runs
+}
+
+// StateRows implements [Sampler].
+func (s Fed) StateRows() int { return s.Chain.StateRows() }
+
+// Records implements [Sampler].
+func (Fed) Records() []string { return []string{Work} }
+
+// Start implements [Sampler].
+func (s Fed) Start(t *Tile, state []kernels.Row) { s.Chain.Start(t, state) }
+
+// Step implements [Sampler].
+func (s Fed) Step(t *Tile, state []kernels.Row, step int, records []kernels.Row) (Sample, bool) {
+	const mostRecords = 3
+	next := t.Save(state)
+	end, ok := s.Chain.Step(t, next, step, t.Arena.Rows(mostRecords))
+	if ok && step >= s.BurnIn {
+		s.Begin(t)
+		copy(t.X.Value, end.X)
+		end = s.onward(t)
+		records[0] = t.Work.Value[0]
+	}
+	if t.Stopped() {
+		return end, false
+	}
+	copy(state, next)
+	return end, true
+}

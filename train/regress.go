@@ -1,0 +1,67 @@
+package train
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// fit is what a survey says about an interval.
+type fit struct {
+	excess float64   // the mean
+	spread float64   // of its share of the work
+	change []float64 // of the rates, which would make that share vary least
+}
+
+// damping keeps the change small along combinations of rates that the survey hardly tells apart.
+const damping = 3e-3
+
+// regress takes the columns excess, work and slopes, and overwrites them. The change is a Gauss-Newton step: the
+// slopes are right only to first order, but the work is exact, so the steps still end at the least variance.
+func regress(columns [][]kernels.Row) (f fit) {
+	for c, column := range columns {
+		mean, variance := stats.MeanVariance(kernels.Flat(column))
+		kernels.Go().Poly(column, &kernels.Quartic{-mean, 1}, column)
+		if c == 0 {
+			f.excess = mean
+		} else if c == 1 {
+			f.spread = math.Sqrt(variance)
+		}
+	}
+	dot := func(a, b []kernels.Row) float64 {
+		var sum [1]float64
+		kernels.Go().Dots(sum[:], a, b, len(a), 0)
+		return sum[0]
+	}
+	work, slopes := columns[1], columns[2:]
+	system := make([][]float64, len(slopes))
+	for i, a := range slopes {
+		for _, b := range slopes {
+			system[i] = append(system[i], dot(a, b))
+		}
+		system[i][i] = system[i][i]*(1+damping) + 1e-300 // a rate that has no effect stays
+		system[i] = append(system[i], -dot(a, work))
+	}
+	f.change = solve(system)
+	return f
+}
+
+// solve takes a positive definite matrix with the right-hand side as a last column. It is not gonum's, whose sums
+// depend on the CPU.
+func solve(system [][]float64) []float64 {
+	n := len(system)
+	for i, pivot := range system {
+		for j, row := range system {
+			factor := row[i] / pivot[i]
+			for k := i; k <= n && j != i; k++ {
+				row[k] -= factor * pivot[k]
+			}
+		}
+	}
+	x := make([]float64, n)
+	for i, row := range system {
+		x[i] = row[n] / row[i]
+	}
+	return x
+}
