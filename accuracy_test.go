@@ -172,7 +172,7 @@ func TestExactValuesMatchTheReferenceTable(t *testing.T) {
 	var rows []map[string]json.RawMessage
 	testkit.Must(t, json.Unmarshal(data, &rows))
 	for _, row := range rows {
-		if kind := string(row["kind"]); string(row["lambda"]) == "0.022" || kind != `"phi4"` && kind != `"manywell"` {
+		if string(row["lambda"]) == "0.022" {
 			continue // no closed form
 		}
 		overrides, want := words("train.steps=0 proposal.stages=1 sample.methods=snis sample.paths=8"), map[string]float64{}

@@ -61,5 +61,5 @@ type Observer interface {
 // Column is a number measured on every configuration.
 type Column struct {
 	Name     string
-	Discrete bool // it changes by jumps, and so says little about how far a trajectory got
+	Discrete bool // it changes by jumps, which may be too rare to tune a trajectory by
 }

@@ -82,20 +82,27 @@ func (u tuning) tally(rung int, measured []kernels.Row) {
 }
 
 func (u tuning) bestLength(transitions float64) float64 {
-	best, leastCost := *u.steps(), math.Inf(1)
-	for rung := range u.rungs {
-		tau := 0.5
-		for c, column := range u.columns {
-			_, sum, squares, jumps := u.column(c)
-			mean := laneMean(sum) / transitions
-			variance := laneMean(squares)/transitions - mean*mean
-			if !column.Discrete && variance > 0 {
-				// This is tau_int if correlations decay geometrically.
-				tau = max(tau, 2*variance/(laneMean(&jumps[rung])*float64(u.rungs)/transitions)-0.5)
-			}
+	var taus [mostRungs]float64
+	for c, column := range u.columns {
+		_, sum, squares, jumps := u.column(c)
+		mean := laneMean(sum) / transitions
+		variance, allJumps := laneMean(squares)/transitions-mean*mean, 0.0
+		for rung := range u.rungs {
+			allJumps += laneMean(&jumps[rung]) / transitions
 		}
+		const often = 0.3 // rarer jumps are too few to compare the rungs by
+		if !(variance > 0) || column.Discrete && allJumps < often*variance {
+			continue
+		}
+		for rung := range u.rungs {
+			// This is tau_int if correlations decay geometrically.
+			taus[rung] = max(taus[rung], 2*variance/(laneMean(&jumps[rung])*float64(u.rungs)/transitions)-0.5)
+		}
+	}
+	best, leastCost := *u.steps(), math.Inf(1)
+	for rung, tau := range taus[:u.rungs] {
 		steps := float64(int(1) << rung)
-		if cost := tau * (steps + overheadInForces); cost < leastCost {
+		if cost := max(tau, 0.5) * (steps + overheadInForces); cost < leastCost {
 			best, leastCost = steps, cost
 		}
 	}

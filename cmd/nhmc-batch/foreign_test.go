@@ -33,7 +33,7 @@ func build(t *testing.T, arch string) string {
 	return program
 }
 
-const tiny = " train.steps=3 train.batch=8 sample.paths=64 sample.chains=8 sample.transitions=8 sample.burn_in=20 sample.methods=snis,imh,roundtrip,bar,hmc"
+const tiny = "train.steps=3 train.batch=8 sample.paths=64 sample.chains=8 sample.transitions=8 sample.burn_in=20 sample.methods=snis,imh,roundtrip,bar,hmc "
 
 // An old CPU has neither AVX2 nor FMA, so the standard library takes other branches there too.
 func TestAnOldX86GivesTheSameBytes(t *testing.T) {
@@ -46,10 +46,12 @@ func TestAnOldX86GivesTheSameBytes(t *testing.T) {
 		{"phi4-8", "target.shape=3x2 train.validation_paths=8"},
 		{"dw4", "proposal.stages=2 train.validation_paths=8"},
 		{"dw2", "proposal.family=anneal proposal.stages=4"},
+		{"u1-8", "target.shape=2x2 proposal.stages=1"},
+		{"su3-8", "target.shape=2x2 proposal.stages=1 sample.methods=snis,heatbath"},
 	} {
 		dir := t.TempDir()
-		startAs(t, "qemu-x86_64", append(old, jobArgs("run", job[0], job[1]+tiny, "--out", dir)...)...).expect(t, exitDone)
-		if contains(t, read(t, dir, "timing.json"), `"kernels": "go"`); read(t, dir, "results.json") != uninterrupted(t, job[0], job[1]+tiny) {
+		startAs(t, "qemu-x86_64", append(old, jobArgs("run", job[0], tiny+job[1], "--out", dir)...)...).expect(t, exitDone)
+		if contains(t, read(t, dir, "timing.json"), `"kernels": "go"`); read(t, dir, "results.json") != uninterrupted(t, job[0], tiny+job[1]) {
 			t.Errorf("%v: the results differ", job)
 		}
 	}

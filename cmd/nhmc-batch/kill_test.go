@@ -77,6 +77,7 @@ func TestKillsChangeNoResult(t *testing.T) {
 	jobs := [][2]string{
 		{"phi4-8", medium},
 		{"dw4", "proposal.family=anneal proposal.stages=40 train.steps=40 sample.paths=1e4 sample.transitions=200"},
+		{"su2-8", "target.shape=4x3 proposal.from_beta=1 sample.paths=8000 sample.transitions=200"},
 	}
 	random, sets := rand.New(rand.NewPCG(1, 2)), kernels.Available()
 	for kills, round := 0, 0; kills < wanted || round < len(jobs); round++ {

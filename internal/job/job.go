@@ -11,28 +11,6 @@ import (
 	"github.com/nhmc-batch/nhmc/train"
 )
 
-// The methods of sampling.
-const (
-	SNIS      = "snis"
-	IMH       = "imh"
-	RoundTrip = "roundtrip"
-	BAR       = "bar"
-	HMC       = "hmc"
-	HeatBath  = "heatbath"
-)
-
-// Methods lists the methods in the order in which they are shown.
-var Methods = []string{SNIS, IMH, RoundTrip, BAR, HMC, HeatBath}
-
-// The keys that may grow from one run in a folder to the next.
-const (
-	PathsKey       = "sample.paths"
-	TransitionsKey = "sample.transitions"
-)
-
-// MostChains is the limit of sample.chains.
-const MostChains = 1 << 20
-
 // Job is a job with every key settled. It has taken no memory for its target yet.
 type Job struct {
 	Source   Source
@@ -47,12 +25,6 @@ type Job struct {
 	Output Output
 
 	model *model // to start from; may be nil
-}
-
-// Sample is the table [sample].
-type Sample struct {
-	Methods                            []string
-	Paths, Chains, Transitions, BurnIn int
 }
 
 // Output is the table [output].
@@ -135,45 +107,6 @@ func (j *Job) readTrain(t keys.Table) {
 		o.Validation = t.Int(keys.Optional("validation_paths", "fixed paths on which the best model is chosen"), o.Validation, 2, 1<<24)
 	}
 	j.Train = o
-}
-
-// usualPaths returns a round number of paths that take a few core-seconds, or a floor that still gives error bars.
-func usualPaths(nanos float64) int {
-	const budget, floor = 5e9, 2000
-	for _, paths := range []int{100000, 50000, 20000, 10000, 5000} {
-		if float64(paths)*nanos <= budget {
-			return paths
-		}
-	}
-	return floor
-}
-
-func (j *Job) readMethods(t keys.Table) []string {
-	unfit := map[string]string{}
-	if !j.Study.HasHeatBath {
-		unfit[HeatBath] = "this target has no heat bath"
-	}
-	if j.Recipe.Equilibrium {
-		unfit[IMH] = "it needs independent paths, and these start from chains. Use roundtrip"
-	}
-	possible := slices.DeleteFunc(slices.Clone(Methods), func(m string) bool { return unfit[m] != "" })
-	usual := slices.DeleteFunc(slices.Clone(possible), func(m string) bool { return m == BAR })
-	methods := t.Choices(keys.Optional("methods", "any of "+strings.Join(possible, ", ")), usual, Methods)
-	for _, m := range methods {
-		if unfit[m] != "" {
-			t.Fail("methods", "cannot have "+m+": "+unfit[m])
-		}
-	}
-	return methods
-}
-
-func (j *Job) readSample(t keys.Table) {
-	s, paths := &j.Sample, usualPaths(j.Recipe.Size.Nanos)
-	s.Methods = j.readMethods(t)
-	s.Paths = t.Int(keys.Optional("paths", "independent paths, for snis and bar"), paths, 2, 1e12)
-	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, MostChains)
-	s.Transitions = t.Int(keys.Optional("transitions", "kept per chain, after burn_in"), max(200, paths/50), 4, 1e9)
-	s.BurnIn = t.Int(keys.Optional("burn_in", "transitions that are discarded; hmc tunes itself in them"), 200, 0, 1e9)
 }
 
 func (j *Job) readOutput(t keys.Table) {

@@ -81,15 +81,18 @@ func (h theory) usualStages(from, to float64, transported bool) float64 {
 	}
 	modes := float64(h.Link.Generators()) / float64(len(h.shape)) // half of those of a plaquette
 	ease := math.Sqrt(haarVariance / modes)
-	length := math.Sqrt(modes) * math.Abs(math.Asinh(to*ease)-math.Asinh(from*ease))
-	factor := 5.0
+	low, high := min(from, to)*ease, max(from, to)*ease
+	length, factor := math.Asinh(high)-math.Asinh(low), 5.0
 	if len(h.shape) > 2 {
 		factor *= 4 // plaquettes are correlated there, and relax more slowly
 	}
-	if transported {
-		factor *= 0.06 + 0.03*min(max(from, to)*ease, 6)
+	if len(h.shape) == 4 { // and slower still in the crossover from strong to weak coupling
+		length += 1.5 * max(0, math.Asinh(min(high, 1.5))-math.Asinh(max(low, 0.85)))
 	}
-	return max(4, factor*float64(h.plaquettes())*length*length)
+	if transported {
+		factor *= (0.06 + 0.03*min(high, 6)) / min(2, float64(h.N))
+	}
+	return max(4, factor*float64(h.plaquettes())*modes*length*length)
 }
 
 // base is the action at the start of a bridge. At beta = 0 that is the Haar measure, and Draw is exact. Otherwise Draw

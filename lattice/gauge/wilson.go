@@ -34,10 +34,15 @@ func (g *geometry) Mend(t *paths.Tile, x []kernels.Row) {
 	}
 }
 
+// inverseGeneratorSquare is one over the sum of the squares of a generator's rows.
+func (g *geometry) inverseGeneratorSquare() float64 {
+	return min(2, float64(g.N)) * float64(g.N) * g.Overlap()
+}
+
 // AddGradient gives the gradient along the group: -F U for the force F, over the squared length of a generator.
 func (g *geometry) AddGradient(t *paths.Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
-	scale, generators := -min(2, float64(g.N))*float64(g.N)*g.Overlap(), g.Link.Generators()
+	scale, generators := -g.inverseGeneratorSquare(), g.Link.Generators()
 	matrix, tangent := t.Arena.Rows(g.block*g.rowsEach), t.Arena.Rows(g.block*g.rowsEach)
 	for first := 0; first < g.links(); first += g.block {
 		n := min(g.block, g.links()-first)
