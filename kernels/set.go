@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"runtime"
 	"strings"
+	"sync"
 
 	"github.com/klauspost/cpuid/v2"
 
@@ -60,10 +61,12 @@ func Available() []Set {
 }
 
 // Best returns the fastest set that this CPU can run.
-func Best() Set {
+func Best() Set { return best() }
+
+var best = sync.OnceValue(func() Set {
 	sets := Available()
 	return sets[len(sets)-1]
-}
+})
 
 // Choose returns the set with the given name: "go", "avx2", "avx512" or "neon". "auto" and "" mean [Best].
 func Choose(name string) (Set, error) {

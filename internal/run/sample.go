@@ -28,19 +28,19 @@ func (p *point) gather(index int, sampler paths.Sampler) *sample {
 	for c := range all {
 		all[c] = make([]float64, s.Samples)
 	}
-	var forces float64
-	for u, unit := range s.from {
-		steps, used := len(unit.series)/len(all), 0
-		for step := range steps {
-			for l := range kernels.Lanes {
-				if chain := u*kernels.Lanes + l; chain < s.Width && step*s.Width+chain < s.Samples {
-					used++
-					for c, place := 0, s.place(step, chain); c < len(all); c++ {
-						all[c][place] = unit.series[step*len(all)+c][l]
-					}
-				}
+	// Going through a few units at a time keeps both what is read and what is written in cache.
+	const patch = 16
+	for firstUnit := 0; firstUnit < len(s.from); firstUnit += patch {
+		for step := range s.steps(0) - s.BurnIn {
+			for u := firstUnit; u < min(firstUnit+patch, len(s.from)); u++ {
+				s.spread(all, u, step)
 			}
 		}
+	}
+	var forces float64
+	for u, unit := range s.from {
+		steps := s.steps(u) - s.BurnIn
+		used := (steps-1)*s.lanes(u, 0) + s.lanes(u, steps-1)
 		forces += float64(unit.forces) / float64(steps) * float64(used)
 		s.busy += unit.busy
 	}
@@ -49,6 +49,21 @@ func (p *point) gather(index int, sampler paths.Sampler) *sample {
 	}
 	s.columns, s.forces = all[len(names):], int(math.Round(forces))
 	return s
+}
+
+// lanes returns how many of a unit's lanes belong to the sample at a step.
+func (s *sample) lanes(unit, step int) int {
+	return max(0, min(kernels.Lanes, min(s.Width, s.Samples-step*s.Width)-unit*kernels.Lanes))
+}
+
+// spread copies one step of a unit to its places in each series.
+func (s *sample) spread(all [][]float64, unit, step int) {
+	for l := range s.lanes(unit, step) {
+		place := s.place(step, unit*kernels.Lanes+l)
+		for c := range all {
+			all[c][place] = s.from[unit].series[step*len(all)+c][l]
+		}
+	}
 }
 
 func (s *sample) place(step, chain int) int {

@@ -19,7 +19,8 @@ type Weights struct {
 
 // Weigh turns work into weights.
 func Weigh(work []float64) Weights {
-	w := Weights{Values: make([]float64, len(work)), least: math.Inf(1)}
+	rows := make([]kernels.Row, len(work)/kernels.Lanes+1)
+	w := Weights{Values: kernels.Flat(rows)[:len(work)], least: math.Inf(1)}
 	for _, v := range work {
 		if Finite(v) {
 			w.least = min(w.least, v)
@@ -28,11 +29,29 @@ func Weigh(work []float64) Weights {
 		}
 	}
 	for i, v := range work {
-		if Finite(v) {
-			w.Values[i] = kernels.Exp(w.least - v)
+		if w.Values[i] = w.least - v; !Finite(v) {
+			w.Values[i] = math.Inf(-1)
 		}
 	}
+	kernels.Best().Exp(rows, rows) // every set gives the same bits
 	return w
+}
+
+// largest returns the n largest values in rising order, in time that grows only as their number does.
+func largest(values []float64, n int) []float64 {
+	kept, floor := make([]float64, 0, 2*n), math.Inf(-1)
+	for _, v := range values {
+		if len(kept) == cap(kept) {
+			slices.Sort(kept)
+			floor = kept[n]
+			kept = append(kept[:0], kept[n:]...)
+		}
+		if v > floor {
+			kept = append(kept, v)
+		}
+	}
+	slices.Sort(kept)
+	return kept[len(kept)-n:]
 }
 
 // ESS returns Kish's effective sample size, as a fraction of the sample.
@@ -63,9 +82,8 @@ func (w Weights) ParetoK() float64 {
 	if n < 5 {
 		return math.NaN()
 	}
-	sorted := slices.Clone(w.Values)
-	slices.Sort(sorted)
-	tail, threshold := sorted[len(sorted)-n:], sorted[len(sorted)-n-1]
+	top := largest(w.Values, n+1)
+	threshold, tail := top[0], top[1:]
 	if 1-threshold < 1e-9 {
 		return math.Inf(-1)
 	}

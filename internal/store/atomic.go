@@ -3,6 +3,7 @@ package store
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"encoding/hex"
 	"errors"
@@ -81,17 +82,19 @@ func Lazy(data func() []byte) Content {
 }
 
 // Write replaces a file, or leaves it as it was. It returns the new file's hash.
-func Write(name string, content Content) (string, error) { return replace(name, content, false) }
-
-// Rotate is like [Write], and keeps the file that it replaces.
-func Rotate(name string, content Content) error {
-	_, err := replace(name, content, true)
-	return err
+func Write(name string, content Content) (string, error) {
+	h := newHash()
+	err := replace(name, func(w io.Writer) error { return content(io.MultiWriter(w, h)) }, false)
+	return hex.EncodeToString(h.Sum(nil)), err
 }
 
-func replace(name string, content Content, keep bool) (sum string, err error) {
+// Rotate is like [Write], and keeps the file that it replaces.
+func Rotate(name string, content Content) error { return replace(name, content, true) }
+
+func replace(name string, content Content, keep bool) error {
 	temporary := name + temporaryMark + rand.Text()[:8]
-	if sum, err = writeSynced(temporary, content); err == nil && keep {
+	err := writeSynced(temporary, content)
+	if err == nil && keep {
 		if err = os.Rename(name, name+Previous); errors.Is(err, fs.ErrNotExist) {
 			err = nil
 		}
@@ -101,10 +104,10 @@ func replace(name string, content Content, keep bool) (sum string, err error) {
 	}
 	if err != nil {
 		_ = os.Remove(temporary) // it may never have been made
-		return "", WriteError(name, err)
+		return WriteError(name, err)
 	}
 	syncFolder(filepath.Dir(name))
-	return sum, nil
+	return nil
 }
 
 // WriteError says that a file or folder could not be written, and why.
@@ -115,23 +118,19 @@ func WriteError(name string, err error) error {
 	return fmt.Errorf("cannot write %s: %w", name, err)
 }
 
-func writeSynced(name string, content Content) (string, error) {
+func writeSynced(name string, content Content) error {
 	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		return "", err
+		return err
 	}
-	h := newHash()
-	w := bufio.NewWriterSize(io.MultiWriter(f, h), bufferBytes)
+	w := bufio.NewWriterSize(f, bufferBytes)
 	if err = content(w); err == nil {
 		err = w.Flush()
 	}
 	if err == nil {
 		err = f.Sync()
 	}
-	if closed := f.Close(); err == nil {
-		err = closed
-	}
-	return hex.EncodeToString(h.Sum(nil)), err
+	return cmp.Or(err, f.Close())
 }
 
 // syncFolder makes a rename last. Some network file systems refuse to sync a folder, and need none.

@@ -3,7 +3,7 @@
 #include "amd64.h"
 
 #define VECTOR 64
-#define WIDE_PANEL // matrix multiply uses all 32 registers
+#define WIDE // matrix multiply and the SU(3) product have bodies for all 32 registers
 
 #define v0 Z0
 #define v1 Z1

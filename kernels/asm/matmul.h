@@ -36,7 +36,7 @@ terms:
 #define PANEL_FMA(i, a, b) broadcast(8*i, T1, v2); fma(v2, v0, a); fma(v2, v1, b)
 #define PANEL_WALK copyInt(P0, T1); count(5, T3)
 
-#ifdef WIDE_PANEL
+#ifdef WIDE
 #include "panel_wide.h"
 #else
 #include "panel_narrow.h"

@@ -90,7 +90,7 @@ func (h theory) usualStages(from, to float64, transported bool) float64 {
 		length += 1.5 * max(0, math.Asinh(min(high, 1.5))-math.Asinh(max(low, 0.85)))
 	}
 	if transported {
-		factor *= (0.06 + 0.03*min(high, 6)) / min(2, float64(h.N))
+		factor *= (0.06 + 0.03*min(high, 6)) * []float64{1, 0.5, 0.8}[h.N-1]
 	}
 	return max(4, factor*float64(h.plaquettes())*modes*length*length)
 }
