@@ -56,6 +56,14 @@ var uses = map[string]use{
 			s.MatMul(o.rows(p.M*p.N), o.weights(p.K*p.M), o.rows(p.K*p.N), p)
 		}
 	},
+	"Convolve": func(s Set, n int, o *operands) {
+		sites := 1 + n%5
+		c := Convolution{In: 1 + n%11, Out: 1 + 5*n%29, Taps: 1 + n%3}
+		c.Reads = NewStencil(sites*c.Taps, func(i int) int { return (i*i + 1) % sites * Padded(c.In) })
+		outputs, inputs := sites*Padded(c.Out), sites*Padded(c.In)
+		s.Convolve(o.rows(outputs), o.weights(c.Taps*c.In*Padded(c.Out)), o.rows(inputs), &c)
+		s.WeightGradient(o.weights(c.Taps*Padded(c.In)*Padded(c.Out)), o.rows(outputs), o.rows(inputs), o.rows(outputs), &c)
+	},
 	"LinkMul": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
 		for _, form := range []Form{0, DaggerLeft, DaggerRight, Accumulate, Accumulate | DaggerLeft, Accumulate | DaggerRight} {
 			s.LinkMul(link, form, o.links(link, n), o.scattered(link, n), o.links(link, n))

@@ -81,6 +81,11 @@ type DiagonalBase struct {
 	Widths autodiff.Widths
 }
 
+// StandardBase returns the standard Gaussian, with nothing to learn.
+func StandardBase(l *autodiff.Layout, rows int) *DiagonalBase {
+	return &DiagonalBase{rows, l.Widths(rows, autodiff.Constant(1), autodiff.Curve{})}
+}
+
 // Draw implements [Base].
 func (b *DiagonalBase) Draw(t *Tile) {
 	t.Filter(t.X.Slice(0, b.Rows), b.Widths.Width, t.Normal(b.Rows))

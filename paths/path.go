@@ -27,6 +27,10 @@ type Path struct {
 	Moves  []Move
 	Extra  int // rows of Tile.X beyond the configuration
 	Layout *autodiff.Layout
+
+	// At, if it is set, returns the path with the same layout for another target, at u from 0 to 1. Training then
+	// covers them all or, with a curriculum, goes through them in turn.
+	At func(u float64) *Path
 }
 
 // Proposal is a path with fixed parameters.

@@ -1,6 +1,8 @@
 package train
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -24,8 +26,7 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 	d.begin()
 	step, best := len(s.Curve), s.BestESS
 	if step == 0 {
-		d.proposal.Set(s.Params)
-		if best, err = d.validate(w, d.proposal); err != nil {
+		if best, err = d.validate(w, s.Params); err != nil {
 			return err
 		}
 	}
@@ -38,8 +39,7 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 		after = d.next
 	}
 	if (step+1)*validations/d.Steps != step*validations/d.Steps {
-		d.proposal.Set(after.Params)
-		if record.ValidationESS, err = d.validate(w, d.proposal); err != nil {
+		if record.ValidationESS, err = d.validate(w, after.Params); err != nil {
 			return err
 		}
 	}
@@ -52,6 +52,27 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 	s.BestESS = best
 	s.commit(record, d.coreTime())
 	return nil
+}
+
+// validate returns the ESS on the fixed validation paths. For a range of targets, it is the mean over a grid.
+func (d *descent) validate(w *sched.Worker, params []float64) (ess float64, err error) {
+	grid := []*paths.Path{d.path}
+	if at := d.path.At; at != nil && d.Curriculum == 0 {
+		grid = []*paths.Path{at(0), at(1. / 3), at(2. / 3), at(1)}
+	}
+	d.proposal.Set(params)
+	count := (d.Validation + len(grid) - 1) / len(grid)
+	work := make([]kernels.Row, tilesOf(count))
+	for i := 0; i < len(grid) && err == nil; i++ {
+		d.proposal.Path = grid[i]
+		err = d.each(w, len(work), func(w *sched.Worker, tile int) {
+			t := d.tiles.On(w, d.stream(validationStreams, i, tile))
+			d.proposal.Forward(t)
+			work[tile] = t.Work.Value[0]
+		})
+		ess += stats.Weigh(kernels.Flat(work)[:count]).ESS() / float64(len(grid))
+	}
+	return ess, err
 }
 
 // update leaves the state after one step of Adam in d.next. It returns false if anything on the way is not finite.

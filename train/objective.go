@@ -14,7 +14,8 @@ import (
 // path from each endpoint, and adds minus their mean work, with the same multiple of their variance.
 type objective struct {
 	batches
-	proposal *paths.Proposal
+	path     *paths.Path
+	proposal *paths.Proposal  // of that path, or of one at another place
 	traces   [2][]paths.Trace // forward and reverse
 	work     [2][]float64
 	shares   [][]float64 // of the gradient by coefficient. Share i sums the tiles i, i + len(shares), ...
@@ -35,6 +36,7 @@ func Shares(batch, coefficients int) int {
 func newObjective(p *paths.Path, tiles *paths.Tiles, o Options) *objective {
 	f := &objective{
 		batches:  batches{Options: o, tiles: tiles},
+		path:     p,
 		proposal: p.Freeze(p.Layout.Initial()),
 		shares:   make([][]float64, Shares(o.Batch, p.Layout.Coefficients())),
 	}
@@ -46,9 +48,23 @@ func newObjective(p *paths.Path, tiles *paths.Tiles, o Options) *objective {
 	return f
 }
 
+// place returns where in the path's range of targets a step trains. A whole batch has one place, because the variance
+// of the work means nothing across targets.
+func (o *objective) place(step int) float64 {
+	if o.Curriculum > 0 {
+		return min(1, float64(step)/float64(o.Curriculum))
+	}
+	var u kernels.Row
+	kernels.Go().Uniform(u.One(), new(o.stream(placeStreams, step, 0)))
+	return u[0]
+}
+
 // draw runs the batch of a step, and leaves its work in o.work.
 func (o *objective) draw(w *sched.Worker, params []float64, step int) error {
 	o.proposal.Set(params)
+	if o.path.At != nil {
+		o.proposal.Path = o.path.At(o.place(step))
+	}
 	return o.each(w, tilesOf(o.Batch), func(w *sched.Worker, i int) {
 		t := o.tiles.On(w, o.stream(batchStreams, step, i))
 		end := o.proposal.Trace(t, &o.traces[forward][i])

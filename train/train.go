@@ -24,6 +24,8 @@ type Options struct {
 	Reverse         float64 // the weight of minus the mean work of reverse paths from the batch's endpoints
 	Clip            float64 // the largest norm of a gradient
 
+	Curriculum int // steps in which Path.At goes from 0 to 1. Without one, each step draws its place at random
+
 	Key uint64 // of the random streams
 }
 
@@ -60,6 +62,7 @@ func NewState(params []float64) *State {
 const (
 	batchStreams = iota
 	validationStreams
+	placeStreams
 )
 
 // batches runs tiles of paths on the workers, and adds up the time that they take.
@@ -94,17 +97,6 @@ func (b *batches) each(w *sched.Worker, n int, task func(w *sched.Worker, i int)
 	})
 	b.extra += time.Duration(busy.Load()) - time.Since(start)
 	return err
-}
-
-// validate returns the ESS of a proposal on the fixed validation paths.
-func (b *batches) validate(w *sched.Worker, p *paths.Proposal) (float64, error) {
-	work := make([]kernels.Row, tilesOf(b.Validation))
-	err := b.each(w, len(work), func(w *sched.Worker, i int) {
-		t := b.tiles.On(w, b.stream(validationStreams, 0, i))
-		p.Forward(t)
-		work[i] = t.Work.Value[0]
-	})
-	return stats.Weigh(kernels.Flat(work)[:b.Validation]).ESS(), err
 }
 
 func describe(work []float64) Record {

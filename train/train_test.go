@@ -15,12 +15,10 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-func constant(v float64) func(int) float64 { return func(int) float64 { return v } }
-
 // widthPath has one parameter: the log of its base's width.
 func widthPath(target paths.Target) *paths.Path {
 	layout, n := &autodiff.Layout{}, target.Rows()
-	return &paths.Path{Target: target, Layout: layout, Base: &paths.DiagonalBase{Rows: n, Widths: layout.Widths(n, constant(1), layout.Curve(autodiff.Shared(n)))}}
+	return &paths.Path{Target: target, Layout: layout, Base: &paths.DiagonalBase{Rows: n, Widths: layout.Widths(n, autodiff.Constant(1), layout.Curve(autodiff.Shared(n)))}}
 }
 
 // slope is the field b x, with a learned b.

@@ -53,6 +53,16 @@ func (exactSampler) Draw(t *paths.Tile, x []kernels.Row) {
 	}
 }
 
+// exactEnergies returns the energies of 50000 exact samples.
+func (s *target) exactEnergies(t *paths.Tile) []float64 {
+	energies, x := make([]kernels.Row, 50000/kernels.Lanes), t.Arena.Rows(s.Rows())
+	for i := range energies {
+		exactSampler{}.Draw(t, x)
+		s.Energy(t, x, &energies[i], nil)
+	}
+	return kernels.Flat(energies)
+}
+
 // modeMasses counts the modes that a sample reached, and sums the differences between its masses and the exact ones.
 func modeMasses(numbers, weights []float64, wells int, positive float64) map[string]float64 {
 	masses, total := map[int]float64{}, 0.0

@@ -44,23 +44,20 @@ type builder struct {
 
 func guidedPath(target paths.Target, stages, substeps int) *paths.Path {
 	b := &builder{nn.Builder{Layout: &autodiff.Layout{}}, target.Rows() / 2}
-	base := &paths.DiagonalBase{Rows: 2 * b.wells, Widths: b.Layout.Widths(2*b.wells, constant(1), autodiff.Curve{})}
-	p := &paths.Path{Target: target, Base: base, Layout: b.Layout, Moves: []paths.Move{redraw{}}}
+	p := &paths.Path{Target: target, Base: paths.StandardBase(b.Layout, 2*b.wells), Layout: b.Layout, Moves: []paths.Move{redraw{}}}
 	for i := range stages {
 		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
 	}
 	flip := &paths.Flip{ForwardLogit: b.linear(), ReverseLogit: b.linear(), Rows: b.wells, Choices: b.wells}
-	p.Moves = append(p.Moves, flip, paths.Transport{Bijection: &interleave{autodiff.Rotation{Map: shuffle{}}}})
+	p.Moves = append(p.Moves, flip, interleaving())
 	return p
 }
-
-func constant(v float64) func(int) float64 { return func(int) float64 { return v } }
 
 func (b *builder) curve() autodiff.Curve { return b.Layout.Curve(autodiff.Shared(b.wells)) }
 
 // weight is one learned number for all wells.
 func (b *builder) weight(start, unit float64, gain autodiff.Curve) autodiff.Param {
-	return b.Layout.Filter(b.wells, autodiff.Filter{Start: constant(start), Unit: constant(unit), Shift: b.curve(), Gain: gain})
+	return b.Layout.Filter(b.wells, autodiff.Filter{Start: autodiff.Constant(start), Unit: autodiff.Constant(unit), Shift: b.curve(), Gain: gain})
 }
 
 // stage starts as one radian of leapfrog in a blend of the base and the target. The blend changes fastest
@@ -71,7 +68,7 @@ func (b *builder) stage(progress float64, substeps int) *paths.Leapfrog {
 	return &paths.Leapfrog{
 		ForwardLaw: b.law(), ReverseLaw: b.law(), Steps: substeps,
 		Kick:  &blend{b.weight(-step*(1-level), step, gain), b.weight(step*level, step*level, gain)},
-		Drift: &paths.ScaledDrift{Step: b.Layout.Filter(b.wells, autodiff.Filter{Start: constant(step), Gain: gain})},
+		Drift: &paths.ScaledDrift{Step: b.Layout.Filter(b.wells, autodiff.Filter{Start: autodiff.Constant(step), Gain: gain})},
 	}
 }
 
@@ -135,27 +132,4 @@ func (redraw) relax(t *paths.Tile, sign float64) {
 	t.AddSquares(t.Work, sign/2, y)
 	t.Scale(y, 1, t.Normal(y.Len()))
 	t.AddSquares(t.Work, -sign/2, y)
-}
-
-// interleave puts each well beside its Gaussian coordinate, as the target has them.
-type interleave struct {
-	rotation autodiff.Rotation
-}
-
-func (m *interleave) Map(t *paths.Tile, inverse bool, _ float64) {
-	m.rotation.Apply(&t.Tape, t.X, inverse)
-}
-
-type shuffle struct{}
-
-func (shuffle) Rotate(t *autodiff.Tape, x []kernels.Row, inverse bool) {
-	defer t.Arena.Release(t.Arena.Mark())
-	from := t.Save(x)
-	for i := range x {
-		if apart := i/2 + i%2*len(x)/2; inverse {
-			x[apart] = from[i]
-		} else {
-			x[i] = from[apart]
-		}
-	}
 }

@@ -48,3 +48,21 @@ func TestExactValuesAndSampler(t *testing.T) {
 		t.Errorf("one mode of two has %v", d)
 	}
 }
+
+func TestNeuralProposal(t *testing.T) {
+	for _, momenta := range []string{"both", "forward", "fixed"} {
+		s, path := testkit.Open(t, Read, "neural", job+"\nwidth = 16\nmomenta = '"+momenta+"'")
+		testkit.Reversible(t, path, testkit.Shaken(path, 0.05))
+		testkit.Gradient(t, path, testkit.Shaken(path, 0.05))
+		testkit.NoAllocations(t, s, path)
+	}
+}
+
+func TestRotatedTargetAndEndpointProposal(t *testing.T) {
+	for _, averaged := range []string{"true", "false"} {
+		s, path := testkit.Open(t, Read, "endpoint", "[target]\ndim = 4\nrotation = 1\n[proposal]\ngroup_average = "+averaged)
+		testkit.Force(t, s)
+		testkit.Gradient(t, path, testkit.Shaken(path, 0.05))
+		testkit.NoAllocations(t, s, path)
+	}
+}

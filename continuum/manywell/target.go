@@ -12,6 +12,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -43,11 +44,26 @@ func Read(t keys.Table) system.Study {
 	if dim%2 != 0 {
 		t.Fail("dim", fmt.Sprintf("must be even, not %d: each double well comes with a Gaussian coordinate", dim))
 	}
-	return system.Study{
+	rotation := t.Float(keys.Optional("rotation", "turn the target by this much of a fixed rotation, so that it does not factorise"), 0, 0, 10)
+	s, anneal := &target{paths.Flat(dim)}, system.Anneal(dim, 32+32*dim, 3, 0.2)
+	study := system.Study{
 		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: len(columns), HasExactSampler: true,
-		Points:   []system.Point{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: (&target{paths.Flat(dim)}).open}},
-		Families: []system.Family{guided(dim / 2), system.Anneal(dim, 32+32*dim, 3, 0.2)},
+		Points:   []system.Point{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: s.open}},
+		Families: []system.Family{guided(dim / 2), neural(dim), anneal, endpoint(dim, 0)},
 	}
+	if rotation == 0 {
+		return study
+	}
+	if dim > mostRotatedDim {
+		t.Fail("rotation", fmt.Sprintf("is limited to %d dimensions", mostRotatedDim))
+	}
+	study.Families = []system.Family{endpoint(dim, rotation), anneal} // the others act on single wells
+	study.Points[0] = system.Point{Label: fmt.Sprintf("manywell, dim %d, rotation %g", dim, rotation), Open: func() *system.System {
+		opened, r := s.open(), s.rotate(rotation)
+		opened.Target, opened.Observer, opened.Exact = r, r, r
+		return opened
+	}}
+	return study
 }
 
 type target struct {
@@ -68,7 +84,14 @@ func (s *target) open() *system.System {
 			{Name: "energy", Column: energyColumn, Exact: new(wells * (one.energy + 0.5))},
 		},
 		Diagnose: func(m system.Measured) map[string]float64 {
-			return modeMasses(m.Columns[mode], m.Weights, min(s.wells(), numberedWells), one.positive)
+			figures := modeMasses(m.Columns[mode], m.Weights, min(s.wells(), numberedWells), one.positive)
+			if m.Weights != nil && s.Rows() <= mostRotatedDim {
+				const bins = 100
+				exact := s.exactEnergies(m.Tile)
+				figures["action_overlap"] = stats.Overlap(m.Columns[energyColumn], m.Weights, exact, bins)
+				figures["raw_action_overlap"] = stats.Overlap(m.Columns[energyColumn], nil, exact, bins)
+			}
+			return figures
 		},
 	}
 }

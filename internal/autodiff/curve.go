@@ -50,6 +50,9 @@ func (c Curve) pull(gradient []float64, i int, adjoint float64) {
 	}
 }
 
+// Constant is a function of the row that is the same for all.
+func Constant(v float64) func(int) float64 { return func(int) float64 { return v } }
+
 // Filter gives row i the coefficient (Start(i) + Unit(i) * Shift) * exp(Gain). A nil function is zero.
 type Filter struct {
 	Start, Unit func(i int) float64

@@ -51,13 +51,20 @@ func (m *Matrix) Apply(t *Tape, y, x Var, accumulate bool) {
 	t.Kernels.MatMul(y.Value, t.Values(m.weights), x.Value, shape)
 }
 
+var oneSite = kernels.NewStencil(1, func(int) int { return 0 })
+
 // Backward implements Rule.
 func (m *Matrix) Backward(t *Tape, n *Node) {
 	columns, gradient := n.X.Len()/m.In, t.Gradient(m.weights)
 	shape := kernels.Product{M: m.In, N: columns, K: m.Out, Accumulate: true}
 	t.Kernels.MatMul(n.X.Adjoint, t.Values(m.transposed), n.Y.Adjoint, shape)
-	for k := range m.In {
-		t.Kernels.Dots(gradient[k*m.Out:][:m.Out], n.Y.Adjoint, n.Old[k*columns:], columns, 0)
+	if columns == 1 && m.In%kernels.Lanes == 0 && m.Out%kernels.Lanes == 0 { // sums over eight lanes alone are slow
+		dense := kernels.Convolution{In: m.In, Out: m.Out, Taps: 1, Reads: oneSite}
+		t.Kernels.WeightGradient(gradient, n.Y.Adjoint, n.Old, t.Arena.Rows(m.Out), &dense)
+	} else {
+		for k := range m.In {
+			t.Kernels.Dots(gradient[k*m.Out:][:m.Out], n.Y.Adjoint, n.Old[k*columns:], columns, 0)
+		}
 	}
 	if n.H == 0 {
 		clear(n.Y.Adjoint)

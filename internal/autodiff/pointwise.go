@@ -92,3 +92,13 @@ func (t *Tape) Softplus(y, x Var) {
 	k.Log(size, size)
 	k.Axpy(y.Value, -1, size)
 }
+
+// AddExp sets total = log(exp(total) + exp(x)).
+func (t *Tape) AddExp(total, x Var) {
+	defer t.Release(t.Arena.Mark())
+	ratio := t.New(x.Len())
+	t.Scale(ratio, 1, x)
+	t.Axpy(ratio, -1, total)
+	t.Softplus(ratio, ratio)
+	t.Axpy(total, 1, ratio)
+}

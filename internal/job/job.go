@@ -104,6 +104,9 @@ func (j *Job) readTrain(t keys.Table) {
 		o.Variance = t.Float(keys.Optional("variance_weight", "the objective is mean W + this * Var W"), o.Variance, 0, 1e6)
 		o.Reverse = t.Float(keys.Optional("reverse_weight", "of the mean work of reverse paths, which guards against missing weight"), o.Reverse, 0, 1e6)
 		o.Clip = t.Float(keys.Optional("clip", "the largest norm of a gradient"), o.Clip, 1e-12, 1e12)
+		if o.Curriculum > 0 {
+			o.Curriculum = t.Int(keys.Optional("curriculum", "steps in which the target turns into its final form"), min(o.Curriculum, max(1, o.Steps/2)), 1, 1e8)
+		}
 		o.Validation = t.Int(keys.Optional("validation_paths", "fixed paths on which the best model is chosen"), o.Validation, 2, 1<<24)
 	}
 	j.Train = o

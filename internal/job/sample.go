@@ -60,6 +60,9 @@ func (j *Job) readMethods(t keys.Table) []string {
 	if j.Recipe.Equilibrium {
 		unfit[IMH] = "it needs independent paths, and these start from chains. Use roundtrip"
 	}
+	if j.Recipe.Motionless {
+		unfit[RoundTrip] = "this proposal has no moves to make a trip with. Use imh"
+	}
 	possible := slices.DeleteFunc(slices.Clone(Methods), func(m string) bool { return unfit[m] != "" })
 	usual := slices.DeleteFunc(slices.Clone(possible), func(m string) bool {
 		return m == BAR || tracesPaths(m) && j.Recipe.Size.Nanos > mostChainNanos

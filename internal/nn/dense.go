@@ -1,5 +1,4 @@
-// Package nn has the layers of neural networks, on tiles. A layer's input is a number of channels, each a block of
-// equally many rows, and the layer treats all rows of a block alike. Layers know nothing of any target.
+// Package nn has the layers of neural networks, on tiles. Layers know nothing of any target.
 package nn
 
 import (
@@ -23,7 +22,7 @@ func (b *Builder) uniform(n int, bound float64) []float64 {
 	return kernels.Flat(rows)[:n]
 }
 
-// Dense is an affine map of the channels.
+// Dense is an affine map of channels. Each channel is a block of equally many rows, which are treated alike.
 type Dense struct {
 	weights, bias *autodiff.Matrix
 }
@@ -37,13 +36,18 @@ func (b *Builder) Dense(in, out int, gain float64) *Dense {
 // Apply returns the layer's output.
 func (d *Dense) Apply(t *autodiff.Tape, x autodiff.Var) autodiff.Var {
 	columns := x.Len() / d.weights.In
-	y, ones := t.New(d.weights.Out*columns), t.New(columns)
-	for j := range ones.Value {
-		ones.Value[j] = kernels.Fill(1)
-	}
-	d.bias.Apply(t, y, ones, false)
+	y := t.New(d.weights.Out * columns)
+	d.bias.Apply(t, y, ones(t, columns), false)
 	d.weights.Apply(t, y, x, true)
 	return y
+}
+
+func ones(t *autodiff.Tape, n int) autodiff.Var {
+	v := t.New(n)
+	for i := range v.Value {
+		v.Value[i] = kernels.Fill(1)
+	}
+	return v
 }
 
 // MLP is dense layers with SiLU between them.

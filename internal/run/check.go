@@ -56,7 +56,7 @@ func Check(j *job.Job, workers int) (Needs, error) {
 		"the samples: lower sample.paths, sample.chains or sample.transitions":   points*samples + 2*largest*min(open*float64(len(p.Series)), float64(workers)),
 		"the chains' states: lower sample.chains or the size of the target":      points * states,
 		"the kept configurations: lower output.configurations":                   points * kept,
-		"training: lower train.batch, proposal.stages or the size of the target": open*training + curves,
+		"training: lower train.batch, proposal.stages or the size of the target": min(open, float64(p.models()))*training + curves,
 		"the workers' scratch: lower the size of the target, or use fewer":       float64(workers) * scratch,
 	}
 	n := Needs{Memory: program, Disk: points*(3*(samples+kept)+2*states) + 3*curves, Warnings: p.idleWorkers(j, workers)}

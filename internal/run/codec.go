@@ -36,7 +36,7 @@ func decodeHeader(records []store.Record) (h header, err error) {
 	if err := json.Unmarshal([]byte(records[0].Text), &h); err != nil {
 		return h, err
 	}
-	if len(h.Plan.Series) > 2*len(methods) || slices.ContainsFunc(h.Plan.Series, func(s series) bool {
+	if len(h.Plan.Labels) == 0 || len(h.Plan.Series) > 2*len(methods) || slices.ContainsFunc(h.Plan.Series, func(s series) bool {
 		return min(s.Width, s.Samples, s.Every) < 1 || s.Width > job.MostChains || s.Samples > mostSteps || s.BurnIn < 0 || s.BurnIn > mostSteps
 	}) {
 		return h, errors.New("its plan is not possible")
@@ -114,7 +114,7 @@ func (p *plan) parse(name string) (id unitID, training, ok bool) {
 		return id, false, false
 	}
 	if words[1] == trainingPart {
-		return id, true, true
+		return id, true, id.point < p.models()
 	}
 	id.series = slices.IndexFunc(p.Series, func(s series) bool { return s.Name == words[1] })
 	id.unit, err = strconv.Atoi(words[2])

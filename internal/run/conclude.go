@@ -40,9 +40,9 @@ func (r *runner) conclude(ctx context.Context) (*Outcome, map[string]string, err
 func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[string]result.Cost, error) {
 	point := result.Point{Label: p.Plan.Labels[p.index], Target: p.targetKeys(), Methods: map[string]result.Method{}}
 	costs := map[string]result.Cost{}
-	if s := p.training[p.index]; p.Plan.Trains {
+	if s := p.state; p.Plan.Trains {
 		point.Training = &result.Training{Family: p.job.Family, Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped}
-		costs[trainingPart] = result.Cost{CoreSeconds: s.Busy.Seconds()}
+		costs[trainingPart] = result.Cost{CoreSeconds: s.Busy.Seconds() * float64(p.Plan.models()) / float64(len(p.Plan.Labels))}
 		if err := out.training(p, s); err != nil {
 			return point, nil, err
 		}
@@ -58,6 +58,7 @@ func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[strin
 			}
 		}
 		found[m] = methods[names[m]].estimate(p, samples)
+		p.diagnose(w, &found[m], names[m], samples[0])
 		if names[m] == job.SNIS {
 			forward = samples[0].records[paths.Work]
 		} else if names[m] == job.RoundTrip && found[m].Verdict == result.OK {

@@ -18,7 +18,7 @@ type header struct {
 // ledger is all that has been computed for a job.
 type ledger struct {
 	header
-	training []*train.State // by point; nil before it starts
+	training []*train.State // by model; nil before it starts
 	units    [][][]unit     // by point and series
 }
 
@@ -35,7 +35,7 @@ type unit struct {
 
 func newLedger(h header) *ledger {
 	points := len(h.Plan.Labels)
-	l := &ledger{h, make([]*train.State, points), make([][][]unit, points)}
+	l := &ledger{h, make([]*train.State, h.Plan.models()), make([][][]unit, points)}
 	for point := range l.units {
 		for _, s := range h.Plan.Series {
 			l.units[point] = append(l.units[point], make([]unit, s.units()))
@@ -46,8 +46,11 @@ func newLedger(h header) *ledger {
 
 func (l *ledger) unit(id unitID) *unit { return &l.units[id.point][id.series][id.unit] }
 
+// model returns the place of the training that a point uses.
+func (l *ledger) model(point int) **train.State { return &l.training[min(point, len(l.training)-1)] }
+
 func (l *ledger) trained(point int) bool {
-	return !l.Plan.Trains || l.training[point] != nil && len(l.training[point].Curve) >= l.Plan.TrainSteps
+	return !l.Plan.Trains || *l.model(point) != nil && l.trainingSteps(point) >= l.Plan.TrainSteps
 }
 
 // Count is how much of something is done.
@@ -66,10 +69,10 @@ type Progress struct {
 }
 
 func (l *ledger) trainingSteps(point int) int {
-	if l.training[point] == nil {
-		return 0
+	if s := *l.model(point); s != nil {
+		return len(s.Curve)
 	}
-	return len(l.training[point].Curve)
+	return 0
 }
 
 func (l *ledger) progress(shard Shard) (p Progress) {

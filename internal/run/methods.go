@@ -8,7 +8,9 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // draw is a sampler that a method needs. Its name seeds its random numbers, so it must never change.
@@ -81,10 +83,7 @@ func forwardPaths(p *point, s *sample) estimate.Paths {
 }
 
 func weighted(p *point, samples []*sample) result.Method {
-	forward := forwardPaths(p, samples[0])
-	m := estimate.SNIS(forward, p.system.Observables)
-	p.diagnose(&m, system.Measured{Columns: forward.Columns, Weights: stats.Weigh(forward.Work).Values})
-	return m
+	return estimate.SNIS(forwardPaths(p, samples[0]), p.system.Observables)
 }
 
 func markov(p *point, samples []*sample) result.Method {
@@ -95,9 +94,7 @@ func markov(p *point, samples []*sample) result.Method {
 			chains.Finite = append(chains.Finite, series)
 		}
 	}
-	m := estimate.Markov(chains, p.system.Observables)
-	p.diagnose(&m, system.Measured{Columns: s.columns, Chains: s.Width})
-	return m
+	return estimate.Markov(chains, p.system.Observables)
 }
 
 func bar(p *point, samples []*sample) result.Method {
@@ -108,12 +105,17 @@ func bar(p *point, samples []*sample) result.Method {
 	return estimate.BAR(forwardPaths(p, samples[0]), reverse)
 }
 
-func (p *point) diagnose(m *result.Method, s system.Measured) {
-	if p.system.Diagnose == nil {
+// diagnose adds the target's own figures to a method that has observables.
+func (p *point) diagnose(w *sched.Worker, m *result.Method, name string, s *sample) {
+	if p.system.Diagnose == nil || len(m.Observables) == 0 {
 		return
 	}
+	measured := system.Measured{Columns: s.columns, Chains: s.Width, Tile: p.tiles.On(w, kernels.Stream{Key: p.key("diagnose")})}
+	if name == job.SNIS {
+		measured.Chains, measured.Weights = 0, stats.Weigh(s.records[paths.Work]).Values
+	}
 	m.Diagnostics = map[string]result.Number{}
-	for name, v := range p.system.Diagnose(s) {
+	for name, v := range p.system.Diagnose(measured) {
 		m.Diagnostics[name] = result.Number(v)
 	}
 }

@@ -16,6 +16,7 @@ type plan struct {
 	Labels     []string `json:"labels"` // of the points
 	TrainSteps int      `json:"train_steps"`
 	Trains     bool     `json:"trains"` // whether any method needs a proposal
+	Shared     bool     `json:"shared"` // whether all points use the first one's parameters
 	Series     []series `json:"series"`
 }
 
@@ -39,7 +40,7 @@ const independentWidth = 1 << 15
 const leastTransitions = 4
 
 func newPlan(j *job.Job) plan {
-	p := plan{}
+	p := plan{Shared: j.Recipe.Shared}
 	for _, point := range j.Study.Points {
 		p.Labels = append(p.Labels, point.Label)
 	}
@@ -65,7 +66,18 @@ func newPlan(j *job.Job) plan {
 }
 
 // PointsToTrain returns how many of a job's points have a proposal to train.
-func PointsToTrain(j *job.Job) int { return min(1, newPlan(j).TrainSteps) * len(j.Study.Points) }
+func PointsToTrain(j *job.Job) int {
+	p := newPlan(j)
+	return min(1, p.TrainSteps) * p.models()
+}
+
+// models returns how many points have parameters of their own. They are the first ones.
+func (p *plan) models() int {
+	if p.Shared {
+		return min(1, len(p.Labels))
+	}
+	return len(p.Labels)
+}
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 

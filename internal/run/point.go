@@ -20,6 +20,7 @@ type point struct {
 	index    int
 	system   *system.System
 	design   system.Design
+	state    *train.State
 	proposal *paths.Proposal // once it is trained
 }
 
@@ -33,13 +34,13 @@ func (r *runner) open(index int) (*point, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.training[index] == nil {
-		r.training[index] = train.NewState(start)
+	if *r.model(index) == nil {
+		*r.model(index) = train.NewState(start)
 	}
-	if stored := len(r.training[index].Params); stored != len(start) {
+	if stored := len((*r.model(index)).Params); stored != len(start) {
 		return nil, fmt.Errorf("the checkpoint has %d parameters for %s, but its proposal has %d", stored, pointName(index), len(start))
 	}
-	p.design = design
+	p.design, p.state = design, *r.model(index)
 	return p, nil
 }
 
@@ -59,7 +60,7 @@ func (p *point) train(w *sched.Worker) error {
 	options.Key = p.key(trainingPart)
 	trainer := p.design.Trainer(p.tiles, options)
 	for !p.trained(p.index) && !p.pacer.yield() {
-		if err := trainer.Advance(w, p.training[p.index]); err != nil {
+		if err := trainer.Advance(w, p.state); err != nil {
 			return err
 		}
 		p.pacer.advance(&p.pacer.counters[w.Index()].training)
@@ -70,7 +71,7 @@ func (p *point) train(w *sched.Worker) error {
 // samplers returns the sampler of each series.
 func (p *point) samplers() (samplers []paths.Sampler) {
 	if p.Plan.Trains {
-		p.proposal = p.design.Path.Freeze(p.training[p.index].Best)
+		p.proposal = p.design.Path.Freeze(p.state.Best)
 	}
 	for _, name := range p.job.Sample.Methods {
 		for _, d := range drawsOf(p.job, name) {

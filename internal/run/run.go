@@ -134,10 +134,23 @@ func (r *runner) compute(ctx context.Context, save func() error, work func(*sche
 	}
 }
 
+func (r *runner) trainPoint(w *sched.Worker, index int) error {
+	p, err := r.open(index)
+	if err != nil {
+		return err
+	}
+	return p.train(w)
+}
+
 // eachPoint trains and samples whatever is left of the shard.
 func (r *runner) eachPoint(w *sched.Worker) error {
 	left := make([]bool, len(r.Plan.Labels))
 	r.Plan.each(r.Shard, func(id unitID, s series) { left[id.point] = left[id.point] || r.unit(id).done < s.steps(id.unit) })
+	if r.Plan.Shared && !r.trained(0) {
+		if err := r.trainPoint(w, 0); err != nil || !r.trained(0) {
+			return err
+		}
+	}
 	return w.For(len(left), func(w *sched.Worker, index int) error {
 		if !left[index] || r.pacer.yield() {
 			return nil

@@ -13,7 +13,7 @@ import (
 // runShard trains the points that no other shard has taken, waits for the rest, and samples its own units.
 func (r *runner) runShard(ctx context.Context) error {
 	var mine, others []int
-	for point := range r.Plan.Labels {
+	for point := range r.Plan.models() {
 		if point%r.Shard.Count == r.Shard.Index {
 			mine = append(mine, point)
 		} else {
@@ -71,13 +71,7 @@ func (r *runner) trainShared(ctx context.Context, points []int) error {
 		return nil
 	}
 	err := r.compute(ctx, save, func(w *sched.Worker) error {
-		return w.For(len(held), func(w *sched.Worker, i int) error {
-			p, err := r.open(held[i].point)
-			if err != nil {
-				return err
-			}
-			return p.train(w)
-		})
+		return w.For(len(held), func(w *sched.Worker, i int) error { return r.trainPoint(w, held[i].point) })
 	})
 	if err != nil {
 		return err

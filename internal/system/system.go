@@ -49,8 +49,9 @@ type System struct {
 // Measured is the columns of a sample: of weighted paths, or of chains that lie one after another.
 type Measured struct {
 	Columns [][]float64
-	Weights []float64 // nil for chains
-	Chains  int       // 0 for paths
+	Weights []float64   // nil for chains
+	Chains  int         // 0 for paths
+	Tile    *paths.Tile // with a stream of its own
 }
 
 // Blend returns the straight bridge from the system's reference to its target.
@@ -69,6 +70,8 @@ type Recipe struct {
 	Build func(point int, s *System) Design
 
 	Equilibrium bool // paths start from chains, and give a difference of log Z
+	Motionless  bool // paths have no moves, so a round trip would end where it began
+	Shared      bool // all points use the parameters that the first is trained to
 }
 
 // Size is roughly how large a proposal is, for the estimate of memory and the default number of paths.

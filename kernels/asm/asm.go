@@ -18,6 +18,7 @@ type Entries struct {
 	Philox, BoxMuller                                 Entry
 	Phi4                                              Entry
 	MatRow, MatPanel                                  Entry
+	ConvolveFour, ConvolvePanel, OuterOne, OuterTwo   Entry
 	MulU1, MulSU2, MulSU3, DaggerMulSU3, MulDaggerSU3 Entry
 	SubgroupPart, SubgroupMul                         Entry
 	BoostU1, BoostSU2, TiltU1, TiltSU2                Entry
@@ -27,6 +28,8 @@ type Entries struct {
 
 	// PanelHeight is the number of output rows that one call of MatPanel computes.
 	PanelHeight int
+	// VectorLanes is the number of float64 in a vector.
+	VectorLanes int
 }
 
 // Args carries a kernel's operands. The comment above each kernel says what they mean.

@@ -9,6 +9,7 @@
 #include "random.h"
 #include "phi4.h"
 #include "matmul.h"
+#include "convolve.h"
 #include "links.h"
 #include "subgroup.h"
 #include "sphere.h"
@@ -16,4 +17,5 @@
 #include "peak.h"
 
 DATA ENTRIES+Entries_PanelHeight(SB)/8, $PANEL
+DATA ENTRIES+Entries_VectorLanes(SB)/8, $(VECTOR/8)
 GLOBL ENTRIES(SB), RODATA|NOPTR, $Entries__size

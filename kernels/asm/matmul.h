@@ -32,6 +32,7 @@ terms:
 
 // PANEL rows i of C. A block keeps two vectors of each in registers: OUTPUTS(f) is f(i, first, second) for each i.
 // The two are neighbours in a row, except that AVX-512, where a vector is a row, takes two columns.
+#define FOUR_OUTPUTS(f) f(0, v4, v5); f(1, v6, v7); f(2, v8, v9); f(3, v10, v11)
 #define PANEL_CLEAR(i, a, b) zero(a); zero(b)
 #define PANEL_FMA(i, a, b) broadcast(8*i, T1, v2); fma(v2, v0, a); fma(v2, v1, b)
 #define PANEL_WALK copyInt(P0, T1); count(5, T3)

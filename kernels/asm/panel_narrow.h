@@ -1,7 +1,7 @@
 // MatPanel in 16 registers: 4 outputs by 2 vectors of one column. See matmul.h.
 
 #define PANEL 4
-#define OUTPUTS(f) f(0, v4, v5); f(1, v6, v7); f(2, v8, v9); f(3, v10, v11)
+#define OUTPUTS(f) FOUR_OUTPUTS(f)
 #define BLOCK(o, start, terms) \
 	OUTPUTS(PANEL_CLEAR); \
 	ifZero(P3, start); \

@@ -67,21 +67,32 @@ func measure(s *system.System, tile *paths.Tile, x []kernels.Row) []kernels.Row 
 	return out
 }
 
+func randomFrames(tile *paths.Tile, g *geometry) []kernels.Row {
+	frames := make([]kernels.Row, g.shape.Sites()*g.rowsEach)
+	g.Haar(tile.Kernels, frames, &tile.Random)
+	return frames
+}
+
+// transform multiplies each link by the frame of its start, and by the dagger of the frame some steps along it.
+func transform(tile *paths.Tile, g *geometry, x, frames []kernels.Row, steps int) {
+	one := func(field []kernels.Row, i int) kernels.Links {
+		return kernels.Links{Rows: field[i*g.rowsEach:][:g.rowsEach]}
+	}
+	half, d := kernels.Links{Rows: make([]kernels.Row, g.rowsEach)}, len(g.shape)
+	for link := range g.links() {
+		tile.Kernels.LinkMul(g.Link, 0, half, one(frames, link/d), one(x, link))
+		tile.Kernels.LinkMul(g.Link, kernels.DaggerRight, one(x, link), half, one(frames, g.shape.Shift(link/d, link%d, steps)))
+	}
+}
+
 func TestGaugeInvariance(t *testing.T) {
 	each(t, shapes, func(t *testing.T, s *system.System, _ *paths.Path, tile *paths.Tile, x []kernels.Row) {
-		g, before := s.Target.(*wilson).geometry, measure(s, tile, x)
-		frames, d := make([]kernels.Row, g.shape.Sites()*g.rowsEach), len(g.shape)
-		g.Haar(tile.Kernels, frames, &tile.Random)
-		one := func(field []kernels.Row, i int) kernels.Links {
-			return kernels.Links{Rows: field[i*g.rowsEach:][:g.rowsEach]}
-		}
-		half := slices.Clone(x)
-		for link := range g.links() {
-			tile.Kernels.LinkMul(g.Link, 0, one(half, link), one(frames, link/d), one(half, link))
-			tile.Kernels.LinkMul(g.Link, kernels.DaggerRight, one(x, link), one(half, link), one(frames, g.shape.Shift(link/d, link%d, 1)))
-		}
-		if whole, part := testkit.Distance(before, measure(s, tile, x)), testkit.Distance(before, measure(s, tile, half)); !(whole < 1e-11) || part < 0.01 {
-			t.Errorf("a gauge transformation changes a measurement by %v, and half of one by %v", whole, part)
+		g, before, wrong := s.Target.(*wilson).geometry, measure(s, tile, x), slices.Clone(x)
+		frames := randomFrames(tile, g)
+		transform(tile, g, x, frames, 1)
+		transform(tile, g, wrong, frames, 0)
+		if d, control := testkit.Distance(before, measure(s, tile, x)), testkit.Distance(before, measure(s, tile, wrong)); !(d < 1e-11) || g.N > 1 && control < 0.01 {
+			t.Errorf("a gauge transformation changes a measurement by %v, and a wrong one by %v", d, control)
 		}
 	})
 }

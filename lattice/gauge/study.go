@@ -37,7 +37,7 @@ func Reader(g groups.Group) func(keys.Table) system.Study {
 		betas := t.Scan(keys.Required("beta", "inverse coupling; a list is a scan"), 0, 0, mostBeta)
 		study := system.Study{
 			Files: h.files(), Rows: h.links() * g.Rows(), Columns: len(h.columns()), ScanKey: "beta", HasHeatBath: true,
-			Families: []system.Family{h.annealing("guided", betas, true), h.annealing("anneal", betas, false)},
+			Families: []system.Family{h.annealing("guided", betas, true), h.neural(), h.annealing("anneal", betas, false)},
 		}
 		for _, beta := range betas {
 			study.Points = append(study.Points, system.Point{

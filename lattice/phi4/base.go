@@ -55,10 +55,7 @@ func (b *base) AddLogDensity(t *paths.Tile) {
 	t.Mul(size, size, t.X.Slice(0, 1))
 	total := b.pairs[0].logDensity(t, size)
 	for _, p := range b.pairs[1:] {
-		ratio := p.logDensity(t, size)
-		t.Axpy(ratio, -1, total)
-		t.Softplus(ratio, ratio)
-		t.Axpy(total, 1, ratio)
+		t.AddExp(total, p.logDensity(t, size))
 	}
 	t.AddSum(t.Work, 1, total)
 }

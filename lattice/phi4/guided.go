@@ -76,12 +76,10 @@ func (b builder) base() *base {
 func (b builder) pair(share, peak, width float64, curve func() autodiff.Curve) pair {
 	return pair{
 		share,
-		b.layout.Filter(1, autodiff.Filter{Start: constant(peak), Unit: constant(width), Shift: curve()}),
-		b.layout.Widths(1, constant(width), curve()),
+		b.layout.Filter(1, autodiff.Filter{Start: autodiff.Constant(peak), Unit: autodiff.Constant(width), Shift: curve()}),
+		b.layout.Widths(1, autodiff.Constant(width), curve()),
 	}
 }
-
-func constant(v float64) func(int) float64 { return func(int) float64 { return v } }
 
 // stage starts as leapfrog at one level of the blend between the mean field and the target.
 func (b builder) stage(level float64, substeps int) *paths.Leapfrog {
@@ -97,7 +95,7 @@ func (b builder) stage(level float64, substeps int) *paths.Leapfrog {
 func (b builder) law(step float64) *paths.Gaussian {
 	// With momenta of this width, leapfrog keeps a Gaussian mode's distribution exactly.
 	width := math.Sqrt(1 - step*step/4)
-	return &paths.Gaussian{Rows: b.sites, Mean: b.field(1, 0, 0, autodiff.Curve{}), Widths: b.layout.Widths(b.sites, constant(width), b.curve())}
+	return &paths.Gaussian{Rows: b.sites, Mean: b.field(1, 0, 0, autodiff.Curve{}), Widths: b.layout.Widths(b.sites, autodiff.Constant(width), b.curve())}
 }
 
 // field returns size * (the mean-field force and the rest of the force, in units of each mode's width), with learned

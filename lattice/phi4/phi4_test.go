@@ -57,3 +57,12 @@ func TestMeanFieldFindsBothPhases(t *testing.T) {
 		t.Errorf("peaks at %v and %v", symmetric.peak/8, broken.peak/8)
 	}
 }
+
+func TestNeuralProposal(t *testing.T) {
+	for _, text := range []string{job("3x3", 0.27, 0.022) + "\nwidth = 24", job("4", 0.2, 0.1) + "\nwidth = 8\ndepth = 3\nkappa_to = 0.3"} {
+		s, path := testkit.Open(t, Read, "neural", text+"\nsubsteps = 2")
+		testkit.Reversible(t, path, testkit.Shaken(path, 0.02))
+		testkit.Gradient(t, path, testkit.Shaken(path, 0.02))
+		testkit.NoAllocations(t, s, path)
+	}
+}

@@ -20,6 +20,8 @@ type couplings struct {
 	kappa, lambda float64
 }
 
+func (c couplings) normalisable() bool { return c.lambda != 0 || c.stiffness(0) >= 1e-12 }
+
 // Read reads the keys of a target of kind "phi4".
 func Read(t keys.Table) system.Study {
 	shape := lattice.Shape(t.Shape(keys.Required("shape", "extents of the periodic lattice"),
@@ -33,7 +35,7 @@ func Read(t keys.Table) system.Study {
 	var points []couplings
 	for _, kappa := range kappas {
 		c := couplings{shape, kappa, lambda}
-		if lambda == 0 && c.stiffness(0) < 1e-12 {
+		if !c.normalisable() {
 			t.Fail("kappa", fmt.Sprintf("is %g, but with lambda = 0 the target cannot be normalised unless kappa is below %g", kappa, 0.5/float64(len(shape))))
 		}
 		points = append(points, c)
@@ -41,6 +43,6 @@ func Read(t keys.Table) system.Study {
 			Label: fmt.Sprintf("phi4 %v, kappa %g, lambda %g", shape, kappa, lambda), Coupling: kappa, Open: c.open,
 		})
 	}
-	study.Families = []system.Family{guided(points), system.Anneal(study.Rows, 16+12*study.Rows, 3, 0.2)}
+	study.Families = []system.Family{guided(points), neural(points), system.Anneal(study.Rows, 16+12*study.Rows, 3, 0.2)}
 	return study
 }

@@ -1,0 +1,85 @@
+package manywell
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+const (
+	timeInputs = 16
+	forceLimit = 1e4 // far beyond the forces of typical paths
+	flipLogit  = -4
+)
+
+// neural is the paper's proposal: in each stage a flip of the wells, a momentum from an MLP, and leapfrog with the
+// target's force. Along the path the wells are the first half of the state.
+func neural(dim int) system.Family {
+	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
+		n := system.ReadNeural(t, system.Neural{Stages: 16, Substeps: 4, Width: 128, Depth: 2, Step: 0.05})
+		size := n.Size(dim, 1, 1, 2, 2)
+		size.Tape, size.Coefficients = size.Tape+float64(dim*(30+16*n.Substeps)), size.Coefficients+12*float64(dim*n.Width)
+		return system.Recipe{
+			Train: system.PaperTraining(800, 4096, 2e-3, 1e-5, 0.05), Size: size,
+			Build: func(_ int, s *system.System) system.Design { return system.Learned(neuralPath(s, n)) },
+		}
+	}}
+}
+
+func neuralPath(s *system.System, n system.Neural) *paths.Path {
+	b, dim := nn.Builder{Layout: &autodiff.Layout{}}, s.Rows()
+	p := &paths.Path{Target: s.Target, Base: paths.StandardBase(b.Layout, dim), Layout: b.Layout}
+	channels := []int{kernels.Padded(dim) + timeInputs}
+	for range n.Depth {
+		channels = append(channels, n.Width)
+	}
+	laws := n.Laws(dim, func() func(nn.Embedding) paths.Moments {
+		net := b.MLP(append(channels, kernels.Padded(2*dim))...)
+		return func(time nn.Embedding) paths.Moments { return &perceptron{net, time} }
+	})
+	for i := range n.Stages {
+		step := n.StepSize(b.Layout, dim)
+		stage := &paths.Leapfrog{Kick: &targetForce{step}, Drift: &paths.ScaledDrift{Step: step}, Steps: n.Substeps}
+		stage.ForwardLaw, stage.ReverseLaw = laws(n.Time(i, timeInputs))
+		p.Moves = append(p.Moves, system.StageFlip(b.Layout, dim/2, dim/2, flipLogit), stage)
+	}
+	p.Moves = append(p.Moves, interleaving())
+	return p
+}
+
+// perceptron sees the configuration and the stage.
+type perceptron struct {
+	net  nn.MLP
+	time nn.Embedding
+}
+
+func (m *perceptron) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+	t.Forces++
+	dim := t.X.Len()
+	in := t.Zeros(kernels.Padded(dim) + timeInputs)
+	t.Axpy(in.Slice(0, dim), 1, t.X)
+	copy(in.Value[kernels.Padded(dim):], m.time)
+	out := m.net.Apply(&t.Tape, in)
+	return out.Slice(0, dim), out.Slice(dim, 2*dim)
+}
+
+// targetForce is a step size times the force. That of a well saturates smoothly, so that no path overflows.
+type targetForce struct {
+	step autodiff.Param
+}
+
+func (f *targetForce) Add(t *paths.Tile, p autodiff.Var, h float64) {
+	defer t.Release(t.Arena.Mark())
+	t.Forces++
+	dim, force := p.Len(), t.New(p.Len())
+	wells := force.Slice(0, dim/2)
+	t.Poly(wells, &wellForce, t.X.Slice(0, dim/2))
+	t.Scale(wells, 2/forceLimit, wells)
+	t.Logistic(wells, wells)
+	t.Poly(wells, &kernels.Quartic{-forceLimit, 2 * forceLimit}, wells)
+	t.Scale(force.Slice(dim/2, dim), -1, t.X.Slice(dim/2, dim))
+	t.AddFilter(p, h, f.step, force)
+}

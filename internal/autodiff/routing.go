@@ -1,0 +1,32 @@
+package autodiff
+
+import "github.com/nhmc-batch/nhmc/kernels"
+
+// Routing is a fixed linear map that adds rows of one variable to rows of another.
+type Routing struct {
+	routes [][2]int32
+}
+
+// Route makes the map add row from to row to.
+func (r *Routing) Route(to, from int) { r.routes = append(r.routes, [2]int32{int32(to), int32(from)}) }
+
+// Add adds the map of x to y, which must be another variable.
+func (r *Routing) Add(t *Tape, y, x Var) {
+	if t.Recording() {
+		t.Push(Node{Rule: r, Y: y, X: x})
+	}
+	for _, route := range r.routes {
+		addRow(&y.Value[route[0]], &x.Value[route[1]])
+	}
+}
+
+// Backward implements Rule.
+func (r *Routing) Backward(_ *Tape, n *Node) {
+	for _, route := range r.routes {
+		addRow(&n.X.Adjoint[route[1]], &n.Y.Adjoint[route[0]])
+	}
+}
+
+func addRow(y, x *kernels.Row) {
+	*y = kernels.Row{y[0] + x[0], y[1] + x[1], y[2] + x[2], y[3] + x[3], y[4] + x[4], y[5] + x[5], y[6] + x[6], y[7] + x[7]}
+}

@@ -1,0 +1,93 @@
+package system
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
+)
+
+// Neural is the keys that the paper's proposals have for every target.
+type Neural struct {
+	Stages, Substeps int
+	Width, Depth     int     // of the hidden layers
+	Step             float64 // that each stage's learned step size starts from
+
+	learned int // how many of the two momentum laws are, the forward one first
+}
+
+// ReadNeural reads the keys, with the given defaults.
+func ReadNeural(t keys.Table, n Neural) Neural {
+	n.Stages, n.Substeps = Stages(t, n.Stages), Substeps(t, n.Substeps)
+	if n.Width = t.Int(keys.Optional("width", "channels of a hidden layer, a multiple of 8"), n.Width, 8, 2048); n.Width%kernels.Lanes != 0 {
+		t.Fail("width", "must be a multiple of 8")
+	}
+	n.Depth = t.Int(keys.Optional("depth", "hidden layers of a network"), n.Depth, 1, 32)
+	n.Step = t.Float(keys.Optional("step", "leapfrog step size before training"), n.Step, 1e-9, 10)
+	_, fixed := t.Choice(keys.Optional("momenta", "which momentum laws are learned: both, forward, or none with fixed"), "both", "forward", "fixed")
+	n.learned = 2 - fixed
+	return n
+}
+
+// PaperTraining returns the paper's way of training, which has no reverse term.
+func PaperTraining(steps, batch int, rate, finalRate, variance float64) train.Options {
+	return train.Options{Steps: steps, Batch: batch, Validation: 2048, Rate: rate, FinalRate: finalRate, Variance: variance, Clip: 10}
+}
+
+// Time returns the embedding of a stage, whose fastest component tells neighbouring stages apart.
+func (n Neural) Time(stage, size int) nn.Embedding {
+	return nn.Sinusoidal((float64(stage)+0.5)/float64(n.Stages), size, 3*float64(n.Stages))
+}
+
+// StepSize adds the learned step size of a stage, as a filter on the rows of a momentum.
+func (n Neural) StepSize(l *autodiff.Layout, rows int) autodiff.Param {
+	return l.Filter(rows, autodiff.Filter{Start: autodiff.Constant(n.Step), Gain: l.Curve(autodiff.Shared(rows))})
+}
+
+// Laws calls build for each momentum law that is learned. The function that it returns gives the forward and the
+// reverse law of the stage with an embedding. A law that is not learned is the standard Gaussian.
+func (n Neural) Laws(rows int, build func() func(nn.Embedding) paths.Moments) func(nn.Embedding) (forward, reverse paths.Law) {
+	var nets []func(nn.Embedding) paths.Moments
+	for range n.learned {
+		nets = append(nets, build())
+	}
+	return func(e nn.Embedding) (paths.Law, paths.Law) {
+		laws := [2]paths.Law{&paths.Conditional{Net: standard(rows)}, &paths.Conditional{Net: standard(rows)}}
+		for i, net := range nets {
+			laws[i] = &paths.Conditional{Net: net(e)}
+		}
+		return laws[0], laws[1]
+	}
+}
+
+type standard int
+
+func (s standard) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+	return t.Zeros(int(s)), t.Zeros(int(s))
+}
+
+// Size returns the size of a proposal with a number of convolutional networks, each of which runs up to evaluations
+// times in a stage. A dense network has one site and one tap.
+func (n Neural) Size(state, sites, taps, networks int, evaluations float64) Size {
+	weights := float64(taps*n.Width) * (float64((n.Depth-1)*n.Width) + 32)
+	return Size{
+		Nanos: float64(n.Stages*sites) * evaluations * weights / 30, Moves: 2 * n.Stages, State: state,
+		Tape:         float64(sites) * evaluations * float64(6*n.Depth*n.Width+200),
+		Coefficients: 2*float64(networks)*weights + float64(n.Stages)*float64(state),
+	}
+}
+
+// StageFlip returns the paper's flip: each block of rows changes its sign with a learned probability that depends on
+// the stage alone.
+func StageFlip(l *autodiff.Layout, rows, choices int, logit float64) *paths.Flip {
+	field := func() paths.Field {
+		return &constantField{l.Filter(choices, autodiff.Filter{Start: autodiff.Constant(logit), Unit: autodiff.Constant(1), Shift: l.Curve(autodiff.Shared(choices))})}
+	}
+	return &paths.Flip{ForwardLogit: field(), ReverseLogit: field(), Rows: rows, Choices: choices, Held: true}
+}
+
+type constantField struct{ value autodiff.Param }
+
+func (f *constantField) Add(t *paths.Tile, y autodiff.Var, h float64) { t.AddParam(y, h, f.value) }

@@ -1,0 +1,104 @@
+package gauge
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+const timeInputs = 128
+
+// neural is the paper's proposal: leapfrog on the group from Haar, with gauge-equivariant networks for the force and
+// the two momentum means, and invariant ones for the two widths.
+func (h theory) neural() system.Family {
+	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
+		if len(h.shape) != 2 {
+			t.Fail("family", "neural is for two dimensions, where a site has one plaquette")
+		}
+		n, batch := system.ReadNeural(t, system.Neural{Stages: 10, Substeps: 5, Width: 48, Depth: 2, Step: 0.1}), 16
+		if h.N == 3 {
+			batch = 8
+		}
+		size := n.Size(h.links()*h.Rows(), h.shape.Sites(), 9, 5, float64(n.Substeps+4))
+		size.Tape += 40 * float64(n.Substeps+4) * float64(size.State)
+		return system.Recipe{
+			Train: system.PaperTraining(8000, batch, 1e-3, 5e-5, 0.01), Size: size,
+			Build: func(_ int, s *system.System) system.Design { return system.Learned(neuralPath(s.Target.(*wilson), n)) },
+		}
+	}}
+}
+
+// equivariant is what the networks of a model share.
+type equivariant struct {
+	*features
+	spread [basisCount]autodiff.Routing // output channel 2*i + mu of a site, to the generators of its link mu
+}
+
+func neuralPath(w *wilson, n system.Neural) *paths.Path {
+	b, grid, e := nn.Builder{Layout: &autodiff.Layout{}}, nn.Circular(w.shape), &equivariant{features: newFeatures(w.geometry)}
+	for row := range w.Tangents() {
+		for i, link := 0, row/w.Link.Generators(); i < basisCount; i++ {
+			e.spread[i].Route(row, link/2*kernels.Lanes+2*i+link%2)
+		}
+	}
+	vectorNet := func() *nn.CNN { return b.CNN(grid, e.channels, n.Width, n.Depth, 2*basisCount, timeInputs) }
+	force := vectorNet()
+	laws := n.Laws(w.Tangents(), func() func(nn.Embedding) paths.Moments {
+		mean, width := vectorNet(), b.CNN(grid, e.channels, n.Width, n.Depth-1, 2, timeInputs)
+		return func(time nn.Embedding) paths.Moments { return &netMoments{e, mean, width, time} }
+	})
+	p := &paths.Path{Target: w, Base: base{w}, Layout: b.Layout}
+	for i := range n.Stages {
+		time, step := n.Time(i, timeInputs), n.StepSize(b.Layout, w.Tangents())
+		stage := &paths.Leapfrog{Kick: &netKick{e, force, time, step}, Drift: &groupDrift{w.geometry, step}, Steps: n.Substeps}
+		stage.ForwardLaw, stage.ReverseLaw = laws(time)
+		p.Moves = append(p.Moves, stage)
+	}
+	return p
+}
+
+// combine adds to y the bases, weighted by a network's output.
+func (e *equivariant) combine(t *paths.Tile, y, weights autodiff.Var, bases *[basisCount]autodiff.Var) {
+	for i, basis := range bases {
+		term := t.Zeros(y.Len())
+		e.spread[i].Add(&t.Tape, term, weights)
+		t.Mul(term, term, basis)
+		t.Axpy(y, 1, term)
+	}
+}
+
+type netKick struct {
+	*equivariant
+	net  *nn.CNN
+	time nn.Embedding
+	step autodiff.Param
+}
+
+func (k *netKick) Add(t *paths.Tile, p autodiff.Var, h float64) {
+	defer t.Release(t.Arena.Mark())
+	t.Forces++
+	scalars, bases := k.of(t)
+	force := t.Zeros(p.Len())
+	k.combine(t, force, k.net.Apply(&t.Tape, scalars, k.time.Var(&t.Tape)), &bases)
+	t.AddFilter(p, h, k.step, force)
+}
+
+type netMoments struct {
+	*equivariant
+	mean, logWidth *nn.CNN
+	time           nn.Embedding
+}
+
+func (m *netMoments) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+	t.Forces += 2
+	mean, logWidth = t.Zeros(m.Tangents()), t.Zeros(m.Tangents())
+	defer t.Release(t.Arena.Mark())
+	scalars, bases := m.of(t)
+	time := m.time.Var(&t.Tape)
+	m.combine(t, mean, m.mean.Apply(&t.Tape, scalars, time), &bases)
+	m.spread[0].Add(&t.Tape, logWidth, m.logWidth.Apply(&t.Tape, scalars, time))
+	return mean, logWidth
+}

@@ -1,0 +1,130 @@
+package phi4
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+const (
+	timeInputs, kappaInputs = 32, 16
+	kappaFrequency          = 8
+)
+
+// neural is the paper's proposal: in each stage a global flip, and leapfrog with a learned kick between momentum laws
+// that have a network each for their mean and their widths. One model serves a range of kappa.
+func neural(points []couplings) system.Family {
+	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
+		n := system.ReadNeural(t, system.Neural{Stages: 16, Substeps: 5, Width: 32, Depth: 2, Step: 0.05})
+		byKappa := func(a, b couplings) int { return cmp.Compare(a.kappa, b.kappa) }
+		low := t.Float(keys.Optional("kappa_from", "the range of kappa that the one model is trained on"), slices.MinFunc(points, byKappa).kappa, 0, 1000)
+		high := t.Float(keys.Optional("kappa_to", "its upper end"), max(low, slices.MaxFunc(points, byKappa).kappa), low, 1000)
+		if c := (couplings{points[0].shape, high, points[0].lambda}); !c.normalisable() {
+			t.Fail("kappa_to", "is so large that the target cannot be normalised")
+		}
+		shape := points[0].shape
+		return system.Recipe{
+			Train: system.PaperTraining(20000, 64, 1e-3, 1e-5, 0.01), Shared: true,
+			Size: n.Size(shape.Sites(), shape.Sites(), nn.Circular(shape).Taps, 5, float64(n.Substeps+5)),
+			Build: func(point int, s *system.System) system.Design {
+				at := newNetworks(n, s.Target.(*target), low, high).path
+				p := at(points[point].kappa)
+				if high > low {
+					p.At = func(u float64) *paths.Path { return at(low + u*(high-low)) }
+				}
+				return system.Learned(p)
+			},
+		}
+	}}
+}
+
+// networks is the model, for any kappa.
+type networks struct {
+	system.Neural
+	target    *target
+	low, high float64
+	layout    *autodiff.Layout
+	base      paths.Base
+	kick      *scalarNet
+	laws      func(nn.Embedding) (forward, reverse paths.Law)
+	steps     []autodiff.Param
+	flips     []*paths.Flip
+}
+
+func newNetworks(n system.Neural, t *target, low, high float64) *networks {
+	b, grid, sites := nn.Builder{Layout: &autodiff.Layout{}}, nn.Circular(t.shape), t.Rows()
+	var in, out autodiff.Routing
+	for site := range sites {
+		in.Route(site*kernels.Lanes, site)
+		out.Route(site, site*kernels.Lanes)
+	}
+	net := func() *scalarNet {
+		return &scalarNet{b.CNN(grid, 1, n.Width, n.Depth, 1, timeInputs+kappaInputs), &in, &out}
+	}
+	m := &networks{Neural: n, target: t, low: low, high: high, layout: b.Layout, base: paths.StandardBase(b.Layout, sites), kick: net()}
+	m.laws = n.Laws(sites, func() func(nn.Embedding) paths.Moments {
+		mean, width := net(), net()
+		return func(e nn.Embedding) paths.Moments { return &netMoments{mean, width, e} }
+	})
+	for range n.Stages {
+		m.steps, m.flips = append(m.steps, n.StepSize(b.Layout, sites)), append(m.flips, system.StageFlip(b.Layout, sites, 1, 0))
+	}
+	return m
+}
+
+func (m *networks) path(kappa float64) *paths.Path {
+	t, place := *m.target, 0.5
+	if t.kappa = kappa; m.high > m.low {
+		place = (kappa - m.low) / (m.high - m.low)
+	}
+	p := &paths.Path{Target: &t, Base: m.base, Layout: m.layout}
+	for i, step := range m.steps {
+		e := slices.Concat(m.Time(i, timeInputs), nn.Sinusoidal(place, kappaInputs, kappaFrequency))
+		stage := &paths.Leapfrog{Kick: &netKick{m.kick, e, step}, Drift: &paths.ScaledDrift{Step: step}, Steps: m.Substeps}
+		stage.ForwardLaw, stage.ReverseLaw = m.laws(e)
+		p.Moves = append(p.Moves, m.flips[i], stage)
+	}
+	return p
+}
+
+// scalarNet maps the field to another.
+type scalarNet struct {
+	net     *nn.CNN
+	in, out *autodiff.Routing
+}
+
+func (s *scalarNet) apply(t *paths.Tile, e nn.Embedding) autodiff.Var {
+	t.Forces++
+	y := t.Zeros(t.X.Len())
+	defer t.Release(t.Arena.Mark())
+	x := t.Zeros(t.X.Len() * kernels.Lanes)
+	s.in.Add(&t.Tape, x, t.X)
+	s.out.Add(&t.Tape, y, s.net.Apply(&t.Tape, x, e.Var(&t.Tape)))
+	return y
+}
+
+type netMoments struct {
+	mean, logWidth *scalarNet
+	embedding      nn.Embedding
+}
+
+func (m *netMoments) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+	return m.mean.apply(t, m.embedding), m.logWidth.apply(t, m.embedding)
+}
+
+type netKick struct {
+	net       *scalarNet
+	embedding nn.Embedding
+	step      autodiff.Param
+}
+
+func (k *netKick) Add(t *paths.Tile, p autodiff.Var, h float64) {
+	defer t.Release(t.Arena.Mark())
+	t.AddFilter(p, h, k.step, k.net.apply(t, k.embedding))
+}
