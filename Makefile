@@ -4,7 +4,7 @@ LINT_VERSION = v2.15.0
 LINT = .tools/$(LINT_VERSION)/golangci-lint
 FUZZ_TIME ?= 10m
 
-.PHONY: build test race lint fuzz bench
+.PHONY: build test race lint fuzz bench bench-peers
 
 build:
 	$(BUILD) -o nhmc-batch ./cmd/nhmc-batch
@@ -33,3 +33,9 @@ fuzz:
 
 bench:
 	go test -run '^$$' -bench . -benchtime 100ms $(BENCH_FLAGS) ./bench
+
+# The peers come from Debian, whose Python has them.
+PEERS = python3-torch libopenblas0-pthread
+bench-peers: build
+	dpkg -s $(PEERS) >/dev/null 2>&1 || { apt-get update && apt-get install -y --no-install-recommends $(PEERS); }
+	/usr/bin/python3 bench/peers/run.py ./nhmc-batch

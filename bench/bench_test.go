@@ -28,6 +28,9 @@ func BenchmarkKernel(b *testing.B) {
 	for _, p := range places {
 		for _, c := range cases {
 			for _, k := range kernels.Available() {
+				if !c.suits(p) {
+					continue
+				}
 				b.Run(fmt.Sprintf("name=%s/in=%s/set=%s", c.name, p.name, k.Name()), func(b *testing.B) {
 					n := c.elements(p)
 					call := c.prepare(k, n)

@@ -83,6 +83,28 @@ func linkMul(name string, link kernels.Link, flops float64) kernelCase {
 	}}
 }
 
+// convolution is 3 x 3 on lattices of 4 x 4 sites, or the gradient of its weights. An element is one output.
+func convolution(name string, channels int, gradient bool) kernelCase {
+	const extent, taps = 4, 9
+	field := extent * extent * channels
+	return kernelCase{name, 2 * taps * float64(channels), 16, 2, field, func(k kernels.Set, n int) func() {
+		y, x, scratch := operands(n)
+		w := weights(taps * channels * channels)
+		c := &kernels.Convolution{In: channels, Out: channels, Taps: taps, Reads: kernels.NewStencil(extent*extent*taps, func(i int) int {
+			return ((i/taps/extent+i%taps/3)%extent*extent + (i/taps+i%3)%extent) * channels
+		})}
+		return func() {
+			for i := 0; i < n; i += field {
+				if gradient {
+					k.WeightGradient(w, y[i:], x[i:], scratch, c)
+				} else {
+					k.Convolve(y[i:], w, x[i:], c)
+				}
+			}
+		}
+	}}
+}
+
 type rows = []kernels.Row
 
 var cases = []kernelCase{
@@ -128,6 +150,8 @@ var cases = []kernelCase{
 	onLinks("su2-heat-bath", kernels.Quaternion, func(k kernels.Set, y, x, z rows) {
 		k.HeatBath(kernels.Quaternion, y, &kernels.Row{}, 2, x, z, &kernels.Stream{})
 	}),
+	convolution("convolution-32", 32, false),
+	convolution("weight-gradient-32", 32, true),
 	matMul("matmul-16", 16),
 	matMul("matmul-128", 128),
 }

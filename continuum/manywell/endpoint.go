@@ -18,7 +18,7 @@ func endpoint(dim int, rotation float64) system.Family {
 			t.Fail("family", "endpoint has a dense matrix, and is limited to 64 dimensions")
 		}
 		averaged := t.Bool(keys.Optional("group_average", "average the proposal over the group of x -> -x"), false)
-		training := system.PaperTraining(3000, 1024, 5e-3, 1e-5, 0.05)
+		training := system.PaperTraining(3000, 512, 5e-3, 1e-5, 0.05)
 		if rotation > 0 {
 			training.Curriculum = 1500
 		}
@@ -77,12 +77,13 @@ type mixture struct {
 	components []component
 }
 
-// component has one coefficient for each well. Its share is exp(logit), normalised.
+// component has one coefficient for each well. Its share is exp(logit), normalised among the learned ones.
 type component struct {
 	logit, mean, logWidth autodiff.Param
 }
 
-// newMixture starts with equal components, evenly spread over a range that knows nothing of the wells' shape.
+// newMixture starts with equal components, evenly spread over a range that knows nothing of the wells' shape. A last,
+// broad one is fixed: training would rather leave the barrier out, and the weights there would have no bound.
 func newMixture(l *autodiff.Layout, dim int) *mixture {
 	m := &mixture{wells: dim / 2}
 	for _, mean := range []float64{-2.1, -1.7, -1.3, -0.9, 0.9, 1.3, 1.7, 2.1} {
@@ -91,8 +92,12 @@ func newMixture(l *autodiff.Layout, dim int) *mixture {
 		}
 		m.components = append(m.components, component{learned(0), learned(mean), learned(-1.3)})
 	}
+	fixed := func(v float64) autodiff.Param { return l.Filter(m.wells, autodiff.Filter{Start: autodiff.Constant(v)}) }
+	m.components = append(m.components, component{fixed(math.Log(guardShare / (1 - guardShare))), fixed(0), fixed(math.Log(0.8))})
 	return m
 }
+
+const guardShare = 0.01
 
 func (m *mixture) rows(t *paths.Tile, p autodiff.Param) autodiff.Var {
 	v := t.Zeros(m.wells)
@@ -106,9 +111,11 @@ func (m *mixture) logShares(t *paths.Tile) autodiff.Var {
 	for i, c := range m.components {
 		t.AddParam(shares.Slice(i*m.wells, (i+1)*m.wells), 1, c.logit)
 	}
-	total, all := m.logSum(t, shares), t.New(shares.Len())
+	learned := shares.Slice(0, shares.Len()-m.wells)
+	total, all := m.logSum(t, learned), t.New(learned.Len())
 	t.Repeat(all, total)
-	t.Axpy(shares, -1, all)
+	t.Axpy(learned, -1, all)
+	t.Poly(shares, &kernels.Quartic{math.Log(1 - guardShare), 1}, shares)
 	return shares
 }
 
