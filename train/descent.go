@@ -1,6 +1,9 @@
 package train
 
 import (
+	"math"
+	"slices"
+
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -24,9 +27,9 @@ func Descent(p *paths.Path, tiles *paths.Tiles, o Options) Trainer {
 
 func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 	d.begin()
-	step, best := len(s.Curve), s.BestESS
+	step, best := len(s.Curve), s.BestLoss
 	if step == 0 {
-		if best, err = d.validate(w, s.Params); err != nil {
+		if best, _, err = d.validate(w, s.Params); err != nil {
 			return err
 		}
 	}
@@ -34,12 +37,12 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 	if err != nil {
 		return err
 	}
-	after, record := s, describe(d.work[forward])
+	after, record, loss := s, describe(d.work[forward]), math.NaN()
 	if moved {
 		after = d.next
 	}
 	if (step+1)*validations/d.Steps != step*validations/d.Steps {
-		if record.ValidationESS, err = d.validate(w, after.Params); err != nil {
+		if loss, record.ValidationESS, err = d.validate(w, after.Params); err != nil {
 			return err
 		}
 	}
@@ -49,13 +52,17 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 	} else {
 		s.Skipped++
 	}
-	s.BestESS = best
+	if s.BestLoss = best; loss <= best {
+		s.BestLoss = loss
+		copy(s.Best, s.Params)
+	}
 	s.commit(record, d.coreTime())
 	return nil
 }
 
-// validate returns the ESS on the fixed validation paths. For a range of targets, it is the mean over a grid.
-func (d *descent) validate(w *sched.Worker, params []float64) (ess float64, err error) {
+// validate returns the forward objective and the ESS on the fixed validation paths. For a range of targets, they are
+// means over a grid. Models are ranked by the objective: an ESS is so noisy that an early model often wins by luck.
+func (d *descent) validate(w *sched.Worker, params []float64) (loss, ess float64, err error) {
 	grid := []*paths.Path{d.path}
 	if at := d.path.At; at != nil && d.Curriculum == 0 {
 		grid = []*paths.Path{at(0), at(1. / 3), at(2. / 3), at(1)}
@@ -71,8 +78,28 @@ func (d *descent) validate(w *sched.Worker, params []float64) (ess float64, err 
 			work[tile] = t.Work.Value[0]
 		})
 		ess += stats.Weigh(kernels.Flat(work)[:count]).ESS() / float64(len(grid))
+		loss += d.cappedLoss(kernels.Flat(work)[:count]) / float64(len(grid))
 	}
-	return ess, err
+	return loss, ess, err
+}
+
+// cappedLoss limits what one path that diverged can add, as it has no weight either way. It overwrites the work.
+func (d *descent) cappedLoss(work []float64) float64 {
+	const aboveMedian = 10
+	for i, w := range work {
+		if !stats.Finite(w) {
+			work[i] = math.Inf(1)
+		}
+	}
+	slices.Sort(work)
+	for i, limit := 0, work[len(work)/2]+aboveMedian; i < len(work); i++ {
+		work[i] = min(work[i], limit)
+	}
+	mean, variance := stats.MeanVariance(work)
+	if loss := mean + d.Variance*variance; !math.IsNaN(loss) {
+		return loss
+	}
+	return math.MaxFloat64
 }
 
 // update leaves the state after one step of Adam in d.next. It returns false if anything on the way is not finite.

@@ -40,7 +40,7 @@ type State struct {
 	Params       []float64
 	Mean, Square []float64 // Adam's moments
 	Best         []float64 // the parameters to sample with
-	BestESS      float64   // their ESS on the validation paths
+	BestLoss     float64   // their objective on the validation paths
 	Skipped      int       // steps that changed nothing, because their work or their gradient was not finite
 	Curve        []Record  // one for each step made
 	Busy         time.Duration
@@ -108,12 +108,8 @@ func allFinite(x []float64) bool {
 	return !slices.ContainsFunc(x, func(v float64) bool { return !stats.Finite(v) })
 }
 
-// commit ends a step, and keeps the parameters if they are the best so far.
+// commit ends a step.
 func (s *State) commit(r Record, took time.Duration) {
-	if r.ValidationESS >= s.BestESS && r.ValidationESS > 0 {
-		s.BestESS = r.ValidationESS
-		copy(s.Best, s.Params)
-	}
 	s.Curve = append(s.Curve, r)
 	s.Busy += took
 }

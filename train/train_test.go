@@ -134,7 +134,7 @@ func TestACancelledStepChangesNothing(t *testing.T) {
 		}
 		return trainer.Advance(w, s)
 	})
-	if !errors.Is(err, context.Canceled) || len(s.Curve) > 0 || s.Params[0] != 0 || s.BestESS != 0 {
+	if !errors.Is(err, context.Canceled) || len(s.Curve) > 0 || s.Params[0] != 0 || s.BestLoss != 0 {
 		t.Errorf("%v: %+v", err, s)
 	}
 }

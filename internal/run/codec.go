@@ -68,7 +68,7 @@ func (l *ledger) encodeTraining(point int) []store.Record {
 	if s == nil {
 		return nil
 	}
-	counters := []float64{s.BestESS, float64(s.Skipped), float64(s.Busy)}
+	counters := []float64{s.BestLoss, float64(s.Skipped), float64(s.Busy)}
 	return part(pointName(point)+"/"+trainingPart, counters, s.Params, s.Mean, s.Square, s.Best, curveNumbers(s.Curve))
 }
 
@@ -127,7 +127,7 @@ func (l *ledger) mergeTraining(point int, numbers [][]float64) bool {
 		return false
 	}
 	s := &train.State{
-		BestESS: numbers[0][0], Skipped: int(numbers[0][1]), Busy: time.Duration(numbers[0][2]),
+		BestLoss: numbers[0][0], Skipped: int(numbers[0][1]), Busy: time.Duration(numbers[0][2]),
 		Params: numbers[1], Mean: numbers[2], Square: numbers[3], Best: numbers[4],
 	}
 	for r := range slices.Chunk(numbers[5], curveColumns) {
