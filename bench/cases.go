@@ -105,6 +105,8 @@ func convolution(name string, channels int, gradient bool) kernelCase {
 	}}
 }
 
+const pairsOf32 = 32 * 31 / 2
+
 type rows = []kernels.Row
 
 var cases = []kernelCase{
@@ -150,6 +152,14 @@ var cases = []kernelCase{
 	onLinks("su2-heat-bath", kernels.Quaternion, func(k kernels.Set, y, x, z rows) {
 		k.HeatBath(kernels.Quaternion, y, &kernels.Row{}, 2, x, z, &kernels.Stream{})
 	}),
+	{"pair-force", 0, 48, 1, pairsOf32, func(k kernels.Set, n int) func() {
+		force, x, energy := operands(3 * 32)
+		return func() {
+			for range n / pairsOf32 {
+				k.LennardJones(force, &energy[0], 1e-9, 0.1, x)
+			}
+		}
+	}},
 	convolution("convolution-32", 32, false),
 	convolution("weight-gradient-32", 32, true),
 	matMul("matmul-16", 16),

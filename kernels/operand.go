@@ -10,7 +10,7 @@ const rowBytes = 8 * Lanes
 
 // element is what kernels read and write.
 type element interface {
-	Row | float64 | uint32 | uint64
+	Row | float64 | uint32 | uint64 | Spheres | Charges
 }
 
 // in hands the first n elements of x to assembly that reads them.

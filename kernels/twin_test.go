@@ -91,8 +91,27 @@ var uses = map[string]use{
 		s.LinkExp(link, o.links(link, n).Rows, 0.1, o.rows(n*link.Generators()), o.links(link, n).Rows)
 		s.LinkExp(link, o.links(link, n).Rows, 2, o.rows(n*link.Generators()), o.links(link, n).Rows)
 	}),
-	"Unitarise": onLinks(Matrix, func(s Set, link Link, n int, o *operands) { s.Unitarise(link, o.links(link, n).Rows) }),
-	"Peak":      func(s Set, n int, o *operands) { s.Peak(o.row(), 0.3, n) },
+	"Unitarise":    onLinks(Matrix, func(s Set, link Link, n int, o *operands) { s.Unitarise(link, o.links(link, n).Rows) }),
+	"LennardJones": func(s Set, n int, o *operands) { s.LennardJones(o.rows(3*(n%20)), o.row(), 1.7, 0.1, o.rows(3*(n%20))) },
+	"PairField": func(s Set, n int, o *operands) {
+		s.PairField(o.rows(3*(n%20)), &Quartic{0.1, -2, 0.3, 4, -0.5}, o.rows(3*(n%20)))
+	},
+	"Centre":    func(s Set, n int, o *operands) { s.Centre(o.rows(3*n), -0.3, o.rows(3*n)) },
+	"Distances": func(s Set, n int, o *operands) { s.Distances(o.rows(n), o.rows(3*n+3)) },
+	"Push":      func(s Set, n int, o *operands) { s.Push(o.rows(3*n+3), o.rows(n), o.rows(3*n+3)) },
+	"Solvent": func(s Set, n int, o *operands) {
+		o.awkward = false // distances and radii are positive
+		r, born, spheres, charges := o.rows(n), o.rows(n), make([]Spheres, n), make([]Charges, n)
+		s.Logistic(r, r)
+		s.Logistic(born, born)
+		for i := range n {
+			radius := o.random.Float64()
+			spheres[i], charges[i] = Spheres{radius, o.random.Float64(), 1 / radius, float64(i % 2)}, Charges{radius - 0.5, 1e-9, 1e-5, 0.3}
+		}
+		s.Descreen(o.rows(n), o.rows(n), r, spheres)
+		s.Nonbonded(o.rows(n), born, o.row(), r, charges)
+	},
+	"Peak": func(s Set, n int, o *operands) { s.Peak(o.row(), 0.3, n) },
 }
 
 // onLinks makes a use of each kind of link up to the largest.

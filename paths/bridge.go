@@ -67,3 +67,17 @@ func (b *Blend) AddLogDensity(t *Tile) {
 	b.From.Energy(t, t.X.Value[:b.Rows()], energy, nil)
 	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
 }
+
+// AddBridgeStart is [Base.AddLogDensity] for the base that is a bridge at level 0.
+func AddBridgeStart(t *Tile, b Bridge) {
+	energy := t.Arena.Row()
+	b.EnergyAt(t, 0, t.X.Value[:b.Rows()], energy, nil)
+	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
+	if t.Recording() {
+		// The adjoint can be added at once: a reverse path ends here, and a forward one draws this base without parameters.
+		force, weight := t.Arena.Rows(b.Tangents()), t.Arena.Row()
+		b.EnergyAt(t, 0, t.X.Value[:b.Rows()], nil, force)
+		t.Kernels.Scale(weight.One(), -1, t.Work.Adjoint)
+		b.AddGradient(t, t.X.Adjoint[:b.Rows()], weight, t.X.Value[:b.Rows()], force)
+	}
+}

@@ -40,16 +40,7 @@ func (p *pilot) Advance(w *sched.Worker, s *State) error {
 	})
 	fits := make([]fit, p.Stages+1)
 	if err == nil {
-		err = p.each(w, len(fits), func(w *sched.Worker, interval int) {
-			columns := make([][]kernels.Row, p.width())
-			for c := range columns {
-				columns[c] = w.Arena().Rows(tiles)
-				for i := range tiles {
-					columns[c][i] = found[i*size+interval*p.width()+c]
-				}
-			}
-			fits[interval] = regress(columns)
-		})
+		err = p.each(w, len(fits), func(w *sched.Worker, interval int) { fits[interval] = regress(p.columns(w, found, interval)) })
 	}
 	if err != nil {
 		return err
@@ -64,6 +55,30 @@ func (p *pilot) Advance(w *sched.Worker, s *State) error {
 	}
 	s.commit(describe(kernels.Flat(work)), p.coreTime())
 	return nil
+}
+
+// columns returns what the survey found in an interval. The work and its slopes are summed with those of the intervals
+// around it. That gives most weight to what relaxes slowly, which is what adds up along a path.
+func (p *pilot) columns(w *sched.Worker, found []kernels.Row, interval int) [][]kernels.Row {
+	const mostReach, stagesPerReach = 12, 40
+	reach, width, tiles := min(mostReach, p.Stages/stagesPerReach), p.width(), tilesOf(p.Batch)
+	first, end := max(0, interval-reach), min(p.Stages, interval+reach)+1
+	columns, mean := make([][]kernels.Row, width), w.Arena().Rows(width)
+	for c := range columns {
+		columns[c] = w.Arena().Rows(tiles)
+	}
+	for i := range tiles {
+		path := found[i*(p.Stages+1)*width:]
+		clear(mean)
+		for near := first; near < end; near++ {
+			kernels.Best().Axpy(mean, 1/math.Sqrt(float64(end-first)), path[near*width:])
+		}
+		mean[0] = path[interval*width]
+		for c := range columns {
+			columns[c][i] = mean[c]
+		}
+	}
+	return columns
 }
 
 // improve goes the share gain of the way to the parameters that the fits suggest. The levels go half as far, towards
@@ -86,7 +101,7 @@ func (p *pilot) improve(params []float64, fits []fit, gain float64) []float64 {
 	before, after, rates := middles(knots), middles(slices.Concat([]float64{0}, next[:n], []float64{1})), make([]float64, n+1)
 	for r := range p.Rates {
 		for i, f := range fits {
-			rates[i] = params[2*n+i*p.Rates+r] + gain*f.change[r]
+			rates[i] = params[2*n+i*p.Rates+r] + gain*f.trusted(knots[i+1]-knots[i])*f.change[r]
 		}
 		for i := range fits {
 			next[2*n+i*p.Rates+r] = interpolate(before, rates, after[i])

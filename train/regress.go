@@ -3,6 +3,8 @@ package train
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -14,6 +16,12 @@ type fit struct {
 	change []float64 // of the rates, which would make that share vary least
 }
 
+// trusted returns how much of the change to make in an interval of this length. The slopes say nothing of a large one.
+func (f fit) trusted(length float64) float64 {
+	const mostChange = 0.05
+	return mostChange / max(mostChange, length*floats.Norm(f.change, math.Inf(1)))
+}
+
 // damping keeps the change small along combinations of rates that the survey hardly tells apart.
 const damping = 3e-3
 
@@ -22,7 +30,7 @@ const damping = 3e-3
 func regress(columns [][]kernels.Row) (f fit) {
 	for c, column := range columns {
 		mean, variance := stats.MeanVariance(kernels.Flat(column))
-		kernels.Go().Poly(column, &kernels.Quartic{-mean, 1}, column)
+		kernels.Best().Poly(column, &kernels.Quartic{-mean, 1}, column)
 		if c == 0 {
 			f.excess = mean
 		} else if c == 1 {
@@ -31,7 +39,7 @@ func regress(columns [][]kernels.Row) (f fit) {
 	}
 	dot := func(a, b []kernels.Row) float64 {
 		var sum [1]float64
-		kernels.Go().Dots(sum[:], a, b, len(a), 0)
+		kernels.Best().Dots(sum[:], a, b, len(a), 0)
 		return sum[0]
 	}
 	work, slopes := columns[1], columns[2:]

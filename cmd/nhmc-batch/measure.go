@@ -13,6 +13,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/run"
+	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/internal/text"
 )
 
@@ -34,13 +35,11 @@ type measurements struct {
 	Configurations []run.Measurement `json:"configurations"`
 }
 
-const mostConfigurationBytes = 1 << 30
-
 func (m *measureCommand) Run(ctx context.Context, c *console) error {
 	if m.Forces && m.Job == "" {
 		return fault.Input(errors.New("--forces needs --job, for the target's couplings"))
 	}
-	data, err := text.ReadFile(m.File, mostConfigurationBytes)
+	data, err := text.ReadFile(m.File, system.MostFileBytes)
 	if err != nil {
 		return fault.InFile(m.File, err)
 	}

@@ -32,12 +32,8 @@ func neural(dim int) system.Family {
 func neuralPath(s *system.System, n system.Neural) *paths.Path {
 	b, dim := nn.Builder{Layout: &autodiff.Layout{}}, s.Rows()
 	p := &paths.Path{Target: s.Target, Base: paths.StandardBase(b.Layout, dim), Layout: b.Layout}
-	channels := []int{kernels.Padded(dim) + timeInputs}
-	for range n.Depth {
-		channels = append(channels, n.Width)
-	}
 	laws := n.Laws(dim, func() func(nn.Embedding) paths.Moments {
-		net := b.MLP(append(channels, kernels.Padded(2*dim))...)
+		net := b.MLP(n.Channels(kernels.Padded(dim)+timeInputs, 2*dim)...)
 		return func(time nn.Embedding) paths.Moments { return &perceptron{net, time} }
 	})
 	for i := range n.Stages {

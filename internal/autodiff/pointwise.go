@@ -102,3 +102,40 @@ func (t *Tape) AddExp(total, x Var) {
 	t.Softplus(ratio, ratio)
 	t.Axpy(total, 1, ratio)
 }
+
+// Power sets y = x^exponent, for positive x.
+func (t *Tape) Power(y, x Var, exponent float64) {
+	var slope []kernels.Row
+	k := t.Kernels
+	if k.Log(y.Value, x.Value); t.Recording() {
+		slope = t.slope(y, x)
+	}
+	k.Scale(slope, exponent-1, y.Value)
+	k.Exp(slope, slope)
+	k.Scale(slope, exponent, slope)
+	k.Scale(y.Value, exponent, y.Value)
+	k.Exp(y.Value, y.Value)
+}
+
+// AtLeast sets y = max(x, floor).
+func (t *Tape) AtLeast(y Var, floor float64, x Var) {
+	if t.Recording() {
+		slope := kernels.Flat(t.slope(y, x))
+		for i, v := range kernels.Flat(x.Value) {
+			slope[i] = (1 + math.Copysign(1, v-floor)) / 2
+		}
+	}
+	ys := kernels.Flat(y.Value)
+	for i, v := range kernels.Flat(x.Value) {
+		ys[i] = max(v, floor)
+	}
+}
+
+// SinCos sets sin and cos to the sine and the cosine of x, which must be another variable.
+func (t *Tape) SinCos(sin, cos, x Var) {
+	t.Kernels.SinCos(sin.Value, cos.Value, x.Value)
+	if t.Recording() {
+		copy(t.slope(sin, x), cos.Value)
+		t.Kernels.Scale(t.slope(cos, x), -1, sin.Value)
+	}
+}

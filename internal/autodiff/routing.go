@@ -4,6 +4,7 @@ import "github.com/nhmc-batch/nhmc/kernels"
 
 // Routing is a fixed linear map that adds rows of one variable to rows of another.
 type Routing struct {
+	Width  int // the rows that go along with each route; 0 is 1
 	routes [][2]int32
 }
 
@@ -16,14 +17,38 @@ func (r *Routing) Add(t *Tape, y, x Var) {
 		t.Push(Node{Rule: r, Y: y, X: x})
 	}
 	for _, route := range r.routes {
-		addRow(&y.Value[route[0]], &x.Value[route[1]])
+		r.add(t, y.Value[route[0]:], x.Value[route[1]:])
 	}
 }
 
 // Backward implements Rule.
-func (r *Routing) Backward(_ *Tape, n *Node) {
+func (r *Routing) Backward(t *Tape, n *Node) {
 	for _, route := range r.routes {
-		addRow(&n.X.Adjoint[route[1]], &n.Y.Adjoint[route[0]])
+		r.add(t, n.X.Adjoint[route[1]:], n.Y.Adjoint[route[0]:])
+	}
+}
+
+func (r *Routing) add(t *Tape, y, x []kernels.Row) {
+	if r.Width > 1 {
+		t.Kernels.Axpy(y[:r.Width], 1, x)
+	} else {
+		addRow(&y[0], &x[0])
+	}
+}
+
+// AddStrided adds x[i*xStep] to y[i*yStep], for i below n.
+func (t *Tape) AddStrided(y Var, yStep int, x Var, xStep, n int) {
+	if t.Recording() {
+		t.Push(Node{Rule: RuleFunc(stridedRule), Y: y, X: x, A: Param{yStep, n}, B: Param{xStep, n}})
+	}
+	for i := range n {
+		addRow(&y.Value[i*yStep], &x.Value[i*xStep])
+	}
+}
+
+func stridedRule(_ *Tape, n *Node) {
+	for i := range n.A.n {
+		addRow(&n.X.Adjoint[i*n.B.at], &n.Y.Adjoint[i*n.A.at])
 	}
 }
 

@@ -35,7 +35,11 @@ func (j *judge) correlation(p Paths, observables []Observable) (blocks int, spac
 	}
 	columns := append(slices.Clone(p.Columns), stats.Weigh(p.Work).Values)
 	source := Markov(Chains{Count: p.Chains, Columns: columns}, append(slices.Clone(observables), Observable{Name: "weight", Column: len(p.Columns)}))
-	return j.inherit(source, "forward")
+	const enough = 8
+	if blocks, spacing = j.inherit(source, "forward"); p.Chains >= enough {
+		blocks = p.Chains // a chain of frames may go round them, and then its parts are not independent
+	}
+	return blocks, spacing
 }
 
 func (j *judge) inherit(source result.Method, direction string) (blocks int, spacing float64) {

@@ -2,6 +2,8 @@
 package job
 
 import (
+	"cmp"
+	"io/fs"
 	"math"
 	"slices"
 	"strings"
@@ -43,6 +45,7 @@ func (s Source) Resolve(earlier []keys.Setting) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
+	doc.Builtin, _ = fs.Sub(presets, "presets/inputs") // the name is sound
 	doc.Prefer(slices.DeleteFunc(slices.Clone(earlier), func(s keys.Setting) bool { return s.Given }), "the run's checkpoint")
 
 	j := &Job{Source: s}
@@ -73,14 +76,14 @@ func (j *Job) readTarget(t keys.Table) {
 }
 
 func (j *Job) readProposal(doc *keys.Document, t keys.Table) {
-	if name := t.File(keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is")); name != "" {
+	if data := t.Content(keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is"), system.MostFileBytes); data != nil {
 		var err error
-		if j.model, err = readModel(name); err != nil {
+		if j.model, err = readModel(data); err != nil {
 			t.Fail("model", "cannot be used: "+err.Error())
 			return
 		}
 		if j.model.check(t, doc.Settings()); !t.Failed() {
-			doc.Prefer(j.model.settings, name)
+			doc.Prefer(j.model.settings, "proposal.model")
 		}
 	}
 	var names []string
@@ -114,7 +117,7 @@ func (j *Job) readTrain(t keys.Table) {
 
 func (j *Job) readOutput(t keys.Table) {
 	const usualNumbers = 1 << 20 // 8 MiB for each method
-	usual := min(1000, max(1, usualNumbers/j.Study.Rows))
+	usual := min(cmp.Or(j.Study.Configurations, 1000), max(1, usualNumbers/j.Study.Rows))
 	j.Output.Configurations = t.Int(keys.Optional("configurations", "how many to keep per method"), usual, 0, 1e9)
 	j.Output.Every = t.Int(keys.Optional("every", "transitions between the kept configurations of a chain"), 10, 1, 1e9)
 	names := []string{"npy"}

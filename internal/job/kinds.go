@@ -1,7 +1,9 @@
 package job
 
 import (
+	"github.com/nhmc-batch/nhmc/continuum/cluster"
 	"github.com/nhmc-batch/nhmc/continuum/manywell"
+	"github.com/nhmc-batch/nhmc/continuum/molecule"
 	"github.com/nhmc-batch/nhmc/groups"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/keys"
@@ -23,6 +25,8 @@ var kinds = []Kind{
 	{"u1", gauge.Reader(groups.U1())},
 	{"su2", gauge.Reader(groups.SU2())},
 	{"su3", gauge.Reader(groups.SU3())},
+	{"lj", cluster.Read},
+	{"molecule", molecule.Read},
 }
 
 // ForFile returns the job of a file of configurations that says what it holds. Its coupling is 0.

@@ -1,7 +1,9 @@
 package job
 
 import (
+	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,7 +19,6 @@ const modelRecord = "model"
 
 // model is trained parameters, and the settings that give them their meaning.
 type model struct {
-	name     string
 	settings []keys.Setting
 	params   []float64
 }
@@ -39,15 +40,15 @@ func (j *Job) Model(params []float64) (store.Content, error) {
 	return store.Records([]store.Record{{Name: modelRecord, Text: string(text), Numbers: params}}), err
 }
 
-func readModel(name string) (*model, error) {
-	records, err := store.ReadFile(name, func(record string) bool { return record == modelRecord })
+func readModel(data []byte) (*model, error) {
+	records, err := store.Read(bytes.NewReader(data), int64(len(data)), func(record string) bool { return record == modelRecord })
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, err
 	}
-	m := &model{name: name}
+	m := &model{}
 	if len(records) != 1 || json.Unmarshal([]byte(records[0].Text), &m.settings) != nil ||
 		slices.ContainsFunc(records[0].Numbers, func(v float64) bool { return !stats.Finite(v) }) {
-		return nil, fmt.Errorf("%s is not a model", name)
+		return nil, errors.New("it is not a model")
 	}
 	m.params = records[0].Numbers
 	return m, nil
@@ -72,7 +73,7 @@ func (j *Job) Design(point int, s *system.System) (system.Design, []float64, err
 		return d, params, nil
 	}
 	if len(params) != len(j.model.params) {
-		return d, nil, fault.InFile(j.model.name, fmt.Errorf("proposal.model has %d parameters, but this target needs %d", len(j.model.params), len(params)))
+		return d, nil, fault.InFile(j.Source.Name, fmt.Errorf("proposal.model has %d parameters, but this target needs %d", len(j.model.params), len(params)))
 	}
 	return d, j.model.params, nil
 }

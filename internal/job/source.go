@@ -17,7 +17,7 @@ import (
 // maxBytes is the size of the largest job file.
 const maxBytes = 1 << 20
 
-//go:embed presets
+//go:embed presets/*.toml presets/inputs/*.xml presets/inputs/*.pdb
 var presets embed.FS
 
 // Source is a job as it was written.

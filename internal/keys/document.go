@@ -7,6 +7,7 @@ package keys
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 
@@ -26,6 +27,8 @@ type Setting struct {
 // Document is the keys that a user gave. Its getters do not return errors: the first one is kept for [Document.Err],
 // and the getter returns a harmless value.
 type Document struct {
+	Builtin fs.FS // the files that names with "builtin:" refer to
+
 	name     string
 	entries  []entry
 	defaults []entry

@@ -3,6 +3,8 @@ package keys
 import (
 	"encoding/json"
 	"fmt"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -10,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/internal/text"
 )
 
 // Quote writes text as both TOML and JSON read it.
@@ -30,9 +33,9 @@ func Quote(s string) string {
 }
 
 // Text returns the text of a setting whose value is text.
-func (s Setting) Text() (text string) {
-	_ = json.Unmarshal([]byte(s.Value), &text) // other values have none
-	return text
+func (s Setting) Text() (unquoted string) {
+	_ = json.Unmarshal([]byte(s.Value), &unquoted) // other values have none
+	return unquoted
 }
 
 var superscripts = strings.NewReplacer("⁴", "4", "φ", "phi", "ϕ", "phi")
@@ -90,20 +93,21 @@ func (t Table) Bool(k Key, fallback bool) bool {
 	}, strconv.FormatBool)
 }
 
-// File returns the absolute name of an input file, or "" if none is given. The setting carries the file's hash.
-func (t Table) File(k Key) string {
-	var hash string
-	name := get(t, k, "", func(v value) (string, string) {
+// builtinPrefix marks the name of a file that is part of the program.
+const builtinPrefix = "builtin:"
+
+// Content returns the bytes of an input file, unless there are more than limit, or nil if no file is named. The
+// setting carries the file's absolute name and its hash.
+func (t Table) Content(k Key, limit int) (data []byte) {
+	get(t, k, "", func(v value) (string, string) {
 		if v.kind != textKind || v.text == "" {
 			return "", fmt.Sprintf("must name a file, not %v", v)
 		}
-		name := v.text
-		if !filepath.IsAbs(name) {
-			name = filepath.Join(t.entry(k.Name).dir, name)
-		}
-		name, err := filepath.Abs(name)
-		if err == nil {
-			hash, err = store.HashFile(name)
+		name, err := v.text, error(nil)
+		if builtin, ok := strings.CutPrefix(name, builtinPrefix); ok && t.doc.Builtin != nil {
+			data, err = fs.ReadFile(t.doc.Builtin, builtin)
+		} else {
+			name, data, err = readInput(t.entry(k.Name).dir, name, limit)
 		}
 		if err != nil {
 			return "", "cannot be read: " + err.Error()
@@ -115,6 +119,24 @@ func (t Table) File(k Key) string {
 		}
 		return Quote(name)
 	})
-	t.doc.settings[len(t.doc.settings)-1].Hash = hash
-	return name
+	if data != nil {
+		t.doc.settings[len(t.doc.settings)-1].Hash = store.Hash(data)
+	}
+	return data
+}
+
+// readInput refuses a pipe, which a resumed run could not read again.
+func readInput(dir, name string, limit int) (absolute string, data []byte, err error) {
+	if !filepath.IsAbs(name) {
+		name = filepath.Join(dir, name)
+	}
+	if info, err := os.Stat(name); err != nil {
+		return "", nil, err
+	} else if !info.Mode().IsRegular() {
+		return "", nil, fmt.Errorf("%s is not a regular file", name)
+	}
+	if absolute, err = filepath.Abs(name); err == nil {
+		data, err = text.ReadFile(name, limit)
+	}
+	return absolute, data, err
 }

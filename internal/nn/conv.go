@@ -24,6 +24,11 @@ func Circular(extents []int) *autodiff.Grid {
 	return g
 }
 
+// Pointwise returns the grid on which a convolution is a dense layer at each site.
+func Pointwise(sites int) *autodiff.Grid {
+	return &autodiff.Grid{Sites: sites, Taps: 1, Neighbour: func(site, _ int) int { return site }}
+}
+
 // Conv is a convolution whose bias is an affine map of a conditioning vector. Its fields hold the padded channels of
 // each site together.
 type Conv struct {

@@ -34,6 +34,15 @@ type Array struct {
 	Values []float64
 }
 
+// Size returns the number of elements.
+func (f Format) Size() int {
+	size := 1
+	for _, extent := range f.Shape {
+		size *= extent
+	}
+	return size
+}
+
 // String writes the shape as Python does.
 func (f Format) String() string {
 	s := strings.ReplaceAll(strings.Trim(fmt.Sprint(f.Shape), "[]"), " ", ", ")

@@ -33,6 +33,9 @@ func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost
 	}
 	b.WriteString("\n")
 	pointGrid(p, costs).write(b, "")
+	for _, w := range p.Warnings {
+		b.WriteString("\nwarning:\n" + wrap(w))
+	}
 	for _, method := range methodsOf(p) {
 		if warnings := p.Methods[method].Warnings; len(warnings) > 0 {
 			b.WriteString("\n" + method + " is unreliable:\n")

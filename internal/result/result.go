@@ -44,7 +44,8 @@ type Results struct {
 // Point is the outcome at one value of the coupling.
 type Point struct {
 	Label    string                     `json:"label"`
-	Target   map[string]json.RawMessage `json:"target"` // the keys of [target]
+	Target   map[string]json.RawMessage `json:"target"`             // the keys of [target]
+	Warnings []string                   `json:"warnings,omitempty"` // about the target's input files
 	Training *Training                  `json:"training,omitempty"`
 	Methods  map[string]Method          `json:"methods"`
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -39,6 +40,9 @@ func (r *runner) conclude(ctx context.Context) (*Outcome, map[string]string, err
 
 func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[string]result.Cost, error) {
 	point := result.Point{Label: p.Plan.Labels[p.index], Target: p.targetKeys(), Methods: map[string]result.Method{}}
+	if p.system.Review != nil {
+		point.Warnings = p.system.Review(p.tiles.On(w, kernels.Stream{}))
+	}
 	costs := map[string]result.Cost{}
 	if s := p.state; p.Plan.Trains {
 		point.Training = &result.Training{Family: p.job.Family, Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped}

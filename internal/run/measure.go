@@ -3,12 +3,11 @@ package run
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
-	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
@@ -23,28 +22,29 @@ type Measurement struct {
 
 // Measure evaluates configurations from elsewhere on the first point of a job.
 func Measure(ctx context.Context, j *job.Job, values []float64, forces bool) ([]Measurement, error) {
-	rows := j.Study.Rows
-	if i := slices.IndexFunc(values, func(v float64) bool { return !stats.Finite(v) }); i >= 0 {
-		return nil, fmt.Errorf("number %d of configuration %d is not finite", i%rows, i/rows)
+	open := j.Study.Files.Foreign
+	if open == nil {
+		open = j.Study.Points[0].Open
 	}
-	s, found, pool := j.Study.Points[0].Open(), make([]Measurement, len(values)/rows), sched.New(0)
+	s := open()
+	rows := s.Rows()
+	if err := system.CheckFinite(values, rows); err != nil {
+		return nil, err
+	}
+	found, pool := make([]Measurement, len(values)/rows), sched.New(0)
 	tiles, columns := paths.NewTiles(kernels.Best(), pool.Workers()), s.Columns()
 	return found, pool.Run(ctx, func(w *sched.Worker) error {
 		return w.For(ceilDiv(len(found), kernels.Lanes), func(w *sched.Worker, tile int) error {
 			t, first := tiles.On(w, kernels.Stream{}), tile*kernels.Lanes
 			x, energy, out := t.Arena.Rows(rows), t.Arena.Row(), t.Arena.Rows(len(columns))
-			for l := range kernels.Lanes {
-				for r, v := range values[min(first+l, len(found)-1)*rows:][:rows] {
-					x[r][l] = v
-				}
-			}
+			count := system.Load(x, values, first)
 			var force []kernels.Row
 			if forces {
 				force = t.Arena.Rows(s.Tangents())
 			}
 			s.Energy(t, x, energy, force)
 			s.Measure(t, x, energy, out)
-			for l := range min(kernels.Lanes, len(found)-first) {
+			for l := range count {
 				m := Measurement{Energy: result.Number(energy[l]), Observables: map[string]result.Number{}}
 				for c, column := range columns {
 					m.Observables[column.Name] = result.Number(out[c][l])

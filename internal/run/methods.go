@@ -34,7 +34,7 @@ func hmc(p *point) paths.Sampler {
 }
 
 func fed(p *point) paths.Sampler {
-	return paths.Fed{Proposal: p.proposal, Chain: p.design.Chain(p.job.Sample.BurnIn), BurnIn: p.job.Sample.BurnIn}
+	return paths.Fed{Proposal: p.proposal, Chain: p.design.Chain(system.Chains{Count: p.job.Sample.Chains, BurnIn: p.job.Sample.BurnIn}), BurnIn: p.job.Sample.BurnIn}
 }
 
 func heatBath(p *point) paths.Sampler {
@@ -110,7 +110,7 @@ func (p *point) diagnose(w *sched.Worker, m *result.Method, name string, s *samp
 	if p.system.Diagnose == nil || len(m.Observables) == 0 {
 		return
 	}
-	measured := system.Measured{Columns: s.columns, Chains: s.Width, Tile: p.tiles.On(w, kernels.Stream{Key: p.key("diagnose")})}
+	measured := system.Measured{Columns: s.columns, Chains: s.Width, Kept: p.keptOf(s), Proposal: p.proposal, Tile: p.tiles.On(w, kernels.Stream{Key: p.key("diagnose")})}
 	if name == job.SNIS {
 		measured.Chains, measured.Weights = 0, stats.Weigh(s.records[paths.Work]).Values
 	}

@@ -35,7 +35,14 @@ func newHash() hash.Hash {
 	return h
 }
 
-// HashFile returns the HighwayHash-256 of a regular file, in hexadecimal.
+// Hash returns the HighwayHash-256 of some bytes, in hexadecimal.
+func Hash(data []byte) string {
+	h := newHash()
+	_, _ = h.Write(data) // hashes do not fail
+	return hex.EncodeToString(h.Sum(nil))
+}
+
+// HashFile is [Hash] for a regular file.
 func HashFile(name string) (string, error) {
 	f, _, err := openRegular(name)
 	if err != nil {

@@ -20,6 +20,8 @@ type Files struct {
 	ToArray func(out, x []float64) []float64
 	// Import reads a file from elsewhere. If it is nil, the file must be an array of one configuration, or of many.
 	Import func(data []byte) (Imported, error)
+	// Foreign opens the target that measures such a file, if its coordinates are not those that are sampled.
+	Foreign func() *System
 }
 
 // Export is a format of other programs.
@@ -63,13 +65,9 @@ func ReadArray(data []byte, want npy.Format) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	size := 1
-	for _, extent := range want.Shape {
-		size *= extent
-	}
 	listed := a.Shape[min(1, len(a.Shape)):]
 	if a.Complex != want.Complex || len(a.Values) == 0 ||
-		!slices.Equal(a.Shape, want.Shape) && !slices.Equal(listed, want.Shape) && !slices.Equal(listed, []int{size}) {
+		!slices.Equal(a.Shape, want.Shape) && !slices.Equal(listed, want.Shape) && !slices.Equal(listed, []int{want.Size()}) {
 		kinds := map[bool]string{false: "real", true: "complex"}
 		return nil, fmt.Errorf("it is a %s array of the shape %v, but a configuration of the job's target is %s and has the shape %v",
 			kinds[a.Complex], a.Format, kinds[want.Complex], want)

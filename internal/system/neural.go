@@ -1,6 +1,8 @@
 package system
 
 import (
+	"slices"
+
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/nn"
@@ -39,6 +41,11 @@ func PaperTraining(steps, batch int, rate, finalRate, variance float64) train.Op
 // Time returns the embedding of a stage, whose fastest component tells neighbouring stages apart.
 func (n Neural) Time(stage, size int) nn.Embedding {
 	return nn.Sinusoidal((float64(stage)+0.5)/float64(n.Stages), size, 3*float64(n.Stages))
+}
+
+// Channels returns those of an MLP, from its input to its padded output.
+func (n Neural) Channels(in, out int) []int {
+	return slices.Concat([]int{in}, slices.Repeat([]int{n.Width}, n.Depth), []int{kernels.Padded(out)})
 }
 
 // StepSize adds the learned step size of a stage, as a filter on the rows of a momentum.

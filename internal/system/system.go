@@ -20,6 +20,8 @@ type Study struct {
 	Points   []Point
 	Families []Family // the first is the default
 
+	Configurations int // how many are kept by default, if that is not the usual 1000
+
 	HasExactSampler bool // each point's System.Exact is set
 	HasHeatBath     bool // each point's System.Sweeper is set
 }
@@ -36,7 +38,7 @@ type System struct {
 	paths.Target
 	paths.Observer
 
-	Reference   paths.Reference // where HMC and annealing start
+	Reference   paths.Reference // where chains start. Only Blend needs its energy to be normalised
 	Observables []estimate.Observable
 	LogZ        *float64     // nil if it is not known
 	Exact       paths.Source // nil if there is no exact sampler. No proposal may use it
@@ -44,14 +46,18 @@ type System struct {
 
 	// Diagnose returns figures without errors from a sample. It may be nil.
 	Diagnose func(s Measured) map[string]float64
+	// Review returns doubts about the target's input files. It may be nil.
+	Review func(t *paths.Tile) []string
 }
 
 // Measured is the columns of a sample: of weighted paths, or of chains that lie one after another.
 type Measured struct {
-	Columns [][]float64
-	Weights []float64   // nil for chains
-	Chains  int         // 0 for paths
-	Tile    *paths.Tile // with a stream of its own
+	Columns  [][]float64
+	Weights  []float64       // nil for chains
+	Chains   int             // 0 for paths
+	Proposal *paths.Proposal // nil if the job has none
+	Kept     Kept
+	Tile     *paths.Tile // with a stream of its own
 }
 
 // Blend returns the straight bridge from the system's reference to its target.
@@ -90,8 +96,13 @@ type Design struct {
 
 	// For an equilibrium base, Chain returns the sampler whose configurations the paths start from, and BaseLogZ is
 	// the base's log Z if it is known.
-	Chain    func(burnIn int) paths.Sampler
+	Chain    func(Chains) paths.Sampler
 	BaseLogZ *float64
+}
+
+// Chains is how many chains a job has, and how many of their steps it discards.
+type Chains struct {
+	Count, BurnIn int
 }
 
 // Learned returns the design that fits a path by gradient descent.

@@ -24,6 +24,8 @@ type Entries struct {
 	BoostU1, BoostSU2, TiltU1, TiltSU2                Entry
 	Sparse, ExpU1, ExpSU2, ExpSU3                     Entry
 	Normalise, Orthogonalise, Complete                Entry
+	LennardJones, PairField, Centre                   Entry
+	Distances, Push, Descreen, Nonbonded              Entry
 	Peak                                              Entry
 
 	// PanelHeight is the number of output rows that one call of MatPanel computes.

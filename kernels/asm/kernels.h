@@ -14,6 +14,8 @@
 #include "subgroup.h"
 #include "sphere.h"
 #include "algebra.h"
+#include "pairs.h"
+#include "solvent.h"
 #include "peak.h"
 
 DATA ENTRIES+Entries_PanelHeight(SB)/8, $PANEL

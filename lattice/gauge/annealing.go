@@ -62,8 +62,8 @@ func (h theory) annealing(name string, betas []float64, transported bool) system
 					schedule.Flow = flow{w}
 				}
 				d := system.Tuned(schedule)
-				d.BaseLogZ, d.Chain = h.exact(from)["log_z"], func(burnIn int) paths.Sampler {
-					return &paths.HeatBath{Target: w, Source: base{w}.haar(), Sweeper: w, Observer: s.Observer, BurnIn: burnIn}
+				d.BaseLogZ, d.Chain = h.exact(from)["log_z"], func(c system.Chains) paths.Sampler {
+					return &paths.HeatBath{Target: w, Source: base{w}.haar(), Sweeper: w, Observer: s.Observer, BurnIn: c.BurnIn}
 				}
 				return d
 			},
@@ -111,8 +111,4 @@ func (b base) Draw(t *paths.Tile) {
 	}
 }
 
-func (b base) AddLogDensity(t *paths.Tile) {
-	energy := t.Arena.Row()
-	b.EnergyAt(t, 0, t.X.Value, energy, nil)
-	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
-}
+func (b base) AddLogDensity(t *paths.Tile) { paths.AddBridgeStart(t, b.wilson) }

@@ -1,0 +1,78 @@
+package cluster
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+const (
+	timeInputs = 16
+	forceFloor = 0.49 // of r^2, in the proposal's force alone
+)
+
+// neural is the paper's proposal: leapfrog with the target's force, between momentum laws from message-passing networks.
+func neural(particles int) system.Family {
+	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
+		n := system.ReadNeural(t, system.Neural{Stages: 56, Substeps: 10, Width: 128, Depth: 5, Step: 0.003})
+		pairs, width := float64(particles*particles)/2, float64(n.Width)
+		size := system.Size{
+			Nanos: float64(n.Stages*n.Depth) * width * (radialCount*pairs + 3*width*float64(particles)) / 15, Moves: n.Stages, State: 3 * particles,
+			Tape: pairs * (24*width*float64(n.Depth+1) + 60*float64(n.Substeps+3)), Coefficients: 16 * width * width * float64(n.Depth+1),
+		}
+		return system.Recipe{
+			Train: system.PaperTraining(2600, 320, 5e-4, 1e-5, 0.01), Size: size,
+			Build: func(_ int, s *system.System) system.Design { return system.Learned(neuralPath(s, n)) },
+		}
+	}}
+}
+
+func neuralPath(opened *system.System, n system.Neural) *paths.Path {
+	s, b := opened.Target.(*target), &nn.Builder{Layout: &autodiff.Layout{}}
+	g := newGraph(s)
+	laws := n.Laws(s.Rows(), func() func(nn.Embedding) paths.Moments {
+		net := newNetwork(b, g, n.Width, n.Depth)
+		return func(time nn.Embedding) paths.Moments { return &timed{net, time} }
+	})
+	p := &paths.Path{Target: s, Base: base{s}, Layout: b.Layout}
+	for i := range n.Stages {
+		step := n.StepSize(b.Layout, s.Rows())
+		stage := &paths.Leapfrog{Kick: &kick{g, step}, Drift: &drift{g, step}, Steps: n.Substeps}
+		stage.ForwardLaw, stage.ReverseLaw = laws(n.Time(i, timeInputs))
+		p.Moves = append(p.Moves, stage)
+	}
+	return p
+}
+
+type kick struct {
+	*graph
+	step autodiff.Param
+}
+
+func (k *kick) Add(t *paths.Tile, p autodiff.Var, h float64) {
+	defer t.Release(t.Arena.Mark())
+	displacements, squares := k.separations(t)
+	t.AddFilter(p, h, k.step, k.force(t, displacements, squares))
+}
+
+// drift leaves the centre of mass where it is. Its momentum is carried along, and both laws account for it.
+type drift struct {
+	*graph
+	step autodiff.Param
+}
+
+func (d *drift) Drift(t *paths.Tile, p autodiff.Var) {
+	defer t.Release(t.Arena.Mark())
+	velocity := t.New(p.Len())
+	if t.Kernels.Centre(velocity.Value, 1, p.Value); t.Recording() {
+		t.Push(autodiff.Node{Rule: d, Y: velocity, X: p})
+	}
+	t.AddFilter(t.X, 1, d.step, velocity)
+}
+
+func (*drift) Backward(t *autodiff.Tape, n *autodiff.Node) {
+	t.Kernels.Centre(n.Y.Adjoint, 1, n.Y.Adjoint)
+	t.Kernels.Axpy(n.X.Adjoint, 1, n.Y.Adjoint)
+}

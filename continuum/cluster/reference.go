@@ -1,0 +1,113 @@
+package cluster
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// reference is a user's set of equilibrium configurations.
+type reference struct {
+	*target
+	frames []float64
+
+	once              sync.Once
+	energies, virials []float64
+	floors            map[string]float64
+}
+
+const (
+	leastReference = 4
+
+	// These bound the cost of the two distances that take whole configurations.
+	mostPairDistances = 1 << 20
+	geometricSize     = 400 // the paper's, for 13 particles
+)
+
+func (r *reference) count() int            { return len(r.frames) / r.Rows() }
+func (r *reference) frame(i int) []float64 { return r.frames[i*r.Rows():][:r.Rows()] }
+
+// prepare evaluates the frames, and compares their even half with their odd half.
+func (r *reference) prepare(t *paths.Tile) {
+	r.once.Do(func() {
+		x, force := t.Arena.Rows(r.Rows()), t.Arena.Rows(r.Rows())
+		for first := 0; first < r.count(); first += kernels.Lanes {
+			var energy, virial kernels.Row
+			n := system.Load(x, r.frames, first)
+			r.Energy(t, x, &energy, force)
+			t.Kernels.SumProducts(&virial, -1, x, force)
+			r.energies, r.virials = append(r.energies, energy[:n]...), append(r.virials, virial[:n]...)
+		}
+		r.floors = r.distances(r.every(2, 0), r.every(2, 1))
+	})
+}
+
+// set is weighted energies, and weighted configurations. Nil weights are ones.
+type set struct {
+	energies, weights []float64
+	system.Kept
+}
+
+func (r *reference) every(step, first int) (s set) {
+	for i := first; i < r.count(); i += step {
+		s.energies = append(s.energies, r.energies[i])
+	}
+	s.Kept = system.Kept{Count: len(s.energies), Configuration: func(i int) []float64 { return r.frame(first + i*step) }}
+	return s
+}
+
+func (r *reference) review(t *paths.Tile) []string {
+	r.prepare(t)
+	if v := stats.Mean(r.virials, nil, 20); !(math.Abs(v.Value-r.freedoms()) < 5*v.Error) {
+		return []string{fmt.Sprintf("the reference fails the virial check: the mean of x . grad E is %.4g +- %.2g, and must be %v. "+
+			"It may be of another energy or temperature; here each pair counts twice", v.Value, v.Error, r.freedoms())}
+	}
+	return nil
+}
+
+func (r *reference) compare(m system.Measured) map[string]float64 {
+	r.prepare(m.Tile)
+	figures := r.distances(set{m.Columns[0], m.Weights, m.Kept}, r.every(1, 0))
+	for _, name := range []string{"energy_w2", "pair_w2", "geometric_w2"} {
+		figures[name+"_floor"], figures[name+"_floor_samples"] = r.floors[name], r.floors[name+"_samples"]
+	}
+	return figures
+}
+
+// distances returns the three Wasserstein distances between two sets, each with how many of the first it used.
+func (r *reference) distances(a, b set) map[string]float64 {
+	figures := map[string]float64{"energy_w2": stats.W2(a.energies, a.weights, b.energies, b.weights), "energy_w2_samples": float64(len(a.energies))}
+	if a.Count == 0 {
+		return figures
+	}
+	x, xWeights, used := r.pairDistances(a.Kept)
+	y, yWeights, _ := r.pairDistances(b.Kept)
+	figures["pair_w2"], figures["pair_w2_samples"] = stats.W2(x, xWeights, y, yWeights), float64(used)
+
+	n := max(2, min(a.Count, b.Count, geometricSize*13/r.particles()))
+	figures["geometric_w2"], figures["geometric_w2_samples"] = geometricW2(a.Spread(n), b.Spread(n)), float64(n)
+	return figures
+}
+
+func (r *reference) pairDistances(k system.Kept) (distances, weights []float64, used int) {
+	pairs := r.particles() * (r.particles() - 1) / 2
+	used = min(k.Count, max(1, mostPairDistances/pairs))
+	for c := range used {
+		x := k.Configuration(c)
+		for i := 0; i < len(x); i += 3 {
+			for j := 0; j < i; j += 3 {
+				distances = append(distances, math.Sqrt(squaredDistance(x[i:], x[j:])))
+			}
+		}
+		if k.Weights != nil {
+			weights = append(weights, slices.Repeat(k.Weights[c:c+1], pairs)...)
+		}
+	}
+	return distances, weights, used
+}

@@ -1,0 +1,58 @@
+// Package cluster is Lennard-Jones clusters in a harmonic trap, and their proposals. The energy is the paper's:
+//
+//	E = (epsilon * sum over i != j of (r^-12 - 2 r^-6) + sum over i of |x_i - centre|^2 / 2) / temperature
+//
+// Each pair counts twice, which not all of the literature does. Configurations have their centre of mass at zero,
+// and Z is for the Lebesgue measure on that subspace.
+package cluster
+
+import (
+	"fmt"
+
+	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+const mostParticles = 2000
+
+// Read reads the keys of a target of kind "lj".
+func Read(t keys.Table) system.Study {
+	n := t.Int(keys.Required("particles", "number of particles"), 2, 2, mostParticles)
+	temperatures := t.Scan(keys.Optional("temperature", "a list is a scan"), 1, 1e-3, 1e3)
+	epsilon := t.Float(keys.Optional("epsilon", "each pair counts twice, so the well is 2 * epsilon deep; 0.5 is the half-depth target"), 1, 0, 1000)
+	study := system.Study{
+		Files: system.Files{Array: npy.Format{Shape: []int{n, 3}}}, Rows: 3 * n, Columns: len(columns), ScanKey: "temperature",
+		Configurations: 4000,
+	}
+	frames := system.ReadFrames(t, keys.Optional("reference", "a .npy file of equilibrium configurations to compare with"), study.Files.Array, leastReference)
+	if frames != nil && len(temperatures) > 1 {
+		t.Fail("reference", "belongs to one temperature, but the job is a scan")
+	}
+	coldest := temperatures[0]
+	for _, temperature := range temperatures {
+		coldest = min(coldest, temperature)
+		study.Points = append(study.Points, system.Point{
+			Label:    fmt.Sprintf("LJ%d, temperature %g, epsilon %g, each pair counted twice", n, temperature, epsilon),
+			Coupling: temperature, Open: func() *system.System { return open(newTarget(n, epsilon, temperature), frames) },
+		})
+	}
+	study.Families = []system.Family{annealing("guided", n, epsilon/coldest, true), neural(n), annealing("anneal", n, epsilon/coldest, false)}
+	return study
+}
+
+func open(s *target, frames []float64) *system.System {
+	opened := &system.System{
+		Target: s, Observer: s, Reference: s,
+		Observables: []estimate.Observable{{Name: columns[0].Name}, {Name: columns[1].Name, Column: 1}},
+	}
+	if frames != nil {
+		r := &reference{target: s, frames: frames}
+		opened.Diagnose, opened.Review = r.compare, r.review
+	}
+	return opened
+}
+
+var columns = []paths.Column{{Name: "energy"}, {Name: "gyration2"}}

@@ -1,0 +1,96 @@
+package cluster
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// target is the cluster's energy, and a bridge to it from a Gaussian. Along the bridge the pairs come on with the square
+// of the level, their core hardens, and the trap weakens. No energy depends on the centre of mass, which Mend removes.
+type target struct {
+	paths.Flat
+	depth, trap              float64 // over the temperature
+	baseTrap, baseNormaliser float64
+}
+
+const (
+	baseWidth = 0.6 // for 13 particles; the volume follows their number
+	softCore  = 0.6
+)
+
+func newTarget(particles int, epsilon, temperature float64) *target {
+	s, width := &target{Flat: paths.Flat(3 * particles), depth: 2 * epsilon / temperature, trap: 1 / temperature}, baseWidth*math.Cbrt(float64(particles)/13)
+	s.baseTrap, s.baseNormaliser = 1/(width*width), s.freedoms()*math.Log(2*math.Pi*width*width)/2
+	return s
+}
+
+func (s *target) particles() int { return s.Rows() / 3 }
+
+// freedoms is the dimension of the subspace.
+func (s *target) freedoms() float64 { return float64(s.Rows() - 3) }
+
+func (s *target) Mend(t *paths.Tile, x []kernels.Row) {
+	t.Kernels.Centre(x, 1, x)
+}
+
+func (s *target) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	s.EnergyAt(t, 1, x, energy, force)
+}
+
+func (s *target) EnergyAt(t *paths.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	if force == nil {
+		force = t.Arena.Rows(len(x))
+	} else {
+		t.Forces++
+	}
+	rest := 1 - level
+	trap := rest*s.baseTrap + level*s.trap
+	sum := kernels.Fill(rest * s.baseNormaliser)
+	if t.Kernels.Centre(force, -trap, x); energy != nil {
+		t.Kernels.SumProducts(&sum, 0.5/trap, force, force)
+	}
+	if level > 0 {
+		t.Kernels.LennardJones(force, &sum, level*level*s.depth, softCore*rest*rest*rest, x)
+	}
+	if energy != nil {
+		*energy = sum
+	}
+}
+
+func (*target) Columns() []paths.Column { return columns }
+
+func (s *target) Measure(t *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	out[0], out[1] = *energy, kernels.Row{}
+	centred := t.Arena.Rows(len(x))
+	t.Kernels.Centre(centred, 1, x)
+	t.Kernels.SumProducts(&out[1], 1/float64(s.particles()), centred, centred)
+}
+
+// Draw starts a chain near a cubic grid. From overlapping particles it could accept no step.
+func (s *target) Draw(t *paths.Tile, x []kernels.Row) {
+	side := 1
+	for side*side*side < s.particles() {
+		side++
+	}
+	t.Kernels.Normal(x, &t.Random)
+	for i := range s.particles() {
+		for axis, cell := range [...]int{i % side, i / side % side, i / (side * side)} {
+			t.Kernels.Poly(x[3*i+axis].One(), &kernels.Quartic{1.1 * float64(cell), 0.04}, x[3*i+axis].One())
+		}
+	}
+	s.Mend(t, x)
+}
+
+// base is the bridge at level 0, a normalised Gaussian.
+type base struct{ *target }
+
+func (b base) Draw(t *paths.Tile) {
+	t.Kernels.Normal(t.X.Value, &t.Random)
+	t.Kernels.Centre(t.X.Value, 1/math.Sqrt(b.baseTrap), t.X.Value)
+}
+
+func (b base) AddLogDensity(t *paths.Tile) { paths.AddBridgeStart(t, b.target) }

@@ -1,0 +1,121 @@
+package molecule
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// measureFrames returns the columns of Cartesian configurations.
+func (c cartesian) measureFrames(t *paths.Tile, frames []float64) [][]float64 {
+	columns, x, out, energy := make([][]float64, len(c.columns)), t.Arena.Rows(c.Rows()), t.Arena.Rows(len(c.columns)), t.Arena.Row()
+	for first := 0; first < len(frames)/c.Rows(); first += kernels.Lanes {
+		n := system.Load(x, frames, first)
+		c.Energy(t, x, energy, nil)
+		c.Measure(t, x, energy, out)
+		for i := range columns {
+			columns[i] = append(columns[i], out[i][:n]...)
+		}
+	}
+	return columns
+}
+
+func (s *target) diagnose(m system.Measured) map[string]float64 {
+	figures := map[string]float64{"inverted": stats.Mean(m.Columns[invertedColumn], m.Weights, 1).Value}
+	if m.Chains > 0 && len(s.backbone) > 0 {
+		figures["basin_changes"] = s.basinChanges(m)
+	}
+	if m.Weights != nil {
+		figures["torsion_move"] = s.torsionMove(m.Tile, m.Proposal)
+	}
+	if s.reference == nil {
+		return figures
+	}
+	theirs := s.cartesianAt(s.to).measureFrames(m.Tile, s.reference)
+	var first, second [][]float64
+	for _, column := range theirs {
+		first, second = append(first, column[:len(column)/2]), append(second, column[len(column)/2:])
+	}
+	figures["energy_overlap"], figures["torsion_overlap"] = s.overlaps(m.Columns, m.Weights, theirs)
+	figures["energy_overlap_of_halves"], figures["torsion_overlap_of_halves"] = s.overlaps(first, nil, second)
+	return figures
+}
+
+// overlaps returns the common mass of the histograms of the energy, and the mean of those of each residue's (phi, psi).
+func (o *observer) overlaps(mine [][]float64, weights []float64, theirs [][]float64) (energy, torsions float64) {
+	const energyBins, angleBins = 100, 36
+	surface := func(columns [][]float64, weights []float64, phi int) []float64 {
+		cells := make([]float64, len(columns[phi]))
+		for i := range cells {
+			bin := func(c int) float64 { return min(angleBins-1, math.Floor((columns[c][i]/(2*math.Pi)+0.5)*angleBins)) }
+			cells[i] = bin(phi)*angleBins + bin(phi+1) + 0.5
+		}
+		return stats.Histogram(cells, weights, 0, angleBins*angleBins, angleBins*angleBins)
+	}
+	for phi := firstAngleColumn; phi < firstAngleColumn+len(o.backbone); phi += 2 {
+		other := surface(theirs, nil, phi)
+		for i, mass := range surface(mine, weights, phi) {
+			torsions += min(mass, other[i])
+		}
+	}
+	return stats.Overlap(mine[energyColumn], weights, theirs[energyColumn], energyBins), torsions / float64(len(o.backbone)/2)
+}
+
+// basinChanges counts how often a residue's psi goes between the helical basin, near -30 degrees, and the extended one,
+// near 150. It must come within 45 degrees of one to count as there.
+func (o *observer) basinChanges(m system.Measured) (changes float64) {
+	for psi := firstAngleColumn + 1; psi < firstAngleColumn+len(o.backbone); psi += 2 {
+		length, last := len(m.Columns[psi])/m.Chains, 0.0
+		for i, angle := range m.Columns[psi] {
+			if i%length == 0 {
+				last = 0
+			}
+			if side := math.Cos(angle + math.Pi/6); math.Abs(side) > math.Sqrt2/2 {
+				if side*last < 0 {
+					changes++
+				}
+				last = side
+			}
+		}
+	}
+	return changes
+}
+
+// torsionMove returns the root mean square change of the free torsions along paths, in radians. A path that hardly
+// moves has a perfect ESS, and is of no use.
+func (s *target) torsionMove(t *paths.Tile, p *paths.Proposal) float64 {
+	const tiles = 8
+	var sum, count float64
+	for range tiles {
+		mark, stream := t.Arena.Mark(), t.Random
+		p.Begin(t)
+		p.Base.Draw(t)
+		start := t.X.Value
+		t.Random = stream
+		for i, z := range kernels.Flat(p.Forward(t).X) {
+			if d := math.Remainder(scales[torsionKind]*(z-kernels.Flat(start)[i]), 2*math.Pi); s.kinds[i/kernels.Lanes] == torsionKind && !math.IsNaN(d) {
+				sum, count = sum+d*d, count+1
+			}
+		}
+		t.Arena.Release(mark)
+	}
+	return math.Sqrt(sum / count)
+}
+
+// review checks that the user's frames are of the same enantiomer.
+func (s *target) review(t *paths.Tile) (doubts []string) {
+	for i, frames := range [][]float64{s.prior, s.reference} {
+		if frames == nil {
+			continue
+		}
+		if share := stats.Mean(s.cartesianAt(s.to).measureFrames(t, frames)[invertedColumn], nil, 1).Value; share > 0 {
+			doubts = append(doubts, fmt.Sprintf("%.3g %% of the %s's frames have an atom of another hand than in the PDB file: they are of another "+
+				"stereoisomer, or have their atoms in another order", 100*share, []string{"prior", "reference"}[i]))
+		}
+	}
+	return doubts
+}

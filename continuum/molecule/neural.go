@@ -1,0 +1,97 @@
+package molecule
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+const timeInputs = 16
+
+// neural is the paper's proposal: from a frame of the prior, a few leapfrog stages whose kick and momentum laws are
+// MLPs. They see the torsions through sines and cosines, so the map is one of the torus, and the weights are exact.
+func (m *molecule) neural(temperature float64) system.Family {
+	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
+		from, rows := m.readPriorTemperature(t, temperature, temperature), len(m.kinds)
+		n := system.ReadNeural(t, system.Neural{Stages: 3, Substeps: 1, Width: 256, Depth: 2, Step: 0.1})
+		size := n.Size(rows, 1, 1, 3, float64(n.Substeps+3))
+		size.Nanos, size.Tape, size.Coefficients = size.Nanos+30*m.nanos(), size.Tape+2*float64(m.Atoms*m.Atoms), size.Coefficients+float64(20*rows*n.Width)
+		return system.Recipe{
+			Train: system.PaperTraining(5000, 16, 5e-4, 1e-5, 0.01), Size: size, Equilibrium: true,
+			Build: func(int, *system.System) system.Design {
+				p := newPrior(m.between(from, temperature))
+				d := system.Learned(neuralPath(p, n))
+				d.Chain = p.chain
+				return d
+			},
+		}
+	}}
+}
+
+// inputs makes a network's input: the stiff coordinates, the torsions' sines and cosines, and the stage.
+type inputs struct {
+	rows, torsions        int
+	stiff, angles, phases autodiff.Routing
+}
+
+func neuralPath(p *prior, n system.Neural) *paths.Path {
+	b, in, rows := nn.Builder{Layout: &autodiff.Layout{}}, &inputs{}, p.Rows()
+	for row, k := range p.kinds {
+		if k != torsionKind {
+			in.stiff.Route(row, row)
+			continue
+		}
+		in.angles.Route(in.torsions, row)
+		in.phases.Route(row, in.torsions)
+		in.torsions++
+	}
+	in.rows = kernels.Padded(rows + in.torsions)
+	net := func(outputs int) nn.MLP { return b.MLP(n.Channels(in.rows+timeInputs, outputs)...) }
+	force := net(rows)
+	laws := n.Laws(rows, func() func(nn.Embedding) paths.Moments {
+		net := net(2 * rows)
+		return func(time nn.Embedding) paths.Moments { return &timed{inputs: in, net: net, time: time} }
+	})
+	path := &paths.Path{Target: p.target, Base: base{p}, Layout: b.Layout}
+	for i := range n.Stages {
+		time, step := n.Time(i, timeInputs), n.StepSize(b.Layout, rows)
+		stage := &paths.Leapfrog{Kick: &timed{in, force, time, step}, Drift: &paths.ScaledDrift{Step: step}, Steps: n.Substeps}
+		stage.ForwardLaw, stage.ReverseLaw = laws(time)
+		path.Moves = append(path.Moves, stage)
+	}
+	return path
+}
+
+// timed is a network at one stage: a kick, or the moments of a law.
+type timed struct {
+	*inputs
+	net  nn.MLP
+	time nn.Embedding
+	step autodiff.Param
+}
+
+func (n *timed) apply(tile *paths.Tile) autodiff.Var {
+	tile.Forces++
+	t, rows := &tile.Tape, tile.X.Len()
+	in, angles, sines := t.Zeros(n.rows+timeInputs), t.Zeros(n.torsions), t.New(n.torsions)
+	n.stiff.Add(t, in, tile.X)
+	n.angles.Add(t, angles, tile.X)
+	t.Scale(angles, scales[torsionKind], angles)
+	t.SinCos(sines, in.Slice(rows, rows+n.torsions), angles)
+	n.phases.Add(t, in, sines)
+	copy(in.Value[n.rows:], n.time)
+	return n.net.Apply(t, in)
+}
+
+func (n *timed) Add(t *paths.Tile, p autodiff.Var, h float64) {
+	defer t.Release(t.Arena.Mark())
+	t.AddFilter(p, h, n.step, n.apply(t).Slice(0, p.Len()))
+}
+
+func (n *timed) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+	out, rows := n.apply(t), t.X.Len()
+	return out.Slice(0, rows), out.Slice(rows, 2*rows)
+}

@@ -1,0 +1,862 @@
+<?xml version="1.0" ?>
+<System openmmVersion="7.7" type="System" version="1">
+	<PeriodicBoxVectors>
+		<A x="2" y="0" z="0"/>
+		<B x="0" y="2" z="0"/>
+		<C x="0" y="0" z="2"/>
+	</PeriodicBoxVectors>
+	<Particles>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="15.99943"/>
+		<Particle mass="14.00672"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="15.99943"/>
+		<Particle mass="14.00672"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="15.99943"/>
+		<Particle mass="14.00672"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="15.99943"/>
+		<Particle mass="14.00672"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="15.99943"/>
+		<Particle mass="14.00672"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="15.99943"/>
+		<Particle mass="14.00672"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="12.01078"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+		<Particle mass="1.007947"/>
+	</Particles>
+	<Constraints/>
+	<Forces>
+		<Force forceGroup="0" name="HarmonicBondForce" type="HarmonicBondForce" usesPeriodic="0" version="2">
+			<Bonds>
+				<Bond d=".109" k="284512" p1="0" p2="1"/>
+				<Bond d=".109" k="284512" p1="0" p2="2"/>
+				<Bond d=".109" k="284512" p1="0" p2="3"/>
+				<Bond d=".101" k="363171.2" p1="6" p2="7"/>
+				<Bond d=".109" k="284512" p1="8" p2="9"/>
+				<Bond d=".109" k="284512" p1="10" p2="11"/>
+				<Bond d=".109" k="284512" p1="10" p2="12"/>
+				<Bond d=".109" k="284512" p1="10" p2="13"/>
+				<Bond d=".101" k="363171.2" p1="16" p2="17"/>
+				<Bond d=".109" k="284512" p1="18" p2="19"/>
+				<Bond d=".109" k="284512" p1="20" p2="21"/>
+				<Bond d=".109" k="284512" p1="20" p2="22"/>
+				<Bond d=".109" k="284512" p1="20" p2="23"/>
+				<Bond d=".101" k="363171.2" p1="26" p2="27"/>
+				<Bond d=".109" k="284512" p1="28" p2="29"/>
+				<Bond d=".109" k="284512" p1="30" p2="31"/>
+				<Bond d=".109" k="284512" p1="30" p2="32"/>
+				<Bond d=".109" k="284512" p1="30" p2="33"/>
+				<Bond d=".101" k="363171.2" p1="36" p2="37"/>
+				<Bond d=".109" k="284512" p1="38" p2="39"/>
+				<Bond d=".109" k="284512" p1="40" p2="41"/>
+				<Bond d=".109" k="284512" p1="40" p2="42"/>
+				<Bond d=".109" k="284512" p1="40" p2="43"/>
+				<Bond d=".101" k="363171.2" p1="46" p2="47"/>
+				<Bond d=".109" k="284512" p1="48" p2="49"/>
+				<Bond d=".109" k="284512" p1="50" p2="51"/>
+				<Bond d=".109" k="284512" p1="50" p2="52"/>
+				<Bond d=".109" k="284512" p1="50" p2="53"/>
+				<Bond d=".101" k="363171.2" p1="56" p2="57"/>
+				<Bond d=".109" k="284512" p1="58" p2="59"/>
+				<Bond d=".109" k="284512" p1="58" p2="60"/>
+				<Bond d=".109" k="284512" p1="58" p2="61"/>
+				<Bond d=".1522" k="265265.6" p1="4" p2="0"/>
+				<Bond d=".1229" k="476976" p1="4" p2="5"/>
+				<Bond d=".1335" k="410032" p1="4" p2="6"/>
+				<Bond d=".1522" k="265265.6" p1="14" p2="8"/>
+				<Bond d=".1229" k="476976" p1="14" p2="15"/>
+				<Bond d=".1526" k="259408" p1="8" p2="10"/>
+				<Bond d=".1449" k="282001.6" p1="8" p2="6"/>
+				<Bond d=".1335" k="410032" p1="14" p2="16"/>
+				<Bond d=".1522" k="265265.6" p1="24" p2="18"/>
+				<Bond d=".1229" k="476976" p1="24" p2="25"/>
+				<Bond d=".1526" k="259408" p1="18" p2="20"/>
+				<Bond d=".1449" k="282001.6" p1="18" p2="16"/>
+				<Bond d=".1335" k="410032" p1="24" p2="26"/>
+				<Bond d=".1522" k="265265.6" p1="34" p2="28"/>
+				<Bond d=".1229" k="476976" p1="34" p2="35"/>
+				<Bond d=".1526" k="259408" p1="28" p2="30"/>
+				<Bond d=".1449" k="282001.6" p1="28" p2="26"/>
+				<Bond d=".1335" k="410032" p1="34" p2="36"/>
+				<Bond d=".1522" k="265265.6" p1="44" p2="38"/>
+				<Bond d=".1229" k="476976" p1="44" p2="45"/>
+				<Bond d=".1526" k="259408" p1="38" p2="40"/>
+				<Bond d=".1449" k="282001.6" p1="38" p2="36"/>
+				<Bond d=".1335" k="410032" p1="44" p2="46"/>
+				<Bond d=".1522" k="265265.6" p1="54" p2="48"/>
+				<Bond d=".1229" k="476976" p1="54" p2="55"/>
+				<Bond d=".1526" k="259408" p1="48" p2="50"/>
+				<Bond d=".1449" k="282001.6" p1="48" p2="46"/>
+				<Bond d=".1335" k="410032" p1="54" p2="56"/>
+				<Bond d=".1449" k="282001.6" p1="58" p2="56"/>
+			</Bonds>
+		</Force>
+		<Force forceGroup="0" name="HarmonicAngleForce" type="HarmonicAngleForce" usesPeriodic="0" version="2">
+			<Angles>
+				<Angle a="2.1013764194" k="669.44" p1="0" p2="4" p3="5"/>
+				<Angle a="2.03505390783" k="585.76" p1="0" p2="4" p3="6"/>
+				<Angle a="1.91113553093" k="292.88" p1="1" p2="0" p3="2"/>
+				<Angle a="1.91113553093" k="292.88" p1="1" p2="0" p3="3"/>
+				<Angle a="1.91113553093" k="418.4" p1="1" p2="0" p3="4"/>
+				<Angle a="1.91113553093" k="292.88" p1="2" p2="0" p3="3"/>
+				<Angle a="1.91113553093" k="418.4" p1="2" p2="0" p3="4"/>
+				<Angle a="1.91113553093" k="418.4" p1="3" p2="0" p3="4"/>
+				<Angle a="2.09439510239" k="418.4" p1="4" p2="6" p3="7"/>
+				<Angle a="2.12755635818" k="418.4" p1="4" p2="6" p3="8"/>
+				<Angle a="2.1450096507" k="669.44" p1="5" p2="4" p3="6"/>
+				<Angle a="1.91113553093" k="418.4" p1="6" p2="8" p3="9"/>
+				<Angle a="1.91462618944" k="669.44" p1="6" p2="8" p3="10"/>
+				<Angle a="1.92160750645" k="527.184" p1="6" p2="8" p3="14"/>
+				<Angle a="2.06018664905" k="418.4" p1="7" p2="6" p3="8"/>
+				<Angle a="1.91113553093" k="418.4" p1="8" p2="10" p3="11"/>
+				<Angle a="1.91113553093" k="418.4" p1="8" p2="10" p3="12"/>
+				<Angle a="1.91113553093" k="418.4" p1="8" p2="10" p3="13"/>
+				<Angle a="2.1013764194" k="669.44" p1="8" p2="14" p3="15"/>
+				<Angle a="2.03505390783" k="585.76" p1="8" p2="14" p3="16"/>
+				<Angle a="1.91113553093" k="418.4" p1="9" p2="8" p3="10"/>
+				<Angle a="1.91113553093" k="418.4" p1="9" p2="8" p3="14"/>
+				<Angle a="1.93906079897" k="527.184" p1="10" p2="8" p3="14"/>
+				<Angle a="1.91113553093" k="292.88" p1="11" p2="10" p3="12"/>
+				<Angle a="1.91113553093" k="292.88" p1="11" p2="10" p3="13"/>
+				<Angle a="1.91113553093" k="292.88" p1="12" p2="10" p3="13"/>
+				<Angle a="2.09439510239" k="418.4" p1="14" p2="16" p3="17"/>
+				<Angle a="2.12755635818" k="418.4" p1="14" p2="16" p3="18"/>
+				<Angle a="2.1450096507" k="669.44" p1="15" p2="14" p3="16"/>
+				<Angle a="1.91113553093" k="418.4" p1="16" p2="18" p3="19"/>
+				<Angle a="1.91462618944" k="669.44" p1="16" p2="18" p3="20"/>
+				<Angle a="1.92160750645" k="527.184" p1="16" p2="18" p3="24"/>
+				<Angle a="2.06018664905" k="418.4" p1="17" p2="16" p3="18"/>
+				<Angle a="1.91113553093" k="418.4" p1="18" p2="20" p3="21"/>
+				<Angle a="1.91113553093" k="418.4" p1="18" p2="20" p3="22"/>
+				<Angle a="1.91113553093" k="418.4" p1="18" p2="20" p3="23"/>
+				<Angle a="2.1013764194" k="669.44" p1="18" p2="24" p3="25"/>
+				<Angle a="2.03505390783" k="585.76" p1="18" p2="24" p3="26"/>
+				<Angle a="1.91113553093" k="418.4" p1="19" p2="18" p3="20"/>
+				<Angle a="1.91113553093" k="418.4" p1="19" p2="18" p3="24"/>
+				<Angle a="1.93906079897" k="527.184" p1="20" p2="18" p3="24"/>
+				<Angle a="1.91113553093" k="292.88" p1="21" p2="20" p3="22"/>
+				<Angle a="1.91113553093" k="292.88" p1="21" p2="20" p3="23"/>
+				<Angle a="1.91113553093" k="292.88" p1="22" p2="20" p3="23"/>
+				<Angle a="2.09439510239" k="418.4" p1="24" p2="26" p3="27"/>
+				<Angle a="2.12755635818" k="418.4" p1="24" p2="26" p3="28"/>
+				<Angle a="2.1450096507" k="669.44" p1="25" p2="24" p3="26"/>
+				<Angle a="1.91113553093" k="418.4" p1="26" p2="28" p3="29"/>
+				<Angle a="1.91462618944" k="669.44" p1="26" p2="28" p3="30"/>
+				<Angle a="1.92160750645" k="527.184" p1="26" p2="28" p3="34"/>
+				<Angle a="2.06018664905" k="418.4" p1="27" p2="26" p3="28"/>
+				<Angle a="1.91113553093" k="418.4" p1="28" p2="30" p3="31"/>
+				<Angle a="1.91113553093" k="418.4" p1="28" p2="30" p3="32"/>
+				<Angle a="1.91113553093" k="418.4" p1="28" p2="30" p3="33"/>
+				<Angle a="2.1013764194" k="669.44" p1="28" p2="34" p3="35"/>
+				<Angle a="2.03505390783" k="585.76" p1="28" p2="34" p3="36"/>
+				<Angle a="1.91113553093" k="418.4" p1="29" p2="28" p3="30"/>
+				<Angle a="1.91113553093" k="418.4" p1="29" p2="28" p3="34"/>
+				<Angle a="1.93906079897" k="527.184" p1="30" p2="28" p3="34"/>
+				<Angle a="1.91113553093" k="292.88" p1="31" p2="30" p3="32"/>
+				<Angle a="1.91113553093" k="292.88" p1="31" p2="30" p3="33"/>
+				<Angle a="1.91113553093" k="292.88" p1="32" p2="30" p3="33"/>
+				<Angle a="2.09439510239" k="418.4" p1="34" p2="36" p3="37"/>
+				<Angle a="2.12755635818" k="418.4" p1="34" p2="36" p3="38"/>
+				<Angle a="2.1450096507" k="669.44" p1="35" p2="34" p3="36"/>
+				<Angle a="1.91113553093" k="418.4" p1="36" p2="38" p3="39"/>
+				<Angle a="1.91462618944" k="669.44" p1="36" p2="38" p3="40"/>
+				<Angle a="1.92160750645" k="527.184" p1="36" p2="38" p3="44"/>
+				<Angle a="2.06018664905" k="418.4" p1="37" p2="36" p3="38"/>
+				<Angle a="1.91113553093" k="418.4" p1="38" p2="40" p3="41"/>
+				<Angle a="1.91113553093" k="418.4" p1="38" p2="40" p3="42"/>
+				<Angle a="1.91113553093" k="418.4" p1="38" p2="40" p3="43"/>
+				<Angle a="2.1013764194" k="669.44" p1="38" p2="44" p3="45"/>
+				<Angle a="2.03505390783" k="585.76" p1="38" p2="44" p3="46"/>
+				<Angle a="1.91113553093" k="418.4" p1="39" p2="38" p3="40"/>
+				<Angle a="1.91113553093" k="418.4" p1="39" p2="38" p3="44"/>
+				<Angle a="1.93906079897" k="527.184" p1="40" p2="38" p3="44"/>
+				<Angle a="1.91113553093" k="292.88" p1="41" p2="40" p3="42"/>
+				<Angle a="1.91113553093" k="292.88" p1="41" p2="40" p3="43"/>
+				<Angle a="1.91113553093" k="292.88" p1="42" p2="40" p3="43"/>
+				<Angle a="2.09439510239" k="418.4" p1="44" p2="46" p3="47"/>
+				<Angle a="2.12755635818" k="418.4" p1="44" p2="46" p3="48"/>
+				<Angle a="2.1450096507" k="669.44" p1="45" p2="44" p3="46"/>
+				<Angle a="1.91113553093" k="418.4" p1="46" p2="48" p3="49"/>
+				<Angle a="1.91462618944" k="669.44" p1="46" p2="48" p3="50"/>
+				<Angle a="1.92160750645" k="527.184" p1="46" p2="48" p3="54"/>
+				<Angle a="2.06018664905" k="418.4" p1="47" p2="46" p3="48"/>
+				<Angle a="1.91113553093" k="418.4" p1="48" p2="50" p3="51"/>
+				<Angle a="1.91113553093" k="418.4" p1="48" p2="50" p3="52"/>
+				<Angle a="1.91113553093" k="418.4" p1="48" p2="50" p3="53"/>
+				<Angle a="2.1013764194" k="669.44" p1="48" p2="54" p3="55"/>
+				<Angle a="2.03505390783" k="585.76" p1="48" p2="54" p3="56"/>
+				<Angle a="1.91113553093" k="418.4" p1="49" p2="48" p3="50"/>
+				<Angle a="1.91113553093" k="418.4" p1="49" p2="48" p3="54"/>
+				<Angle a="1.93906079897" k="527.184" p1="50" p2="48" p3="54"/>
+				<Angle a="1.91113553093" k="292.88" p1="51" p2="50" p3="52"/>
+				<Angle a="1.91113553093" k="292.88" p1="51" p2="50" p3="53"/>
+				<Angle a="1.91113553093" k="292.88" p1="52" p2="50" p3="53"/>
+				<Angle a="2.09439510239" k="418.4" p1="54" p2="56" p3="57"/>
+				<Angle a="2.12755635818" k="418.4" p1="54" p2="56" p3="58"/>
+				<Angle a="2.1450096507" k="669.44" p1="55" p2="54" p3="56"/>
+				<Angle a="1.91113553093" k="418.4" p1="56" p2="58" p3="59"/>
+				<Angle a="1.91113553093" k="418.4" p1="56" p2="58" p3="60"/>
+				<Angle a="1.91113553093" k="418.4" p1="56" p2="58" p3="61"/>
+				<Angle a="2.06018664905" k="418.4" p1="57" p2="56" p3="58"/>
+				<Angle a="1.91113553093" k="292.88" p1="59" p2="58" p3="60"/>
+				<Angle a="1.91113553093" k="292.88" p1="59" p2="58" p3="61"/>
+				<Angle a="1.91113553093" k="292.88" p1="60" p2="58" p3="61"/>
+			</Angles>
+		</Force>
+		<Force forceGroup="0" name="PeriodicTorsionForce" type="PeriodicTorsionForce" usesPeriodic="0" version="2">
+			<Torsions>
+				<Torsion k="10.46" p1="0" p2="4" p3="6" p4="7" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="0" p2="4" p3="6" p4="8" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="3.3472" p1="1" p2="0" p3="4" p4="5" periodicity="1" phase="0"/>
+				<Torsion k=".33472" p1="1" p2="0" p3="4" p4="5" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="3.3472" p1="2" p2="0" p3="4" p4="5" periodicity="1" phase="0"/>
+				<Torsion k=".33472" p1="2" p2="0" p3="4" p4="5" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="3.3472" p1="3" p2="0" p3="4" p4="5" periodicity="1" phase="0"/>
+				<Torsion k=".33472" p1="3" p2="0" p3="4" p4="5" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="1.6736" p1="4" p2="6" p3="8" p4="10" periodicity="3" phase="0"/>
+				<Torsion k="8.368" p1="4" p2="6" p3="8" p4="10" periodicity="2" phase="0"/>
+				<Torsion k="8.368" p1="4" p2="6" p3="8" p4="10" periodicity="1" phase="0"/>
+				<Torsion k="1.75728" p1="4" p2="6" p3="8" p4="14" periodicity="3" phase="0"/>
+				<Torsion k="1.12968" p1="4" p2="6" p3="8" p4="14" periodicity="2" phase="0"/>
+				<Torsion k="10.46" p1="5" p2="4" p3="6" p4="7" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="8.368" p1="5" p2="4" p3="6" p4="7" periodicity="1" phase="0"/>
+				<Torsion k="10.46" p1="5" p2="4" p3="6" p4="8" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="6" p2="8" p3="10" p4="11" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="6" p2="8" p3="10" p4="12" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="6" p2="8" p3="10" p4="13" periodicity="3" phase="0"/>
+				<Torsion k="2.3012" p1="6" p2="8" p3="14" p4="16" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="6.61072" p1="6" p2="8" p3="14" p4="16" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="1.8828" p1="6" p2="8" p3="14" p4="16" periodicity="1" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="8" p2="14" p3="16" p4="17" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="8" p2="14" p3="16" p4="18" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="9" p2="8" p3="10" p4="11" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="9" p2="8" p3="10" p4="12" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="9" p2="8" p3="10" p4="13" periodicity="3" phase="0"/>
+				<Torsion k="3.3472" p1="9" p2="8" p3="14" p4="15" periodicity="1" phase="0"/>
+				<Torsion k=".33472" p1="9" p2="8" p3="14" p4="15" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="1.6736" p1="10" p2="8" p3="14" p4="16" periodicity="3" phase="0"/>
+				<Torsion k=".8368" p1="10" p2="8" p3="14" p4="16" periodicity="2" phase="0"/>
+				<Torsion k=".8368" p1="10" p2="8" p3="14" p4="16" periodicity="1" phase="0"/>
+				<Torsion k=".650844444444" p1="11" p2="10" p3="8" p4="14" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="12" p2="10" p3="8" p4="14" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="13" p2="10" p3="8" p4="14" periodicity="3" phase="0"/>
+				<Torsion k="1.6736" p1="14" p2="16" p3="18" p4="20" periodicity="3" phase="0"/>
+				<Torsion k="8.368" p1="14" p2="16" p3="18" p4="20" periodicity="2" phase="0"/>
+				<Torsion k="8.368" p1="14" p2="16" p3="18" p4="20" periodicity="1" phase="0"/>
+				<Torsion k="1.75728" p1="14" p2="16" p3="18" p4="24" periodicity="3" phase="0"/>
+				<Torsion k="1.12968" p1="14" p2="16" p3="18" p4="24" periodicity="2" phase="0"/>
+				<Torsion k="10.46" p1="15" p2="14" p3="16" p4="17" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="8.368" p1="15" p2="14" p3="16" p4="17" periodicity="1" phase="0"/>
+				<Torsion k="10.46" p1="15" p2="14" p3="16" p4="18" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="16" p2="18" p3="20" p4="21" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="16" p2="18" p3="20" p4="22" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="16" p2="18" p3="20" p4="23" periodicity="3" phase="0"/>
+				<Torsion k="2.3012" p1="16" p2="18" p3="24" p4="26" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="6.61072" p1="16" p2="18" p3="24" p4="26" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="1.8828" p1="16" p2="18" p3="24" p4="26" periodicity="1" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="18" p2="24" p3="26" p4="27" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="18" p2="24" p3="26" p4="28" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="19" p2="18" p3="20" p4="21" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="19" p2="18" p3="20" p4="22" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="19" p2="18" p3="20" p4="23" periodicity="3" phase="0"/>
+				<Torsion k="3.3472" p1="19" p2="18" p3="24" p4="25" periodicity="1" phase="0"/>
+				<Torsion k=".33472" p1="19" p2="18" p3="24" p4="25" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="1.6736" p1="20" p2="18" p3="24" p4="26" periodicity="3" phase="0"/>
+				<Torsion k=".8368" p1="20" p2="18" p3="24" p4="26" periodicity="2" phase="0"/>
+				<Torsion k=".8368" p1="20" p2="18" p3="24" p4="26" periodicity="1" phase="0"/>
+				<Torsion k=".650844444444" p1="21" p2="20" p3="18" p4="24" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="22" p2="20" p3="18" p4="24" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="23" p2="20" p3="18" p4="24" periodicity="3" phase="0"/>
+				<Torsion k="1.6736" p1="24" p2="26" p3="28" p4="30" periodicity="3" phase="0"/>
+				<Torsion k="8.368" p1="24" p2="26" p3="28" p4="30" periodicity="2" phase="0"/>
+				<Torsion k="8.368" p1="24" p2="26" p3="28" p4="30" periodicity="1" phase="0"/>
+				<Torsion k="1.75728" p1="24" p2="26" p3="28" p4="34" periodicity="3" phase="0"/>
+				<Torsion k="1.12968" p1="24" p2="26" p3="28" p4="34" periodicity="2" phase="0"/>
+				<Torsion k="10.46" p1="25" p2="24" p3="26" p4="27" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="8.368" p1="25" p2="24" p3="26" p4="27" periodicity="1" phase="0"/>
+				<Torsion k="10.46" p1="25" p2="24" p3="26" p4="28" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="26" p2="28" p3="30" p4="31" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="26" p2="28" p3="30" p4="32" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="26" p2="28" p3="30" p4="33" periodicity="3" phase="0"/>
+				<Torsion k="2.3012" p1="26" p2="28" p3="34" p4="36" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="6.61072" p1="26" p2="28" p3="34" p4="36" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="1.8828" p1="26" p2="28" p3="34" p4="36" periodicity="1" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="28" p2="34" p3="36" p4="37" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="28" p2="34" p3="36" p4="38" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="29" p2="28" p3="30" p4="31" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="29" p2="28" p3="30" p4="32" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="29" p2="28" p3="30" p4="33" periodicity="3" phase="0"/>
+				<Torsion k="3.3472" p1="29" p2="28" p3="34" p4="35" periodicity="1" phase="0"/>
+				<Torsion k=".33472" p1="29" p2="28" p3="34" p4="35" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="1.6736" p1="30" p2="28" p3="34" p4="36" periodicity="3" phase="0"/>
+				<Torsion k=".8368" p1="30" p2="28" p3="34" p4="36" periodicity="2" phase="0"/>
+				<Torsion k=".8368" p1="30" p2="28" p3="34" p4="36" periodicity="1" phase="0"/>
+				<Torsion k=".650844444444" p1="31" p2="30" p3="28" p4="34" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="32" p2="30" p3="28" p4="34" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="33" p2="30" p3="28" p4="34" periodicity="3" phase="0"/>
+				<Torsion k="1.6736" p1="34" p2="36" p3="38" p4="40" periodicity="3" phase="0"/>
+				<Torsion k="8.368" p1="34" p2="36" p3="38" p4="40" periodicity="2" phase="0"/>
+				<Torsion k="8.368" p1="34" p2="36" p3="38" p4="40" periodicity="1" phase="0"/>
+				<Torsion k="1.75728" p1="34" p2="36" p3="38" p4="44" periodicity="3" phase="0"/>
+				<Torsion k="1.12968" p1="34" p2="36" p3="38" p4="44" periodicity="2" phase="0"/>
+				<Torsion k="10.46" p1="35" p2="34" p3="36" p4="37" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="8.368" p1="35" p2="34" p3="36" p4="37" periodicity="1" phase="0"/>
+				<Torsion k="10.46" p1="35" p2="34" p3="36" p4="38" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="36" p2="38" p3="40" p4="41" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="36" p2="38" p3="40" p4="42" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="36" p2="38" p3="40" p4="43" periodicity="3" phase="0"/>
+				<Torsion k="2.3012" p1="36" p2="38" p3="44" p4="46" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="6.61072" p1="36" p2="38" p3="44" p4="46" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="1.8828" p1="36" p2="38" p3="44" p4="46" periodicity="1" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="38" p2="44" p3="46" p4="47" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="38" p2="44" p3="46" p4="48" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="39" p2="38" p3="40" p4="41" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="39" p2="38" p3="40" p4="42" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="39" p2="38" p3="40" p4="43" periodicity="3" phase="0"/>
+				<Torsion k="3.3472" p1="39" p2="38" p3="44" p4="45" periodicity="1" phase="0"/>
+				<Torsion k=".33472" p1="39" p2="38" p3="44" p4="45" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="1.6736" p1="40" p2="38" p3="44" p4="46" periodicity="3" phase="0"/>
+				<Torsion k=".8368" p1="40" p2="38" p3="44" p4="46" periodicity="2" phase="0"/>
+				<Torsion k=".8368" p1="40" p2="38" p3="44" p4="46" periodicity="1" phase="0"/>
+				<Torsion k=".650844444444" p1="41" p2="40" p3="38" p4="44" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="42" p2="40" p3="38" p4="44" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="43" p2="40" p3="38" p4="44" periodicity="3" phase="0"/>
+				<Torsion k="1.6736" p1="44" p2="46" p3="48" p4="50" periodicity="3" phase="0"/>
+				<Torsion k="8.368" p1="44" p2="46" p3="48" p4="50" periodicity="2" phase="0"/>
+				<Torsion k="8.368" p1="44" p2="46" p3="48" p4="50" periodicity="1" phase="0"/>
+				<Torsion k="1.75728" p1="44" p2="46" p3="48" p4="54" periodicity="3" phase="0"/>
+				<Torsion k="1.12968" p1="44" p2="46" p3="48" p4="54" periodicity="2" phase="0"/>
+				<Torsion k="10.46" p1="45" p2="44" p3="46" p4="47" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="8.368" p1="45" p2="44" p3="46" p4="47" periodicity="1" phase="0"/>
+				<Torsion k="10.46" p1="45" p2="44" p3="46" p4="48" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="46" p2="48" p3="50" p4="51" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="46" p2="48" p3="50" p4="52" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="46" p2="48" p3="50" p4="53" periodicity="3" phase="0"/>
+				<Torsion k="2.3012" p1="46" p2="48" p3="54" p4="56" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="6.61072" p1="46" p2="48" p3="54" p4="56" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="1.8828" p1="46" p2="48" p3="54" p4="56" periodicity="1" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="48" p2="54" p3="56" p4="57" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="10.46" p1="48" p2="54" p3="56" p4="58" periodicity="2" phase="3.14159265359"/>
+				<Torsion k=".650844444444" p1="49" p2="48" p3="50" p4="51" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="49" p2="48" p3="50" p4="52" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="49" p2="48" p3="50" p4="53" periodicity="3" phase="0"/>
+				<Torsion k="3.3472" p1="49" p2="48" p3="54" p4="55" periodicity="1" phase="0"/>
+				<Torsion k=".33472" p1="49" p2="48" p3="54" p4="55" periodicity="3" phase="3.14159265359"/>
+				<Torsion k="1.6736" p1="50" p2="48" p3="54" p4="56" periodicity="3" phase="0"/>
+				<Torsion k=".8368" p1="50" p2="48" p3="54" p4="56" periodicity="2" phase="0"/>
+				<Torsion k=".8368" p1="50" p2="48" p3="54" p4="56" periodicity="1" phase="0"/>
+				<Torsion k=".650844444444" p1="51" p2="50" p3="48" p4="54" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="52" p2="50" p3="48" p4="54" periodicity="3" phase="0"/>
+				<Torsion k=".650844444444" p1="53" p2="50" p3="48" p4="54" periodicity="3" phase="0"/>
+				<Torsion k="10.46" p1="55" p2="54" p3="56" p4="57" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="8.368" p1="55" p2="54" p3="56" p4="57" periodicity="1" phase="0"/>
+				<Torsion k="10.46" p1="55" p2="54" p3="56" p4="58" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="43.932" p1="0" p2="6" p3="4" p4="5" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="4.6024" p1="4" p2="8" p3="6" p4="7" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="43.932" p1="8" p2="16" p3="14" p4="15" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="4.6024" p1="14" p2="18" p3="16" p4="17" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="43.932" p1="18" p2="26" p3="24" p4="25" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="4.6024" p1="24" p2="28" p3="26" p4="27" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="43.932" p1="28" p2="36" p3="34" p4="35" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="4.6024" p1="34" p2="38" p3="36" p4="37" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="43.932" p1="38" p2="46" p3="44" p4="45" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="4.6024" p1="44" p2="48" p3="46" p4="47" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="43.932" p1="48" p2="56" p3="54" p4="55" periodicity="2" phase="3.14159265359"/>
+				<Torsion k="4.6024" p1="54" p2="58" p3="56" p4="57" periodicity="2" phase="3.14159265359"/>
+			</Torsions>
+		</Force>
+		<Force alpha="0" cutoff="1" dispersionCorrection="1" ewaldTolerance=".0005" exceptionsUsePeriodic="0" forceGroup="0" includeDirectSpace="1" ljAlpha="0" ljnx="0" ljny="0" ljnz="0" method="0" name="NonbondedForce" nx="0" ny="0" nz="0" recipForceGroup="-1" rfDielectric="1" switchingDistance="-1" type="NonbondedForce" useSwitchingFunction="0" version="4">
+			<GlobalParameters/>
+			<ParticleOffsets/>
+			<ExceptionOffsets/>
+			<Particles>
+				<Particle eps=".4577296" q="-.3662" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".1123" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".1123" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".1123" sig=".264953278775"/>
+				<Particle eps=".359824" q=".5972" sig=".339966950842"/>
+				<Particle eps=".87864" q="-.5679" sig=".295992190115"/>
+				<Particle eps=".71128" q="-.4157" sig=".324999852378"/>
+				<Particle eps=".0656888" q=".2719" sig=".106907846177"/>
+				<Particle eps=".4577296" q=".0337" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0823" sig=".247135304412"/>
+				<Particle eps=".4577296" q="-.1825" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".359824" q=".5973" sig=".339966950842"/>
+				<Particle eps=".87864" q="-.5679" sig=".295992190115"/>
+				<Particle eps=".71128" q="-.4157" sig=".324999852378"/>
+				<Particle eps=".0656888" q=".2719" sig=".106907846177"/>
+				<Particle eps=".4577296" q=".0337" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0823" sig=".247135304412"/>
+				<Particle eps=".4577296" q="-.1825" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".359824" q=".5973" sig=".339966950842"/>
+				<Particle eps=".87864" q="-.5679" sig=".295992190115"/>
+				<Particle eps=".71128" q="-.4157" sig=".324999852378"/>
+				<Particle eps=".0656888" q=".2719" sig=".106907846177"/>
+				<Particle eps=".4577296" q=".0337" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0823" sig=".247135304412"/>
+				<Particle eps=".4577296" q="-.1825" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".359824" q=".5973" sig=".339966950842"/>
+				<Particle eps=".87864" q="-.5679" sig=".295992190115"/>
+				<Particle eps=".71128" q="-.4157" sig=".324999852378"/>
+				<Particle eps=".0656888" q=".2719" sig=".106907846177"/>
+				<Particle eps=".4577296" q=".0337" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0823" sig=".247135304412"/>
+				<Particle eps=".4577296" q="-.1825" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".359824" q=".5973" sig=".339966950842"/>
+				<Particle eps=".87864" q="-.5679" sig=".295992190115"/>
+				<Particle eps=".71128" q="-.4157" sig=".324999852378"/>
+				<Particle eps=".0656888" q=".2719" sig=".106907846177"/>
+				<Particle eps=".4577296" q=".0337" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0823" sig=".247135304412"/>
+				<Particle eps=".4577296" q="-.1825" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".0656888" q=".0603" sig=".264953278775"/>
+				<Particle eps=".359824" q=".5973" sig=".339966950842"/>
+				<Particle eps=".87864" q="-.5679" sig=".295992190115"/>
+				<Particle eps=".71128" q="-.4157" sig=".324999852378"/>
+				<Particle eps=".0656888" q=".2719" sig=".106907846177"/>
+				<Particle eps=".4577296" q="-.149" sig=".339966950842"/>
+				<Particle eps=".0656888" q=".0976" sig=".247135304412"/>
+				<Particle eps=".0656888" q=".0976" sig=".247135304412"/>
+				<Particle eps=".0656888" q=".0976" sig=".247135304412"/>
+			</Particles>
+			<Exceptions>
+				<Exception eps="0" p1="0" p2="1" q="0" sig="1"/>
+				<Exception eps="0" p1="0" p2="2" q="0" sig="1"/>
+				<Exception eps="0" p1="1" p2="2" q="0" sig="1"/>
+				<Exception eps="0" p1="0" p2="3" q="0" sig="1"/>
+				<Exception eps="0" p1="1" p2="3" q="0" sig="1"/>
+				<Exception eps="0" p1="2" p2="3" q="0" sig="1"/>
+				<Exception eps="0" p1="0" p2="4" q="0" sig="1"/>
+				<Exception eps="0" p1="1" p2="4" q="0" sig="1"/>
+				<Exception eps="0" p1="2" p2="4" q="0" sig="1"/>
+				<Exception eps="0" p1="3" p2="4" q="0" sig="1"/>
+				<Exception eps="0" p1="0" p2="5" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="1" p2="5" q="-.05314595374161" sig=".280472734445"/>
+				<Exception eps=".1201216125765884" p1="2" p2="5" q="-.05314595374161" sig=".280472734445"/>
+				<Exception eps=".1201216125765884" p1="3" p2="5" q="-.05314595374161" sig=".280472734445"/>
+				<Exception eps="0" p1="4" p2="5" q="0" sig="1"/>
+				<Exception eps="0" p1="0" p2="6" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="1" p2="6" q="-.03890257610563" sig=".2949765655765"/>
+				<Exception eps=".10807766844265286" p1="2" p2="6" q="-.03890257610563" sig=".2949765655765"/>
+				<Exception eps=".10807766844265286" p1="3" p2="6" q="-.03890257610563" sig=".2949765655765"/>
+				<Exception eps="0" p1="4" p2="6" q="0" sig="1"/>
+				<Exception eps="0" p1="5" p2="6" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="0" p2="7" q="-.08297478347674" sig=".2234373985095"/>
+				<Exception eps="0" p1="4" p2="7" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="5" p2="7" q="-.12867662352932996" sig=".201450018146"/>
+				<Exception eps="0" p1="6" p2="7" q="0" sig="1"/>
+				<Exception eps=".2288648" p1="0" p2="8" q="-.010284112553020001" sig=".339966950842"/>
+				<Exception eps="0" p1="4" p2="8" q="0" sig="1"/>
+				<Exception eps=".3170881327580709" p1="5" p2="8" q="-.015948518620589998" sig=".3179795704785"/>
+				<Exception eps="0" p1="6" p2="8" q="0" sig="1"/>
+				<Exception eps="0" p1="7" p2="8" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="4" p2="9" q=".040957950283479996" sig=".293551127627"/>
+				<Exception eps="0" p1="6" p2="9" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="7" p2="9" q=".018647800874209995" sig=".1770215752945"/>
+				<Exception eps="0" p1="8" p2="9" q="0" sig="1"/>
+				<Exception eps=".20291752979375635" p1="4" p2="10" q="-.09082413033699999" sig=".339966950842"/>
+				<Exception eps="0" p1="6" p2="10" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="7" p2="10" q="-.04135144179274999" sig=".2234373985095"/>
+				<Exception eps="0" p1="8" p2="10" q="0" sig="1"/>
+				<Exception eps="0" p1="9" p2="10" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="6" p2="11" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="8" p2="11" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="9" p2="11" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="10" p2="11" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="6" p2="12" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="8" p2="12" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="9" p2="12" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="10" p2="12" q="0" sig="1"/>
+				<Exception eps="0" p1="11" p2="12" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="6" p2="13" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="8" p2="13" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="9" p2="13" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="10" p2="13" q="0" sig="1"/>
+				<Exception eps="0" p1="11" p2="13" q="0" sig="1"/>
+				<Exception eps="0" p1="12" p2="13" q="0" sig="1"/>
+				<Exception eps=".179912" p1="4" p2="14" q=".29725618109748" sig=".339966950842"/>
+				<Exception eps="0" p1="6" p2="14" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="7" p2="14" q=".13533817086470998" sig=".2234373985095"/>
+				<Exception eps="0" p1="8" p2="14" q="0" sig="1"/>
+				<Exception eps="0" p1="9" p2="14" q="0" sig="1"/>
+				<Exception eps="0" p1="10" p2="14" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="11" p2="14" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="12" p2="14" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="13" p2="14" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".3952717606912996" p1="6" p2="15" q=".19672994630798998" sig=".3104960212465"/>
+				<Exception eps="0" p1="8" p2="15" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="9" p2="15" q="-.038948459420609996" sig=".27156374726349997"/>
+				<Exception eps=".3170881327580709" p1="10" p2="15" q=".08636809045275" sig=".3179795704785"/>
+				<Exception eps="0" p1="14" p2="15" q="0" sig="1"/>
+				<Exception eps=".35564" p1="6" p2="16" q=".14400535073117002" sig=".324999852378"/>
+				<Exception eps="0" p1="8" p2="16" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="9" p2="16" q="-.02851008026263" sig=".28606757839499997"/>
+				<Exception eps=".28529542140034425" p1="10" p2="16" q=".06322101637825" sig=".33248340161"/>
+				<Exception eps="0" p1="14" p2="16" q="0" sig="1"/>
+				<Exception eps="0" p1="15" p2="16" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="8" p2="17" q=".007635855278989999" sig=".2234373985095"/>
+				<Exception eps="0" p1="14" p2="17" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="15" p2="17" q="-.12867662352932996" sig=".201450018146"/>
+				<Exception eps="0" p1="16" p2="17" q="0" sig="1"/>
+				<Exception eps=".2288648" p1="8" p2="18" q=".00094640795477" sig=".339966950842"/>
+				<Exception eps="0" p1="14" p2="18" q="0" sig="1"/>
+				<Exception eps=".3170881327580709" p1="15" p2="18" q="-.015948518620589998" sig=".3179795704785"/>
+				<Exception eps="0" p1="16" p2="18" q="0" sig="1"/>
+				<Exception eps="0" p1="17" p2="18" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="14" p2="19" q=".04096480861407" sig=".293551127627"/>
+				<Exception eps="0" p1="16" p2="19" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="17" p2="19" q=".018647800874209995" sig=".1770215752945"/>
+				<Exception eps="0" p1="18" p2="19" q="0" sig="1"/>
+				<Exception eps=".20291752979375635" p1="14" p2="20" q="-.09083933866425001" sig=".339966950842"/>
+				<Exception eps="0" p1="16" p2="20" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="17" p2="20" q="-.04135144179274999" sig=".2234373985095"/>
+				<Exception eps="0" p1="18" p2="20" q="0" sig="1"/>
+				<Exception eps="0" p1="19" p2="20" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="16" p2="21" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="18" p2="21" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="19" p2="21" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="20" p2="21" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="16" p2="22" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="18" p2="22" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="19" p2="22" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="20" p2="22" q="0" sig="1"/>
+				<Exception eps="0" p1="21" p2="22" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="16" p2="23" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="18" p2="23" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="19" p2="23" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="20" p2="23" q="0" sig="1"/>
+				<Exception eps="0" p1="21" p2="23" q="0" sig="1"/>
+				<Exception eps="0" p1="22" p2="23" q="0" sig="1"/>
+				<Exception eps=".179912" p1="14" p2="24" q=".29730595607757004" sig=".339966950842"/>
+				<Exception eps="0" p1="16" p2="24" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="17" p2="24" q=".13533817086470998" sig=".2234373985095"/>
+				<Exception eps="0" p1="18" p2="24" q="0" sig="1"/>
+				<Exception eps="0" p1="19" p2="24" q="0" sig="1"/>
+				<Exception eps="0" p1="20" p2="24" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="21" p2="24" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="22" p2="24" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="23" p2="24" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".3952717606912996" p1="16" p2="25" q=".19672994630798998" sig=".3104960212465"/>
+				<Exception eps="0" p1="18" p2="25" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="19" p2="25" q="-.038948459420609996" sig=".27156374726349997"/>
+				<Exception eps=".3170881327580709" p1="20" p2="25" q=".08636809045275" sig=".3179795704785"/>
+				<Exception eps="0" p1="24" p2="25" q="0" sig="1"/>
+				<Exception eps=".35564" p1="16" p2="26" q=".14400535073117002" sig=".324999852378"/>
+				<Exception eps="0" p1="18" p2="26" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="19" p2="26" q="-.02851008026263" sig=".28606757839499997"/>
+				<Exception eps=".28529542140034425" p1="20" p2="26" q=".06322101637825" sig=".33248340161"/>
+				<Exception eps="0" p1="24" p2="26" q="0" sig="1"/>
+				<Exception eps="0" p1="25" p2="26" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="18" p2="27" q=".007635855278989999" sig=".2234373985095"/>
+				<Exception eps="0" p1="24" p2="27" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="25" p2="27" q="-.12867662352932996" sig=".201450018146"/>
+				<Exception eps="0" p1="26" p2="27" q="0" sig="1"/>
+				<Exception eps=".2288648" p1="18" p2="28" q=".00094640795477" sig=".339966950842"/>
+				<Exception eps="0" p1="24" p2="28" q="0" sig="1"/>
+				<Exception eps=".3170881327580709" p1="25" p2="28" q="-.015948518620589998" sig=".3179795704785"/>
+				<Exception eps="0" p1="26" p2="28" q="0" sig="1"/>
+				<Exception eps="0" p1="27" p2="28" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="24" p2="29" q=".04096480861407" sig=".293551127627"/>
+				<Exception eps="0" p1="26" p2="29" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="27" p2="29" q=".018647800874209995" sig=".1770215752945"/>
+				<Exception eps="0" p1="28" p2="29" q="0" sig="1"/>
+				<Exception eps=".20291752979375635" p1="24" p2="30" q="-.09083933866425001" sig=".339966950842"/>
+				<Exception eps="0" p1="26" p2="30" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="27" p2="30" q="-.04135144179274999" sig=".2234373985095"/>
+				<Exception eps="0" p1="28" p2="30" q="0" sig="1"/>
+				<Exception eps="0" p1="29" p2="30" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="26" p2="31" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="28" p2="31" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="29" p2="31" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="30" p2="31" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="26" p2="32" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="28" p2="32" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="29" p2="32" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="30" p2="32" q="0" sig="1"/>
+				<Exception eps="0" p1="31" p2="32" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="26" p2="33" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="28" p2="33" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="29" p2="33" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="30" p2="33" q="0" sig="1"/>
+				<Exception eps="0" p1="31" p2="33" q="0" sig="1"/>
+				<Exception eps="0" p1="32" p2="33" q="0" sig="1"/>
+				<Exception eps=".179912" p1="24" p2="34" q=".29730595607757004" sig=".339966950842"/>
+				<Exception eps="0" p1="26" p2="34" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="27" p2="34" q=".13533817086470998" sig=".2234373985095"/>
+				<Exception eps="0" p1="28" p2="34" q="0" sig="1"/>
+				<Exception eps="0" p1="29" p2="34" q="0" sig="1"/>
+				<Exception eps="0" p1="30" p2="34" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="31" p2="34" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="32" p2="34" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="33" p2="34" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".3952717606912996" p1="26" p2="35" q=".19672994630798998" sig=".3104960212465"/>
+				<Exception eps="0" p1="28" p2="35" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="29" p2="35" q="-.038948459420609996" sig=".27156374726349997"/>
+				<Exception eps=".3170881327580709" p1="30" p2="35" q=".08636809045275" sig=".3179795704785"/>
+				<Exception eps="0" p1="34" p2="35" q="0" sig="1"/>
+				<Exception eps=".35564" p1="26" p2="36" q=".14400535073117002" sig=".324999852378"/>
+				<Exception eps="0" p1="28" p2="36" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="29" p2="36" q="-.02851008026263" sig=".28606757839499997"/>
+				<Exception eps=".28529542140034425" p1="30" p2="36" q=".06322101637825" sig=".33248340161"/>
+				<Exception eps="0" p1="34" p2="36" q="0" sig="1"/>
+				<Exception eps="0" p1="35" p2="36" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="28" p2="37" q=".007635855278989999" sig=".2234373985095"/>
+				<Exception eps="0" p1="34" p2="37" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="35" p2="37" q="-.12867662352932996" sig=".201450018146"/>
+				<Exception eps="0" p1="36" p2="37" q="0" sig="1"/>
+				<Exception eps=".2288648" p1="28" p2="38" q=".00094640795477" sig=".339966950842"/>
+				<Exception eps="0" p1="34" p2="38" q="0" sig="1"/>
+				<Exception eps=".3170881327580709" p1="35" p2="38" q="-.015948518620589998" sig=".3179795704785"/>
+				<Exception eps="0" p1="36" p2="38" q="0" sig="1"/>
+				<Exception eps="0" p1="37" p2="38" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="34" p2="39" q=".04096480861407" sig=".293551127627"/>
+				<Exception eps="0" p1="36" p2="39" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="37" p2="39" q=".018647800874209995" sig=".1770215752945"/>
+				<Exception eps="0" p1="38" p2="39" q="0" sig="1"/>
+				<Exception eps=".20291752979375635" p1="34" p2="40" q="-.09083933866425001" sig=".339966950842"/>
+				<Exception eps="0" p1="36" p2="40" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="37" p2="40" q="-.04135144179274999" sig=".2234373985095"/>
+				<Exception eps="0" p1="38" p2="40" q="0" sig="1"/>
+				<Exception eps="0" p1="39" p2="40" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="36" p2="41" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="38" p2="41" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="39" p2="41" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="40" p2="41" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="36" p2="42" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="38" p2="42" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="39" p2="42" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="40" p2="42" q="0" sig="1"/>
+				<Exception eps="0" p1="41" p2="42" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="36" p2="43" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="38" p2="43" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="39" p2="43" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="40" p2="43" q="0" sig="1"/>
+				<Exception eps="0" p1="41" p2="43" q="0" sig="1"/>
+				<Exception eps="0" p1="42" p2="43" q="0" sig="1"/>
+				<Exception eps=".179912" p1="34" p2="44" q=".29730595607757004" sig=".339966950842"/>
+				<Exception eps="0" p1="36" p2="44" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="37" p2="44" q=".13533817086470998" sig=".2234373985095"/>
+				<Exception eps="0" p1="38" p2="44" q="0" sig="1"/>
+				<Exception eps="0" p1="39" p2="44" q="0" sig="1"/>
+				<Exception eps="0" p1="40" p2="44" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="41" p2="44" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="42" p2="44" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="43" p2="44" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".3952717606912996" p1="36" p2="45" q=".19672994630798998" sig=".3104960212465"/>
+				<Exception eps="0" p1="38" p2="45" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="39" p2="45" q="-.038948459420609996" sig=".27156374726349997"/>
+				<Exception eps=".3170881327580709" p1="40" p2="45" q=".08636809045275" sig=".3179795704785"/>
+				<Exception eps="0" p1="44" p2="45" q="0" sig="1"/>
+				<Exception eps=".35564" p1="36" p2="46" q=".14400535073117002" sig=".324999852378"/>
+				<Exception eps="0" p1="38" p2="46" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="39" p2="46" q="-.02851008026263" sig=".28606757839499997"/>
+				<Exception eps=".28529542140034425" p1="40" p2="46" q=".06322101637825" sig=".33248340161"/>
+				<Exception eps="0" p1="44" p2="46" q="0" sig="1"/>
+				<Exception eps="0" p1="45" p2="46" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="38" p2="47" q=".007635855278989999" sig=".2234373985095"/>
+				<Exception eps="0" p1="44" p2="47" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="45" p2="47" q="-.12867662352932996" sig=".201450018146"/>
+				<Exception eps="0" p1="46" p2="47" q="0" sig="1"/>
+				<Exception eps=".2288648" p1="38" p2="48" q=".00094640795477" sig=".339966950842"/>
+				<Exception eps="0" p1="44" p2="48" q="0" sig="1"/>
+				<Exception eps=".3170881327580709" p1="45" p2="48" q="-.015948518620589998" sig=".3179795704785"/>
+				<Exception eps="0" p1="46" p2="48" q="0" sig="1"/>
+				<Exception eps="0" p1="47" p2="48" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="44" p2="49" q=".04096480861407" sig=".293551127627"/>
+				<Exception eps="0" p1="46" p2="49" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="47" p2="49" q=".018647800874209995" sig=".1770215752945"/>
+				<Exception eps="0" p1="48" p2="49" q="0" sig="1"/>
+				<Exception eps=".20291752979375635" p1="44" p2="50" q="-.09083933866425001" sig=".339966950842"/>
+				<Exception eps="0" p1="46" p2="50" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="47" p2="50" q="-.04135144179274999" sig=".2234373985095"/>
+				<Exception eps="0" p1="48" p2="50" q="0" sig="1"/>
+				<Exception eps="0" p1="49" p2="50" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="46" p2="51" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="48" p2="51" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="49" p2="51" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="50" p2="51" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="46" p2="52" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="48" p2="52" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="49" p2="52" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="50" p2="52" q="0" sig="1"/>
+				<Exception eps="0" p1="51" p2="52" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="46" p2="53" q="-.02088891664443" sig=".2949765655765"/>
+				<Exception eps="0" p1="48" p2="53" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="49" p2="53" q=".00413557334577" sig=".2560442915935"/>
+				<Exception eps="0" p1="50" p2="53" q="0" sig="1"/>
+				<Exception eps="0" p1="51" p2="53" q="0" sig="1"/>
+				<Exception eps="0" p1="52" p2="53" q="0" sig="1"/>
+				<Exception eps=".179912" p1="44" p2="54" q=".29730595607757004" sig=".339966950842"/>
+				<Exception eps="0" p1="46" p2="54" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="47" p2="54" q=".13533817086470998" sig=".2234373985095"/>
+				<Exception eps="0" p1="48" p2="54" q="0" sig="1"/>
+				<Exception eps="0" p1="49" p2="54" q="0" sig="1"/>
+				<Exception eps="0" p1="50" p2="54" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="51" p2="54" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="52" p2="54" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".0768706816204982" p1="53" p2="54" q=".03001431299427" sig=".3024601148085"/>
+				<Exception eps=".3952717606912996" p1="46" p2="55" q=".19672994630798998" sig=".3104960212465"/>
+				<Exception eps="0" p1="48" p2="55" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="49" p2="55" q="-.038948459420609996" sig=".27156374726349997"/>
+				<Exception eps=".3170881327580709" p1="50" p2="55" q=".08636809045275" sig=".3179795704785"/>
+				<Exception eps="0" p1="54" p2="55" q="0" sig="1"/>
+				<Exception eps=".35564" p1="46" p2="56" q=".14400535073117002" sig=".324999852378"/>
+				<Exception eps="0" p1="48" p2="56" q="0" sig="1"/>
+				<Exception eps=".10807766844265286" p1="49" p2="56" q="-.02851008026263" sig=".28606757839499997"/>
+				<Exception eps=".28529542140034425" p1="50" p2="56" q=".06322101637825" sig=".33248340161"/>
+				<Exception eps="0" p1="54" p2="56" q="0" sig="1"/>
+				<Exception eps="0" p1="55" p2="56" q="0" sig="1"/>
+				<Exception eps=".08670021359327786" p1="48" p2="57" q=".007635855278989999" sig=".2234373985095"/>
+				<Exception eps="0" p1="54" p2="57" q="0" sig="1"/>
+				<Exception eps=".1201216125765884" p1="55" p2="57" q="-.12867662352932996" sig=".201450018146"/>
+				<Exception eps="0" p1="56" p2="57" q="0" sig="1"/>
+				<Exception eps=".2288648" p1="48" p2="58" q="-.004184414992899999" sig=".339966950842"/>
+				<Exception eps="0" p1="54" p2="58" q="0" sig="1"/>
+				<Exception eps=".3170881327580709" p1="55" p2="58" q=".07051422179429999" sig=".3179795704785"/>
+				<Exception eps="0" p1="56" p2="58" q="0" sig="1"/>
+				<Exception eps="0" p1="57" p2="58" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="54" p2="59" q=".048580380567840004" sig=".293551127627"/>
+				<Exception eps="0" p1="56" p2="59" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="57" p2="59" q=".022114524487519997" sig=".1770215752945"/>
+				<Exception eps="0" p1="58" p2="59" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="54" p2="60" q=".048580380567840004" sig=".293551127627"/>
+				<Exception eps="0" p1="56" p2="60" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="57" p2="60" q=".022114524487519997" sig=".1770215752945"/>
+				<Exception eps="0" p1="58" p2="60" q="0" sig="1"/>
+				<Exception eps="0" p1="59" p2="60" q="0" sig="1"/>
+				<Exception eps=".0768706816204982" p1="54" p2="61" q=".048580380567840004" sig=".293551127627"/>
+				<Exception eps="0" p1="56" p2="61" q="0" sig="1"/>
+				<Exception eps=".0328444" p1="57" p2="61" q=".022114524487519997" sig=".1770215752945"/>
+				<Exception eps="0" p1="58" p2="61" q="0" sig="1"/>
+				<Exception eps="0" p1="59" p2="61" q="0" sig="1"/>
+				<Exception eps="0" p1="60" p2="61" q="0" sig="1"/>
+			</Exceptions>
+		</Force>
+		<Force cutoff="1" forceGroup="0" method="0" name="GBSAOBCForce" soluteDielectric="1" solventDielectric="78.3" surfaceAreaEnergy="2.25936" type="GBSAOBCForce" version="2">
+			<Particles>
+				<Particle q="-.3662" r=".19" scale=".72"/>
+				<Particle q=".1123" r=".125" scale=".85"/>
+				<Particle q=".1123" r=".125" scale=".85"/>
+				<Particle q=".1123" r=".125" scale=".85"/>
+				<Particle q=".5972" r=".1875" scale=".72"/>
+				<Particle q="-.5679" r=".148" scale=".85"/>
+				<Particle q="-.4157" r=".1706" scale=".79"/>
+				<Particle q=".2719" r=".115" scale=".85"/>
+				<Particle q=".0337" r=".19" scale=".72"/>
+				<Particle q=".0823" r=".125" scale=".85"/>
+				<Particle q="-.1825" r=".19" scale=".72"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".5973" r=".1875" scale=".72"/>
+				<Particle q="-.5679" r=".148" scale=".85"/>
+				<Particle q="-.4157" r=".1706" scale=".79"/>
+				<Particle q=".2719" r=".115" scale=".85"/>
+				<Particle q=".0337" r=".19" scale=".72"/>
+				<Particle q=".0823" r=".125" scale=".85"/>
+				<Particle q="-.1825" r=".19" scale=".72"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".5973" r=".1875" scale=".72"/>
+				<Particle q="-.5679" r=".148" scale=".85"/>
+				<Particle q="-.4157" r=".1706" scale=".79"/>
+				<Particle q=".2719" r=".115" scale=".85"/>
+				<Particle q=".0337" r=".19" scale=".72"/>
+				<Particle q=".0823" r=".125" scale=".85"/>
+				<Particle q="-.1825" r=".19" scale=".72"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".5973" r=".1875" scale=".72"/>
+				<Particle q="-.5679" r=".148" scale=".85"/>
+				<Particle q="-.4157" r=".1706" scale=".79"/>
+				<Particle q=".2719" r=".115" scale=".85"/>
+				<Particle q=".0337" r=".19" scale=".72"/>
+				<Particle q=".0823" r=".125" scale=".85"/>
+				<Particle q="-.1825" r=".19" scale=".72"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".5973" r=".1875" scale=".72"/>
+				<Particle q="-.5679" r=".148" scale=".85"/>
+				<Particle q="-.4157" r=".1706" scale=".79"/>
+				<Particle q=".2719" r=".115" scale=".85"/>
+				<Particle q=".0337" r=".19" scale=".72"/>
+				<Particle q=".0823" r=".125" scale=".85"/>
+				<Particle q="-.1825" r=".19" scale=".72"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".0603" r=".125" scale=".85"/>
+				<Particle q=".5973" r=".1875" scale=".72"/>
+				<Particle q="-.5679" r=".148" scale=".85"/>
+				<Particle q="-.4157" r=".1706" scale=".79"/>
+				<Particle q=".2719" r=".115" scale=".85"/>
+				<Particle q="-.149" r=".19" scale=".72"/>
+				<Particle q=".0976" r=".125" scale=".85"/>
+				<Particle q=".0976" r=".125" scale=".85"/>
+				<Particle q=".0976" r=".125" scale=".85"/>
+			</Particles>
+		</Force>
+		<Force forceGroup="0" frequency="1" name="CMMotionRemover" type="CMMotionRemover" version="1"/>
+	</Forces>
+</System>
