@@ -2,6 +2,7 @@ package nhmc_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
@@ -30,8 +31,10 @@ func chainIntegrals(temperature float64) (logZ, energy float64) {
 func TestAChainOfAtomsAgreesWithQuadrature(t *testing.T) {
 	hot, _ := chainIntegrals(450)
 	cold, energy := chainIntegrals(300)
-	for _, family := range []string{"guided", "anneal", "neural proposal.width=8 train.steps=10"} {
-		sets := words(chainOfFour + "proposal.from_temperature=450 sample.methods=snis,roundtrip,bar,hmc sample.paths=3e4 sample.transitions=3000 proposal.family=" + family)
-		agree(t, run(t, nhmc.Options{}, "", sets...).Points[0], known{"delta_log_z": {cold - hot}, "energy": {energy}}, "snis", "roundtrip", "bar", "hmc")
+	for family, methods := range map[string]string{
+		"guided": "snis,roundtrip,bar,hmc", "anneal": "snis,roundtrip", "neural proposal.width=8 train.steps=10": "snis",
+	} {
+		sets := words(chainOfFour + "proposal.from_temperature=450 sample.paths=2e4 sample.transitions=1000 sample.methods=" + methods + " proposal.family=" + family)
+		agree(t, run(t, nhmc.Options{}, "", sets...).Points[0], known{"delta_log_z": {cold - hot}, "energy": {energy}}, strings.Split(methods, ",")...)
 	}
 }

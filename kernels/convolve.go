@@ -46,7 +46,8 @@ func (s Set) Convolve(y []Row, weights []float64, x []Row, c *Convolution) {
 	out(y, sites*width)
 	in(weights, c.Taps*c.In*width)
 	input := in(x, c.Reads.last+c.In)
-	for i, height := 0, 0; i < outputs; i += height {
+	var height int
+	for i := 0; i < outputs; i += height {
 		kernel := s.native.ConvolvePanel
 		if height = s.native.PanelHeight; i+height > outputs {
 			kernel, height = s.native.ConvolveFour, 4

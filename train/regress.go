@@ -31,9 +31,10 @@ func regress(columns [][]kernels.Row) (f fit) {
 	for c, column := range columns {
 		mean, variance := stats.MeanVariance(kernels.Flat(column))
 		kernels.Best().Poly(column, &kernels.Quartic{-mean, 1}, column)
-		if c == 0 {
+		switch c {
+		case 0:
 			f.excess = mean
-		} else if c == 1 {
+		case 1:
 			f.spread = math.Sqrt(variance)
 		}
 	}

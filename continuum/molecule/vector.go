@@ -40,4 +40,4 @@ func dihedral(a, b, c, d vector) float64 {
 }
 
 // restored removes the rounding error from the length of a unit vector, which would double at each bond of a chain.
-func (v vector) restored() vector { return v.times(1.5 - v.dot(v)/2) }
+func (a vector) restored() vector { return a.times(1.5 - a.dot(a)/2) }

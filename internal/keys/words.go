@@ -103,7 +103,8 @@ func (t Table) Content(k Key, limit int) (data []byte) {
 		if v.kind != textKind || v.text == "" {
 			return "", fmt.Sprintf("must name a file, not %v", v)
 		}
-		name, err := v.text, error(nil)
+		var err error
+		name := v.text
 		if builtin, ok := strings.CutPrefix(name, builtinPrefix); ok && t.doc.Builtin != nil {
 			data, err = fs.ReadFile(t.doc.Builtin, builtin)
 		} else {
