@@ -90,7 +90,8 @@ func TestInternalCoordinatesAndTheirJacobian(t *testing.T) {
 
 func TestAMirrorImageIsReported(t *testing.T) {
 	m := builtIn(t)
-	m.prior, m.reference = slices.Clone(m.structure.Positions), m.structure.Positions
+	x := m.structure.Positions
+	m.prior, m.reference = slices.Clone(x), slices.Concat(x[:3], x[6:9], x[3:6], x[9:]) // two hydrogens of a methyl group trade places
 	for i := range m.prior {
 		m.prior[i] *= -1
 	}

@@ -15,7 +15,7 @@ import (
 type observer struct {
 	columns  []paths.Column
 	backbone [][4]int
-	centres  [][4]int // the neighbours of each atom that has four, in an order whose volume is positive at the start
+	centres  [][4]int // the four neighbours of each stereocentre, in an order whose volume is positive at the start
 }
 
 const (
@@ -25,6 +25,21 @@ const (
 )
 
 func volume(a, b, c, d vector) float64 { return b.minus(a).cross(c.minus(a)).dot(d.minus(a)) }
+
+// hasTwins reports whether two of the atoms are ends of the same element, as on a methyl group. Their order is no chirality.
+func hasTwins(s *openmm.Structure, neighbours [][]int, atoms []int) bool {
+	ends := map[string]bool{}
+	for _, a := range atoms {
+		if len(neighbours[a]) != 1 {
+			continue
+		}
+		if ends[s.Atoms[a].Element] {
+			return true
+		}
+		ends[s.Atoms[a].Element] = true
+	}
+	return false
+}
 
 func newObserver(s *openmm.Structure, neighbours [][]int) *observer {
 	o, x := &observer{columns: []paths.Column{energyColumn: {Name: "energy"}, invertedColumn: {Name: "inverted", Discrete: true}}}, frame(s.Positions)
@@ -41,7 +56,7 @@ func newObserver(s *openmm.Structure, neighbours [][]int) *observer {
 		return none
 	}
 	for alpha, around := range neighbours {
-		if len(around) == 4 {
+		if len(around) == 4 && !hasTwins(s, neighbours, around) {
 			c := [4]int(around)
 			if volume(x.at(c[0]), x.at(c[1]), x.at(c[2]), x.at(c[3])) < 0 {
 				c[0], c[1] = c[1], c[0]
