@@ -1,6 +1,10 @@
 package bench
 
-import "github.com/nhmc-batch/nhmc/kernels"
+import (
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/kernels"
+)
 
 // kernelCase is one use of a kernel. An element is what the kernel makes one of for one path: a number, a site or
 // a product of links.
@@ -158,6 +162,19 @@ var cases = []kernelCase{
 			for range n / pairsOf32 {
 				k.LennardJones(force, &energy[0], 1e-9, 0.1, x)
 			}
+		}
+	}},
+	{"born-integral", 0, 28, 4, 1, func(k kernels.Set, n int) func() {
+		integral, slope, r := operands(n)
+		spheres := slices.Repeat([]kernels.Spheres{{Radius: 0.15, Other: 0.12, InverseRadius: 1 / 0.15}}, n)
+		return func() { k.Descreen(integral, slope, r, spheres) }
+	}},
+	{"nonbonded", 0, 44, 5, 1, func(k kernels.Set, n int) func() {
+		factors, born, r := operands(n)
+		charges, energy := slices.Repeat([]kernels.Charges{{Coulomb: 1, Repulsion: 1e-9, Attraction: 1e-5, Solvent: -1}}, n), filled(1)
+		return func() {
+			copy(born, r)
+			k.Nonbonded(factors, born, &energy[0], r, charges)
 		}
 	}},
 	convolution("convolution-32", 32, false),

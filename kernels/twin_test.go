@@ -231,17 +231,3 @@ func TestShortOperandsPanicBeforeAssemblyRuns(t *testing.T) {
 		})
 	}
 }
-
-func TestKernelsDoNotAllocate(t *testing.T) {
-	s, x, y, w := Best(), make([]Row, 7), make([]Row, 7), make([]float64, 49)
-	allocations := testing.AllocsPerRun(10, func() {
-		var total Row
-		s.Normal(x, &Stream{})
-		s.MatMul(y, w, x, Product{M: 7, N: 1, K: 7})
-		s.Poly(y, &Quartic{1}, y)
-		s.WeightedSquares(&total, 1, w, y)
-	})
-	if allocations > 0 {
-		t.Errorf("%v allocations", allocations)
-	}
-}

@@ -168,6 +168,20 @@ func TestEnergiesAndForcesAreOpenMMs(t *testing.T) {
 	}
 }
 
+// The figures are those that testdata/obc2.py prints.
+func TestTheStockOBC2FormIsOpenMMs(t *testing.T) {
+	m, _, err := load(read(t, "testdata/obc2.xml"), read(t, "../../testdata/chain.pdb"))
+	testkit.Must(t, err)
+	energy, x, force := new(kernels.Row), make([]kernels.Row, 12), make([]kernels.Row, 12)
+	system.Load(x, m.structure.Positions, 0)
+	m.evaluate(testkit.Tile(t, 1), energy, force, x)
+	for i, got := range []float64{energy[0], force[0][0], force[1][0]} {
+		if want := []float64{-56.109663380380624, 10.800570328137779, 235.03440720593056}[i]; !(math.Abs(got/want-1) < 1e-6) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}
+
 // An operation is the forces on one configuration.
 func BenchmarkAla4(b *testing.B) {
 	m, tile := builtIn(b), testkit.Tile(b, 1)
