@@ -78,16 +78,9 @@ func TestNetworksTurnWithTheCluster(t *testing.T) {
 	}
 }
 
-func lane(x []kernels.Row, l int) (values []float64) {
-	for _, row := range x {
-		values = append(values, row[l])
-	}
-	return values
-}
-
 func TestAlignmentUndoesRotationsButNotMirrors(t *testing.T) {
 	x := testkit.Tile(t, 1).Normal(24).Value
-	a, b, reversed := centred(lane(x, 0)), centred(lane(turned(x), 0)), []int{7, 6, 5, 4, 3, 2, 1, 0}
+	a, b, reversed := centred(testkit.Lane(x, 0)), centred(testkit.Lane(turned(x), 0)), []int{7, 6, 5, 4, 3, 2, 1, 0}
 	same := aligned(a, b, reversed)
 	for i := range b {
 		b[i] = -b[i]

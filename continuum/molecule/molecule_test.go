@@ -44,13 +44,6 @@ func builtIn(t testing.TB) *molecule {
 	return m
 }
 
-func lane(x []kernels.Row, l int) (values []float64) {
-	for _, row := range x {
-		values = append(values, row[l])
-	}
-	return values
-}
-
 // The Jacobian is that of the map from the coordinates and six rigid motions to the positions, up to a constant.
 func TestInternalCoordinatesAndTheirJacobian(t *testing.T) {
 	m, tile := builtIn(t), testkit.Tile(t, 1)
@@ -58,7 +51,7 @@ func TestInternalCoordinatesAndTheirJacobian(t *testing.T) {
 	p := m.build(tile.Kernels, tile.Arena, z)
 	var excess [2]float64
 	for l := range excess {
-		at, x := lane(z, l), frame(lane(p.x, l))
+		at, x := testkit.Lane(z, l), frame(testkit.Lane(p.x, l))
 		if back := m.coordinates(nil, x); len(back) != 120 || !slices.EqualFunc(back, at, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
 			t.Fatalf("the coordinates come back as %v", back)
 		}

@@ -72,6 +72,14 @@ func Shaken(p *paths.Path, size float64) []float64 {
 	return params
 }
 
+// Lane returns one configuration of a tile.
+func Lane(x []kernels.Row, l int) (values []float64) {
+	for _, row := range x {
+		values = append(values, row[l])
+	}
+	return values
+}
+
 // Distance returns the largest difference between two tiles. It is NaN if either holds one.
 func Distance(a, b []kernels.Row) (largest float64) {
 	other := kernels.Flat(b)
