@@ -87,23 +87,17 @@ func linkMul(name string, link kernels.Link, flops float64) kernelCase {
 	}}
 }
 
-// convolution is 3 x 3 on lattices of 4 x 4 sites, or the gradient of its weights. An element is one output.
-func convolution(name string, channels int, gradient bool) kernelCase {
-	const extent, taps = 4, 9
-	field := extent * extent * channels
-	return kernelCase{name, 2 * taps * float64(channels), 16, 2, field, func(k kernels.Set, n int) func() {
-		y, x, scratch := operands(n)
-		w := weights(taps * channels * channels)
-		c := &kernels.Convolution{In: channels, Out: channels, Taps: taps, Reads: kernels.NewStencil(extent*extent*taps, func(i int) int {
-			return ((i/taps/extent+i%taps/3)%extent*extent + (i/taps+i%3)%extent) * channels
-		})}
+// layer is a batch of dense products, as in a network, or the gradient of their weights. An element is one output.
+func layer(name string, count, channels int, gradient bool) kernelCase {
+	size := count * channels
+	return kernelCase{name, 2 * float64(channels), 16, 2, size, func(k kernels.Set, _ int) func() {
+		y, x, _ := operands(size)
+		w, b := weights(size*channels), kernels.Batch{Count: count, In: channels, Out: channels, InStep: channels, OutStep: channels, MatrixStep: channels * channels}
 		return func() {
-			for i := 0; i < n; i += field {
-				if gradient {
-					k.WeightGradient(w, y[i:], x[i:], scratch, c)
-				} else {
-					k.Convolve(y[i:], w, x[i:], c)
-				}
+			if gradient {
+				k.Outer(w, y, x, b)
+			} else {
+				k.Dense(y, w, w, x, b)
 			}
 		}
 	}}
@@ -177,8 +171,10 @@ var cases = []kernelCase{
 			k.Nonbonded(factors, born, &energy[0], r, charges)
 		}
 	}},
-	convolution("convolution-32", 32, false),
-	convolution("weight-gradient-32", 32, true),
+	layer("dense-32", 4, 32, false),
+	layer("outer-32", 4, 32, true),
+	layer("dense-128", 1, 128, false),
+	layer("outer-128", 1, 128, true),
 	matMul("matmul-16", 16),
 	matMul("matmul-128", 128),
 }

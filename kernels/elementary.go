@@ -137,15 +137,6 @@ func (s Set) Exp(y, x []Row) {
 	apply(y, x, Exp)
 }
 
-// Logistic sets y = 1 / (1 + exp(-x)).
-func (s Set) Logistic(y, x []Row) {
-	if !s.plain(len(y)) {
-		mapRows(s.native.Logistic, y, x, elementaryTable)
-		return
-	}
-	apply(y, x, func(v float64) float64 { return 1 / (Exp(-v) + 1) })
-}
-
 // Log sets y = log(x).
 func (s Set) Log(y, x []Row) {
 	if !s.plain(len(y)) {

@@ -31,6 +31,11 @@ func TestElementaryFunctionsAreAccurate(t *testing.T) {
 				t.Fatalf("x = %v: got %v, want %v", x, pair[0], pair[1])
 			}
 		}
+		for _, v := range []float64{small, x} {
+			if !(math.Abs(logistic(v)*(1+math.Exp(-v))-1) < 1e-15) {
+				t.Fatalf("logistic(%v) = %v", v, logistic(v))
+			}
+		}
 		for _, angle := range []float64{small, x, 1e5 * x} {
 			sin, cos := sinCos(angle)
 			if !(math.Abs(sin-math.Sin(angle)) < 3e-16 && math.Abs(cos-math.Cos(angle)) < 3e-16) {

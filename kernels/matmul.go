@@ -31,7 +31,7 @@ func (s Set) MatMul(c []Row, a []float64, b []Row, p Product) {
 		return
 	}
 	var args asm.Args
-	args.N = [...]int{p.N, p.K, 8 * p.M, p.N * rowBytes, stepJ * rowBytes, stepI * rowBytes}
+	args.N = [len(args.N)]int{p.N, p.K, 8 * p.M, p.N * rowBytes, stepJ * rowBytes, stepI * rowBytes}
 	out(c, p.M*p.N)
 	in(a, p.K*p.M)
 	args.P[2] = in(b, p.K*p.N)

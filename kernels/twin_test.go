@@ -56,13 +56,28 @@ var uses = map[string]use{
 			s.MatMul(o.rows(p.M*p.N), o.weights(p.K*p.M), o.rows(p.K*p.N), p)
 		}
 	},
-	"Convolve": func(s Set, n int, o *operands) {
-		sites := 1 + n%5
-		c := Convolution{In: 1 + n%11, Out: 1 + 5*n%29, Taps: 1 + n%3}
-		c.Reads = NewStencil(sites*c.Taps, func(i int) int { return (i*i + 1) % sites * Padded(c.In) })
-		outputs, inputs := sites*Padded(c.Out), sites*Padded(c.In)
-		s.Convolve(o.rows(outputs), o.weights(c.Taps*c.In*Padded(c.Out)), o.rows(inputs), &c)
-		s.WeightGradient(o.weights(c.Taps*Padded(c.In)*Padded(c.Out)), o.rows(outputs), o.rows(inputs), o.rows(outputs), &c)
+	"Dense": func(s Set, n int, o *operands) {
+		b := Batch{Count: 1 + n%4, In: 1 + n%11, Out: 1 + 5*n%47}
+		b.InStep, b.OutStep, b.MatrixStep = b.In+n%2, b.Out+n%3, n%2*b.In*Padded(b.Out)
+		inputs, outputs, matrices := (b.Count-1)*b.InStep+b.In, (b.Count-1)*b.OutStep, (b.Count-1)*b.MatrixStep
+		s.Dense(o.rows(outputs+b.Out), o.weights(matrices+b.In*b.Out), o.weights(b.Out), o.rows(inputs), b)
+		s.Outer(o.weights(matrices+b.In*Padded(b.Out)), o.rows(outputs+Padded(b.Out)), o.rows(inputs), b)
+	},
+	"Winograd": func(s Set, n int, o *operands) {
+		for _, t := range []Transform{Spread, Collect, Uncollect} {
+			outputs, inputs := t.Shape()
+			lines := Lines{NewStencil(2*outputs, func(i int) int { return i * n }), NewStencil(2*inputs, func(i int) int { return i * i % 7 * n })}
+			s.Winograd(t, o.rows(2*outputs*n), o.rows(5*n), &lines, n)
+		}
+	},
+	"Channels": func(s Set, n int, o *operands) {
+		sites, channels := 1+n%5, 1+n
+		s.Moments(o.rows(2*channels), o.rows(sites*channels), o.rows(sites*channels))
+		s.Recombine(o.rows(sites*channels), o.rows(sites*channels), o.rows(3*channels))
+	},
+	"SiLU": func(s Set, n int, o *operands) {
+		s.SiLU(o.rows(n), nil, o.rows(n), Affine{})
+		s.SiLU(o.rows(3*n), o.rows(3*n), o.rows(3*n), Affine{o.rows(n), o.rows(n)})
 	},
 	"LinkMul": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
 		for _, form := range []Form{0, DaggerLeft, DaggerRight, Accumulate, Accumulate | DaggerLeft, Accumulate | DaggerRight} {

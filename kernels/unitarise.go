@@ -37,7 +37,7 @@ func (s Set) Unitarise(link Link, x []Row) {
 func (s Set) normalise(x []Row, n, rows, step int) {
 	if !s.plain(n) {
 		var c asm.Args
-		c.N, c.S[0], c.P[0] = [6]int{n, rows, step * rowBytes}, 1, out(x, (n-1)*step+rows)
+		c.N, c.S[0], c.P[0] = [len(c.N)]int{n, rows, step * rowBytes}, 1, out(x, (n-1)*step+rows)
 		asm.Call(s.native.Normalise, &c)
 		return
 	}

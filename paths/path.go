@@ -3,6 +3,7 @@ package paths
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // Base is the law that paths start from.
@@ -41,7 +42,7 @@ type Proposal struct {
 
 // Freeze fixes the parameters.
 func (p *Path) Freeze(params []float64) *Proposal {
-	q := &Proposal{p, make([]float64, p.Layout.Coefficients())}
+	q := &Proposal{p, sched.Numbers(p.Layout.Coefficients())}
 	q.Set(params)
 	return q
 }

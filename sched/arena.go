@@ -14,8 +14,13 @@ type Mark struct {
 	block, used int
 }
 
-// Blocks of this size start on a page, so that each row fills one cache line.
-const blockRows = 4096
+// blockRows returns the least size of a new block. Each starts on a page, so that a row fills one cache line.
+func (a *Arena) blockRows() int {
+	if a.top.block == 0 {
+		return hugeRows / 8
+	}
+	return hugeRows
+}
 
 // Rows returns n rows that hold anything.
 func (a *Arena) Rows(n int) []kernels.Row {
@@ -30,7 +35,7 @@ func (a *Arena) Rows(n int) []kernels.Row {
 		}
 		block := &a.blocks[a.top.block]
 		if a.top.used == 0 && len(*block) < size {
-			*block = make([]kernels.Row, max(size, blockRows))
+			*block = kernels.Rows(Numbers(kernels.Lanes * max(size, a.blockRows())))
 		}
 		if first := a.top.used; first+size <= len(*block) {
 			a.top.used += size

@@ -110,7 +110,7 @@ func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) e
 	terms, layout := o.terms(), o.proposal.Layout
 	err := o.each(w, len(o.shares), func(w *sched.Worker, share int) {
 		if o.shares[share] == nil {
-			o.shares[share] = make([]float64, layout.Coefficients())
+			o.shares[share] = sched.Numbers(kernels.Padded(layout.Coefficients()))
 		}
 		clear(o.shares[share])
 		weights, mark := w.Arena().Rows(2), w.Arena().Mark()
@@ -138,11 +138,8 @@ func (o *objective) sumShares(w *sched.Worker) error {
 	total := o.shares[0]
 	return o.each(w, (len(total)+piece-1)/piece, func(_ *sched.Worker, i int) {
 		first, end := i*piece, min((i+1)*piece, len(total))
-		sum := total[first:end]
 		for _, share := range o.shares[1:] {
-			for j, g := range share[first:end] {
-				sum[j] += g
-			}
+			kernels.Best().Axpy(kernels.Rows(total[first:end]), 1, kernels.Rows(share[first:end]))
 		}
 	})
 }

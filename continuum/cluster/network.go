@@ -19,22 +19,22 @@ type network struct {
 	*graph
 	width int
 
-	embed                *nn.Conv
+	embed                *nn.Network
 	layers               []layer
-	filter, byPair, head *nn.Conv
+	filter, byPair, head *nn.Network
 	gather, scatter      [2]autodiff.Routing // of features, at each end of the pairs
 	repeat               autodiff.Routing    // a pair's distance, to its radial channels
 	centres              autodiff.Param
 }
 
 type layer struct {
-	filter, send, mix, update *nn.Conv
+	filter, send, mix, update *nn.Network
 }
 
 func newNetwork(b *nn.Builder, g *graph, width, depth int) *network {
-	particles, pairs := nn.Pointwise(g.particles()), nn.Pointwise(len(g.pairs))
-	dense := func(on *autodiff.Grid, in, out int, gain float64) *nn.Conv {
-		return b.Conv(on, in, out, timeInputs, gain)
+	particles, pairs := g.particles(), len(g.pairs)
+	dense := func(sites, in, out int, gain float64) *nn.Network {
+		return b.Linear(sites, timeInputs, in, out, gain)
 	}
 	n := &network{
 		graph: g, width: width, embed: dense(particles, 3, width, 1),
@@ -70,15 +70,15 @@ func (n *network) inputs(t *paths.Tile, force autodiff.Var) (squashed, scalars a
 	size := dots(t, force, force)
 	t.Poly(size, &kernels.Quartic{forceScale * forceScale, 1}, size)
 	t.Power(size, size, -0.5)
-	squashed, scalars = times(t, size, 1, force), t.Zeros(kernels.Lanes*n.particles())
+	squashed, scalars = times(t, size, 1, force), t.Zeros(3*n.particles())
 	for c, pair := range [...][2]autodiff.Var{{t.X, t.X}, {t.X, squashed}, {squashed, squashed}} {
-		t.AddStrided(scalars.Slice(c, scalars.Len()), kernels.Lanes, dots(t, pair[0], pair[1]), 1, n.particles())
+		t.AddStrided(scalars.Slice(c, scalars.Len()), 3, dots(t, pair[0], pair[1]), 1, n.particles())
 	}
 	return squashed, scalars
 }
 
 // pass returns the features after one layer.
-func (n *network) pass(t *autodiff.Tape, l layer, features, radial, time autodiff.Var) autodiff.Var {
+func (n *network) pass(t *autodiff.Tape, l layer, features, radial autodiff.Var, time nn.Embedding) autodiff.Var {
 	filter, sent, received := l.filter.Apply(t, radial, time), l.send.Apply(t, features, time), t.Zeros(features.Len())
 	for end := range 2 {
 		message := t.Zeros(filter.Len())
@@ -102,7 +102,7 @@ type timed struct {
 func (n *timed) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	mean, logWidth = t.Zeros(n.Rows()), t.Zeros(n.Rows())
 	defer t.Release(t.Arena.Mark())
-	tape, time := &t.Tape, n.time.Var(&t.Tape)
+	tape, time := &t.Tape, n.time
 	displacements, squares := n.separations(t)
 	force, scalars := n.inputs(t, n.force(t, displacements, squares))
 	radial, features := n.radial(t, squares), n.embed.Apply(tape, scalars, time)
@@ -115,10 +115,10 @@ func (n *timed) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	n.gather[0].Add(tape, joint, features)
 	n.gather[1].Add(tape, joint, features)
 	t.Mul(joint, joint, n.filter.Apply(tape, radial, time))
-	n.push(t, mean, times(t, n.byPair.Apply(tape, joint, time), kernels.Lanes, displacements))
+	n.push(t, mean, times(t, n.byPair.Apply(tape, joint, time), 1, displacements))
 	head := n.head.Apply(tape, features, time)
-	t.Axpy(mean, 1, times(t, head, kernels.Lanes, force))
-	t.Axpy(mean, 1, times(t, head.Slice(1, head.Len()), kernels.Lanes, t.X))
-	t.Axpy(logWidth, 1, spread(t, head.Slice(2, head.Len()), kernels.Lanes, n.particles()))
+	t.Axpy(mean, 1, times(t, head, 3, force))
+	t.Axpy(mean, 1, times(t, head.Slice(1, head.Len()), 3, t.X))
+	t.Axpy(logWidth, 1, spread(t, head.Slice(2, head.Len()), 3, n.particles()))
 	return mean, logWidth
 }

@@ -57,7 +57,7 @@ type affine struct {
 func (a *affine) Draw(t *paths.Tile) {
 	y := a.draw(t)
 	interleaver.Apply(&t.Tape, y, false)
-	a.matrix.Matrix.Apply(&t.Tape, t.X, y, false)
+	a.matrix.Matrix.Apply(&t.Tape, t.X, y)
 	t.AddParam(t.X, 1, a.shift)
 }
 
@@ -65,7 +65,7 @@ func (a *affine) AddLogDensity(t *paths.Tile) {
 	centred, y := t.New(t.X.Len()), t.New(t.X.Len())
 	t.Scale(centred, 1, t.X)
 	t.AddParam(centred, -1, a.shift)
-	a.matrix.Inverse.Apply(&t.Tape, y, centred, false)
+	a.matrix.Inverse.Apply(&t.Tape, y, centred)
 	interleaver.Apply(&t.Tape, y, true)
 	a.addLogDensity(t, y)
 	t.AddParam(t.Work, -1, a.matrix.LogDet)
@@ -113,7 +113,9 @@ func (m *mixture) logShares(t *paths.Tile) autodiff.Var {
 	}
 	learned := shares.Slice(0, shares.Len()-m.wells)
 	total, all := m.logSum(t, learned), t.New(learned.Len())
-	t.Repeat(all, total)
+	for i := 0; i < all.Len(); i += total.Len() {
+		t.Scale(all.Slice(i, i+total.Len()), 1, total)
+	}
 	t.Axpy(learned, -1, all)
 	t.Poly(shares, &kernels.Quartic{math.Log(1 - guardShare), 1}, shares)
 	return shares

@@ -86,11 +86,11 @@ func (f *blend) Add(t *paths.Tile, y autodiff.Var, h float64) {
 }
 
 func (b *builder) law() paths.Law {
-	return &paths.Conditional{Net: &wellNet{b.MLP(1, hiddenUnits, 2), b.wells}}
+	return &paths.Conditional{Net: &wellNet{b.MLP(b.wells, 0, 1, hiddenUnits, 2), b.wells}}
 }
 
 type wellNet struct {
-	net   nn.MLP
+	net   *nn.Network
 	wells int
 }
 
@@ -101,10 +101,12 @@ func (n *wellNet) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	t.Logistic(sign, sign)
 	t.Poly(sign, &kernels.Quartic{-1, 2}, sign)
 	t.Mul(size, sign, x)
-	out := n.net.Apply(&t.Tape, size)
-	mean = out.Slice(0, n.wells)
+	out := n.net.Apply(&t.Tape, size, nil)
+	mean, logWidth = t.Zeros(n.wells), t.Zeros(n.wells)
+	t.AddStrided(mean, 1, out, 2, n.wells)
+	t.AddStrided(logWidth, 1, out.Slice(1, out.Len()), 2, n.wells)
 	t.Mul(mean, mean, sign)
-	return mean, out.Slice(n.wells, 2*n.wells)
+	return mean, logWidth
 }
 
 func (b *builder) linear() paths.Field {

@@ -20,7 +20,7 @@ const (
 func neural(dim int) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
 		n := system.ReadNeural(t, system.Neural{Stages: 16, Substeps: 4, Width: 128, Depth: 2, Step: 0.05})
-		size := n.Size(dim, 1, 1, 2, 2)
+		size := n.Size(dim, nil, 2, 2)
 		size.Tape, size.Coefficients = size.Tape+float64(dim*(30+16*n.Substeps)), size.Coefficients+12*float64(dim*n.Width)
 		return system.Recipe{
 			Train: system.PaperTraining(800, 4096, 2e-3, 1e-5, 0.05), Size: size,
@@ -33,7 +33,7 @@ func neuralPath(s *system.System, n system.Neural) *paths.Path {
 	b, dim := nn.Builder{Layout: &autodiff.Layout{}}, s.Rows()
 	p := &paths.Path{Target: s.Target, Base: paths.StandardBase(b.Layout, dim), Layout: b.Layout}
 	laws := n.Laws(dim, func() func(nn.Embedding) paths.Moments {
-		net := b.MLP(n.Channels(kernels.Padded(dim)+timeInputs, 2*dim)...)
+		net := b.MLP(1, timeInputs, n.Channels(dim, 2*dim)...)
 		return func(time nn.Embedding) paths.Moments { return &perceptron{net, time} }
 	})
 	for i := range n.Stages {
@@ -48,17 +48,13 @@ func neuralPath(s *system.System, n system.Neural) *paths.Path {
 
 // perceptron sees the configuration and the stage.
 type perceptron struct {
-	net  nn.MLP
+	net  *nn.Network
 	time nn.Embedding
 }
 
 func (m *perceptron) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	t.Forces++
-	dim := t.X.Len()
-	in := t.Zeros(kernels.Padded(dim) + timeInputs)
-	t.Axpy(in.Slice(0, dim), 1, t.X)
-	copy(in.Value[kernels.Padded(dim):], m.time)
-	out := m.net.Apply(&t.Tape, in)
+	dim, out := t.X.Len(), m.net.Apply(&t.Tape, t.X, m.time)
 	return out.Slice(0, dim), out.Slice(dim, 2*dim)
 }
 

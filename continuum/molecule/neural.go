@@ -5,7 +5,6 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
@@ -17,7 +16,7 @@ func (m *molecule) neural(temperature float64) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
 		from, rows := m.readPriorTemperature(t, temperature, temperature), len(m.kinds)
 		n := system.ReadNeural(t, system.Neural{Stages: 3, Substeps: 1, Width: 256, Depth: 2, Step: 0.1})
-		size := n.Size(rows, 1, 1, 3, float64(n.Substeps+3))
+		size := n.Size(rows, nil, 3, float64(n.Substeps+3))
 		size.Nanos, size.Tape, size.Coefficients = size.Nanos+30*m.nanos(), size.Tape+2*float64(m.Atoms*m.Atoms), size.Coefficients+float64(20*rows*n.Width)
 		return system.Recipe{
 			Train: system.PaperTraining(5000, 16, 5e-4, 1e-5, 0.01), Size: size, Equilibrium: true,
@@ -31,7 +30,7 @@ func (m *molecule) neural(temperature float64) system.Family {
 	}}
 }
 
-// inputs makes a network's input: the stiff coordinates, the torsions' sines and cosines, and the stage.
+// inputs makes a network's input: the stiff coordinates, and the torsions' sines and cosines.
 type inputs struct {
 	rows, torsions        int
 	stiff, angles, phases autodiff.Routing
@@ -48,8 +47,8 @@ func neuralPath(p *prior, n system.Neural) *paths.Path {
 		in.phases.Route(row, in.torsions)
 		in.torsions++
 	}
-	in.rows = kernels.Padded(rows + in.torsions)
-	net := func(outputs int) nn.MLP { return b.MLP(n.Channels(in.rows+timeInputs, outputs)...) }
+	in.rows = rows + in.torsions
+	net := func(outputs int) *nn.Network { return b.MLP(1, timeInputs, n.Channels(in.rows, outputs)...) }
 	force := net(rows)
 	laws := n.Laws(rows, func() func(nn.Embedding) paths.Moments {
 		net := net(2 * rows)
@@ -68,7 +67,7 @@ func neuralPath(p *prior, n system.Neural) *paths.Path {
 // timed is a network at one stage: a kick, or the moments of a law.
 type timed struct {
 	*inputs
-	net  nn.MLP
+	net  *nn.Network
 	time nn.Embedding
 	step autodiff.Param
 }
@@ -76,19 +75,18 @@ type timed struct {
 func (n *timed) apply(tile *paths.Tile) autodiff.Var {
 	tile.Forces++
 	t, rows := &tile.Tape, tile.X.Len()
-	in, angles, sines := t.Zeros(n.rows+timeInputs), t.Zeros(n.torsions), t.New(n.torsions)
+	in, angles, sines := t.Zeros(n.rows), t.Zeros(n.torsions), t.New(n.torsions)
 	n.stiff.Add(t, in, tile.X)
 	n.angles.Add(t, angles, tile.X)
 	t.Scale(angles, scales[torsionKind], angles)
 	t.SinCos(sines, in.Slice(rows, rows+n.torsions), angles)
 	n.phases.Add(t, in, sines)
-	copy(in.Value[n.rows:], n.time)
-	return n.net.Apply(t, in)
+	return n.net.Apply(t, in, n.time)
 }
 
 func (n *timed) Add(t *paths.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
-	t.AddFilter(p, h, n.step, n.apply(t).Slice(0, p.Len()))
+	t.AddFilter(p, h, n.step, n.apply(t))
 }
 
 func (n *timed) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {

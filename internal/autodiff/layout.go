@@ -1,6 +1,10 @@
 package autodiff
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/kernels"
+)
 
 // Param names a run of coefficients.
 type Param struct {
@@ -69,4 +73,31 @@ func (s direct) pull(_, coefGradient, gradient []float64) {
 	for i, g := range coefGradient[s.at : s.at+s.n] {
 		gradient[s.from+i] += g
 	}
+}
+
+// Derived adds parameters, and a number of coefficients that a map makes from them. The coefficients start a row.
+func (l *Layout) Derived(initial []float64, coefficients int, m Map) Param {
+	l.size = kernels.Padded(l.size)
+	s := derived{l.reserve(coefficients), Param{len(l.initial), len(initial)}, m}
+	l.initial, l.sources = append(l.initial, initial...), append(l.sources, s)
+	return s.coef
+}
+
+// Map is [Layout.Expand] and [Layout.Pull] for one part of a model.
+type Map interface {
+	Expand(params, coef []float64)
+	Pull(coefGradient, gradient []float64)
+}
+
+type derived struct {
+	coef, params Param
+	Map
+}
+
+func (p Param) of(x []float64) []float64 { return x[p.at : p.at+p.n] }
+
+func (s derived) expand(params, coef []float64) { s.Expand(s.params.of(params), s.coef.of(coef)) }
+
+func (s derived) pull(_, coefGradient, gradient []float64) {
+	s.Pull(s.coef.of(coefGradient), s.params.of(gradient))
 }

@@ -62,15 +62,7 @@ func (t *Tape) SiLU(y, x Var) {
 	if t.Recording() {
 		slope = t.slope(y, x)
 	}
-	defer t.Arena.Release(t.Arena.Mark())
-	k, gate := t.Kernels, t.Arena.Rows(x.Len())
-	k.Logistic(gate, x.Value)
-	k.Mul(y.Value, x.Value, gate)
-	if slope != nil {
-		copy(slope, gate)
-		k.Poly(gate, &kernels.Quartic{1, -1}, gate)
-		k.MulAdd(slope, y.Value, gate)
-	}
+	t.Kernels.SiLU(y.Value, slope, x.Value, kernels.Affine{})
 }
 
 // Softplus sets y = log(1 + exp(x)).

@@ -112,7 +112,7 @@ func (t *Tape) Take(y Var) []kernels.Row {
 }
 
 // Values returns the coefficients of p.
-func (t *Tape) Values(p Param) []float64 { return t.Coef[p.at : p.at+p.n] }
+func (t *Tape) Values(p Param) []float64 { return p.of(t.Coef) }
 
 // Gradient returns where the adjoints of p's coefficients are summed.
-func (t *Tape) Gradient(p Param) []float64 { return t.gradient[p.at : p.at+p.n] }
+func (t *Tape) Gradient(p Param) []float64 { return p.of(t.gradient) }

@@ -1,4 +1,3 @@
-// Package nn has the layers of neural networks, on tiles. Layers know nothing of any target.
 package nn
 
 import (
@@ -8,65 +7,22 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Builder adds layers to a layout, and draws their first weights.
-type Builder struct {
-	Layout *autodiff.Layout
-	Random kernels.Stream
+// dense multiplies each site by the same matrix.
+type dense struct {
+	matrix *matrices
+	batch  kernels.Batch
 }
 
-// uniform draws n numbers between -bound and bound.
-func (b *Builder) uniform(n int, bound float64) []float64 {
-	rows := make([]kernels.Row, (n+kernels.Lanes-1)/kernels.Lanes)
-	kernels.Go().Uniform(rows, &b.Random)
-	kernels.Go().Poly(rows, &kernels.Quartic{-bound, 2 * bound}, rows)
-	return kernels.Flat(rows)[:n]
+func (b *Builder) dense(sites, conditions, in, out int, gain float64) layer {
+	bound := gain / math.Sqrt(float64(in+conditions))
+	d := &dense{b.matrices(in, out, 1, 1, bound, func(_, _ int) float64 { return 1 }), kernels.Batch{Count: sites, In: in, Out: out, InStep: in, OutStep: out}}
+	return layer{in: in, out: out, weights: d, bias: b.conditional(out, conditions, bound)}
 }
 
-// Dense is an affine map of channels. Each channel is a block of equally many rows, which are treated alike.
-type Dense struct {
-	weights, bias *autodiff.Matrix
+func (d *dense) forward(t *autodiff.Tape, y, x []kernels.Row, bias []float64) {
+	t.Kernels.Dense(y, t.Values(d.matrix.weights), bias, x, d.batch)
 }
 
-// Dense adds a layer whose weights and biases start uniform within gain / sqrt(in).
-func (b *Builder) Dense(in, out int, gain float64) *Dense {
-	bound := gain / math.Sqrt(float64(in))
-	return &Dense{b.Layout.Matrix(in, out, b.uniform(in*out, bound)), b.Layout.Matrix(1, out, b.uniform(out, bound))}
-}
-
-// Apply returns the layer's output.
-func (d *Dense) Apply(t *autodiff.Tape, x autodiff.Var) autodiff.Var {
-	columns := x.Len() / d.weights.In
-	y := t.New(d.weights.Out * columns)
-	d.bias.Apply(t, y, ones(t, columns), false)
-	d.weights.Apply(t, y, x, true)
-	return y
-}
-
-func ones(t *autodiff.Tape, n int) autodiff.Var {
-	v := t.New(n)
-	for i := range v.Value {
-		v.Value[i] = kernels.Fill(1)
-	}
-	return v
-}
-
-// MLP is dense layers with SiLU between them.
-type MLP []*Dense
-
-// MLP adds a network with the given numbers of channels, from input to output. Its output starts at zero.
-func (b *Builder) MLP(channels ...int) MLP {
-	var m MLP
-	for i := 1; i < len(channels)-1; i++ {
-		m = append(m, b.Dense(channels[i-1], channels[i], 1))
-	}
-	return append(m, b.Dense(channels[len(channels)-2], channels[len(channels)-1], 0))
-}
-
-// Apply returns the network's output.
-func (m MLP) Apply(t *autodiff.Tape, x autodiff.Var) autodiff.Var {
-	for _, layer := range m[:len(m)-1] {
-		x = layer.Apply(t, x)
-		t.SiLU(x, x)
-	}
-	return m[len(m)-1].Apply(t, x)
+func (d *dense) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row) {
+	d.matrix.backward(t, xAdjoint, yAdjoint, x, zeros(t, d.batch.In), d.batch)
 }

@@ -43,9 +43,9 @@ func (n Neural) Time(stage, size int) nn.Embedding {
 	return nn.Sinusoidal((float64(stage)+0.5)/float64(n.Stages), size, 3*float64(n.Stages))
 }
 
-// Channels returns those of an MLP, from its input to its padded output.
+// Channels returns those of a network, from its input to its output.
 func (n Neural) Channels(in, out int) []int {
-	return slices.Concat([]int{in}, slices.Repeat([]int{n.Width}, n.Depth), []int{kernels.Padded(out)})
+	return slices.Concat([]int{in}, slices.Repeat([]int{n.Width}, n.Depth), []int{out})
 }
 
 // StepSize adds the learned step size of a stage, as a filter on the rows of a momentum.
@@ -75,14 +75,17 @@ func (s standard) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	return t.Zeros(int(s)), t.Zeros(int(s))
 }
 
-// Size returns the size of a proposal with a number of convolutional networks, each of which runs up to evaluations
-// times in a stage. A dense network has one site and one tap.
-func (n Neural) Size(state, sites, taps, networks int, evaluations float64) Size {
-	weights := float64(taps*n.Width) * (float64((n.Depth-1)*n.Width) + 32)
+// Size returns the size of a proposal with a number of convolutional networks on a lattice, each of which runs up to
+// evaluations times in a stage. A dense network has a lattice without axes.
+func (n Neural) Size(state int, extents []int, networks int, evaluations float64) Size {
+	weights, sites, patches, points := float64(n.Width)*(float64((n.Depth-1)*n.Width)+32), 1.0, 1.0, 1.0
+	for _, extent := range extents {
+		sites, patches, points = sites*float64(extent), patches*float64((extent+3)/4), 6*points
+	}
 	return Size{
-		Nanos: float64(n.Stages*sites) * evaluations * weights / 30, Moves: 2 * n.Stages, State: state,
-		Tape:         float64(sites) * evaluations * float64(6*n.Depth*n.Width+200),
-		Coefficients: 2*float64(networks)*weights + float64(n.Stages)*float64(state),
+		Nanos: float64(n.Stages) * evaluations * patches * points * weights / 20, Moves: 2 * n.Stages, State: state,
+		Tape:         sites*(evaluations*float64(n.Depth*n.Width+200)+float64((n.Depth+3)*n.Width)) + 3*points*float64(n.Width),
+		Coefficients: 2*float64(networks)*points*weights + float64(n.Stages)*float64(state),
 	}
 }
 

@@ -14,11 +14,12 @@ type Entries struct {
 	Scale, Axpy, Mul, MulAdd, Poly, AddLanes, Select  Entry
 	Filter, AddFilter, AddFilters                     Entry
 	Sum, SumProducts, WeightedSquares, Dots           Entry
-	Exp, Logistic, Log, SinCos                        Entry
+	Exp, Log, SinCos, Logistic, SiLU                  Entry
 	Philox, BoxMuller                                 Entry
 	Phi4                                              Entry
 	MatRow, MatPanel                                  Entry
-	ConvolveFour, ConvolvePanel, OuterOne, OuterTwo   Entry
+	DenseRow, DensePanel, DenseDouble, Outer          Entry // DenseDouble is 0 in sets without the registers for it
+	Spread, Collect, Uncollect, Moments, Recombine    Entry
 	MulU1, MulSU2, MulSU3, DaggerMulSU3, MulDaggerSU3 Entry
 	SubgroupPart, SubgroupMul                         Entry
 	BoostU1, BoostSU2, TiltU1, TiltSU2                Entry
@@ -30,13 +31,11 @@ type Entries struct {
 
 	// PanelHeight is the number of output rows that one call of MatPanel computes.
 	PanelHeight int
-	// VectorLanes is the number of float64 in a vector.
-	VectorLanes int
 }
 
 // Args carries a kernel's operands. The comment above each kernel says what they mean.
 type Args struct {
 	P [6]unsafe.Pointer
-	N [6]int
+	N [7]int
 	S [5]float64
 }

@@ -30,3 +30,12 @@
 #define rowB(body) body(0, Y13); body(32, Y14)
 #define addRowB VADDPD Y13, Y11, Y11; VADDPD Y14, Y12, Y12
 #define sumLanes(p) VADDPD Y12, Y11, Y15; sumFour(p)
+
+#define fmaFrom(o, p, a, d) broadcast(o, p, Y15); fma(Y15, a, d)
+#define TURN_FOUR(o, p, a, b, c, d) \
+	VMOVUPD (o)(p), X8; VINSERTF128 $1, (o+2*ROW)(p), Y8, Y8; \
+	VMOVUPD (o+ROW)(p), X9; VINSERTF128 $1, (o+3*ROW)(p), Y9, Y9; \
+	VMOVUPD (o+16)(p), X10; VINSERTF128 $1, (o+16+2*ROW)(p), Y10, Y10; \
+	VMOVUPD (o+16+ROW)(p), X11; VINSERTF128 $1, (o+16+3*ROW)(p), Y11, Y11; \
+	VUNPCKLPD Y9, Y8, a; VUNPCKHPD Y9, Y8, b; VUNPCKLPD Y11, Y10, c; VUNPCKHPD Y11, Y10, d
+#define turn(p) TURN_FOUR(0, p, Y0, Y1, Y2, Y3); TURN_FOUR(32, p, Y4, Y5, Y6, Y7)

@@ -30,3 +30,15 @@
 #define rowB(body) body(0, Z13)
 #define addRowB VADDPD Z13, Z11, Z11
 #define sumLanes(p) VEXTRACTF64X4 $1, Z11, Y12; VADDPD Y12, Y11, Y15; sumFour(p)
+
+#define fmaFrom(o, p, a, d) VFMADD231PD.BCST (o)(p), a, d
+
+// The even and the odd lanes of two rows go apart, and then twice the even and the odd quarters of two vectors.
+#define TURN_LANES(i, p, even, odd) load(ROW*i, p, Z8); load(ROW*(i+1), p, Z9); VUNPCKLPD Z9, Z8, even; VUNPCKHPD Z9, Z8, odd
+#define TURN_QUARTERS(a, b, even, odd) VSHUFF64X2 $0x88, b, a, even; VSHUFF64X2 $0xDD, b, a, odd
+#define TURN_HALF(a, b, c, d, first, second, third, fourth) \
+	TURN_QUARTERS(a, b, Z8, Z9); TURN_QUARTERS(c, d, Z10, Z11); \
+	TURN_QUARTERS(Z8, Z10, first, third); TURN_QUARTERS(Z9, Z11, second, fourth)
+#define turn(p) \
+	TURN_LANES(0, p, Z0, Z1); TURN_LANES(2, p, Z2, Z3); TURN_LANES(4, p, Z4, Z5); TURN_LANES(6, p, Z6, Z7); \
+	TURN_HALF(Z0, Z2, Z4, Z6, Z0, Z2, Z4, Z6); TURN_HALF(Z1, Z3, Z5, Z7, Z1, Z3, Z5, Z7)

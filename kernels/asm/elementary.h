@@ -62,21 +62,6 @@ loop:
 	repeat(N0, loop)
 	finish
 
-// P0 = 1 / (1 + exp(-P1))
-KERNEL(Logistic, Entries_Logistic)
-	EXP_SETUP
-	constant(ONE, v6); constant(SIGN, v7)
-	vectors(N0)
-loop:
-	load(0, P1, v0)
-	xor(v0, v7, v0)
-	EXP
-	add(v1, v6, v1); div(v6, v1, v1)
-	store(v1, 0, P0)
-	advance(VECTOR, P0); advance(VECTOR, P1)
-	repeat(N0, loop)
-	finish
-
 // Splits a positive normal v0 into a factor near 1, left in v0, and a power of two, left in v1. v2 is scratch.
 #define LOG_SPLIT \
 	constant(LOG_BIAS, v2); addInt(v0, v2, v0); \

@@ -6,10 +6,13 @@
 #include "filter.h"
 #include "reduce.h"
 #include "elementary.h"
+#include "activation.h"
 #include "random.h"
 #include "phi4.h"
 #include "matmul.h"
-#include "convolve.h"
+#include "dense.h"
+#include "winograd.h"
+#include "channels.h"
 #include "links.h"
 #include "subgroup.h"
 #include "sphere.h"
@@ -19,5 +22,4 @@
 #include "peak.h"
 
 DATA ENTRIES+Entries_PanelHeight(SB)/8, $PANEL
-DATA ENTRIES+Entries_VectorLanes(SB)/8, $(VECTOR/8)
 GLOBL ENTRIES(SB), RODATA|NOPTR, $Entries__size

@@ -90,6 +90,8 @@
 #define narrow(a, d) ENCODE(0x0EA12800, a, v0, d) // XTN V3.2S, V1.2D
 #define widenMul(a, b, d) ENCODE(0x2EA0C000, a, b, d) // UMULL V3.2D, V1.2S, V2.2S
 #define spread(a, d) ENCODE(0x4E080400, a, v0, d) // DUP V3.2D, V1.D[0]
+#define firsts(a, b, d) ENCODE(0x4EC03800, a, b, d) // ZIP1 V3.2D, V1.2D, V2.2D
+#define seconds(a, b, d) ENCODE(0x4EC07800, a, b, d) // ZIP2 V3.2D, V1.2D, V2.2D
 #define sumPair(a, d) ENCODE(0x7E70D800, a, v0, d) // FADDP D3, V1.2D
 
 #define load(o, p, d) FMOVQ (o)(p), d(NAME)
@@ -98,12 +100,15 @@
 #define move(a, d) or(a, a, d)
 #define zero(d) xor(d, d, d)
 #define horner(x, o, p, d) load(o, p, v31); fma(d, x, v31); move(v31, d)
+#define fmaFrom(o, p, a, d) broadcast(o, p, v31); fma(v31, a, d)
 #define xor3(a, b, d) xor(b, d, d); xor(a, d, d)
 #define mulWords(a, b, d) narrow(a, v30); narrow(b, v31); widenMul(v30, v31, d)
 
 #define rowA(body) body(0, v16); body(16, v17); body(32, v18); body(48, v19)
 #define rowB(body) body(0, v20); body(16, v21); body(32, v22); body(48, v23)
 #define addRowB add(v16, v20, v16); add(v17, v21, v17); add(v18, v22, v18); add(v19, v23, v19)
+#define TURN_TWO(o, p, a, b) load(o, p, v8); load(ROW+o, p, v9); firsts(v8, v9, a); seconds(v8, v9, b)
+#define turn(p) TURN_TWO(0, p, v0, v1); TURN_TWO(16, p, v2, v3); TURN_TWO(32, p, v4, v5); TURN_TWO(48, p, v6, v7)
 #define sumLanes(p) \
 	add(v16, v18, v30); \
 	add(v17, v19, v31); \

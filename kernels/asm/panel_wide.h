@@ -7,7 +7,7 @@
 #define PANEL_LOAD(i, a, b) VMOVUPD (T1), a; VMOVUPD (T1)(T0*1), b; advanceBy(T3, T1)
 #define PANEL_STORE(i, a, b) VMOVUPD a, (T1); VMOVUPD b, (T1)(T0*1); advanceBy(T3, T1)
 #define LAST_LOAD(i, a, b) load(0, T1, a); advanceBy(T3, T1)
-#define LAST_FMA(i, a, b) VFMADD231PD.BCST (8*i)(T1), v0, a
+#define LAST_FMA(i, a, b) fmaFrom(8*i, T1, v0, a)
 #define LAST_STORE(i, a, b) store(a, 0, T1); advanceBy(T3, T1)
 
 KERNEL(MatPanel, Entries_MatPanel)

@@ -25,6 +25,7 @@
 //   add(a, b, d)  sub(a, b, d)  mul(a, b, d)  div(a, b, d)  sqrt(a, d)
 //   fma(a, b, d)            d += a*b
 //   fnma(a, b, d)           d -= a*b
+//   fmaFrom(o, p, a, d)     d += a * the float64 at o(p)
 //   horner(x, o, p, d)      d = d*x + the vector at o(p)
 //   atLeast(a, d)           d = max(d, a), and a NaN in d stays; atMost likewise
 //   less(a, b, d)           d = all ones where a < b
@@ -40,6 +41,7 @@
 //   rowA(body), rowB(body)  body(o, r) for each vector of a row: o is its offset and r its share of a row of
 //                           registers that keeps its value. There are two such rows, A and B
 //   addRowB                 row A += row B
+//   turn(p)                 v0..v7 = lanes 0 to 7 of as many rows at p as a vector has numbers. v8..v11 are scratch
 //   sumLanes(p)             adds ((0+4)+(2+6))+((1+5)+(3+7)) of the lanes of row A to the float64 at p
 
 #define ROW 64

@@ -70,7 +70,7 @@ func (f *features) routeScalars() {
 	f.channels = len(scalars)
 	for site := range f.shape.Sites() {
 		for c, s := range scalars {
-			channel, link, trace := site*kernels.Padded(f.channels)+c, site, 2*(4*site+s.source+s.direction)
+			channel, link, trace := site*f.channels+c, site, 2*(4*site+s.source+s.direction)
 			if s.source == 2 {
 				link = 2*site + s.direction
 			}
@@ -102,7 +102,7 @@ func (f *features) of(tile *paths.Tile) (scalars autodiff.Var, bases [basisCount
 	sources := [...]autodiff.Var{p, f.square.of(t, p, p), f.withStaple.of(t, u, staples)}
 
 	sites := f.shape.Sites()
-	scalars = t.Zeros(sites * kernels.Padded(f.channels))
+	scalars = t.Zeros(sites * f.channels)
 	traces := t.Zeros(8 * sites)
 	for i, source := range sources {
 		f.traces[i].Add(t, traces, source)

@@ -5,7 +5,6 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
@@ -22,7 +21,7 @@ func (h theory) neural() system.Family {
 		if h.N == 3 {
 			batch = 8
 		}
-		size := n.Size(h.links()*h.Rows(), h.shape.Sites(), 9, 5, float64(n.Substeps+4))
+		size := n.Size(h.links()*h.Rows(), h.shape, 5, float64(n.Substeps+4))
 		size.Tape += 40 * float64(n.Substeps+4) * float64(size.State)
 		return system.Recipe{
 			Train: system.PaperTraining(8000, batch, 1e-3, 5e-5, 0.01), Size: size,
@@ -35,19 +34,22 @@ func (h theory) neural() system.Family {
 type equivariant struct {
 	*features
 	spread [basisCount]autodiff.Routing // output channel 2*i + mu of a site, to the generators of its link mu
+	widths autodiff.Routing             // a number for each link, to its generators
 }
 
 func neuralPath(w *wilson, n system.Neural) *paths.Path {
-	b, grid, e := nn.Builder{Layout: &autodiff.Layout{}}, nn.Circular(w.shape), &equivariant{features: newFeatures(w.geometry)}
+	b, box, e := nn.Builder{Layout: &autodiff.Layout{}}, nn.NewBox(w.shape), &equivariant{features: newFeatures(w.geometry)}
 	for row := range w.Tangents() {
 		for i, link := 0, row/w.Link.Generators(); i < basisCount; i++ {
-			e.spread[i].Route(row, link/2*kernels.Lanes+2*i+link%2)
+			e.spread[i].Route(row, link/2*2*basisCount+2*i+link%2)
 		}
+		e.widths.Route(row, row/w.Link.Generators())
 	}
-	vectorNet := func() *nn.CNN { return b.CNN(grid, e.channels, n.Width, n.Depth, 2*basisCount, timeInputs) }
-	force := vectorNet()
+	vectorNet := func() *nn.Network { return b.CNN(box, timeInputs, n.Channels(e.channels, 2*basisCount)...) }
+	force, shallow := vectorNet(), n
+	shallow.Depth--
 	laws := n.Laws(w.Tangents(), func() func(nn.Embedding) paths.Moments {
-		mean, width := vectorNet(), b.CNN(grid, e.channels, n.Width, n.Depth-1, 2, timeInputs)
+		mean, width := vectorNet(), b.CNN(box, timeInputs, shallow.Channels(e.channels, 2)...)
 		return func(time nn.Embedding) paths.Moments { return &netMoments{e, mean, width, time} }
 	})
 	p := &paths.Path{Target: w, Base: base{w}, Layout: b.Layout}
@@ -72,7 +74,7 @@ func (e *equivariant) combine(t *paths.Tile, y, weights autodiff.Var, bases *[ba
 
 type netKick struct {
 	*equivariant
-	net  *nn.CNN
+	net  *nn.Network
 	time nn.Embedding
 	step autodiff.Param
 }
@@ -82,13 +84,13 @@ func (k *netKick) Add(t *paths.Tile, p autodiff.Var, h float64) {
 	t.Forces++
 	scalars, bases := k.of(t)
 	force := t.Zeros(p.Len())
-	k.combine(t, force, k.net.Apply(&t.Tape, scalars, k.time.Var(&t.Tape)), &bases)
+	k.combine(t, force, k.net.Apply(&t.Tape, scalars, k.time), &bases)
 	t.AddFilter(p, h, k.step, force)
 }
 
 type netMoments struct {
 	*equivariant
-	mean, logWidth *nn.CNN
+	mean, logWidth *nn.Network
 	time           nn.Embedding
 }
 
@@ -97,8 +99,7 @@ func (m *netMoments) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	mean, logWidth = t.Zeros(m.Tangents()), t.Zeros(m.Tangents())
 	defer t.Release(t.Arena.Mark())
 	scalars, bases := m.of(t)
-	time := m.time.Var(&t.Tape)
-	m.combine(t, mean, m.mean.Apply(&t.Tape, scalars, time), &bases)
-	m.spread[0].Add(&t.Tape, logWidth, m.logWidth.Apply(&t.Tape, scalars, time))
+	m.combine(t, mean, m.mean.Apply(&t.Tape, scalars, m.time), &bases)
+	m.widths.Add(&t.Tape, logWidth, m.logWidth.Apply(&t.Tape, scalars, m.time))
 	return mean, logWidth
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
@@ -31,7 +30,7 @@ func neural(points []couplings) system.Family {
 		shape := points[0].shape
 		return system.Recipe{
 			Train: system.PaperTraining(20000, 64, 1e-3, 1e-5, 0.01), Shared: true,
-			Size: n.Size(shape.Sites(), shape.Sites(), nn.Circular(shape).Taps, 5, float64(n.Substeps+5)),
+			Size: n.Size(shape.Sites(), shape, 5, float64(n.Substeps+5)),
 			Build: func(point int, s *system.System) system.Design {
 				at := newNetworks(n, s.Target.(*target), low, high).path
 				p := at(points[point].kappa)
@@ -51,22 +50,15 @@ type networks struct {
 	low, high float64
 	layout    *autodiff.Layout
 	base      paths.Base
-	kick      *scalarNet
+	kick      *nn.Network
 	laws      func(nn.Embedding) (forward, reverse paths.Law)
 	steps     []autodiff.Param
 	flips     []*paths.Flip
 }
 
 func newNetworks(n system.Neural, t *target, low, high float64) *networks {
-	b, grid, sites := nn.Builder{Layout: &autodiff.Layout{}}, nn.Circular(t.shape), t.Rows()
-	var in, out autodiff.Routing
-	for site := range sites {
-		in.Route(site*kernels.Lanes, site)
-		out.Route(site, site*kernels.Lanes)
-	}
-	net := func() *scalarNet {
-		return &scalarNet{b.CNN(grid, 1, n.Width, n.Depth, 1, timeInputs+kappaInputs), &in, &out}
-	}
+	b, box, sites := nn.Builder{Layout: &autodiff.Layout{}}, nn.NewBox(t.shape), t.Rows()
+	net := func() *nn.Network { return b.CNN(box, timeInputs+kappaInputs, n.Channels(1, 1)...) }
 	m := &networks{Neural: n, target: t, low: low, high: high, layout: b.Layout, base: paths.StandardBase(b.Layout, sites), kick: net()}
 	m.laws = n.Laws(sites, func() func(nn.Embedding) paths.Moments {
 		mean, width := net(), net()
@@ -93,38 +85,24 @@ func (m *networks) path(kappa float64) *paths.Path {
 	return p
 }
 
-// scalarNet maps the field to another.
-type scalarNet struct {
-	net     *nn.CNN
-	in, out *autodiff.Routing
-}
-
-func (s *scalarNet) apply(t *paths.Tile, e nn.Embedding) autodiff.Var {
-	t.Forces++
-	y := t.Zeros(t.X.Len())
-	defer t.Release(t.Arena.Mark())
-	x := t.Zeros(t.X.Len() * kernels.Lanes)
-	s.in.Add(&t.Tape, x, t.X)
-	s.out.Add(&t.Tape, y, s.net.Apply(&t.Tape, x, e.Var(&t.Tape)))
-	return y
-}
-
 type netMoments struct {
-	mean, logWidth *scalarNet
+	mean, logWidth *nn.Network
 	embedding      nn.Embedding
 }
 
 func (m *netMoments) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
-	return m.mean.apply(t, m.embedding), m.logWidth.apply(t, m.embedding)
+	t.Forces += 2
+	return m.mean.Apply(&t.Tape, t.X, m.embedding), m.logWidth.Apply(&t.Tape, t.X, m.embedding)
 }
 
 type netKick struct {
-	net       *scalarNet
+	net       *nn.Network
 	embedding nn.Embedding
 	step      autodiff.Param
 }
 
 func (k *netKick) Add(t *paths.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
-	t.AddFilter(p, h, k.step, k.net.apply(t, k.embedding))
+	t.Forces++
+	t.AddFilter(p, h, k.step, k.net.Apply(&t.Tape, t.X, k.embedding))
 }

@@ -33,7 +33,7 @@ func (s *soften) Map(t *paths.Tile, inverse bool, h float64) {
 	t.Poly(near, &s.nearness, t.X.Slice(0, 1))
 	t.Exp(near, near)
 	t.Poly(near, &kernels.Quartic{-0.45 * sign, sign}, near) // about its mean, so that the typical width stays
-	s.filter.Apply(&t.Tape, gain, near, false)
+	s.filter.Apply(&t.Tape, gain, near)
 	t.AddSum(t.Work, h, gain)
 	t.Exp(gain, gain)
 	t.Mul(others, others, gain)

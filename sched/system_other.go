@@ -7,3 +7,5 @@ import "runtime"
 func affinity() []int { return firstCPUs(runtime.NumCPU()) }
 
 func pin(int) {}
+
+func adviseHuge([]byte) {}

@@ -31,3 +31,6 @@ func pin(cpu int) {
 	mask.Set(cpu)
 	_ = unix.SchedSetaffinity(0, &mask) // a worker that is not pinned still works
 }
+
+// adviseHuge asks for huge pages. Memory works as well without them.
+func adviseHuge(memory []byte) { _ = unix.Madvise(memory, unix.MADV_HUGEPAGE) }

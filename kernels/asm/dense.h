@@ -1,0 +1,70 @@
+// Dense layers on one tile each, and the gradient of their weights.
+
+// For each of N0 products and N3 panels of outputs: P0 = the biases at P3 + the weights at P1 times N1 rows at P2.
+// Steps in bytes: N2 for a term in P1. From one product to the next, N4 in P0 beyond the panels, N5 in P2 and N6 in P1.
+#define DENSE(height, block) \
+	count(2, P4); \
+product: \
+	setInt(0, P5); count(3, T3); \
+panel: \
+	block; \
+	advance(ROW*height, P0); advance(8*height, P5); \
+	repeat(T3, panel); \
+	count(4, T0); advanceBy(T0, P0); count(5, T0); advanceBy(T0, P2); count(6, T0); advanceBy(T0, P1); \
+	repeat(N0, product); \
+	finish
+#define DENSE_BLOCK(terms, start, term, keep) \
+	copyInt(P3, T1); advanceBy(P5, T1); start; \
+	copyInt(P1, T1); advanceBy(P5, T1); copyInt(P2, T2); copyInt(N1, T0); \
+terms: \
+	term; \
+	advanceBy(P4, T1); next(T2); \
+	repeat(T0, terms); \
+	keep
+
+#define ROW_START(o, r) broadcast(0, T1, r)
+#define ROW_TERM broadcast(0, T1, v0); rowA(MAT_FMA)
+KERNEL(DenseRow, Entries_DenseRow)
+	DENSE(1, DENSE_BLOCK(terms, rowA(ROW_START), ROW_TERM, rowA(MAT_STORE)))
+
+#ifdef WIDE
+#include "dense_wide.h"
+#else
+#include "dense_narrow.h"
+#endif
+
+// For each of N0 products, N1 blocks of eight rows at P2, and each row at P1: the next row of P0 += for each row of the
+// block, the sum over lanes of its product with that row. There are 4*N2 + N3 rows at P1. From one product to the
+// next, the steps in bytes are N4 in P0 and N5 in P2, both beyond the blocks, and N6 in P1.
+#define OUTER_LANES(f) f(0, v0); f(8, v1); f(16, v2); f(24, v3); f(32, v4); f(40, v5); f(48, v6); f(56, v7)
+#define OUTER_ONE(o, v) fmaFrom(o, T1, v, v8)
+#define OUTER_FOUR(o, v) OUTER_ONE(o, v); fmaFrom(ROW+o, T1, v, v9); fmaFrom(2*ROW+o, T1, v, v10); fmaFrom(3*ROW+o, T1, v, v11)
+KERNEL(Outer, Entries_Outer)
+product:
+	copyInt(N1, P5)
+block:
+	setInt(ROW/VECTOR, P4)
+vector:
+	turn(P2)
+	copyInt(P0, P3); copyInt(P1, T1)
+	count(2, T0); ifZero(T0, rest)
+four:
+	load(0, P3, v8); load(ROW, P3, v9); load(2*ROW, P3, v10); load(3*ROW, P3, v11)
+	OUTER_LANES(OUTER_FOUR)
+	store(v8, 0, P3); store(v9, ROW, P3); store(v10, 2*ROW, P3); store(v11, 3*ROW, P3)
+	advance(4*ROW, P3); advance(4*ROW, T1)
+	repeat(T0, four)
+rest:
+	count(3, T0); ifZero(T0, done)
+one:
+	load(0, P3, v8); OUTER_LANES(OUTER_ONE); store(v8, 0, P3)
+	next(P3); next(T1)
+	repeat(T0, one)
+done:
+	advance(VECTOR, P0); advance(ROW*VECTOR/8, P2)
+	repeat(P4, vector)
+	copyInt(P3, P0); advance(VECTOR-ROW, P0)
+	repeat(P5, block)
+	count(4, T0); advanceBy(T0, P0); count(5, T0); advanceBy(T0, P2); count(6, T0); advanceBy(T0, P1)
+	repeat(N0, product)
+	finish
