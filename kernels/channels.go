@@ -19,12 +19,12 @@ func byChannel(rows, channels int) (c asm.Args) {
 // Moments sets the first half of sums to each channel's sum over sites of x, and the second half to that of x*z.
 func (s Set) Moments(sums, x, z []Row) {
 	channels := len(sums) / 2
+	clear(sums)
 	if c := byChannel(len(x), channels); s.native != nil {
 		c.P[0], c.P[1], c.P[2] = out(sums, 2*channels), in(x, len(x)), in(z, len(x))
 		asm.Call(s.native.Moments, &c)
 		return
 	}
-	clear(sums)
 	for i := range x {
 		plain, products := &sums[i%channels], &sums[channels+i%channels]
 		for l, v := range &x[i] {

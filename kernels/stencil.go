@@ -1,6 +1,10 @@
 package kernels
 
-import "math"
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/kernels/asm"
+)
 
 // Stencil is a list of rows of a field.
 type Stencil struct {
@@ -10,15 +14,18 @@ type Stencil struct {
 
 // NewStencil makes the list of row(i) for i below n.
 func NewStencil(n int, row func(i int) int) Stencil {
-	st := Stencil{offsets: make([]uint32, n)}
+	st := Stencil{offsets: make([]uint32, 0, n)}
 	for i := range n {
-		r := row(i)
-		if r < 0 || r > math.MaxUint32/rowBytes {
-			panic("kernels: stencil row out of range")
-		}
-		st.offsets[i], st.last = uint32(r*rowBytes), max(st.last, r)
+		st.add(row(i))
 	}
 	return st
+}
+
+func (st *Stencil) add(row int) {
+	if row < 0 || row > math.MaxUint32/rowBytes {
+		panic("kernels: stencil row out of range")
+	}
+	st.offsets, st.last = append(st.offsets, uint32(row*rowBytes)), max(st.last, row)
 }
 
 // Len returns the length of the list.
@@ -28,3 +35,32 @@ func (st Stencil) Len() int { return len(st.offsets) }
 func (st Stencil) Slice(first, end int) Stencil { return Stencil{st.offsets[first:end], st.last} }
 
 func (st Stencil) row(i int) int { return int(st.offsets[i] / rowBytes) }
+
+// Routes lists rows that are written and rows that are read.
+type Routes struct {
+	To, From Stencil
+}
+
+// Add adds one row to each list.
+func (r *Routes) Add(to, from int) {
+	r.To.add(to)
+	r.From.add(from)
+}
+
+// AddRows adds, route after route, a run of that many rows of x to one of y.
+func (s Set) AddRows(y, x []Row, r *Routes, run int) {
+	n := r.To.Len()
+	if !s.plain(n * run) {
+		var c asm.Args
+		c.N[0], c.N[1] = n, run
+		c.P[0], c.P[1], c.P[2], c.P[3] = out(y, r.To.last+run), in(x, r.From.last+run), in(r.To.offsets, n), in(r.From.offsets, n)
+		asm.Call(s.native.AddRows, &c)
+		return
+	}
+	for i := range n {
+		ys := Flat(y[r.To.row(i):][:run])
+		for j, v := range Flat(x[r.From.row(i):][:run]) {
+			ys[j] += v
+		}
+	}
+}

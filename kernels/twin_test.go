@@ -66,7 +66,7 @@ var uses = map[string]use{
 	"Winograd": func(s Set, n int, o *operands) {
 		for _, t := range []Transform{Spread, Collect, Uncollect} {
 			outputs, inputs := t.Shape()
-			lines := Lines{NewStencil(2*outputs, func(i int) int { return i * n }), NewStencil(2*inputs, func(i int) int { return i * i % 7 * n })}
+			lines := Routes{NewStencil(2*outputs, func(i int) int { return i * n }), NewStencil(2*inputs, func(i int) int { return i * i % 7 * n })}
 			s.Winograd(t, o.rows(2*outputs*n), o.rows(5*n), &lines, n)
 		}
 	},
@@ -74,6 +74,9 @@ var uses = map[string]use{
 		sites, channels := 1+n%5, 1+n
 		s.Moments(o.rows(2*channels), o.rows(sites*channels), o.rows(sites*channels))
 		s.Recombine(o.rows(sites*channels), o.rows(sites*channels), o.rows(3*channels))
+	},
+	"AddRows": func(s Set, n int, o *operands) {
+		s.AddRows(o.rows(n+2), o.rows(n+4), &Routes{NewStencil(5, func(i int) int { return i % 3 }), NewStencil(5, func(i int) int { return i })}, n)
 	},
 	"SiLU": func(s Set, n int, o *operands) {
 		s.SiLU(o.rows(n), nil, o.rows(n), Affine{})

@@ -43,13 +43,9 @@ func (t Transform) of(v *[6]float64) [6]float64 {
 	}
 }
 
-// Lines lists, line after line, the first rows of the outputs and of the inputs of a transform.
-type Lines struct {
-	To, From Stencil
-}
-
-// Winograd transforms runs of that many rows along each line. A line may overwrite its own inputs.
-func (s Set) Winograd(t Transform, y, x []Row, lines *Lines, run int) {
+// Winograd transforms runs of that many rows along each line of outputs and inputs that is listed.
+// A line may overwrite its own inputs.
+func (s Set) Winograd(t Transform, y, x []Row, lines *Routes, run int) {
 	outputs, inputs := t.Shape()
 	n := lines.To.Len() / outputs
 	if !s.plain(n * run) {

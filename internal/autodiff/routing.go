@@ -5,35 +5,23 @@ import "github.com/nhmc-batch/nhmc/kernels"
 // Routing is a fixed linear map that adds rows of one variable to rows of another.
 type Routing struct {
 	Width  int // the rows that go along with each route; 0 is 1
-	routes [][2]int32
+	routes kernels.Routes
 }
 
 // Route makes the map add row from to row to.
-func (r *Routing) Route(to, from int) { r.routes = append(r.routes, [2]int32{int32(to), int32(from)}) }
+func (r *Routing) Route(to, from int) { r.routes.Add(to, from) }
 
 // Add adds the map of x to y, which must be another variable.
 func (r *Routing) Add(t *Tape, y, x Var) {
 	if t.Recording() {
 		t.Push(Node{Rule: r, Y: y, X: x})
 	}
-	for _, route := range r.routes {
-		r.add(t, y.Value[route[0]:], x.Value[route[1]:])
-	}
+	t.Kernels.AddRows(y.Value, x.Value, &r.routes, max(1, r.Width))
 }
 
 // Backward implements Rule.
 func (r *Routing) Backward(t *Tape, n *Node) {
-	for _, route := range r.routes {
-		r.add(t, n.X.Adjoint[route[1]:], n.Y.Adjoint[route[0]:])
-	}
-}
-
-func (r *Routing) add(t *Tape, y, x []kernels.Row) {
-	if r.Width > 1 {
-		t.Kernels.Axpy(y[:r.Width], 1, x)
-	} else {
-		addRow(&y[0], &x[0])
-	}
+	t.Kernels.AddRows(n.X.Adjoint, n.Y.Adjoint, &kernels.Routes{To: r.routes.From, From: r.routes.To}, max(1, r.Width))
 }
 
 // AddStrided adds x[i*xStep] to y[i*yStep], for i below n.

@@ -9,6 +9,9 @@ type Box struct {
 	sites, taps, points int
 	patches             int
 	routes              map[int]*routes // by the channels of a field
+
+	neighbours []int          // by site and tap
+	folding    kernels.Routes // each of those to its site
 }
 
 // NewBox returns the lattice with these extents.
@@ -17,7 +20,20 @@ func NewBox(extents []int) *Box {
 	for _, extent := range extents {
 		b.sites, b.taps, b.points, b.patches = b.sites*extent, 3*b.taps, 6*b.points, (extent+3)/4*b.patches
 	}
+	for i := range b.sites * b.taps {
+		b.neighbours = append(b.neighbours, b.neighbour(i/b.taps, i%b.taps))
+		b.folding.Add(b.neighbours[i], i)
+	}
 	return b
+}
+
+func (b *Box) neighbour(site, tap int) (found int) {
+	for axis, stride := len(b.extents)-1, 1; axis >= 0; axis-- {
+		extent := b.extents[axis]
+		found += (site%extent + tap%3 - 1 + extent) % extent * stride
+		site, tap, stride = site/extent, tap/3, stride*extent
+	}
+	return found
 }
 
 // share returns that of a tap in the matrix at a point.
@@ -52,8 +68,8 @@ type routes struct {
 	channels int
 	step     int // rows from one point to the next. It is odd, so that points do not share their cache sets
 
-	field  [3][]kernels.Lines // by transform and patch
-	points [3][]kernels.Lines // by transform, for each slower axis
+	field  [3][]kernels.Routes // by transform and patch
+	points [3][]kernels.Routes // by transform, for each slower axis
 }
 
 func (b *Box) route(channels int) *routes {
@@ -69,10 +85,10 @@ func (b *Box) route(channels int) *routes {
 			return kernels.NewStencil(n*len(starts), func(i int) int { return row(starts[i/n] + i%n*stride) })
 		}
 		sixes, kept := lines(all, 6, atPoint), lines(collected, 6, atPoint)
-		add := func(to *[3][]kernels.Lines, inputs, outputs kernels.Stencil) {
-			to[kernels.Spread] = append(to[kernels.Spread], kernels.Lines{To: sixes, From: inputs})
-			to[kernels.Collect] = append(to[kernels.Collect], kernels.Lines{To: outputs, From: kept})
-			to[kernels.Uncollect] = append(to[kernels.Uncollect], kernels.Lines{To: kept, From: outputs})
+		add := func(to *[3][]kernels.Routes, inputs, outputs kernels.Stencil) {
+			to[kernels.Spread] = append(to[kernels.Spread], kernels.Routes{To: sixes, From: inputs})
+			to[kernels.Collect] = append(to[kernels.Collect], kernels.Routes{To: outputs, From: kept})
+			to[kernels.Uncollect] = append(to[kernels.Uncollect], kernels.Routes{To: kept, From: outputs})
 		}
 		if stride > 1 {
 			add(&r.points, sixes, lines(collected, 4, atPoint))

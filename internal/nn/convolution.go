@@ -16,10 +16,19 @@ type convolution struct {
 }
 
 func (b *Builder) convolution(box *Box, conditions, in, out int, gain float64) layer {
-	c := &convolution{Box: box, x: box.route(in), y: box.route(out)}
-	c.matrices = b.matrices(in, out, box.taps, box.points, gain/math.Sqrt(float64(box.taps*in)), box.share)
-	c.batch = kernels.Batch{Count: box.points, In: in, Out: out, InStep: c.x.step, OutStep: c.y.step, MatrixStep: c.matrices.size}
-	return layer{in: in, out: out, weights: c, bias: b.conditional(out, conditions, gain/math.Sqrt(float64(max(1, conditions))))}
+	l, bound := layer{in: in, out: out}, gain/math.Sqrt(float64(box.taps*in))
+	switch {
+	case in == 1:
+		l.weights = fromOne{box, b.bySite(box.sites, box.taps, out, bound)}
+	case out == 1:
+		l.weights = toOne{box, b.bySite(box.sites, in, box.taps, bound)}
+	default:
+		c := &convolution{Box: box, matrices: b.matrices(in, out, box.taps, box.points, bound, box.share), x: box.route(in), y: box.route(out)}
+		c.batch = kernels.Batch{Count: box.points, In: in, Out: out, InStep: c.x.step, OutStep: c.y.step, MatrixStep: c.matrices.size}
+		l.weights = c
+	}
+	l.bias = b.conditional(out, conditions, gain/math.Sqrt(float64(max(1, conditions))))
+	return l
 }
 
 func (c *convolution) room(t *autodiff.Tape, r *routes) []kernels.Row {

@@ -15,8 +15,12 @@ type dense struct {
 
 func (b *Builder) dense(sites, conditions, in, out int, gain float64) layer {
 	bound := gain / math.Sqrt(float64(in+conditions))
-	d := &dense{b.matrices(in, out, 1, 1, bound, func(_, _ int) float64 { return 1 }), kernels.Batch{Count: sites, In: in, Out: out, InStep: in, OutStep: out}}
-	return layer{in: in, out: out, weights: d, bias: b.conditional(out, conditions, bound)}
+	return layer{in: in, out: out, weights: b.bySite(sites, in, out, bound), bias: b.conditional(out, conditions, bound)}
+}
+
+func (b *Builder) bySite(sites, in, out int, bound float64) *dense {
+	matrix := b.matrices(in, out, 1, 1, bound, func(_, _ int) float64 { return 1 })
+	return &dense{matrix, kernels.Batch{Count: sites, In: in, Out: out, InStep: in, OutStep: out}}
 }
 
 func (d *dense) forward(t *autodiff.Tape, y, x []kernels.Row, bias []float64) {

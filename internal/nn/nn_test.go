@@ -29,25 +29,21 @@ func tape(l *autodiff.Layout, params []float64) *autodiff.Tape {
 	return t
 }
 
-func neighbour(extents []int, site, tap int) (found int) {
-	for axis, stride := len(extents)-1, 1; axis >= 0; axis-- {
-		extent := extents[axis]
-		found += (site%extent + tap%3 - 1 + extent) % extent * stride
-		site, tap, stride = site/extent, tap/3, stride*extent
-	}
-	return found
-}
-
 func TestConvolutionIsTheSumOverTaps(t *testing.T) {
-	const in, out = 3, 10
-	for _, extents := range [][]int{{2}, {9}, {4, 4}, {6, 3}, {8, 5}, {2, 5, 4}, {2, 3, 2, 5}} {
+	for i := range 21 {
+		extents := [][]int{{2}, {9}, {4, 4}, {6, 3}, {8, 5}, {2, 5, 4}, {2, 3, 2, 5}}[i/3]
+		in, out := [...]int{3, 1, 9}[i%3], [...]int{10, 10, 1}[i%3]
 		b, box := Builder{Layout: &autodiff.Layout{}}, NewBox(extents)
 		net := b.CNN(box, 0, in, out)
 		params, x := noise(1, len(b.Layout.Initial())), kernels.Rows(noise(2, box.sites*in*kernels.Lanes))
 		for row, got := range net.Apply(tape(b.Layout, params), autodiff.Var{Value: x}, nil).Value {
 			want := params[box.taps*in*out+row%out]
 			for term := range box.taps * in {
-				want += params[term*out+row%out] * x[neighbour(extents, row/out, term/in)*in+term%in][5]
+				w := params[term*out+row%out]
+				if out == 1 {
+					w = params[term%in*box.taps+box.taps-1-term/in]
+				}
+				want += w * x[box.neighbour(row/out, term/in)*in+term%in][5]
 			}
 			if !(math.Abs(got[5]-want) < 1e-11) {
 				t.Fatalf("%v, row %d: got %v, want %v", extents, row, got[5], want)

@@ -77,3 +77,16 @@ loop:
 	next(P0); next(P1)
 	repeat(N0, loop)
 	finish
+
+// For each of the N0 byte offsets that P2 lists into P0, and that P3 lists into P1: add N1 rows of P1 to those of P0.
+#define ADD_ROW(o, r) load(o, T1, r); load(o, T2, v0); add(r, v0, r); store(r, o, T1)
+KERNEL(AddRows, Entries_AddRows)
+route:
+	address(0, P2, P0, T1); address(0, P3, P1, T2); copyInt(N1, T0)
+row:
+	rowA(ADD_ROW)
+	next(T1); next(T2)
+	repeat(T0, row)
+	advance(4, P2); advance(4, P3)
+	repeat(N0, route)
+	finish
