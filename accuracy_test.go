@@ -100,7 +100,7 @@ func TestPhi4AgreesWithPublishedValues(t *testing.T) {
 		}
 
 		// Deep in the broken phase, a chain that keeps its phase must say so.
-		if agree(t, p, references, "snis", "imh"); p.Methods["hmc"].Verdict == "ok" {
+		if agree(t, p, references, corrections...); p.Methods["hmc"].Verdict == "ok" {
 			t.Error("HMC is called reliable, though it cannot change sign")
 		}
 	}

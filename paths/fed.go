@@ -7,6 +7,7 @@ import "github.com/nhmc-batch/nhmc/kernels"
 type Fed struct {
 	*Proposal
 	Chain  Sampler
+	Skip   int // transitions of the chain between two paths, beside the one that each step makes
 	BurnIn int // steps in which only the chain runs
 }
 
@@ -23,7 +24,12 @@ func (s Fed) Start(t *Tile, state []kernels.Row) { s.Chain.Start(t, state) }
 func (s Fed) Step(t *Tile, state []kernels.Row, step int, records []kernels.Row) (Sample, bool) {
 	const mostRecords = 3
 	next := t.Save(state)
-	end, ok := s.Chain.Step(t, next, step, t.Arena.Rows(mostRecords))
+	theirs, mark := t.Arena.Rows(mostRecords), t.Arena.Mark()
+	for i := 0; i < s.Skip && step >= s.BurnIn; i++ {
+		s.Chain.Step(t, next, step, theirs)
+		t.Arena.Release(mark)
+	}
+	end, ok := s.Chain.Step(t, next, step, theirs)
 	if ok && step >= s.BurnIn {
 		s.Begin(t)
 		copy(t.X.Value, end.X)

@@ -9,15 +9,23 @@ import (
 // HMC is plain Hamiltonian Monte Carlo, the baseline. Each tile tunes its step size and its number of steps during
 // burn-in, and holds both fixed afterwards.
 type HMC struct {
-	bridge   *Blend
+	bridge   Bridge
+	start    Source
 	observer Observer
 	columns  []Column
 	burnIn   int
 }
 
-// NewHMC returns chains on b's target that start from its reference. The observer says what should decorrelate.
-func NewHMC(b *Blend, observer Observer, burnIn int) *HMC {
-	return &HMC{b, observer, observer.Columns(), burnIn}
+// fixed is a target as a bridge that is the same at every level.
+type fixed struct{ Target }
+
+func (f fixed) EnergyAt(t *Tile, _ float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	f.Energy(t, x, energy, force)
+}
+
+// NewHMC returns chains on a target that begin at draws of start. The observer says what should decorrelate.
+func NewHMC(target Target, start Source, observer Observer, burnIn int) *HMC {
+	return &HMC{fixed{target}, start, observer, observer.Columns(), burnIn}
 }
 
 // StateRows implements [Sampler].
@@ -33,8 +41,8 @@ func (s *HMC) view(state []kernels.Row) (point, tuning) {
 // Start implements [Sampler].
 func (s *HMC) Start(t *Tile, state []kernels.Row) {
 	at, tune := s.view(state)
-	s.bridge.From.Draw(t, at.X)
-	s.bridge.Energy(t, at.X, at.Energy, at.force)
+	s.start.Draw(t, at.X)
+	s.bridge.EnergyAt(t, 1, at.X, at.Energy, at.force)
 	tune.start(8)
 }
 

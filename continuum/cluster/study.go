@@ -45,7 +45,7 @@ func Read(t keys.Table) system.Study {
 
 func open(s *target, frames []float64) *system.System {
 	opened := &system.System{
-		Target: s, Observer: s, Reference: s,
+		Target: s, Observer: s, Start: s,
 		Observables: []estimate.Observable{{Name: columns[0].Name}, {Name: columns[1].Name, Column: 1}},
 	}
 	if frames != nil {

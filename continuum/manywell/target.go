@@ -75,7 +75,7 @@ func (s *target) wells() int { return s.Rows() / 2 }
 func (s *target) open() *system.System {
 	one, wells := solveWell(), float64(s.wells())
 	return &system.System{
-		Target: s, Observer: s, Reference: &paths.Isotropic{Flat: s.Flat, Width: 1},
+		Target: s, Observer: s, Start: &paths.Isotropic{Flat: s.Flat, Width: 1},
 		LogZ:  new(wells * (one.logZ + math.Log(2*math.Pi)/2)),
 		Exact: exactSampler{},
 		Observables: []estimate.Observable{

@@ -42,7 +42,10 @@ func (m *molecule) annealing(name string, temperature float64, transported bool)
 					schedule.Flow = flow{p.target}
 				}
 				d := system.Tuned(schedule)
-				d.Chain = p.chain
+				if d.Chain = p.chain; m.prior == nil {
+					const forcesInTransition = 100 // so the prior gets about as much time as the paths
+					d.Skip = stages * substeps / forcesInTransition
+				}
 				return d
 			},
 		}

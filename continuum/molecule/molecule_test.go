@@ -155,7 +155,7 @@ func TestEnergiesAndForcesAreOpenMMs(t *testing.T) {
 			}
 		}
 		s := m.between(300, 300)
-		if testkit.Force(t, &system.System{Target: s, Reference: s}); len(m.kinds) != 3*m.Atoms-6-len(m.Constraints) || len(reference.Frames) == 0 {
+		if testkit.Force(t, &system.System{Target: s, Start: s}); len(m.kinds) != 3*m.Atoms-6-len(m.Constraints) || len(reference.Frames) == 0 {
 			t.Errorf("%s has %d coordinates", name, len(m.kinds))
 		}
 	}

@@ -30,7 +30,7 @@ func (p *prior) chain(sample system.Chains) paths.Sampler {
 		return &runs{p, sample}
 	}
 	start := p.between(p.from, p.from)
-	return paths.NewHMC(&paths.Blend{Target: start, From: start}, start, sample.BurnIn)
+	return paths.NewHMC(start, start, start, sample.BurnIn)
 }
 
 // frames returns the pool that training and the starts of chains draw from. Without the user's, a short run makes one.

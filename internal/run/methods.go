@@ -30,16 +30,17 @@ func pullback(p *point) paths.Sampler {
 }
 
 func hmc(p *point) paths.Sampler {
-	return paths.NewHMC(p.system.Blend(), p.system.Observer, p.job.Sample.BurnIn)
+	return paths.NewHMC(p.system.Target, p.system.Start, p.system.Observer, p.job.Sample.BurnIn)
 }
 
 func fed(p *point) paths.Sampler {
-	return paths.Fed{Proposal: p.proposal, Chain: p.design.Chain(system.Chains{Count: p.job.Sample.Chains, BurnIn: p.job.Sample.BurnIn}), BurnIn: p.job.Sample.BurnIn}
+	chains := system.Chains{Count: p.job.Sample.Chains, BurnIn: p.job.Sample.BurnIn}
+	return paths.Fed{Proposal: p.proposal, Chain: p.design.Chain(chains), Skip: p.design.Skip, BurnIn: chains.BurnIn}
 }
 
 func heatBath(p *point) paths.Sampler {
 	s := p.system
-	return &paths.HeatBath{Target: s.Target, Source: s.Reference, Sweeper: s.Sweeper, Observer: s.Observer, Level: 1, BurnIn: p.job.Sample.BurnIn}
+	return &paths.HeatBath{Target: s.Target, Source: s.Start, Sweeper: s.Sweeper, Observer: s.Observer, Level: 1, BurnIn: p.job.Sample.BurnIn}
 }
 
 // method is a way to sample, and to estimate from the samples of its draws.

@@ -6,15 +6,19 @@ import (
 	"github.com/nhmc-batch/nhmc/train"
 )
 
-// Anneal returns the family of HMC relax moves along a system's straight bridge. The arguments are the rows of a
-// configuration, the defaults of the keys, and the step size that tuning starts from.
+// Anneal returns the family of HMC relax moves along the straight bridge from a system's Start, which must be a
+// [paths.Reference]. The arguments are the rows of a configuration, the defaults of the keys, and the step size
+// that tuning starts from.
 func Anneal(rows, stages, substeps int, step float64) Family {
 	return Family{"anneal", func(t keys.Table) Recipe {
 		stages, substeps := Stages(t, stages), Substeps(t, substeps)
 		return Recipe{
 			Train: train.Options{Steps: 12, Batch: 128},
 			Size:  Size{Nanos: float64(rows+8) * float64(stages*(substeps+1)), Moves: 2 * stages / rows, State: rows, Coefficients: float64(2 * stages)},
-			Build: func(_ int, s *System) Design { return Tuned(s.Blend().Schedule(stages, substeps, step)) },
+			Build: func(_ int, s *System) Design {
+				blend := &paths.Blend{Target: s.Target, From: s.Start.(paths.Reference)}
+				return Tuned(blend.Schedule(stages, substeps, step))
+			},
 		}
 	}}
 }

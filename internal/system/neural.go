@@ -69,6 +69,18 @@ func (n Neural) Laws(rows int, build func() func(nn.Embedding) paths.Moments) fu
 	}
 }
 
+// Damped scales the outputs of a law's networks down. Adam moves every weight by about its rate, and that noise in
+// each of many means and widths would otherwise add up to much of the work.
+type Damped struct{ Net paths.Moments }
+
+// Moments implements [paths.Moments].
+func (d Damped) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+	mean, logWidth = d.Net.Moments(t)
+	t.Scale(mean, 0.3, mean)
+	t.Scale(logWidth, 0.1, logWidth)
+	return mean, logWidth
+}
+
 type standard int
 
 func (s standard) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {

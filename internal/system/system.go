@@ -38,7 +38,7 @@ type System struct {
 	paths.Target
 	paths.Observer
 
-	Reference   paths.Reference // where chains start. Only Blend needs its energy to be normalised
+	Start       paths.Source // of chains
 	Observables []estimate.Observable
 	LogZ        *float64     // nil if it is not known
 	Exact       paths.Source // nil if there is no exact sampler. No proposal may use it
@@ -59,9 +59,6 @@ type Measured struct {
 	Kept     Kept
 	Tile     *paths.Tile // with a stream of its own
 }
-
-// Blend returns the straight bridge from the system's reference to its target.
-func (s *System) Blend() *paths.Blend { return &paths.Blend{Target: s.Target, From: s.Reference} }
 
 // Family is a kind of proposal.
 type Family struct {
@@ -98,6 +95,7 @@ type Design struct {
 	// the base's log Z if it is known.
 	Chain    func(Chains) paths.Sampler
 	BaseLogZ *float64
+	Skip     int // see [paths.Fed]
 }
 
 // Chains is how many chains a job has, and how many of their steps it discards.

@@ -13,12 +13,12 @@ import (
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// Force checks a system's force against the derivative of its energy, at draws of its reference.
+// Force checks a system's force against the derivative of its energy, where its chains start.
 func Force(t *testing.T, s *system.System) {
 	t.Helper()
 	tile := Tile(t, 1)
 	x := tile.Arena.Rows(s.Rows())
-	s.Reference.Draw(tile, x)
+	s.Start.Draw(tile, x)
 	if mismatch := paths.ForceMismatch(tile, s.Target, x); !(mismatch < 1e-6) {
 		t.Errorf("the force differs from the energy's derivative by %g of its size", mismatch)
 	}
@@ -124,7 +124,7 @@ func NoAllocations(t *testing.T, s *system.System, p *paths.Path) {
 	tile, proposal := Tile(t, 4), p.Freeze(p.Layout.Initial())
 	for _, sampler := range []paths.Sampler{
 		paths.Independent{Proposal: proposal}, paths.IMH{Proposal: proposal}, paths.RoundTrip{Proposal: proposal},
-		paths.NewHMC(s.Blend(), s.Observer, 2),
+		paths.NewHMC(s.Target, s.Start, s.Observer, 2),
 	} {
 		state, out := make([]kernels.Row, sampler.StateRows()), make([]kernels.Row, 3+len(s.Columns()))
 		sampler.Start(tile, state)

@@ -63,7 +63,7 @@ func (h theory) annealing(name string, betas []float64, transported bool) system
 				}
 				d := system.Tuned(schedule)
 				d.BaseLogZ, d.Chain = h.exact(from)["log_z"], func(c system.Chains) paths.Sampler {
-					return &paths.HeatBath{Target: w, Source: haar{w}, Sweeper: w, Observer: s.Observer, BurnIn: c.BurnIn}
+					return &paths.HeatBath{Target: w, Source: haar{w.geometry}, Sweeper: w, Observer: s.Observer, BurnIn: c.BurnIn}
 				}
 				return d
 			},
@@ -101,7 +101,7 @@ type base struct{ *wilson }
 
 func (b base) Draw(t *paths.Tile) {
 	const sweeps = 40
-	haar(b).Draw(t, t.X.Value)
+	haar{b.geometry}.Draw(t, t.X.Value)
 	var change kernels.Row
 	for i := 0; b.from > 0 && i < sweeps; i++ {
 		b.HeatBath(t, 0, t.X.Value, &change, false)

@@ -144,7 +144,7 @@ func TestSweepsAccountForTheirEnergy(t *testing.T) {
 func TestHMCKeepsItsMeasure(t *testing.T) {
 	each(t, []string{"3x2x2"}, func(t *testing.T, s *system.System, _ *paths.Path, tile *paths.Tile, _ []kernels.Row) {
 		const burnIn = 100
-		chain := paths.NewHMC(s.Blend(), s.Observer, burnIn)
+		chain := paths.NewHMC(s.Target, s.Start, s.Observer, burnIn)
 		state, records, mark := make([]kernels.Row, chain.StateRows()), make([]kernels.Row, 2), tile.Arena.Mark()
 		chain.Start(tile, state)
 		var factors []float64
@@ -182,7 +182,7 @@ func TestLinksStayInTheGroupForMillionsOfUpdates(t *testing.T) {
 func TestChargeIsTheSumOfAngles(t *testing.T) {
 	s, _ := testkit.Open(t, Reader(groups.U1()), "anneal", "[target]\nshape = [17, 12]\nbeta = 1")
 	tile, x, shape := testkit.Tile(t, 1), make([]kernels.Row, s.Rows()), s.Target.(*wilson).shape
-	s.Reference.Draw(tile, x)
+	s.Start.Draw(tile, x)
 	var want kernels.Row
 	for l := range want {
 		angle := func(site, mu int) float64 { return math.Atan2(x[4*site+2*mu+1][l], x[4*site+2*mu][l]) }

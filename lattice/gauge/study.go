@@ -53,7 +53,7 @@ func (h theory) open(beta float64) *system.System {
 	geometry := newGeometry(h)
 	target, exact := &wilson{geometry, 0, beta}, h.exact(beta)
 	s := &system.System{
-		Target: target, Observer: newObserver(geometry), Reference: haar{&wilson{geometry, 0, 0}}, Sweeper: target,
+		Target: target, Observer: newObserver(geometry), Start: haar{geometry}, Sweeper: target,
 		LogZ: exact["log_z"], Observables: h.observables(exact),
 	}
 	if h.hasCharge() {

@@ -101,7 +101,7 @@ func (g *geometry) force(t *paths.Tile, force []kernels.Row, beta float64, x []k
 	}
 }
 
-// haar is the Haar measure, which is the action at beta = 0.
-type haar struct{ *wilson }
+// haar is the Haar measure.
+type haar struct{ *geometry }
 
 func (h haar) Draw(t *paths.Tile, x []kernels.Row) { h.Haar(t.Kernels, x, &t.Random) }

@@ -76,3 +76,20 @@ func (p pair) logDensity(t *paths.Tile, u autodiff.Var) autodiff.Var {
 	t.Poly(sum, &kernels.Quartic{math.Log(p.share / 2), 1}, sum)
 	return sum
 }
+
+// mirror is a move that turns so many rows to their negative in half of the paths. The base is symmetric, so it adds no
+// work. Without it, a round trip in the broken phase would keep its sign.
+type mirror int
+
+func (m mirror) Forward(t *paths.Tile) { m.Reverse(t) }
+
+func (m mirror) Reverse(t *paths.Tile) {
+	signs, x := t.New(int(m)), t.X.Slice(0, int(m))
+	for l, u := range t.Uniform(1)[0] {
+		signs.Value[0][l] = math.Copysign(1, u-0.5)
+	}
+	for i := 1; i < len(signs.Value); i *= 2 {
+		copy(signs.Value[i:], signs.Value[:i])
+	}
+	t.Mul(x, x, signs)
+}

@@ -23,7 +23,7 @@ func guided(points []couplings) system.Family {
 			Train: training,
 			Size: system.Size{
 				Nanos: 2.5 * float64(sites) * float64(stages*substeps),
-				Moves: stages + 3, State: 2*sites + 1,
+				Moves: stages + 4, State: 2*sites + 1,
 				Tape: float64(sites) * float64(6*substeps+16), Coefficients: 11 * float64(sites) * float64(stages),
 			},
 			Build: func(point int, s *system.System) system.Design {
@@ -43,7 +43,7 @@ func guidedPath(m *meanField, target paths.Target, stages, substeps int) *paths.
 	basis := filterBasis(m.k2)
 	b := builder{newFrame(m), &autodiff.Layout{}, basis, &autodiff.Basis{Knots: basis.Knots, Place: basis.Place[1:]}}
 	p := &paths.Path{Target: target, Base: b.base(), Extra: b.sites + 1, Layout: b.layout}
-	p.Moves = append(p.Moves, paths.Transport{Bijection: b.soften()}, enter{b.frame})
+	p.Moves = append(p.Moves, mirror(b.sites), paths.Transport{Bijection: b.soften()}, enter{b.frame})
 	for i := range stages {
 		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
 	}

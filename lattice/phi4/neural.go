@@ -62,7 +62,7 @@ func newNetworks(n system.Neural, t *target, low, high float64) *networks {
 	m := &networks{Neural: n, target: t, low: low, high: high, layout: b.Layout, base: paths.StandardBase(b.Layout, sites), kick: net()}
 	m.laws = n.Laws(sites, func() func(nn.Embedding) paths.Moments {
 		mean, width := net(), net()
-		return func(e nn.Embedding) paths.Moments { return &netMoments{mean, width, e} }
+		return func(e nn.Embedding) paths.Moments { return system.Damped{Net: &netMoments{mean, width, e}} }
 	})
 	for range n.Stages {
 		m.steps, m.flips = append(m.steps, n.StepSize(b.Layout, sites)), append(m.flips, system.StageFlip(b.Layout, sites, 1, 0))

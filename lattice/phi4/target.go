@@ -38,7 +38,7 @@ func (c couplings) open() *system.System {
 	exact := c.exact()
 	return &system.System{
 		Target: t, Observer: t, LogZ: exact.logZ,
-		Reference: &paths.Isotropic{Flat: t.Flat, Width: math.Sqrt(c.meanField().square)},
+		Start: &paths.Isotropic{Flat: t.Flat, Width: math.Sqrt(c.meanField().square)},
 		Observables: []estimate.Observable{
 			{Name: "abs_m", Column: absM, Exact: exact.absM},
 			{Name: "m2", Column: m2, Exact: exact.m2},
