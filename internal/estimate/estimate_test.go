@@ -79,3 +79,13 @@ func TestDerivedObservablesGetJackknifeErrors(t *testing.T) {
 		}
 	}
 }
+
+// A mean of n effective samples of unit variance has the error 1 / sqrt(n).
+func TestEffectiveSamplesOfPathsFromChainsMatchTheirError(t *testing.T) {
+	var walk float64
+	x := series(400*500, func(_ int, z float64) float64 { walk = 0.8*walk + 0.6*z; return walk })
+	m := SNIS(Paths{Work: series(len(x)+1, plain)[1:], Columns: [][]float64{x}, Chains: 400}, []Observable{{Name: "x"}})
+	if e := m.Observables["x"].Error; math.Abs(float64(e*e*m.EffectiveSamples)-1) > 0.3 {
+		t.Errorf("%v effective samples, and the error %v", m.EffectiveSamples, e)
+	}
+}

@@ -33,13 +33,16 @@ func (j *judge) correlation(p Paths, observables []Observable) (blocks int, spac
 	if p.Chains == 0 {
 		return independentBlocks, 1
 	}
-	columns := append(slices.Clone(p.Columns), stats.Weigh(p.Work).Values)
+	weights := stats.Weigh(p.Work)
+	columns := append(slices.Clone(p.Columns), weights.Values)
 	source := Markov(Chains{Count: p.Chains, Columns: columns}, append(slices.Clone(observables), Observable{Name: "weight", Column: len(p.Columns)}))
 	const enough = 8
 	if blocks, spacing = j.inherit(source, "forward"); p.Chains >= enough {
 		blocks = p.Chains // a chain of frames may go round them, and then its parts are not independent
 	}
-	return blocks, spacing
+
+	// Noise in the weights and memory in the chains add their variances, unless the weights have a memory too.
+	return blocks, max(1+weights.ESS()*(spacing-1), 2*float64(*source.Observables["weight"].TauInt))
 }
 
 func (j *judge) inherit(source result.Method, direction string) (blocks int, spacing float64) {
