@@ -46,7 +46,7 @@ func TestTheProposalsForceIsTheTargetsAboveItsFloor(t *testing.T) {
 	g, want := newGraph(s), make([]kernels.Row, 9)
 	s.Energy(tile, tile.X.Value, nil, want)
 	displacements, squares := g.separations(tile)
-	if d := testkit.Distance(g.force(tile, displacements, squares).Value, want); !(d < 1e-10) {
+	if d := testkit.Distance(g.force(tile, 1, displacements, squares).Value, want); !(d < 1e-10) {
 		t.Errorf("off by %v", d)
 	}
 }

@@ -104,7 +104,7 @@ func (n *timed) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	defer t.Release(t.Arena.Mark())
 	tape, time := &t.Tape, n.time
 	displacements, squares := n.separations(t)
-	force, scalars := n.inputs(t, n.force(t, displacements, squares))
+	force, scalars := n.inputs(t, n.force(t, 1, displacements, squares))
 	radial, features := n.radial(t, squares), n.embed.Apply(tape, scalars, time)
 	for _, l := range n.layers {
 		features = n.pass(tape, l, features, radial, time)

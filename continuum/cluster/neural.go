@@ -14,9 +14,10 @@ const (
 )
 
 // neural is the paper's proposal: leapfrog with the target's force, between momentum laws from message-passing networks.
+// The pairs come on along the path, or the overlaps of the base would release a work of thousands.
 func neural(particles int) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
-		n := system.ReadNeural(t, system.Neural{Stages: 56, Substeps: 10, Width: 128, Depth: 5, Step: 0.003})
+		n := system.ReadNeural(t, system.Neural{Stages: 56, Substeps: 10, Width: 128, Depth: 5, Step: 0.02})
 		pairs, width := float64(particles*particles)/2, float64(n.Width)
 		size := system.Size{
 			Nanos: float64(n.Stages*n.Depth) * width * (radialCount*pairs + 3*width*float64(particles)) / 15, Moves: n.Stages, State: 3 * particles,
@@ -34,12 +35,12 @@ func neuralPath(opened *system.System, n system.Neural) *paths.Path {
 	g := newGraph(s)
 	laws := n.Laws(s.Rows(), func() func(nn.Embedding) paths.Moments {
 		net := newNetwork(b, g, n.Width, n.Depth)
-		return func(time nn.Embedding) paths.Moments { return &timed{net, time} }
+		return func(time nn.Embedding) paths.Moments { return system.Damped{Net: &timed{net, time}} }
 	})
 	p := &paths.Path{Target: s, Base: base{s}, Layout: b.Layout}
 	for i := range n.Stages {
 		step := n.StepSize(b.Layout, s.Rows())
-		stage := &paths.Leapfrog{Kick: &kick{g, step}, Drift: &drift{g, step}, Steps: n.Substeps}
+		stage := &paths.Leapfrog{Kick: &kick{g, step, (float64(i) + 0.5) / float64(n.Stages)}, Drift: &drift{g, step}, Steps: n.Substeps}
 		stage.ForwardLaw, stage.ReverseLaw = laws(n.Time(i, timeInputs))
 		p.Moves = append(p.Moves, stage)
 	}
@@ -48,13 +49,14 @@ func neuralPath(opened *system.System, n system.Neural) *paths.Path {
 
 type kick struct {
 	*graph
-	step autodiff.Param
+	step  autodiff.Param
+	level float64
 }
 
 func (k *kick) Add(t *paths.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
 	displacements, squares := k.separations(t)
-	t.AddFilter(p, h, k.step, k.force(t, displacements, squares))
+	t.AddFilter(p, h, k.step, k.force(t, k.level, displacements, squares))
 }
 
 // drift leaves the centre of mass where it is. Its momentum is carried along, and both laws account for it.

@@ -31,6 +31,8 @@ func (s *target) particles() int { return s.Rows() / 3 }
 // freedoms is the dimension of the subspace.
 func (s *target) freedoms() float64 { return float64(s.Rows() - 3) }
 
+func (s *target) trapAt(level float64) float64 { return (1-level)*s.baseTrap + level*s.trap }
+
 func (s *target) Mend(t *paths.Tile, x []kernels.Row) {
 	t.Kernels.Centre(x, 1, x)
 }
@@ -47,7 +49,7 @@ func (s *target) EnergyAt(t *paths.Tile, level float64, x []kernels.Row, energy 
 		t.Forces++
 	}
 	rest := 1 - level
-	trap := rest*s.baseTrap + level*s.trap
+	trap := s.trapAt(level)
 	sum := kernels.Fill(rest * s.baseNormaliser)
 	if t.Kernels.Centre(force, -trap, x); energy != nil {
 		t.Kernels.SumProducts(&sum, 0.5/trap, force, force)
