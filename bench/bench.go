@@ -46,10 +46,8 @@ var places = []place{{"cache", inCache}, {"memory", 1 << 21}}
 // elements returns how many elements per lane fill a place: a power of two, so that every shape divides it.
 func (c kernelCase) elements(p place) int { return max(c.least, 1<<(bits.Len(uint(p.rows/c.rows))-1)) }
 
-// suits leaves out of memory the kernels that do so much arithmetic per byte that memory makes no difference.
-func (c kernelCase) suits(p place) bool {
-	return p.rows == inCache || c.flops < 10*c.bytes && c.least != pairsOf32
-}
+// suits leaves out of memory the cases of one size. They do so much arithmetic per byte that it makes no difference.
+func (c kernelCase) suits(p place) bool { return p.rows == inCache || c.rows < inCache }
 
 // fastest times calls in turns for about budget each, and returns the least seconds that each took. Taking turns
 // and minima makes ratios hold on a machine that is busy with other things.

@@ -3,7 +3,10 @@ package bench
 import (
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // kernelCase is one use of a kernel. An element is what the kernel makes one of for one path: a number, a site or
@@ -11,7 +14,7 @@ import (
 type kernelCase struct {
 	name         string
 	flops, bytes float64 // per element; flops is 0 for kernels that are judged by their bytes
-	rows         int     // of all operands together, per element
+	rows         int     // of all operands together, per element; inCache for a case of one size
 	least        int     // elements in a call
 
 	// prepare returns a call that works on n elements in each lane.
@@ -21,7 +24,7 @@ type kernelCase struct {
 // filled returns rows of numbers between 0 and 1.
 func filled(n int) []kernels.Row {
 	const pageAligned = 1024
-	rows := make([]kernels.Row, n, max(n, pageAligned))
+	rows := kernels.Rows(sched.Numbers(kernels.Lanes * max(n, pageAligned)))[:n]
 	kernels.Best().Uniform(rows, &kernels.Stream{Key: uint64(n)})
 	return rows
 }
@@ -90,7 +93,7 @@ func linkMul(name string, link kernels.Link, flops float64) kernelCase {
 // layer is a batch of dense products, as in a network, or the gradient of their weights. An element is one output.
 func layer(name string, count, channels int, gradient bool) kernelCase {
 	size := count * channels
-	return kernelCase{name, 2 * float64(channels), 16, 2, size, func(k kernels.Set, _ int) func() {
+	return kernelCase{name, 2 * float64(channels), 16, inCache, size, func(k kernels.Set, _ int) func() {
 		y, x, _ := operands(size)
 		w, b := weights(size*channels), kernels.Batch{Count: count, In: channels, Out: channels, InStep: channels, OutStep: channels, MatrixStep: channels * channels}
 		return func() {
@@ -103,6 +106,19 @@ func layer(name string, count, channels int, gradient bool) kernelCase {
 	}}
 }
 
+// convolution is a whole layer of 32 channels on 8 x 8 sites. Its operations are counted as those of the plain sum over
+// taps, of which Winograd's method makes only a quarter, so it can exceed the peak.
+func convolution(k kernels.Set, n int) func() {
+	b := nn.Builder{Layout: &autodiff.Layout{}}
+	net, x := b.CNN(nn.NewBox([]int{8, 8}), 0, 32, 32), autodiff.Var{Value: filled(n)}
+	t := &autodiff.Tape{Kernels: k, Arena: &sched.Arena{}, Coef: sched.Numbers(b.Layout.Coefficients())}
+	b.Layout.Expand(weights(len(b.Layout.Initial())), t.Coef)
+	return func() {
+		net.Apply(t, x, nil)
+		t.Arena.Release(sched.Mark{})
+	}
+}
+
 const pairsOf32 = 32 * 31 / 2
 
 type rows = []kernels.Row
@@ -110,6 +126,7 @@ type rows = []kernels.Row
 var cases = []kernelCase{
 	onRows("scale", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Scale(y, 0.5, x) }),
 	onRows("kick", 2, 24, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Axpy(y, 1e-9, x) }),
+	onRows("leapfrog", 3, 40, func(k kernels.Set, y, x, z rows, _ []float64) { k.Leapfrog(y, x, z, 1e-9, 1e-9) }),
 	onRows("mul", 3, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.Mul(y, x, z) }),
 	onRows("mul-add", 3, 32, func(k kernels.Set, y, x, z rows, _ []float64) { k.MulAdd(y, x, z) }),
 	onRows("poly", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Poly(y, &kernels.Quartic{1, 2, 3, 4, 5}, x) }),
@@ -124,6 +141,11 @@ var cases = []kernelCase{
 	onRows("weight-adjoint", 2, 16, func(k kernels.Set, _, x, z rows, w []float64) { k.Dots(w, x, z, 1, 1) }),
 	onRows("exp", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Exp(y, x) }),
 	onRows("logistic", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Logistic(y, x) }),
+	onRows("silu", 3, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.SiLU(y, z, x, kernels.Affine{}) }),
+	onRows("moments", 2, 16, func(k kernels.Set, y, x, z rows, _ []float64) { k.Moments(y[:64], x, z) }),
+	onRows("recombine", 2, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.Recombine(y, x, z[:96]) }),
+	onRows("hartley-8", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.HartleyEight(y, 0.5, x) }),
+	onRows("hartley-join", 2, 16, func(k kernels.Set, y, x, _ rows, w []float64) { k.HartleyJoin(y, w[:14], x) }),
 	onRows("log", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Log(y, x) }),
 	onRows("sincos", 3, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.SinCos(y, z, x) }),
 	onRows("uniform", 1, 8, func(k kernels.Set, y, _, _ rows, _ []float64) { k.Uniform(y, &kernels.Stream{}) }),
@@ -150,7 +172,7 @@ var cases = []kernelCase{
 	onLinks("su2-heat-bath", kernels.Quaternion, func(k kernels.Set, y, x, z rows) {
 		k.HeatBath(kernels.Quaternion, y, &kernels.Row{}, 2, x, z, &kernels.Stream{})
 	}),
-	{"pair-force", 0, 48, 1, pairsOf32, func(k kernels.Set, n int) func() {
+	{"pair-force", 0, 48, inCache, pairsOf32, func(k kernels.Set, n int) func() {
 		force, x, energy := operands(3 * 32)
 		return func() {
 			for range n / pairsOf32 {
@@ -171,10 +193,11 @@ var cases = []kernelCase{
 			k.Nonbonded(factors, born, &energy[0], r, charges)
 		}
 	}},
-	layer("dense-32", 4, 32, false),
-	layer("outer-32", 4, 32, true),
+	layer("dense-32", 36, 32, false),
+	layer("outer-32", 36, 32, true),
+	layer("dense-48", 36, 48, false),
 	layer("dense-128", 1, 128, false),
 	layer("outer-128", 1, 128, true),
 	matMul("matmul-16", 16),
-	matMul("matmul-128", 128),
+	{"convolution-32", 2 * 9 * 32, 16, inCache, 8 * 8 * 32, convolution},
 }

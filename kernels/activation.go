@@ -2,37 +2,22 @@ package kernels
 
 import (
 	"math"
-	"slices"
 
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// The logistic function divides anyway, so it takes exp(r) as the Pade quotient (even + odd) / (even - odd), which
-// needs half the terms of a polynomial.
-var (
-	evenTerms = [...]float64{1. / 665280, 1. / 792, 5. / 44, 1}
-	oddTerms  = [...]float64{1. / 15840, 1. / 66, 1. / 2}
-)
-
 const logisticReach = 700
 
-var activationTable = constantRows(slices.Concat(
-	[]float64{-logisticReach, logisticReach, rounder, math.Log2E, ln2High, ln2Low}, evenTerms[:], oddTerms[:])...)
-
 func logistic(x float64) float64 {
-	x = min(max(x, -logisticReach), logisticReach)
-	t := math.FMA(x, math.Log2E, rounder)
-	k := t - rounder
-	r := math.FMA(-k, ln2Low, math.FMA(-k, ln2High, x))
-	even, odd := horner(evenTerms[:], r*r), float64(r*horner(oddTerms[:], r*r))
-	up := float64((even + odd) * powerOfTwo(t))
+	even, odd, biased := pade(min(max(x, -logisticReach), logisticReach), rounder)
+	up := float64((even + odd) * powerOfTwo(biased))
 	return up / (up + (even - odd))
 }
 
 // Logistic sets y = 1 / (1 + exp(-x)). It does not fall below exp(-700).
 func (s Set) Logistic(y, x []Row) {
 	if !s.plain(len(y)) {
-		mapRows(s.native.Logistic, y, x, activationTable)
+		mapRows(s.native.Logistic, y, x, elementaryTable)
 		return
 	}
 	apply(y, x, logistic)
@@ -52,7 +37,7 @@ func (s Set) SiLU(y, slope, x []Row, before Affine) {
 	if !s.plain(n) {
 		var c asm.Args
 		c.N[0], c.N[1] = 1, n
-		c.P[0], c.P[1], c.P[5] = out(y, n), in(x, n), in(activationTable, len(activationTable))
+		c.P[0], c.P[1], c.P[5] = out(y, n), in(x, n), in(elementaryTable, len(elementaryTable))
 		if slope != nil {
 			c.P[2] = out(slope, n)
 		}

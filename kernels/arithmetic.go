@@ -6,28 +6,10 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// combine runs a kernel on an output, up to two inputs of its length, and a number.
-func combine(kernel asm.Entry, y, x, z []Row, a float64) {
-	var c asm.Args
-	n := len(y)
-	c.N[0], c.S[0] = n, a
-	c.P[0], c.P[1], c.P[2] = out(y, n), in(x, n), in(z, n)
-	asm.Call(kernel, &c)
-}
-
-// byLane runs a kernel on an output, an input of its length, and one row.
-func byLane(kernel asm.Entry, y, x []Row, r *Row) {
-	var c asm.Args
-	n := len(y)
-	c.N[0] = n
-	c.P[0], c.P[1], c.P[2] = out(y, n), in(x, n), in(r.One(), 1)
-	asm.Call(kernel, &c)
-}
-
 // Scale sets y = a*x.
 func (s Set) Scale(y []Row, a float64, x []Row) {
-	if !s.plain(len(y)) {
-		combine(s.native.Scale, y, x, x, a)
+	if n := len(y); !s.plain(n) {
+		asm.Short(s.native.Scale, out(y, n), in(x, n), nil, n, a, 0)
 		return
 	}
 	ys := Flat(y)
@@ -36,10 +18,10 @@ func (s Set) Scale(y []Row, a float64, x []Row) {
 	}
 }
 
-// Axpy adds a*x to y. It is the kick and the drift of a leapfrog step.
+// Axpy adds a*x to y.
 func (s Set) Axpy(y []Row, a float64, x []Row) {
-	if !s.plain(len(y)) {
-		combine(s.native.Axpy, y, x, x, a)
+	if n := len(y); !s.plain(n) {
+		asm.Short(s.native.Axpy, out(y, n), in(x, n), nil, n, a, 0)
 		return
 	}
 	ys := Flat(y)
@@ -48,10 +30,20 @@ func (s Set) Axpy(y []Row, a float64, x []Row) {
 	}
 }
 
+// Leapfrog adds kick*force to p, and then drift*p to x. None of them may overlap.
+func (s Set) Leapfrog(x, p, force []Row, kick, drift float64) {
+	if n := len(x); !s.plain(n) {
+		asm.Short(s.native.Leapfrog, out(x, n), out(p, n), in(force, n), n, kick, drift)
+		return
+	}
+	s.Axpy(p[:len(x)], kick, force)
+	s.Axpy(x, drift, p)
+}
+
 // Mul sets y = x*z.
 func (s Set) Mul(y, x, z []Row) {
-	if !s.plain(len(y)) {
-		combine(s.native.Mul, y, x, z, 0)
+	if n := len(y); !s.plain(n) {
+		asm.Short(s.native.Mul, out(y, n), in(x, n), in(z, n), n, 0, 0)
 		return
 	}
 	ys := Flat(y)
@@ -63,8 +55,8 @@ func (s Set) Mul(y, x, z []Row) {
 
 // MulAdd adds x*z to y. It is the adjoint of every function applied number by number.
 func (s Set) MulAdd(y, x, z []Row) {
-	if !s.plain(len(y)) {
-		combine(s.native.MulAdd, y, x, z, 0)
+	if n := len(y); !s.plain(n) {
+		asm.Short(s.native.MulAdd, out(y, n), in(x, n), in(z, n), n, 0, 0)
 		return
 	}
 	ys := Flat(y)
@@ -97,8 +89,8 @@ func (s Set) Poly(y []Row, p *Quartic, x []Row) {
 
 // AddLanes adds a*x to y, with a factor for each lane. It is the adjoint of the sums over rows.
 func (s Set) AddLanes(y []Row, a *Row, x []Row) {
-	if !s.plain(len(y)) {
-		byLane(s.native.AddLanes, y, x, a)
+	if n := len(y); !s.plain(n) {
+		asm.Short(s.native.AddLanes, out(y, n), in(x, n), in(a.One(), 1), n, 0, 0)
 		return
 	}
 	factors := *a
@@ -111,8 +103,8 @@ func (s Set) AddLanes(y []Row, a *Row, x []Row) {
 
 // Select copies x to y in the lanes where take is positive.
 func (s Set) Select(y []Row, take *Row, x []Row) {
-	if !s.plain(len(y)) {
-		byLane(s.native.Select, y, x, take)
+	if n := len(y); !s.plain(n) {
+		asm.Short(s.native.Select, out(y, n), in(x, n), in(take.One(), 1), n, 0, 0)
 		return
 	}
 	for l, t := range *take {

@@ -30,13 +30,15 @@ const (
 	halfPi3 = math.Pi/2 - halfPi1 - halfPi2
 )
 
-// Taylor coefficients, the highest first.
+// The terms of polynomials, the highest first. exp(r) is the Pade quotient (even + odd) / (even - odd), the terms of the
+// logarithm are a Chebyshev fit, and the others are Taylor's.
 var (
-	expTerms = [...]float64{
-		1. / 6227020800, 1. / 479001600, 1. / 39916800, 1. / 3628800, 1. / 362880, 1. / 40320, 1. / 5040,
-		1. / 720, 1. / 120, 1. / 24, 1. / 6, 1. / 2, 1, 1,
+	evenTerms = [...]float64{1. / 665280, 1. / 792, 5. / 44, 1}
+	oddTerms  = [...]float64{1. / 15840, 1. / 66, 1. / 2}
+	logTerms  = [...]float64{
+		0.14616585424888623, 0.15331710618210773, 0.18182889455674947, 0.22222211130259878,
+		0.2857142862600327, 0.39999999999899444, 0.666666666666667,
 	}
-	logTerms = [...]float64{2. / 19, 2. / 17, 2. / 15, 2. / 13, 2. / 11, 2. / 9, 2. / 7, 2. / 5, 2. / 3}
 	sinTerms = [...]float64{
 		-1. / 1307674368000, 1. / 6227020800, -1. / 39916800, 1. / 362880, -1. / 5040, 1. / 120, -1. / 6,
 	}
@@ -50,8 +52,8 @@ var elementaryTable = constantRows(slices.Concat([]float64{
 	1, 0.5, rounder, ln2High, ln2Low, math.Log2E, expMin, expMax,
 	math.Float64frombits(oneBits - rootHalfBits), math.Float64frombits(mantissaBits), math.Float64frombits(rootHalfBits),
 	1 << 52, 1<<52 + 1023, smallestNormal, 52, math.Inf(1), math.Float64frombits(signBit),
-	2 / math.Pi, halfPi1, halfPi2, halfPi3, math.Float64frombits(1), 2 * math.Pi, -2,
-}, expTerms[:], logTerms[:], sinTerms[:], cosTerms[:])...)
+	2 / math.Pi, halfPi1, halfPi2, halfPi3, math.Float64frombits(1), 4, -2, -logisticReach, logisticReach, rounder + 1023,
+}, evenTerms[:], oddTerms[:], logTerms[:], sinTerms[:], cosTerms[:])...)
 
 func horner(terms []float64, x float64) float64 {
 	p := terms[0]
@@ -64,19 +66,22 @@ func horner(terms []float64, x float64) float64 {
 // Exp returns e^x with the same bits on every CPU.
 func Exp(x float64) float64 {
 	x = min(max(x, expMin), expMax)
+	even, odd, biased := pade(x, rounder+1023)
+
+	// 2^k goes on in two halves, so that overflow and underflow come out right.
+	first, second, q := powerOfTwo(biased>>1), powerOfTwo(biased-biased>>1), odd/(even-odd)
+	return float64(math.FMA(q+q, first, first) * second)
+}
+
+// pade splits exp(x) into 2^k (even + odd) / (even - odd). It returns the bits of k plus a rounder.
+func pade(x, rounder float64) (even, odd float64, biased uint64) {
 	t := math.FMA(x, math.Log2E, rounder)
 	k := t - rounder
 	r := math.FMA(-k, ln2Low, math.FMA(-k, ln2High, x))
-
-	// 2^k goes on in two halves, so that overflow and underflow come out right.
-	first := math.FMA(k, 0.5, rounder)
-	second := t - (first - rounder)
-	return float64(horner(expTerms[:], r) * powerOfTwo(first) * powerOfTwo(second))
+	return horner(evenTerms[:], r*r), float64(r * horner(oddTerms[:], r*r)), math.Float64bits(t)
 }
 
-func powerOfTwo(rounded float64) float64 {
-	return math.Float64frombits(math.Float64bits(rounded) << 52)
-}
+func powerOfTwo(biased uint64) float64 { return math.Float64frombits(biased << 52) }
 
 // logScaled returns log(x / 2^shift) for a positive normal x. With x = m 2^k, log m = 2 atanh((m-1)/(m+1)).
 func logScaled(x, shift float64) float64 {
@@ -105,7 +110,17 @@ func logarithm(x float64) float64 {
 func sinCos(x float64) (sin, cos float64) {
 	t := math.FMA(x, 2/math.Pi, rounder)
 	k := t - rounder
-	r := math.FMA(-k, halfPi3, math.FMA(-k, halfPi2, math.FMA(-k, halfPi1, x)))
+	return inQuadrant(t, math.FMA(-k, halfPi3, math.FMA(-k, halfPi2, math.FMA(-k, halfPi1, x))))
+}
+
+// sinCosOfTurn is sinCos(2 pi u), which takes less to reduce.
+func sinCosOfTurn(u float64) (sin, cos float64) {
+	t := math.FMA(u, 4, rounder)
+	return inQuadrant(t, math.FMA(u, 4, rounder-t)*halfPi1)
+}
+
+// inQuadrant takes an angle of t - rounder quarter turns and a rest r.
+func inQuadrant(t, r float64) (sin, cos float64) {
 	z := r * r
 	sin = math.FMA(r*z, horner(sinTerms[:], z), r)
 	cos = math.FMA(horner(cosTerms[:], z), z, 1)

@@ -6,18 +6,10 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-func filter(kernel asm.Entry, y []Row, h float64, w []float64, x []Row) {
-	var c asm.Args
-	n := len(y)
-	c.N[0], c.S[0] = n, h
-	c.P[0], c.P[1], c.P[2] = out(y, n), in(x, n), in(w, n)
-	asm.Call(kernel, &c)
-}
-
 // Filter sets y[i] = w[i]*x[i].
 func (s Set) Filter(y []Row, w []float64, x []Row) {
-	if !s.plain(len(y)) {
-		filter(s.native.Filter, y, 1, w, x)
+	if n := len(y); !s.plain(n) {
+		asm.Short(s.native.Filter, out(y, n), in(x, n), in(w, n), n, 0, 0)
 		return
 	}
 	for i := range y {
@@ -30,8 +22,8 @@ func (s Set) Filter(y []Row, w []float64, x []Row) {
 
 // AddFilter adds h*w[i]*x[i] to y[i]. It is a drift with a diagonal mass matrix.
 func (s Set) AddFilter(y []Row, h float64, w []float64, x []Row) {
-	if !s.plain(len(y)) {
-		filter(s.native.AddFilter, y, h, w, x)
+	if n := len(y); !s.plain(n) {
+		asm.Short(s.native.AddFilter, out(y, n), in(x, n), in(w, n), n, h, 0)
 		return
 	}
 	for i := range y {

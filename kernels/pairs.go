@@ -32,8 +32,8 @@ func eachPair(y, x []Row, factor func(lane int, squared float64) float64) {
 	}
 }
 
-// LennardJones adds to energy, and its force to force, depth times the sum over pairs of u^2 - 2 u, where
-// u = 1 / (r^6 + core). With core = 0 that has its minimum -depth at r = 1.
+// LennardJones adds to energy, unless it is nil, and its force to force, depth times the sum over pairs of
+// u^2 - 2 u, where u = 1 / (r^6 + core). With core = 0 that has its minimum -depth at r = 1.
 func (s Set) LennardJones(force []Row, energy *Row, depth, core float64, x []Row) {
 	var sum Row
 	if !s.plain(max(0, len(x)/3-1)) {
@@ -45,7 +45,9 @@ func (s Set) LennardJones(force []Row, energy *Row, depth, core float64, x []Row
 			return r2 * r2 * (12 * depth) * (u - 1) * (u * u)
 		})
 	}
-	s.Axpy(energy.One(), depth, sum.One())
+	if energy != nil {
+		s.Axpy(energy.One(), depth, sum.One())
+	}
 }
 
 // PairField adds to each particle of y the sum over the others of w p(w) times its displacement from them, where
@@ -65,10 +67,7 @@ func (s Set) PairField(y []Row, p *Quartic, x []Row) {
 func (s Set) Centre(y []Row, h float64, x []Row) {
 	n := len(x) / 3
 	if !s.plain(n) {
-		var c asm.Args
-		c.N[0], c.S[0], c.S[1] = n, h, -1/float64(n)
-		c.P[0], c.P[1] = out(y, 3*n), in(x, 3*n)
-		asm.Call(s.native.Centre, &c)
+		asm.Short(s.native.Centre, out(y, 3*n), in(x, 3*n), nil, n, h, -1/float64(n))
 		return
 	}
 	var sums [3]Row

@@ -28,7 +28,7 @@ const (
 	// A number in [1, 2) less nearlyOne is exact, and lies strictly between 0 and 1.
 	nearlyOne = 1 - 0x1p-53
 
-	philoxRows = 4 // the assembly makes this many rows at a time
+	philoxRows = 6 // the assembly makes this many rows at a time
 )
 
 // philoxTable is in the order of the names in asm/random.h.
@@ -62,7 +62,8 @@ func (s Set) fill(y []Row, r *Stream, first int) {
 	if n := len(y); !s.plain(n) {
 		words := [...]uint64{r.Key, r.Key >> 32, uint64(first / 2), uint64(r.Draw), uint64(r.Step), uint64(r.Path)}
 		var c asm.Args
-		c.N[0] = n / philoxRows
+		var scratch Row
+		c.N[0], c.P[2] = n/philoxRows, out(scratch.One(), 1)
 		c.P[0], c.P[1], c.P[5] = out(y, n), in(words[:], len(words)), in(philoxTable, len(philoxTable))
 		asm.Call(s.native.Philox, &c)
 		return
@@ -87,15 +88,15 @@ func (s Set) boxMuller(y []Row) {
 	for i := 0; i < len(y); i += 2 {
 		for l := range Lanes {
 			radius := math.Sqrt(-2 * logScaled(y[i][l], 0))
-			sin, cos := sinCos(2 * math.Pi * y[i+1][l])
+			sin, cos := sinCosOfTurn(y[i+1][l])
 			y[i][l], y[i+1][l] = radius*cos, radius*sin
 		}
 	}
 }
 
 func (s Set) draw(y []Row, r *Stream, normal bool) {
-	const chunk = 256 // rows that stay in the first-level cache between the passes
-	whole := len(y) &^ (philoxRows - 1)
+	const chunk = 43 * philoxRows // rows that stay in the first-level cache between the passes
+	whole := len(y) - len(y)%philoxRows
 	for first := 0; first < whole; first += chunk {
 		part := y[first:min(first+chunk, whole)]
 		s.fill(part, r, first)

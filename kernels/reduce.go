@@ -6,18 +6,20 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// partial holds the sums over the even and over the odd rows.
-type partial [2]Row
+// partial holds four sums, which take the rows in turn.
+type partial [4]Row
+
+func (p *partial) lane(l int) float64 { return (p[0][l] + p[1][l]) + (p[2][l] + p[3][l]) }
 
 func (p *partial) addTo(total *Row, h float64) {
 	for l := range total {
-		total[l] = math.FMA(h, p[0][l]+p[1][l], total[l])
+		total[l] = math.FMA(h, p.lane(l), total[l])
 	}
 }
 
 func products(x, z []Row) (p partial) {
 	for i := range x {
-		sum, zi := &p[i&1], &z[i]
+		sum, zi := &p[i&3], &z[i]
 		for l, v := range &x[i] {
 			sum[l] = math.FMA(v, zi[l], sum[l])
 		}
@@ -25,23 +27,15 @@ func products(x, z []Row) (p partial) {
 	return p
 }
 
-func reduce[E element](kernel asm.Entry, total *Row, h float64, x []Row, z []E) {
-	var c asm.Args
-	n := len(x)
-	c.N[0], c.S[0] = n, h
-	c.P[0], c.P[1], c.P[2] = out(total.One(), 1), in(x, n), in(z, n)
-	asm.Call(kernel, &c)
-}
-
 // Sum adds h times the sum of the rows of x to total.
 func (s Set) Sum(total *Row, h float64, x []Row) {
-	if !s.plain(len(x)) {
-		reduce(s.native.Sum, total, h, x, x)
+	if n := len(x); !s.plain(n) {
+		asm.Short(s.native.Sum, out(total.One(), 1), in(x, n), nil, n, h, 0)
 		return
 	}
 	var p partial
 	for i := range x {
-		sum := &p[i&1]
+		sum := &p[i&3]
 		for l, v := range &x[i] {
 			sum[l] += v
 		}
@@ -51,8 +45,8 @@ func (s Set) Sum(total *Row, h float64, x []Row) {
 
 // SumProducts adds h times the sum of x[i]*z[i] to total.
 func (s Set) SumProducts(total *Row, h float64, x, z []Row) {
-	if !s.plain(len(x)) {
-		reduce(s.native.SumProducts, total, h, x, z)
+	if n := len(x); !s.plain(n) {
+		asm.Short(s.native.SumProducts, out(total.One(), 1), in(x, n), in(z, n), n, h, 0)
 		return
 	}
 	p := products(x, z)
@@ -62,13 +56,13 @@ func (s Set) SumProducts(total *Row, h float64, x, z []Row) {
 // WeightedSquares adds h times the sum of (w[i]*x[i])^2 to total. With h = -1/2 and inverse widths in w, that is the
 // log-probability of a Gaussian, less its normaliser.
 func (s Set) WeightedSquares(total *Row, h float64, w []float64, x []Row) {
-	if !s.plain(len(x)) {
-		reduce(s.native.WeightedSquares, total, h, x, w)
+	if n := len(x); !s.plain(n) {
+		asm.Short(s.native.WeightedSquares, out(total.One(), 1), in(x, n), in(w, n), n, h, 0)
 		return
 	}
 	var p partial
 	for i := range x {
-		sum, wi := &p[i&1], w[i]
+		sum, wi := &p[i&3], w[i]
 		for l, v := range &x[i] {
 			sum[l] = math.FMA(wi*v, wi*v, sum[l])
 		}
@@ -93,7 +87,7 @@ func (s Set) Dots(g []float64, x, z []Row, n, step int) {
 		p := products(x[i*n:][:n], z[i*step:][:n])
 		var r Row
 		for l := range r {
-			r[l] = p[0][l] + p[1][l]
+			r[l] = p.lane(l)
 		}
 		g[i] += ((r[0] + r[4]) + (r[2] + r[6])) + ((r[1] + r[5]) + (r[3] + r[7]))
 	}

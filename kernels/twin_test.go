@@ -14,8 +14,13 @@ import (
 type use func(s Set, n int, ops *operands)
 
 var uses = map[string]use{
-	"Scale":  func(s Set, n int, o *operands) { s.Scale(o.rows(n), 0.3, o.rows(n)) },
-	"Axpy":   func(s Set, n int, o *operands) { s.Axpy(o.rows(n), -0.7, o.rows(n)) },
+	"Scale":    func(s Set, n int, o *operands) { s.Scale(o.rows(n), 0.3, o.rows(n)) },
+	"Axpy":     func(s Set, n int, o *operands) { s.Axpy(o.rows(n), -0.7, o.rows(n)) },
+	"Leapfrog": func(s Set, n int, o *operands) { s.Leapfrog(o.rows(n), o.rows(n), o.rows(n), 0.3, -0.7) },
+	"Hartley": func(s Set, n int, o *operands) {
+		s.HartleyEight(o.rows(8*n), 0.3, o.rows(8*n))
+		s.HartleyJoin(o.rows(6*(n+1)), o.weights(2*n), o.rows(6*(n+1)))
+	},
 	"Mul":    func(s Set, n int, o *operands) { s.Mul(o.rows(n), o.rows(n), o.rows(n)) },
 	"MulAdd": func(s Set, n int, o *operands) { s.MulAdd(o.rows(n), o.rows(n), o.rows(n)) },
 	"Poly":   func(s Set, n int, o *operands) { s.Poly(o.rows(n), &Quartic{0.1, -2, 0.3, 4, -0.5}, o.rows(n)) },

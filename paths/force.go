@@ -19,7 +19,7 @@ func ForceMismatch(t *Tile, target Target, x []kernels.Row) (largest float64) {
 		p, up, down, along := t.Normal(len(force)).Value, t.Arena.Row(), t.Arena.Row(), t.Arena.Row()
 		for i, energy := range []*kernels.Row{up, down} {
 			moved := t.Save(x)
-			target.Drift(t, moved, h*float64(1-2*i), p)
+			target.Leap(t, moved, p, force, 0, h*float64(1-2*i))
 			target.Energy(t, moved, energy, nil)
 		}
 		t.Kernels.SumProducts(along, 1, force, p)

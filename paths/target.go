@@ -13,8 +13,8 @@ type Space interface {
 	Rows() int
 	// Tangents returns the number of rows of a momentum or a force.
 	Tangents() int
-	// Drift moves x for the time h with the velocity p. It preserves the measure of the space.
-	Drift(t *Tile, x []kernels.Row, h float64, p []kernels.Row)
+	// Leap adds kick*force to p, and then moves x for the time drift with the velocity p. That preserves the measure.
+	Leap(t *Tile, x, p, force []kernels.Row, kick, drift float64)
 	// Mend takes away the rounding errors by which x has left the space.
 	Mend(t *Tile, x []kernels.Row)
 	// AddGradient adds weight times the gradient that belongs to a force at x to the adjoint of x.
@@ -30,8 +30,10 @@ func (f Flat) Rows() int { return int(f) }
 // Tangents implements [Space].
 func (f Flat) Tangents() int { return int(f) }
 
-// Drift implements [Space].
-func (Flat) Drift(t *Tile, x []kernels.Row, h float64, p []kernels.Row) { t.Kernels.Axpy(x, h, p) }
+// Leap implements [Space].
+func (Flat) Leap(t *Tile, x, p, force []kernels.Row, kick, drift float64) {
+	t.Kernels.Leapfrog(x, p, force, kick, drift)
+}
 
 // Mend implements [Space].
 func (Flat) Mend(*Tile, []kernels.Row) {}

@@ -35,13 +35,11 @@ func (h hamiltonian) integrate(t *Tile, at point, deltaH *kernels.Row) {
 	k.Scale(deltaH.One(), -1, at.Energy.One())
 	k.SumProducts(deltaH, -0.5, p, p)
 
-	k.Axpy(p, h.step/2, at.force)
+	h.bridge.Leap(t, at.X, p, at.force, h.step/2, h.step)
 	for i := 1; i < h.steps && !t.Stopped(); i++ {
-		h.bridge.Drift(t, at.X, h.step, p)
 		h.bridge.EnergyAt(t, h.level, at.X, nil, at.force)
-		k.Axpy(p, h.step, at.force)
+		h.bridge.Leap(t, at.X, p, at.force, h.step, h.step)
 	}
-	h.bridge.Drift(t, at.X, h.step, p)
 	h.bridge.Mend(t, at.X)
 	h.bridge.EnergyAt(t, h.level, at.X, at.Energy, at.force)
 	k.Axpy(p, h.step/2, at.force)

@@ -42,23 +42,19 @@ func (s *target) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, for
 }
 
 func (s *target) EnergyAt(t *paths.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
-	defer t.Arena.Release(t.Arena.Mark())
 	if force == nil {
+		defer t.Arena.Release(t.Arena.Mark())
 		force = t.Arena.Rows(len(x))
 	} else {
 		t.Forces++
 	}
-	rest := 1 - level
-	trap := s.trapAt(level)
-	sum := kernels.Fill(rest * s.baseNormaliser)
+	rest, trap := 1-level, s.trapAt(level)
 	if t.Kernels.Centre(force, -trap, x); energy != nil {
-		t.Kernels.SumProducts(&sum, 0.5/trap, force, force)
+		*energy = kernels.Fill(rest * s.baseNormaliser)
+		t.Kernels.SumProducts(energy, 0.5/trap, force, force)
 	}
 	if level > 0 {
-		t.Kernels.LennardJones(force, &sum, level*level*s.depth, softCore*rest*rest*rest, x)
-	}
-	if energy != nil {
-		*energy = sum
+		t.Kernels.LennardJones(force, energy, level*level*s.depth, softCore*rest*rest*rest, x)
 	}
 }
 

@@ -23,6 +23,8 @@
 #define repeat(r, label) DECQ r; JNZ label
 #define leave(r, label) DECQ r; JZ label
 #define ifZero(r, label) TESTQ r, r; JZ label
+#define ifBelow(n, r, label) CMPQ r, $(n); JLT label
+#define ifAtLeast(n, r, label) CMPQ r, $(n); JGE label
 #define finish VZEROUPPER; RET
 
 #define load(o, p, d) VMOVUPD (o)(p), d

@@ -4,39 +4,31 @@
 #define SCALE(o, r) load(o, P1, r); mul(v0, r, r); store(r, o, P0)
 KERNEL(Scale, Entries_Scale)
 	scalar(0, v0)
-loop:
-	rowA(SCALE)
-	next(P0); next(P1)
-	repeat(N0, loop)
-	finish
+	EACH_ROW(SCALE, TWO_OPERANDS)
 
 // P0 += S0 * P1
 #define AXPY(o, r) load(o, P0, r); load(o, P1, v1); fma(v0, v1, r); store(r, o, P0)
 KERNEL(Axpy, Entries_Axpy)
 	scalar(0, v0)
-loop:
-	rowA(AXPY)
-	next(P0); next(P1)
-	repeat(N0, loop)
-	finish
+	EACH_ROW(AXPY, TWO_OPERANDS)
+
+// P1 += S0 * P2, and then P0 += S1 * P1
+#define LEAPFROG(o, r) \
+	load(o, P1, v2); load(o, P2, v3); fma(v0, v3, v2); store(v2, o, P1); \
+	load(o, P0, r); fma(v1, v2, r); store(r, o, P0)
+KERNEL(Leapfrog, Entries_Leapfrog)
+	scalar(0, v0); scalar(1, v1)
+	EACH_ROW(LEAPFROG, THREE_OPERANDS)
 
 // P0 = P1 * P2
 #define PRODUCT(o, r) load(o, P1, r); load(o, P2, v1); mul(r, v1, r); store(r, o, P0)
 KERNEL(Mul, Entries_Mul)
-loop:
-	rowA(PRODUCT)
-	next(P0); next(P1); next(P2)
-	repeat(N0, loop)
-	finish
+	EACH_ROW(PRODUCT, THREE_OPERANDS)
 
 // P0 += P1 * P2
 #define MULADD(o, r) load(o, P0, r); load(o, P1, v0); load(o, P2, v1); fma(v0, v1, r); store(r, o, P0)
 KERNEL(MulAdd, Entries_MulAdd)
-loop:
-	rowA(MULADD)
-	next(P0); next(P1); next(P2)
-	repeat(N0, loop)
-	finish
+	EACH_ROW(MULADD, THREE_OPERANDS)
 
 // P0 = S0 + S1 P1 + ... + S4 P1^4
 #define POLY(o, r) \
@@ -48,11 +40,7 @@ loop:
 	store(r, o, P0)
 KERNEL(Poly, Entries_Poly)
 	scalar(0, v0); scalar(1, v1); scalar(2, v2); scalar(3, v3); scalar(4, v4)
-loop:
-	rowA(POLY)
-	next(P0); next(P1)
-	repeat(N0, loop)
-	finish
+	EACH_ROW(POLY, TWO_OPERANDS)
 
 #define HOLD(o, r) load(o, P2, r)
 

@@ -2,8 +2,13 @@
 
 package asm
 
+import "unsafe"
+
 // Sets returns the instruction sets that this architecture has kernels for: none.
 func Sets() map[string]Entries { return nil }
 
 // Call is never reached on an architecture without kernels.
 func Call(Entry, *Args) { panic("asm: no kernels for this architecture") }
+
+// Short is never reached either.
+func Short(_ Entry, _, _, _ unsafe.Pointer, _ int, _, _ float64) { Call(0, nil) }

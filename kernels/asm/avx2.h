@@ -22,13 +22,16 @@
 #define v14 Y14
 
 #define vectors(r) SHLQ $1, r
+#define ifNoSign(a, label) VTESTPD a, a; JZ label
 #define less(a, b, d) VCMPPD $17, b, a, d
 #define blend(m, a, d) VBLENDVPD m, a, d, d
 #define xor3(a, b, d) VPXOR b, d, d; VPXOR a, d, d
 
 #define rowA(body) body(0, Y11); body(32, Y12)
 #define rowB(body) body(0, Y13); body(32, Y14)
-#define addRowB VADDPD Y13, Y11, Y11; VADDPD Y14, Y12, Y12
+#define rowC(body) body(0, Y7); body(32, Y8)
+#define fourRows(body) body(0, Y11); body(32, Y12); body(64, Y13); body(96, Y14); body(128, Y7); body(160, Y8); body(192, Y9); body(224, Y10)
+#define addRows addFour(Y11, Y13, Y7, Y9); addFour(Y12, Y14, Y8, Y10)
 #define sumLanes(p) VADDPD Y12, Y11, Y15; sumFour(p)
 
 #define fmaFrom(o, p, a, d) broadcast(o, p, Y15); fma(Y15, a, d)

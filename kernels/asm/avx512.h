@@ -22,13 +22,16 @@
 #define v14 Z14
 
 #define vectors(r)
+#define ifNoSign(a, label) VPMOVQ2M a, K1; KORTESTB K1, K1; JZ label
 #define less(a, b, d) VCMPPD $17, b, a, K1; VPMOVM2Q K1, d
 #define blend(m, a, d) VPTERNLOGQ $0xB8, a, m, d
 #define xor3(a, b, d) VPTERNLOGQ $0x96, a, b, d
 
 #define rowA(body) body(0, Z11)
 #define rowB(body) body(0, Z13)
-#define addRowB VADDPD Z13, Z11, Z11
+#define rowC(body) body(0, Z7)
+#define fourRows(body) body(0, Z11); body(64, Z13); body(128, Z7); body(192, Z9)
+#define addRows addFour(Z11, Z13, Z7, Z9)
 #define sumLanes(p) VEXTRACTF64X4 $1, Z11, Y12; VADDPD Y12, Y11, Y15; sumFour(p)
 
 #define fmaFrom(o, p, a, d) VFMADD231PD.BCST (o)(p), a, d

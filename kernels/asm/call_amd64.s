@@ -15,3 +15,14 @@ TEXT ·Call(SB), NOSPLIT|NOFRAME, $0-16
 	count(0, N0)
 	count(1, N1)
 	JMP  T0
+
+// func Short(kernel Entry, p0, p1, p2 unsafe.Pointer, n0 int, s0, s1 float64)
+TEXT ·Short(SB), NOSPLIT|NOFRAME, $0-56
+	MOVQ kernel+0(FP), T0
+	MOVQ p0+8(FP), P0
+	MOVQ p1+16(FP), P1
+	MOVQ p2+24(FP), P2
+	MOVQ n0+32(FP), N0
+	LEAQ s0+40(FP), ARGS
+	SUBQ $Args_S, ARGS
+	JMP  T0

@@ -11,3 +11,14 @@ TEXT ·Call(SB), NOSPLIT|NOFRAME, $0-16
 	LDP  (Args_P+32)(ARGS), (P4, P5)
 	LDP  Args_N(ARGS), (N0, N1)
 	JMP  (T0)
+
+// func Short(kernel Entry, p0, p1, p2 unsafe.Pointer, n0 int, s0, s1 float64)
+TEXT ·Short(SB), NOSPLIT|NOFRAME, $0-56
+	MOVD kernel+0(FP), T0
+	MOVD p0+8(FP), P0
+	MOVD p1+16(FP), P1
+	MOVD p2+24(FP), P2
+	MOVD n0+32(FP), N0
+	MOVD $s0+40(FP), ARGS
+	SUB  $Args_S, ARGS
+	JMP  (T0)

@@ -6,8 +6,7 @@
 #define LN2_HIGH 3
 #define LN2_LOW 4
 #define LOG2_E 5
-#define EXP_MIN 6
-#define EXP_MAX 7
+#define EXP_MIN 6 // and then the largest
 #define LOG_BIAS 8
 #define MANTISSA 9
 #define ROOT_HALF 10
@@ -20,35 +19,39 @@
 #define TWO_OVER_PI 17
 #define HALF_PI 18 // three rows
 #define INT_ONE 21
-#define TWO_PI 22
+#define FOUR 22
 #define MINUS_TWO 23
-#define EXP_TERMS 24 // fourteen rows
-#define LOG_TERMS 38 // nine rows
-#define SIN_TERMS 47 // seven rows
-#define COS_TERMS 54 // eight rows
+#define LOGISTIC_MIN 24 // and then the largest
+#define TWICE_BIASED 26
+#define EVEN_TERMS 27 // four rows
+#define ODD_TERMS 31 // three rows
+#define LOG_TERMS 34 // seven rows
+#define SIN_TERMS 41 // seven rows
+#define COS_TERMS 48 // eight rows
 
 #define SEVEN_TERMS(x, first, d) \
 	constant(first, d); \
 	term(x, first+1, d); term(x, first+2, d); term(x, first+3, d); \
 	term(x, first+4, d); term(x, first+5, d); term(x, first+6, d)
 
-// v1 = exp(v0), with v0..v3 as scratch and the constants of EXP_SETUP in v8..v14.
-#define EXP_SETUP \
-	constant(EXP_MIN, v8); constant(EXP_MAX, v9); constant(ROUNDER, v10); constant(LOG2_E, v11); \
-	constant(LN2_HIGH, v12); constant(LN2_LOW, v13); constant(HALF, v14)
-#define EXP \
+// Splits exp(v0) into the even part in v3, the odd part in v0 and the biased power in v2. v1 is scratch, and v8..v13
+// hold the constants of PADE_SETUP.
+#define PADE_SETUP(least, rounder) \
+	constant(least, v8); constant(least+1, v9); constant(rounder, v10); constant(LOG2_E, v11); \
+	constant(LN2_HIGH, v12); constant(LN2_LOW, v13)
+#define PADE \
 	atLeast(v8, v0); atMost(v9, v0); \
-	move(v10, v2); fma(v0, v11, v2); \
-	sub(v2, v10, v1); \
-	fnma(v1, v12, v0); fnma(v1, v13, v0); \
-	move(v10, v3); fma(v1, v14, v3); \
-	sub(v3, v10, v1); sub(v2, v1, v2); \
-	shiftLeft(52, v3, v3); shiftLeft(52, v2, v2); \
-	SEVEN_TERMS(v0, EXP_TERMS, v1); \
-	term(v0, EXP_TERMS+7, v1); term(v0, EXP_TERMS+8, v1); term(v0, EXP_TERMS+9, v1); \
-	term(v0, EXP_TERMS+10, v1); term(v0, EXP_TERMS+11, v1); term(v0, EXP_TERMS+12, v1); \
-	term(v0, EXP_TERMS+13, v1); \
-	mul(v1, v3, v1); mul(v1, v2, v1)
+	move(v10, v2); fma(v0, v11, v2); sub(v2, v10, v1); \
+	fnma(v1, v12, v0); fnma(v1, v13, v0); mul(v0, v0, v1); \
+	constant(ODD_TERMS, v3); term(v1, ODD_TERMS+1, v3); term(v1, ODD_TERMS+2, v3); mul(v0, v3, v0); \
+	constant(EVEN_TERMS, v3); term(v1, EVEN_TERMS+1, v3); term(v1, EVEN_TERMS+2, v3); term(v1, EVEN_TERMS+3, v3)
+
+// v1 = exp(v0), with v0..v3 as scratch.
+#define EXP_SETUP PADE_SETUP(EXP_MIN, TWICE_BIASED)
+#define EXP \
+	PADE; sub(v3, v0, v3); div(v0, v3, v0); add(v0, v0, v0); \
+	shiftRight(1, v2, v1); subInt(v2, v1, v2); shiftLeft(52, v1, v1); shiftLeft(52, v2, v2); \
+	fma(v0, v1, v1); mul(v1, v2, v1)
 
 // P0 = exp(P1)
 KERNEL(Exp, Entries_Exp)
@@ -75,7 +78,7 @@ loop:
 #define LOG_JOIN \
 	constant(ONE, v2); add(v0, v2, v3); sub(v0, v2, v0); div(v0, v3, v0); \
 	mul(v0, v0, v2); \
-	SEVEN_TERMS(v2, LOG_TERMS, v3); term(v2, LOG_TERMS+7, v3); term(v2, LOG_TERMS+8, v3); \
+	SEVEN_TERMS(v2, LOG_TERMS, v3); \
 	mul(v0, v2, v2); add(v0, v0, v0); fma(v2, v3, v0); \
 	constant(LN2_LOW, v2); fma(v1, v2, v0); \
 	constant(LN2_HIGH, v2); fma(v1, v2, v0)
@@ -86,10 +89,13 @@ KERNEL(Log, Entries_Log)
 	constant(INFINITY, v11); zero(v12); constant(INT_ONE, v13); sub(v12, v11, v14)
 	vectors(N0)
 loop:
-	load(0, P1, v4)
+	load(0, P1, v0)
+	subInt(v0, v8, v1); addInt(v0, v8, v2); or(v1, v2, v1)
+	ifNoSign(v1, normal)
 
 	// Subnormal numbers are scaled up first.
-	less(v4, v8, v5); mul(v4, v9, v1); move(v4, v0); blend(v5, v1, v0)
+	move(v0, v4)
+	less(v4, v8, v5); mul(v4, v9, v1); blend(v5, v1, v0)
 	LOG_SPLIT
 	and(v5, v10, v5); sub(v1, v5, v1)
 	LOG_JOIN
@@ -101,6 +107,13 @@ loop:
 	advance(VECTOR, P0); advance(VECTOR, P1)
 	repeat(N0, loop)
 	finish
+normal:
+	LOG_SPLIT
+	LOG_JOIN
+	store(v0, 0, P0)
+	advance(VECTOR, P0); advance(VECTOR, P1)
+	repeat(N0, loop)
+	finish
 
 // v5, v6 = sin(v4), cos(v4), with v4..v9 as scratch.
 #define SINCOS \
@@ -109,6 +122,15 @@ loop:
 	constant(HALF_PI, v5); fnma(v8, v5, v4); \
 	constant(HALF_PI+1, v5); fnma(v8, v5, v4); \
 	constant(HALF_PI+2, v5); fnma(v8, v5, v4); \
+	IN_QUADRANT
+
+// The same for the angle 2 pi v4.
+#define SINCOS_OF_TURN \
+	constant(ROUNDER, v8); move(v8, v7); constant(FOUR, v5); fma(v4, v5, v7); \
+	sub(v8, v7, v8); fma(v4, v5, v8); constant(HALF_PI, v5); mul(v8, v5, v4); \
+	IN_QUADRANT
+
+#define IN_QUADRANT \
 	mul(v4, v4, v8); \
 	SEVEN_TERMS(v8, SIN_TERMS, v5); \
 	SEVEN_TERMS(v8, COS_TERMS, v6); term(v8, COS_TERMS+7, v6); term(v8, ONE, v6); \

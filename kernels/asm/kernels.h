@@ -10,6 +10,7 @@
 #include "random.h"
 #include "phi4.h"
 #include "matmul.h"
+#include "hartley.h"
 #include "dense.h"
 #include "winograd.h"
 #include "channels.h"

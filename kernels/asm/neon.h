@@ -66,6 +66,9 @@
 #define repeat(r, label) SUB $1, r; CBNZ r, label
 #define leave(r, label) SUB $1, r; CBZ r, label
 #define ifZero(r, label) CBZ r, label
+#define ifBelow(n, r, label) CMP $(n), r; BLT label
+#define ifAtLeast(n, r, label) CMP $(n), r; BGE label
+#define ifNoSign(a, label) sumSigns(a); FMOVD F31, R13; CBZ R13, label
 #define finish RET
 
 // The comment on each encoding is what it decodes to with a = v1, b = v2 and d = v3. A test holds it to that.
@@ -101,12 +104,17 @@
 #define zero(d) xor(d, d, d)
 #define horner(x, o, p, d) load(o, p, v31); fma(d, x, v31); move(v31, d)
 #define fmaFrom(o, p, a, d) broadcast(o, p, v31); fma(v31, a, d)
+#define sumSigns(a) shiftRight(63, a, v31); seconds(v31, v31, v30); or(v30, v31, v31)
 #define xor3(a, b, d) xor(b, d, d); xor(a, d, d)
 #define mulWords(a, b, d) narrow(a, v30); narrow(b, v31); widenMul(v30, v31, d)
 
 #define rowA(body) body(0, v16); body(16, v17); body(32, v18); body(48, v19)
 #define rowB(body) body(0, v20); body(16, v21); body(32, v22); body(48, v23)
-#define addRowB add(v16, v20, v16); add(v17, v21, v17); add(v18, v22, v18); add(v19, v23, v19)
+#define rowC(body) body(0, v24); body(16, v25); body(32, v26); body(48, v27)
+#define fourRows(body) \
+	rowA(body); body(64, v20); body(80, v21); body(96, v22); body(112, v23); \
+	body(128, v24); body(144, v25); body(160, v26); body(176, v27); body(192, v7); body(208, v8); body(224, v9); body(240, v10)
+#define addRows addFour(v16, v20, v24, v7); addFour(v17, v21, v25, v8); addFour(v18, v22, v26, v9); addFour(v19, v23, v27, v10)
 #define TURN_TWO(o, p, a, b) load(o, p, v8); load(ROW+o, p, v9); firsts(v8, v9, a); seconds(v8, v9, b)
 #define turn(p) TURN_TWO(0, p, v0, v1); TURN_TWO(16, p, v2, v3); TURN_TWO(32, p, v4, v5); TURN_TWO(48, p, v6, v7)
 #define sumLanes(p) \

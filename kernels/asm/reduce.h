@@ -1,30 +1,30 @@
-// Sums over rows. Even and odd rows have a sum each, so that two additions are in flight.
+// Sums over rows. Four sums take the rows in turn, so that as many additions are in flight.
 
-// REDUCE leaves in row A the sum of body over n rows; step moves the pointers on by one row.
+// REDUCE leaves in row A the sum of body over n rows.
 #define REDUCE(n, body, step) \
-	rowA(CLEAR); rowB(CLEAR); \
-pair: \
-	rowA(body); step; \
-	leave(n, summed); \
-	rowB(body); step; \
-	repeat(n, pair); \
-summed: \
-	addRowB
+	fourRows(CLEAR); \
+	FOURS(n, body, step); \
+	rowA(body); step(1); leave(n, done); \
+	rowB(body); step(1); leave(n, done); \
+	rowC(body); step(1); \
+done: \
+	addRows
 
 // The one row at P0 += v0 * row A.
 #define TALLY(o, r) load(o, P0, v1); fma(v0, r, v1); store(v1, o, P0)
 
 // P0 += S0 * sum of P1
 #define SUMMAND(o, r) load(o, P1, v1); add(r, v1, r)
+#define NEXT_SUMMAND(k) advance(k*ROW, P1)
 KERNEL(Sum, Entries_Sum)
-	REDUCE(N0, SUMMAND, next(P1))
+	REDUCE(N0, SUMMAND, NEXT_SUMMAND)
 	scalar(0, v0)
 	rowA(TALLY)
 	finish
 
 // P0 += S0 * sum of P1 * P2
 #define PRODUCTS(o, r) load(o, P1, v1); load(o, P2, v2); fma(v1, v2, r)
-#define NEXT_FACTORS next(P1); next(P2)
+#define NEXT_FACTORS(k) advance(k*ROW, P1); advance(k*ROW, P2)
 KERNEL(SumProducts, Entries_SumProducts)
 	REDUCE(N0, PRODUCTS, NEXT_FACTORS)
 	scalar(0, v0)
@@ -32,8 +32,8 @@ KERNEL(SumProducts, Entries_SumProducts)
 	finish
 
 // P0 += S0 * sum of (P2[i] * P1)^2
-#define SQUARES(o, r) broadcast(0, P2, v2); load(o, P1, v1); mul(v2, v1, v1); fma(v1, v1, r)
-#define NEXT_WEIGHTED next(P1); advance(8, P2)
+#define SQUARES(o, r) broadcast(o/ROW*8, P2, v2); load(o, P1, v1); mul(v2, v1, v1); fma(v1, v1, r)
+#define NEXT_WEIGHTED(k) advance(k*ROW, P1); advance(k*8, P2)
 KERNEL(WeightedSquares, Entries_WeightedSquares)
 	REDUCE(N0, SQUARES, NEXT_WEIGHTED)
 	scalar(0, v0)

@@ -60,7 +60,7 @@ loop:
 	add(v5, v1, v5); fma(v4, v2, v5); store(v5, o, P3); \
 	scalar(1, v4); mul(v3, v4, v3); fma(v3, v2, v1); fma(v1, v7, v0); store(v0, o, P0)
 KERNEL(Nonbonded, Entries_Nonbonded)
-	EXP_SETUP
+	EXP_SETUP; constant(HALF, v14)
 loop:
 	rowA(NONBONDED)
 	next(P0); next(P1); next(P2); advance(32, P4)

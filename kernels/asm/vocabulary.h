@@ -17,7 +17,8 @@
 //   vectors(r)              turns a count of rows into a count of vectors
 //   repeat(r, label)        r--, and jump unless it is zero
 //   leave(r, label)         r--, and jump if it is zero
-//   ifZero(r, label)
+//   ifZero(r, label)  ifBelow(n, r, label)  ifAtLeast(n, r, label)
+//   ifNoSign(a, label)      jump if no number of the vector a has its sign bit set
 //   finish                  return
 //
 // Vectors of float64, each operation correctly rounded
@@ -40,7 +41,9 @@
 // Whole rows
 //   rowA(body), rowB(body)  body(o, r) for each vector of a row: o is its offset and r its share of a row of
 //                           registers that keeps its value. There are two such rows, A and B
-//   addRowB                 row A += row B
+//   fourRows(body)          the same for four rows in a run, in A, B, C and D. The body has only v0..v6
+//   rowC(body)
+//   addRows                 row A = (A + B) + (C + D)
 //   turn(p)                 v0..v7 = lanes 0 to 7 of as many rows at p as a vector has numbers. v8..v11 are scratch
 //   sumLanes(p)             adds ((0+4)+(2+6))+((1+5)+(3+7)) of the lanes of row A to the float64 at p
 
@@ -58,3 +61,24 @@
 #define term(x, i, d) horner(x, (ROW*(i)), P5, d)
 
 #define CLEAR(o, r) zero(r)
+#define addFour(a, b, c, d) add(a, b, a); add(c, d, c); add(a, c, a)
+
+// FOURS runs body on as many whole fours of n rows as there are. step(k) moves the pointers on by k rows.
+#define FOURS(n, body, step) \
+	ifBelow(4, n, rest); \
+fours: \
+	fourRows(body); step(4); advance(-4, n); \
+	ifAtLeast(4, n, fours); \
+rest: \
+	ifZero(n, done)
+
+// EACH_ROW is the rest of a kernel that runs body on N0 rows.
+#define EACH_ROW(body, step) \
+	FOURS(N0, body, step); \
+one: \
+	rowA(body); step(1); \
+	repeat(N0, one); \
+done: \
+	finish
+#define TWO_OPERANDS(k) advance(k*ROW, P0); advance(k*ROW, P1)
+#define THREE_OPERANDS(k) TWO_OPERANDS(k); advance(k*ROW, P2)

@@ -106,7 +106,7 @@ func TestJacobianAgainstDifferences(t *testing.T) {
 			copy(x, start)
 			velocity := make([]kernels.Row, n)
 			velocity[direction], tile.Work.Value[0] = kernels.Fill(1), kernels.Row{}
-			s.Drift(tile, x, h, velocity)
+			s.Target.(*wilson).drift(tile, x, h, velocity)
 			p.Moves[0].Forward(tile)
 			return slices.Clone(x)
 		}
@@ -167,7 +167,7 @@ func TestLinksStayInTheGroupForMillionsOfUpdates(t *testing.T) {
 		for range 125000 {
 			s.Sweeper.HeatBath(tile, 1, x, &kernels.Row{}, false)
 			s.Sweeper.Overrelax(tile, x, false)
-			s.Drift(tile, x, 0.1, velocity)
+			s.Target.(*wilson).drift(tile, x, 0.1, velocity)
 		}
 		var link []float64
 		for _, row := range x[:g.rowsEach] {

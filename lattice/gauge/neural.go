@@ -8,7 +8,10 @@ import (
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-const timeInputs = 128
+const (
+	timeInputs = 128
+	forceScale = 0.3 // a force that training moves faster can make the paths chaotic, and their gradients noise
+)
 
 // neural is the paper's proposal: leapfrog on the group from Haar, with gauge-equivariant networks for the force and
 // the two momentum means, and invariant ones for the two widths.
@@ -17,7 +20,8 @@ func (h theory) neural() system.Family {
 		if len(h.shape) != 2 {
 			t.Fail("family", "neural is for two dimensions, where a site has one plaquette")
 		}
-		n, batch := system.ReadNeural(t, system.Neural{Stages: 10, Substeps: 5, Width: 48, Depth: 2, Step: 0.1}), 16
+		step := 0.05 * float64(min(2, h.N)) // the generator of U(1) is twice as long as those of SU(N)
+		n, batch := system.ReadNeural(t, system.Neural{Stages: 10, Substeps: 5, Width: 48, Depth: 2, Step: step}), 16
 		if h.N == 3 {
 			batch = 8
 		}
@@ -50,7 +54,7 @@ func neuralPath(w *wilson, n system.Neural) *paths.Path {
 	shallow.Depth--
 	laws := n.Laws(w.Tangents(), func() func(nn.Embedding) paths.Moments {
 		mean, width := vectorNet(), b.CNN(box, timeInputs, shallow.Channels(e.channels, 2)...)
-		return func(time nn.Embedding) paths.Moments { return &netMoments{e, mean, width, time} }
+		return func(time nn.Embedding) paths.Moments { return system.Damped{Net: &netMoments{e, mean, width, time}} }
 	})
 	p := &paths.Path{Target: w, Base: base{w}, Layout: b.Layout}
 	for i := range n.Stages {
@@ -85,7 +89,7 @@ func (k *netKick) Add(t *paths.Tile, p autodiff.Var, h float64) {
 	scalars, bases := k.of(t)
 	force := t.Zeros(p.Len())
 	k.combine(t, force, k.net.Apply(&t.Tape, scalars, k.time), &bases)
-	t.AddFilter(p, h, k.step, force)
+	t.AddFilter(p, forceScale*h, k.step, force)
 }
 
 type netMoments struct {

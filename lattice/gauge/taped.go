@@ -89,7 +89,7 @@ func (d *groupDrift) Drift(t *paths.Tile, p autodiff.Var) {
 	defer t.Release(t.Arena.Mark())
 	x := t.New(p.Len())
 	t.Filter(x, d.step, p)
-	d.geometry.Drift(t, t.X.Value, 1, x.Value)
+	d.drift(t, t.X.Value, 1, x.Value)
 	if t.Recording() {
 		t.Push(autodiff.Node{Rule: d, Y: t.X, X: x, Old: t.Save(t.X.Value)})
 	}

@@ -19,12 +19,17 @@ func (w *wilson) startingAt(beta float64) *wilson { return &wilson{w.geometry, b
 func (g *geometry) Rows() int     { return g.links() * g.rowsEach }
 func (g *geometry) Tangents() int { return g.links() * g.Link.Generators() }
 
-func (g *geometry) Drift(t *paths.Tile, x []kernels.Row, h float64, p []kernels.Row) {
+func (g *geometry) Leap(t *paths.Tile, x, p, force []kernels.Row, kick, drift float64) {
+	t.Kernels.Axpy(p, kick, force)
+	g.drift(t, x, drift, p)
+}
+
+func (g *geometry) drift(t *paths.Tile, x []kernels.Row, h float64, p []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	scratch, generators := t.Arena.Rows(2*g.block*g.rowsEach), g.Link.Generators()
 	for first := 0; first < g.links(); first += g.block {
 		end := min(first+g.block, g.links())
-		g.Group.Drift(t.Kernels, x[first*g.rowsEach:end*g.rowsEach], h, p[first*generators:end*generators], scratch)
+		g.Drift(t.Kernels, x[first*g.rowsEach:end*g.rowsEach], h, p[first*generators:end*generators], scratch)
 	}
 }
 

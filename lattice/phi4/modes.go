@@ -30,33 +30,57 @@ func (c couplings) stiffness(k2 float64) float64 {
 
 // hartley is the real Fourier transform, axis by axis, with cos + sin as its kernel. It is orthogonal and its own
 // inverse, and it makes the quadratic part of the action diagonal.
-type hartley struct {
-	shape    lattice.Shape
-	matrices [][]float64
+type hartley []axis
+
+// axis is a dense transform of a short length, and the steps that double it up to the extent.
+type axis struct {
+	short  int
+	scale  float64
+	matrix []float64
+	turns  [][]float64
 }
 
-func newHartley(shape lattice.Shape) *hartley {
-	h := &hartley{shape: shape}
-	for _, n := range shape {
-		matrix := make([]float64, n*n)
-		for i := range matrix {
-			sin, cos := math.Sincos(2 * math.Pi * float64(i/n*(i%n)%n) / float64(n))
-			matrix[i] = (cos + sin) / math.Sqrt(float64(n))
+func newHartley(shape lattice.Shape) (h hartley) {
+	for _, extent := range shape {
+		a := axis{short: extent, scale: 1 / math.Sqrt(float64(extent))}
+		for a.short > 8 && a.short%2 == 0 {
+			a.short /= 2
 		}
-		h.matrices = append(h.matrices, matrix)
+		for i, n := 0, a.short; i < n*n; i++ {
+			sin, cos := math.Sincos(2 * math.Pi * float64(i/n*(i%n)%n) / float64(n))
+			a.matrix = append(a.matrix, (cos+sin)*a.scale)
+		}
+		for m := a.short; m < extent; m *= 2 {
+			var turns []float64
+			for k := 1; k < m; k++ {
+				sin, cos := math.Sincos(math.Pi * float64(k) / float64(m))
+				turns = append(turns, cos, sin)
+			}
+			a.turns = append(a.turns, turns)
+		}
+		h = append(h, a)
 	}
 	return h
 }
 
 // Rotate transforms the first axis and moves it to the end, until the axes are back in order.
-func (h *hartley) Rotate(t *autodiff.Tape, x []kernels.Row, _ bool) {
+func (h hartley) Rotate(t *autodiff.Tape, x []kernels.Row, _ bool) {
 	defer t.Arena.Release(t.Arena.Mark())
 	from, to := x, t.Arena.Rows(len(x))
-	for axis, n := range h.shape {
-		t.Kernels.MatMul(to, h.matrices[axis], from, kernels.Product{M: n, N: len(x) / n, K: n, Transpose: true})
+	for i := range h {
+		a := &h[i]
+		if a.short == 8 {
+			t.Kernels.HartleyEight(to, a.scale, from)
+		} else {
+			t.Kernels.MatMul(to, a.matrix, from, kernels.Product{M: a.short, N: len(x) / a.short, K: a.short, Transpose: true})
+		}
 		from, to = to, from
+		for _, turns := range a.turns {
+			t.Kernels.HartleyJoin(to, turns, from)
+			from, to = to, from
+		}
 	}
-	if len(h.shape)%2 == 1 {
+	if &from[0] != &x[0] {
 		copy(x, from)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/lattice"
 )
 
 func job(shape string, kappa, lambda float64) string {
@@ -64,5 +65,27 @@ func TestNeuralProposal(t *testing.T) {
 		testkit.Reversible(t, path, testkit.Shaken(path, 0.02))
 		testkit.Gradient(t, path, testkit.Shaken(path, 0.02))
 		testkit.NoAllocations(t, s, path)
+	}
+}
+
+func TestTheFastTransformIsTheSumOverSites(t *testing.T) {
+	for _, shape := range []lattice.Shape{{8, 3}, {32, 2}, {5, 20}, {1, 16}} {
+		tile := testkit.Tile(t, 1)
+		x := tile.Normal(shape.Sites()).Value
+		field := testkit.Lane(x, 2)
+		newHartley(shape).Rotate(&tile.Tape, x, false)
+		for mode, got := range testkit.Lane(x, 2) {
+			var want float64
+			for site, v := range field {
+				for mu, n := range shape {
+					sin, cos := math.Sincos(2 * math.Pi * float64(shape.Coordinate(site, mu)*shape.Coordinate(mode, mu)) / float64(n))
+					v *= (cos + sin) / math.Sqrt(float64(n))
+				}
+				want += v
+			}
+			if !(math.Abs(got-want) < 1e-12) {
+				t.Fatalf("%v, mode %d: got %v, want %v", shape, mode, got, want)
+			}
+		}
 	}
 }
