@@ -28,6 +28,9 @@ type Leapfrog struct {
 	Kick                   Field
 	Drift                  Drifter
 	Steps                  int
+
+	// Open leaves out the half kicks at the two ends, for laws whose means include them.
+	Open bool
 }
 
 // Forward implements [Move].
@@ -38,13 +41,17 @@ func (m *Leapfrog) Reverse(t *Tile) { m.stage(t, m.ReverseLaw, m.ForwardLaw, -1)
 
 func (m *Leapfrog) stage(t *Tile, from, to Law, sign float64) {
 	p := from.Draw(t, sign)
-	m.Kick.Add(t, p, 0.5)
+	if !m.Open {
+		m.Kick.Add(t, p, 0.5)
+	}
 	for range m.Steps - 1 {
 		m.Drift.Drift(t, p)
 		m.Kick.Add(t, p, 1)
 	}
 	m.Drift.Drift(t, p)
-	m.Kick.Add(t, p, 0.5)
+	if !m.Open {
+		m.Kick.Add(t, p, 0.5)
+	}
 	to.AddReversed(t, p, -sign)
 }
 

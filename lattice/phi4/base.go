@@ -84,12 +84,15 @@ type mirror int
 func (m mirror) Forward(t *paths.Tile) { m.Reverse(t) }
 
 func (m mirror) Reverse(t *paths.Tile) {
-	signs, x := t.New(int(m)), t.X.Slice(0, int(m))
-	for l, u := range t.Uniform(1)[0] {
-		signs.Value[0][l] = math.Copysign(1, u-0.5)
+	change, x := t.Uniform(1), t.X.Slice(0, int(m))
+	for l, u := range change[0] {
+		change[0][l] = math.Copysign(1, u-0.5) - 1
 	}
-	for i := 1; i < len(signs.Value); i *= 2 {
-		copy(signs.Value[i:], signs.Value[:i])
+	if t.Kernels.AddLanes(x.Value, &change[0], x.Value); t.Recording() {
+		t.Push(autodiff.Node{Rule: autodiff.RuleFunc(mirrorRule), X: x, Old: change})
 	}
-	t.Mul(x, x, signs)
+}
+
+func mirrorRule(t *autodiff.Tape, n *autodiff.Node) {
+	t.Kernels.AddLanes(n.X.Adjoint, &n.Old[0], n.X.Adjoint)
 }

@@ -12,14 +12,15 @@ import (
 type frame struct {
 	*meanField
 	sites            int
+	hartley          hartley
 	transform        autodiff.Rotation
 	cubic, restoring kernels.Quartic // give the rest of the force, and the offset
 }
 
 func newFrame(m *meanField) *frame {
-	sites, variance := len(m.k2), m.width*m.width
+	sites, variance, h := len(m.k2), m.width*m.width, newHartley(m.shape)
 	return &frame{
-		m, sites, autodiff.Rotation{Map: newHartley(m.shape)},
+		m, sites, h, autodiff.Rotation{Map: h},
 		kernels.Quartic{1: 12 * m.lambda * m.square, 3: -4 * m.lambda},
 		kernels.Quartic{1: m.curvature * variance, 3: 4 * m.lambda / float64(sites) * variance},
 	}
@@ -33,15 +34,28 @@ func (f *frame) offset(t *paths.Tile) autodiff.Var { return t.X.Slice(2*f.sites,
 func (f *frame) refresh(t *paths.Tile) {
 	t.Forces++
 	u, rest := f.modes(t), f.rest(t)
-	t.Scale(rest, 1, u)
-	f.transform.Apply(&t.Tape, rest, true)
-	t.Poly(rest, &f.cubic, rest)
-	f.transform.Apply(&t.Tape, rest, false)
+	if f.hartley.transform(&t.Tape, rest.Value, u.Value); t.Recording() {
+		slope := t.Arena.Rows(f.sites)
+		t.Kernels.Poly(slope, new(f.cubic.Derivative()), rest.Value)
+		t.Push(autodiff.Node{Rule: f, Y: rest, X: u, Old: slope})
+	}
+	t.Kernels.Poly(rest.Value, &f.cubic, rest.Value)
+	f.hartley.transform(&t.Tape, rest.Value, rest.Value)
 
 	zero, offset := u.Slice(0, 1), f.offset(t)
 	t.Poly(offset, &f.restoring, zero)
 	t.Axpy(rest.Slice(0, 1), -f.shifted(0), zero)
 	t.Axpy(rest.Slice(0, 1), f.modeStiffness(0), offset)
+}
+
+// Backward is the adjoint of the cubic between its two transforms.
+func (f *frame) Backward(t *autodiff.Tape, n *autodiff.Node) {
+	adjoint := n.Y.Adjoint
+	f.hartley.transform(t, adjoint, adjoint)
+	t.Kernels.Mul(adjoint, adjoint, n.Old)
+	f.hartley.transform(t, adjoint, adjoint)
+	t.Kernels.Axpy(n.X.Adjoint, 1, adjoint)
+	clear(adjoint)
 }
 
 // Map takes the modes to the field at the end of a path. The transform is orthogonal, so it adds no work.

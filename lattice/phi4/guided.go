@@ -16,13 +16,13 @@ import (
 func guided(points []couplings) system.Family {
 	sites := points[0].shape.Sites()
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages, substeps := system.Stages(t, 2+int(math.Sqrt(float64(sites))/4)), system.Substeps(t, 3)
-		training := system.Descent(1200, 128)
-		training.Rate, training.Reverse = 0.02, 0.5
+		stages, substeps := system.Stages(t, max(2, int(0.3*math.Sqrt(float64(sites))-1.5))), system.Substeps(t, 3)
+		training := system.Descent(min(max(1200, 10*sites), 2500), 128)
+		training.Rate, training.Reverse = 0.015, 0.5
 		return system.Recipe{
 			Train: training,
 			Size: system.Size{
-				Nanos: 2.5 * float64(sites) * float64(stages*substeps),
+				Nanos: 2 * float64(sites) * float64(stages*substeps),
 				Moves: stages + 4, State: 2*sites + 1,
 				Tape: float64(sites) * float64(6*substeps+16), Coefficients: 11 * float64(sites) * float64(stages),
 			},
@@ -86,16 +86,17 @@ func (b builder) stage(level float64, substeps int) *paths.Leapfrog {
 	step, mass := math.Pi/2/float64(substeps), b.curve()
 	drift := b.layout.Filter(b.sites, autodiff.Filter{Start: func(i int) float64 { return step * b.width(i) }, Gain: mass})
 	return &paths.Leapfrog{
-		ForwardLaw: b.law(step), ReverseLaw: b.law(step), Steps: substeps,
+		ForwardLaw: b.law(step, level), ReverseLaw: b.law(step, level), Steps: substeps, Open: true,
 		Kick:  b.field(step, 1, level, mass),
 		Drift: &modeDrift{b.frame, drift},
 	}
 }
 
-func (b builder) law(step float64) *paths.Gaussian {
+// law starts with half a kick as its mean.
+func (b builder) law(step, level float64) *paths.Gaussian {
 	// With momenta of this width, leapfrog keeps a Gaussian mode's distribution exactly.
 	width := math.Sqrt(1 - step*step/4)
-	return &paths.Gaussian{Rows: b.sites, Mean: b.field(1, 0, 0, autodiff.Curve{}), Widths: b.layout.Widths(b.sites, autodiff.Constant(width), b.curve())}
+	return &paths.Gaussian{Rows: b.sites, Mean: b.field(1, step/2, level*step/2, autodiff.Curve{}), Widths: b.layout.Widths(b.sites, autodiff.Constant(width), b.curve())}
 }
 
 // field returns size * (the mean-field force and the rest of the force, in units of each mode's width), with learned

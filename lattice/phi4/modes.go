@@ -63,25 +63,29 @@ func newHartley(shape lattice.Shape) (h hartley) {
 	return h
 }
 
-// Rotate transforms the first axis and moves it to the end, until the axes are back in order.
-func (h hartley) Rotate(t *autodiff.Tape, x []kernels.Row, _ bool) {
+// Rotate implements [autodiff.Orthogonal].
+func (h hartley) Rotate(t *autodiff.Tape, x []kernels.Row, _ bool) { h.transform(t, x, x) }
+
+// transform sets y, which may be x, to the transform of x. It transforms the first axis and moves it to the end, until
+// the axes are back in order.
+func (h hartley) transform(t *autodiff.Tape, y, x []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
-	from, to := x, t.Arena.Rows(len(x))
+	to, next := t.Arena.Rows(len(x)), y
 	for i := range h {
 		a := &h[i]
 		if a.short == 8 {
-			t.Kernels.HartleyEight(to, a.scale, from)
+			t.Kernels.HartleyEight(to, a.scale, x)
 		} else {
-			t.Kernels.MatMul(to, a.matrix, from, kernels.Product{M: a.short, N: len(x) / a.short, K: a.short, Transpose: true})
+			t.Kernels.MatMul(to, a.matrix, x, kernels.Product{M: a.short, N: len(x) / a.short, K: a.short, Transpose: true})
 		}
-		from, to = to, from
+		x, to, next = to, next, to
 		for _, turns := range a.turns {
-			t.Kernels.HartleyJoin(to, turns, from)
-			from, to = to, from
+			t.Kernels.HartleyJoin(to, turns, x)
+			x, to, next = to, next, to
 		}
 	}
-	if &from[0] != &x[0] {
-		copy(x, from)
+	if &x[0] != &y[0] {
+		copy(y, x)
 	}
 }
 
