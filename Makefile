@@ -35,7 +35,7 @@ bench:
 	go test -run '^$$' -bench . -benchtime 100ms $(BENCH_FLAGS) ./bench
 
 # The peers come from Debian, whose Python has them.
-PEERS = python3-torch libopenblas0-pthread python3-simtk libopenmm-plugins
+PEERS = gcc libc6-dev python3-numpy python3-torch libopenblas0-pthread python3-simtk libopenmm-plugins
 bench-peers: build
 	dpkg -s $(PEERS) >/dev/null 2>&1 || { apt-get update && apt-get install -y --no-install-recommends $(PEERS); }
-	/usr/bin/python3 bench/peers/run.py ./nhmc-batch
+	/usr/bin/python3 -B bench/peers/run.py $(PARTS)

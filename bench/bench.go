@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 	"strings"
 	"time"
 
@@ -85,12 +86,12 @@ func peakCall(k kernels.Set) (call func(), flops float64) {
 	return func() { k.Peak(total, 0.5, rounds) }, float64(k.Peak(total, 0.5, rounds))
 }
 
-// Kernels times each variant for about the given time.
-func Kernels(budget time.Duration) Report {
+// Kernels times each variant for about the given time: of the kernels with these names, or of all. It skips unknown names.
+func Kernels(budget time.Duration, names ...string) Report {
 	r, sets := Report{CPU: cpuid.CPU.BrandName, Peak: map[string]float64{}}, kernels.Available()
 	for _, p := range places {
 		for _, c := range cases {
-			if c.suits(p) {
+			if c.suits(p) && (len(names) == 0 || slices.Contains(names, c.name)) {
 				r.time(budget, sets, c, p)
 			}
 		}

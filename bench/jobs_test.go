@@ -3,8 +3,10 @@ package bench
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/pprof"
 	"testing"
 	"time"
 
@@ -37,6 +39,29 @@ func BenchmarkCheckpoint(b *testing.B) {
 				b.ReportMetric(took.Seconds(), "s/save")
 				b.ReportMetric(float64(saved.Size())/1e6, "MB")
 			}
+		})
+	}
+}
+
+// BenchmarkSampling draws weighted paths with a trained model. A CPU profile has the preset as the label "job" on that
+// part alone.
+func BenchmarkSampling(b *testing.B) {
+	for name, paths := range map[string]int{"phi4-8": 1e6, "phi4-16": 4e5, "dw8": 2e5, "su3-8": 8000, "lj13": 5000} {
+		b.Run(name, func(b *testing.B) {
+			dir := b.TempDir()
+			run := func(ctx context.Context, o nhmc.Options, overrides ...string) {
+				job, err := nhmc.Load(name, append(overrides, "sample.methods=snis")...)
+				testkit.Must(b, err)
+				_, err = nhmc.Run(ctx, job, o)
+				testkit.Must(b, err)
+			}
+			run(b.Context(), nhmc.Options{Dir: dir}, "train.steps=9", "sample.paths=8")
+			for b.Loop() {
+				pprof.Do(b.Context(), pprof.Labels("job", name), func(ctx context.Context) {
+					run(ctx, nhmc.Options{Workers: 1}, "train.steps=0", fmt.Sprint("sample.paths=", paths), "proposal.model="+filepath.Join(dir, "point-000", "model.nhmc"))
+				})
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*paths), "ns/path")
 		})
 	}
 }

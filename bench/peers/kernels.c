@@ -1,6 +1,6 @@
 // The kernels in C, with the layout and the sizes of `nhmc-batch bench`. Prints JSON: nanoseconds per element.
 //
-//     gcc -O3 -march=native -ffast-math -fopenmp-simd kernels.c -lm
+//     gcc -O3 -march=native -ffast-math -fopenmp-simd kernels.c -lm -l:libopenblas.so.0
 
 #include <math.h>
 #include <stdio.h>
@@ -13,7 +13,7 @@
 
 typedef double row[LANES] __attribute__((aligned(64)));
 
-static row memory[3 * 513];
+static row memory[3 * (36 * 48 + 1)];
 static double weights[512];
 static unsigned offsets[128];
 
@@ -79,6 +79,24 @@ KERNEL pair_forces(row *restrict force, row *restrict x, row *restrict energy, i
     EACH_LANE energy[0][l] += depth * sum[l];
 }
 
+void cblas_dgemm(int order, int turn_a, int turn_b, int m, int n, int k, double alpha, const double *a, int lda, const double *b, int ldb,
+                 double beta, double *c, int ldc);
+
+// A batch of layers on one tile each. OpenBLAS may have its weights, and the tile, in whichever order suits it best.
+static double matrices[36 * 48 * 48] __attribute__((aligned(64)));
+static int variant;
+
+static void layers(row *y, row *x, int count, int n) {
+    const int row_major = 101, column_major = 102, plain = 111, turned = 112, lanes_first = variant & 1;
+    for (int i = 0; i < count; i++)
+        cblas_dgemm(lanes_first ? row_major : column_major, variant & 2 ? turned : plain, plain, n, LANES, n, 1, matrices + i * n * n, n,
+                    x[i * n], lanes_first ? LANES : n, 0, y[i * n], lanes_first ? LANES : n);
+}
+
+KERNEL dense_32(row *y, row *x, row *z, int n) { layers(y, x, n, 32); }
+KERNEL dense_48(row *y, row *x, row *z, int n) { layers(y, x, n, 48); }
+KERNEL dense_128(row *y, row *x, row *z, int n) { layers(y, x, n, 128); }
+
 static double now(void) {
     struct timespec t;
     clock_gettime(CLOCK_MONOTONIC, &t);
@@ -97,15 +115,20 @@ static const struct {
     {"log", logarithm, 128, 128, 128},
     {"sincos", sine_cosine, 128, 128, 128},
     {"pair-force", pair_forces, 96, 32, 32 * 31 / 2},
+    {"dense-32", dense_32, 36 * 32, 36, 36 * 32},
+    {"dense-48", dense_48, 36 * 48, 36, 36 * 48},
+    {"dense-128", dense_128, 128, 1, 128},
 };
 
 int main(void) {
     for (int i = 0; i < 512; i++) weights[i] = drand48(), offsets[i % 128] = i % 32 * 4;
+    for (int i = 0; i < 36 * 48 * 48; i++) matrices[i] = drand48();
     for (unsigned c = 0; c < sizeof cases / sizeof *cases; c++) {
-        for (int i = 0; i < 3 * 513; i++) EACH_LANE memory[i][l] = drand48();
-        int rows = cases[c].rows, repeats = 200;
+        for (int i = 0; i < 3 * (36 * 48 + 1); i++) EACH_LANE memory[i][l] = drand48();
+        int rows = cases[c].rows, repeats = 1 + 25000 / cases[c].elements;
         double best = 1e30;
         for (double start = now(), end = start + 6e7; start < end; start = now()) {
+            variant++;
             for (int r = 0; r < repeats; r++) cases[c].call(memory, memory + rows + 1, memory + 2 * rows + 2, cases[c].count);
             double took = (now() - start) / repeats / (cases[c].elements * LANES);
             best = fmin(best, took);

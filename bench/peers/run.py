@@ -1,72 +1,132 @@
-"""Times nhmc-batch beside other programs on one core, in turns, and prints the ratios.
+"""Times nhmc-batch beside other programs and beside its own baselines, in turns, and prints the ratios.
 
-    run.py PROGRAM
+    run.py [PART ...]
+
+A ratio above 1 means that we are faster. Run it after make, on a machine that is doing nothing else.
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 
-HERE = Path(__file__).parent
-ROUNDS = 2
+import numpy as np
+
+from timing import HERE, PROGRAM, ROOT, SETS, least, ours, output, peer
+
+# The C peer gets the best of these, kernel by kernel.
+C_FLAGS = {
+    "avx2": [["-march=x86-64-v3", "-mtune=native"], ["-march=x86-64-v3", "-mtune=native", "-funroll-loops"]],
+    "avx512": [["-march=native", "-mprefer-vector-width=512", *more] for more in ([], ["-funroll-loops"])] + [["-march=native"]],
+}
 
 
-def best_blas():
-    """Debian's OpenBLAS does not know newer CPUs, and falls back to slow kernels on them."""
-    flags = Path("/proc/cpuinfo").read_text().split()
-    env = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")}
-    for flag, core in [("avx2", "Haswell"), ("avx512dq", "SkylakeX")]:
-        if flag in flags:
-            env["OPENBLAS_CORETYPE"] = core
-    return env | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+def numpy_normal():
+    out = np.empty(4096)
+    draws = [np.random.Generator(bits(1)).standard_normal for bits in (np.random.PCG64, np.random.SFC64)]
+    return min(min(timeit.repeat(lambda draw=draw: draw(out=out), number=10, repeat=50)) for draw in draws) * 1e8 / len(out)
 
 
-def peer(script, *args):
-    done = subprocess.run([sys.executable, HERE / script, *args], env=best_blas(), check=True, stdout=subprocess.PIPE)
-    return json.loads(done.stdout)
+def kernels():
+    """Against C and OpenBLAS on the same instructions, and against NumPy's normal numbers."""
+    with tempfile.TemporaryDirectory() as folder:
+        builds = [(name, f"{folder}/{name}-{i}", flags) for name in SETS for i, flags in enumerate(C_FLAGS[name])]
+        for _, program, flags in builds:
+            output("gcc", "-O3", "-ffast-math", "-fopenmp-simd", *flags, HERE / "kernels.c", "-lm", "-l:libopenblas.so.0", "-o", program)
+
+        def measure():
+            times = {("peer", "normal", name): numpy_normal() for name in SETS}
+            for name, program, _ in builds:
+                for kernel, nanos in json.loads(output(program, kernels=name)).items():
+                    times["peer", kernel, name] = min(nanos, times.get(("peer", kernel, name), nanos))
+            for t in json.loads(output(PROGRAM, "bench", "--json", *{kernel for _, kernel, _ in times}))["timings"]:
+                if t["place"] == "cache":
+                    times["ours", t["kernel"], t["set"]] = t["ns_per_element"]
+            return times
+
+        best = least(4, measure)
+    print(f"{'ns/element':28}{'ours':>8}{'peer':>8}{'ratio':>7}")
+    for _, kernel, name in sorted(key for key in best if key[0] == "peer"):
+        mine, theirs = best["ours", kernel, name], best["peer", kernel, name]
+        print(f"{kernel:20}{name:8}{mine:8.3f}{theirs:8.3f}{theirs / mine:7.2f}")
 
 
-def ours(program, preset, **keys):
-    """Returns the core-seconds of each part of the first point of a run, and its methods' results."""
-    with tempfile.TemporaryDirectory() as out:
-        sets = [f"--set={key.replace('_', '.', 1)}={value}" for key, value in keys.items()]
-        subprocess.run([program, "run", preset, "--workers=1", "--quiet", "--out", out, *sets], check=True, stdout=subprocess.DEVNULL)
-        costs = json.loads(Path(out, "timing.json").read_text())["points"][0]
-        methods = json.loads(Path(out, "results.json").read_text())["points"][0]["methods"]
-        return {part: cost["core_seconds"] for part, cost in costs.items()}, methods
-
-
-def networks(program):
+def networks():
+    """Against the paper's networks in PyTorch."""
     print(f"{'':22}{'ours':>10}{'float64':>10}{'ratio':>7}{'float32':>10}{'ratio':>7}")
-    for preset, steps, paths, more in [
-        ("paper-dw4", 3, 20000, {}),
-        ("paper-phi4", 2, 320, {"target_kappa": 0.27}),
-        ("paper-su3", 30, 800, {}),
-    ]:
-        rounds = []
-        for _ in range(ROUNDS):
-            cost, _ = ours(program, preset, train_steps=steps, train_validation_paths=2, sample_paths=paths, sample_methods="snis", **more)
-            mine = {"path": cost["snis"] / paths, "step": cost["train"] / steps}
-            rounds.append([mine] + [peer("networks.py", preset, dtype, "2") for dtype in ["float64", "float32"]])
+    for preset, steps, paths, more in [("paper-dw4", 6, 40000, {}), ("paper-su3", 40, 1000, {}), ("paper-phi4", 5, 640, {"target_kappa": 0.27})]:
+
+        def measure():
+            cost = ours(preset, train_steps=steps, train_validation_paths=2, sample_paths=paths, sample_methods="snis", **more).cost
+            times = {("ours", "path"): cost["snis"] / paths, ("ours", "step"): cost["train"] / steps}
+            return times | {(dtype, what): t for dtype in ["float64", "float32"] for what, t in peer("networks.py", preset, dtype, "2").items()}
+
+        best = least(2, measure)
         for what in ["path", "step"]:
-            mine, *theirs = [min(r[i][what] for r in rounds) for i in range(3)]
-            print(f"{preset + ', ms/' + what:22}{1e3 * mine:10.4g}" + "".join(f"{1e3 * t:10.4g}{t / mine:7.2f}" for t in theirs), flush=True)
+            mine, *theirs = (best[who, what] for who in ["ours", "float64", "float32"])
+            print(f"{preset + ', ms/' + what:22}{1e3 * mine:10.4g}" + "".join(f"{1e3 * t:10.4g}{t / mine:7.2f}" for t in theirs))
+    guided = ours("phi4-8", sample_methods="snis", sample_paths=1000000)
+    mine, theirs = guided.methods["snis"]["effective_samples"] / guided.cost["snis"], 0.21 / min(best["float64", "path"], best["float32", "path"])
+    print(f"phi4-8, effective samples per core-second: guided {mine:.0f}, PyTorch at an ESS of 21 % {theirs:.0f}, ratio {mine / theirs:.0f}")
 
 
-def forces(program):
-    """Our forces are those of HMC in internal coordinates, with all else that its transitions do."""
-    inputs, rounds = HERE / "../../internal/job/presets/inputs", []
-    for _ in range(ROUNDS):
-        cost, methods = ours(program, "ala4", sample_methods="hmc", sample_chains=8, sample_transitions=2000, sample_burn_in=0)
-        rounds.append({"ours": cost["hmc"] / methods["hmc"]["force_evaluations"]} | peer("forces.py", inputs / "ala4.xml", inputs / "ala4.pdb"))
-    best = {name: min(r[name] for r in rounds) for name in rounds[0]}
+def forces():
+    """Against OpenMM. Our forces are those of HMC in internal coordinates, with all else that its transitions do."""
+    inputs = ROOT / "internal/job/presets/inputs"
+
+    def measure():
+        run = ours("ala4", sample_methods="hmc", sample_chains=8, sample_transitions=2000, sample_burn_in=0)
+        return {"ours": run.cost["hmc"] / run.methods["hmc"]["force_evaluations"]} | peer("forces.py", inputs / "ala4.xml", inputs / "ala4.pdb")
+
+    best = least(2, measure)
     for name, seconds in best.items():
         print(f"ala4, {name:10}{1e6 * seconds:8.2f} us/force{seconds / best['ours']:7.2f}")
 
 
+def baselines():
+    """Against our HMC and heat bath: the core-seconds of sampling that an error of 0.001 takes."""
+    for preset, observable, keys in [
+        ("phi4-16", "abs_m", {"sample_methods": "snis,hmc", "sample_paths": 500000, "sample_chains": 128, "sample_transitions": 5000}),
+        ("su3-8", "plaquette", {"sample_methods": "snis,hmc,heatbath", "sample_paths": 4000, "sample_chains": 64, "sample_transitions": 500}),
+        ("u1-topology", "q2", {"target_beta": 7, "sample_paths": 3000, "sample_chains": 8, "sample_transitions": 200000}),
+    ]:
+        run = ours(preset, **keys)
+        costs = {name: run.cost[name] * (m["observables"][observable]["error"] / 0.001) ** 2 for name, m in run.methods.items()}
+        for name, cost in costs.items():
+            print(f"{preset:12}{observable:10}{name:9}{cost:10.3g}{cost / costs['snis']:8.2f}  {run.methods[name]['verdict']}")
+        print(f"{preset:22}training {run.cost['train']:10.3g}")
+
+
+def workers():
+    """Whole runs on two workers against one, and on 64 against two."""
+    for label, preset, keys in [
+        ("sampling", "su3-8", {"train_steps": 0, "sample_methods": "snis", "sample_paths": 16000}),
+        ("training", "phi4-16", {"train_steps": 600, "sample_methods": "snis", "sample_paths": 8}),
+        ("uneven scan", "phi4-8", {"target_kappa": "[0.1,0.27,0.3]", "train_steps": 300, "sample_chains": 8, "sample_transitions": 20000}),
+    ]:
+        best = least(2, lambda: {n: ours(preset, workers=n, **keys).seconds for n in (1, 2, 64)})
+        print(f"{label:12}{best[1]:6.2f} s on one; two are {best[1] / best[2]:.2f} times as fast; 64 take {best[64] / best[2]:.2f} times as long as two")
+
+
+def profile():
+    """Where sampling spends its time, and the speed against plain Go."""
+    with tempfile.TemporaryDirectory() as folder:
+        output("go", "test", "./bench", "-run=^$", "-bench=Sampling", "-benchtime=1x", f"-cpuprofile={folder}/cpu", f"-o={folder}/test")
+        for preset, paths in [("phi4-8", 80000), ("phi4-16", 16000), ("dw8", 16000), ("su3-8", 160), ("lj13", 320)]:
+            top = output("go", "tool", "pprof", "-top", "-relative_percentages", "-nodefraction=0", f"-tagfocus=job=^{preset}$", f"{folder}/cpu")
+            shares = [(float(f[1][:-1]), f[5].split("/")[-1]) for f in map(str.split, top.splitlines()) if len(f) > 5 and f[0][0].isdigit()]
+            inside = sum(share for share, name in shares if name.startswith("asm.") or "." not in name and name[0].isupper())
+            keys = {"train_steps": 0, "sample_methods": "snis", "sample_paths": paths}
+            best = least(2, lambda: {k: ours(preset, f"--kernels={k}", **keys).cost["snis"] for k in ["go", *SETS]})
+            print(f"{preset:8}{inside:3.0f} % in assembly; over go: " + ", ".join(f"{k} {best['go'] / best[k]:.1f}" for k in SETS))
+            print("        " + ", ".join(f"{name} {share:.0f} %" for share, name in shares[:7]))
+
+
 if __name__ == "__main__":
-    networks(sys.argv[1])
-    forces(sys.argv[1])
+    parts = {part.__name__: part for part in [kernels, networks, forces, baselines, workers, profile]}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"{Path(__file__).name}: there is no part {unknown.pop()}; there are {', '.join(parts)}")
+    for name in sys.argv[1:] or parts:
+        print(f"\n{name}: {parts[name].__doc__}", flush=True)
+        parts[name]()

@@ -1,18 +1,27 @@
 package main
 
 import (
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/nhmc-batch/nhmc/bench"
+	"github.com/nhmc-batch/nhmc/internal/fault"
 )
 
 type benchCommand struct {
-	Time time.Duration `help:"How long to time each variant of each kernel." default:"60ms"`
-	JSON bool          `help:"Print JSON."`
+	Names []string      `arg:"" optional:"" help:"Time only these kernels."`
+	Time  time.Duration `help:"How long to time each variant of each kernel." default:"40ms"`
+	JSON  bool          `help:"Print JSON."`
 }
 
 func (b *benchCommand) Run(c *console) error {
-	r := bench.Kernels(b.Time)
+	r := bench.Kernels(b.Time, b.Names...)
+	for _, name := range b.Names {
+		if !slices.ContainsFunc(r.Timings, func(t bench.Timing) bool { return t.Kernel == name }) {
+			return fault.Input(fmt.Errorf("there is no kernel %q; bench without names lists them all", name))
+		}
+	}
 	if b.JSON {
 		return printJSON(c, r)
 	}

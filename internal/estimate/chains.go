@@ -7,14 +7,16 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // Chains is a sample of equally long Markov chains. Every series holds one chain after another.
 type Chains struct {
 	Count    int
 	Columns  [][]float64
-	Accepted []float64   // nil if there is no accept step
-	Finite   [][]float64 // series that are not finite where a proposal diverged
+	Accepted []float64     // nil if there is no accept step
+	Finite   [][]float64   // series that are not finite where a proposal diverged
+	Worker   *sched.Worker // that may share the work out; nil if there is none
 }
 
 // Markov averages over chains.
@@ -26,15 +28,20 @@ func Markov(c Chains, observables []Observable) result.Method {
 	}
 	var still, apart, short []string
 	worstRHat, slowest := 0.0, 0.5
-	for _, o := range observables {
-		series := stats.Chains{Values: o.series(c.Columns), Count: c.Count}
-		tau, rHat := series.Tau(), series.RHat()
-		e := Estimate(o.blocked(c.Columns, series, tau), o.Exact)
-		e.TauInt, e.RHat = result.Of(tau), result.Of(rHat)
-		j.Observables[o.Name] = *e
+	found, constant := make([]*result.Estimate, len(observables)), make([]bool, len(observables))
+	stats.Each(c.Worker, len(observables), func(w *sched.Worker, i int) {
+		o := observables[i]
+		series := stats.Chains{Values: o.series(c.Columns), Count: c.Count, Worker: w}
+		tau := series.Tau()
+		found[i], constant[i] = Estimate(o.blocked(c.Columns, series, tau), o.Exact), stats.Constant(series.Values)
+		found[i].TauInt, found[i].RHat = result.Of(tau), result.Of(series.RHat())
+	})
+	for i, o := range observables {
+		tau, rHat := float64(*found[i].TauInt), float64(*found[i].RHat)
+		j.Observables[o.Name] = *found[i]
 		slowest = max(slowest, tau)
 		switch {
-		case stats.Constant(series.Values):
+		case constant[i]:
 			still = append(still, o.Name)
 		case rHat > mostRHat:
 			apart, worstRHat = append(apart, o.Name), max(worstRHat, rHat)
@@ -57,6 +64,9 @@ func Markov(c Chains, observables []Observable) result.Method {
 func (o Observable) blocked(columns [][]float64, series stats.Chains, tau float64) stats.Value {
 	const handful = 8
 	blocks := stats.ChainBlocks(series.Count, series.Length(), tau)
+	if o.Derive == nil {
+		columns, o.Column = columns[o.Column:][:1], 0
+	}
 	v := stats.Block(columns, nil, blocks).Jackknife(o.of)
 	if blocks < handful {
 		_, variance := stats.MeanVariance(series.Values)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // independentBlocks is how many blocks independent samples are cut into. The error of an error is then 2 %.
@@ -24,6 +25,7 @@ type Paths struct {
 	// Chains is how many chains of an equilibrium base the paths started from, one after another. It is 0 for
 	// independent paths. With chains, the estimate is a difference of log Z.
 	Chains int
+	Worker *sched.Worker // as for [Chains]
 }
 
 // correlation returns how many independent blocks the paths have, and how many paths are worth an independent one.
@@ -35,7 +37,7 @@ func (j *judge) correlation(p Paths, observables []Observable) (blocks int, spac
 	}
 	weights := stats.Weigh(p.Work)
 	columns := append(slices.Clone(p.Columns), weights.Values)
-	source := Markov(Chains{Count: p.Chains, Columns: columns}, append(slices.Clone(observables), Observable{Name: "weight", Column: len(p.Columns)}))
+	source := Markov(Chains{Count: p.Chains, Columns: columns, Worker: p.Worker}, append(slices.Clone(observables), Observable{Name: "weight", Column: len(p.Columns)}))
 	const enough = 8
 	if blocks, spacing = j.inherit(source, "forward"); p.Chains >= enough {
 		blocks = p.Chains // a chain of frames may go round them, and then its parts are not independent

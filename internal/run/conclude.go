@@ -58,10 +58,10 @@ func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[strin
 		var samples []*sample
 		for i, s := range p.Plan.Series {
 			if s.Method == names[m] {
-				samples = append(samples, p.gather(i, samplers[i]))
+				samples = append(samples, p.gather(w, i, samplers[i]))
 			}
 		}
-		found[m] = methods[names[m]].estimate(p, samples)
+		found[m] = methods[names[m]].estimate(w, p, samples)
 		p.diagnose(w, &found[m], names[m], samples[0])
 		if names[m] == job.SNIS {
 			forward = samples[0].records[paths.Work]

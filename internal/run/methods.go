@@ -46,7 +46,7 @@ func heatBath(p *point) paths.Sampler {
 // method is a way to sample, and to estimate from the samples of its draws.
 type method struct {
 	draws    []draw
-	estimate func(p *point, samples []*sample) result.Method
+	estimate func(w *sched.Worker, p *point, samples []*sample) result.Method
 }
 
 var methods = map[string]method{
@@ -72,8 +72,8 @@ func drawsOf(j *job.Job, name string) []draw {
 	return draws
 }
 
-func forwardPaths(p *point, s *sample) estimate.Paths {
-	forward := estimate.Paths{Work: s.records[paths.Work], Columns: s.columns, LogZ: p.system.LogZ}
+func forwardPaths(w *sched.Worker, p *point, s *sample) estimate.Paths {
+	forward := estimate.Paths{Work: s.records[paths.Work], Columns: s.columns, LogZ: p.system.LogZ, Worker: w}
 	if s.Chained {
 		forward.Chains, forward.LogZ = s.Width, nil
 		if p.system.LogZ != nil && p.design.BaseLogZ != nil {
@@ -83,13 +83,13 @@ func forwardPaths(p *point, s *sample) estimate.Paths {
 	return forward
 }
 
-func weighted(p *point, samples []*sample) result.Method {
-	return estimate.SNIS(forwardPaths(p, samples[0]), p.system.Observables)
+func weighted(w *sched.Worker, p *point, samples []*sample) result.Method {
+	return estimate.SNIS(forwardPaths(w, p, samples[0]), p.system.Observables)
 }
 
-func markov(p *point, samples []*sample) result.Method {
+func markov(w *sched.Worker, p *point, samples []*sample) result.Method {
 	s := samples[0]
-	chains := estimate.Chains{Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted]}
+	chains := estimate.Chains{Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted], Worker: w}
 	for _, name := range []string{paths.Work, paths.ReverseWork, paths.DeltaH} {
 		if series, ok := s.records[name]; ok {
 			chains.Finite = append(chains.Finite, series)
@@ -98,12 +98,12 @@ func markov(p *point, samples []*sample) result.Method {
 	return estimate.Markov(chains, p.system.Observables)
 }
 
-func bar(p *point, samples []*sample) result.Method {
+func bar(w *sched.Worker, p *point, samples []*sample) result.Method {
 	reverse := estimate.Reverse{Work: samples[1].records[paths.ReverseWork]}
 	if samples[1].Chained {
-		reverse.Source = new(markov(p, samples[1:]))
+		reverse.Source = new(markov(w, p, samples[1:]))
 	}
-	return estimate.BAR(forwardPaths(p, samples[0]), reverse)
+	return estimate.BAR(forwardPaths(w, p, samples[0]), reverse)
 }
 
 // diagnose adds the target's own figures to a method that has observables.

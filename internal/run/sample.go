@@ -8,6 +8,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // sample is a finished series, gathered from its units. Chains lie one after another, and independent paths in the
@@ -21,7 +22,7 @@ type sample struct {
 	busy    time.Duration
 }
 
-func (p *point) gather(index int, sampler paths.Sampler) *sample {
+func (p *point) gather(w *sched.Worker, index int, sampler paths.Sampler) *sample {
 	s := &sample{series: p.Plan.Series[index], from: p.units[p.index][index], records: map[string][]float64{}}
 	names := sampler.Records()
 	all := make([][]float64, len(names)+len(p.system.Columns()))
@@ -29,14 +30,17 @@ func (p *point) gather(index int, sampler paths.Sampler) *sample {
 		all[c] = make([]float64, s.Samples)
 	}
 	// Going through a few units at a time keeps both what is read and what is written in cache.
-	const patch = 16
-	for firstUnit := 0; firstUnit < len(s.from); firstUnit += patch {
+	patch := 16
+	if s.Chained {
+		patch = 1
+	}
+	stats.Each(w, ceilDiv(len(s.from), patch), func(_ *sched.Worker, i int) {
 		for step := range s.steps(0) - s.BurnIn {
-			for u := firstUnit; u < min(firstUnit+patch, len(s.from)); u++ {
+			for u := i * patch; u < min((i+1)*patch, len(s.from)); u++ {
 				s.spread(all, u, step)
 			}
 		}
-	}
+	})
 	var forces float64
 	for u, unit := range s.from {
 		steps := s.steps(u) - s.BurnIn

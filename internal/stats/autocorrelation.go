@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/sched"
 	"gonum.org/v1/gonum/dsp/fourier"
 )
 
@@ -11,6 +12,7 @@ import (
 type Chains struct {
 	Values []float64
 	Count  int
+	Worker *sched.Worker // that may share the work out; nil if there is none
 }
 
 // Length returns the length of one chain.
@@ -27,15 +29,26 @@ func Constant(x []float64) bool {
 // Autocorrelation returns the mean over chains of the normalised autocorrelation at every lag. A chain that never
 // moves counts as fully correlated.
 func (c Chains) Autocorrelation() []float64 {
-	n := c.Length()
+	n, groups := c.Length(), min(c.Count, pieces(len(c.Values)))
 	size := 2 << bits.Len(uint(n-1)) // padding keeps the ends of a chain apart
-	fft := fourier.NewFFT(size)
-	centred, spectrum, power := make([]float64, size), make([]complex128, size/2+1), make([]complex128, size/2+1)
-	for i := range c.Count {
+	powers, total := make([][]float64, groups), make([]complex128, size/2+1)
+	Each(c.Worker, groups, func(_ *sched.Worker, g int) { powers[g] = c.power(size, g*c.Count/groups, (g+1)*c.Count/groups) })
+	for _, power := range powers {
+		for k, v := range power {
+			total[k] += complex(v, 0)
+		}
+	}
+	return fourier.NewFFT(size).Sequence(nil, total)[:n]
+}
+
+// power returns the share of some chains in the mean spectrum.
+func (c Chains) power(size, first, end int) []float64 {
+	fft, centred, spectrum, power := fourier.NewFFT(size), make([]float64, size), make([]complex128, size/2+1), make([]float64, size/2+1)
+	for i := first; i < end; i++ {
 		chain := c.Chain(i)
 		mean, _ := MeanVariance(chain)
 		if Constant(chain) {
-			chain, mean = make([]float64, n), -1
+			chain, mean = make([]float64, len(chain)), -1
 		}
 		var squares float64
 		for t, v := range chain {
@@ -43,10 +56,10 @@ func (c Chains) Autocorrelation() []float64 {
 			squares += centred[t] * centred[t]
 		}
 		for k, z := range fft.Coefficients(spectrum, centred) {
-			power[k] += complex((real(z)*real(z)+imag(z)*imag(z))/(squares*float64(size*c.Count)), 0)
+			power[k] += (real(z)*real(z) + imag(z)*imag(z)) / (squares * float64(size*c.Count))
 		}
 	}
-	return fft.Sequence(centred, power)[:n]
+	return power
 }
 
 // Tau returns the integrated autocorrelation time, 1/2 plus the sum of autocorrelations, with Sokal's window: the

@@ -1,10 +1,9 @@
 package stats
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
+	"github.com/nhmc-batch/nhmc/sched"
 	"gonum.org/v1/gonum/mathext"
 )
 
@@ -15,25 +14,20 @@ func (c Chains) RHat() float64 {
 	if half < 2 {
 		return math.NaN()
 	}
-	order := make([]ranked, 0, 2*half*c.Count)
-	for i := range c.Count {
-		chain := c.Chain(i)
-		for _, v := range slices.Concat(chain[:half], chain[len(chain)-half:]) {
-			order = append(order, ranked{v, len(order)})
+	halves := c.Values
+	if c.Length()%2 == 1 {
+		halves = nil
+		for i := range c.Count {
+			halves = append(append(halves, c.Chain(i)[:half]...), c.Chain(i)[half+1:]...)
 		}
 	}
-	slices.SortFunc(order, func(a, b ranked) int { return cmp.Compare(a.value, b.value) })
-	bulk := Chains{normalScores(order), 2 * c.Count}.varianceRatio()
-	tail := Chains{normalScores(fold(order)), 2 * c.Count}.varianceRatio()
+	order := sorted(c.Worker, halves)
+	bulk := Chains{Values: normalScores(c.Worker, order), Count: 2 * c.Count}.varianceRatio()
+	tail := Chains{Values: normalScores(c.Worker, fold(order)), Count: 2 * c.Count}.varianceRatio()
 	if math.IsNaN(tail) { // two values at equal distances from the median
 		return bulk
 	}
 	return math.Max(bulk, tail)
-}
-
-type ranked struct {
-	value float64
-	index int
 }
 
 // fold turns sorted values, of which there is an even number, into their sorted distances from the median.
@@ -55,18 +49,25 @@ func fold(order []ranked) []ranked {
 
 // normalScores replaces each sorted value by the normal quantile of its rank, in the order of the indices. Equal
 // values share their mean rank.
-func normalScores(order []ranked) []float64 {
-	scores := make([]float64, len(order))
-	for first, end := 0, 1; first < len(order); first, end = end, end+1 {
-		for end < len(order) && order[end].value == order[first].value {
-			end++
+func normalScores(w *sched.Worker, order []ranked) []float64 {
+	scores, n := make([]float64, len(order)), pieces(len(order))
+	Each(w, n, func(_ *sched.Worker, p int) {
+		first, piece := part(order, p, n)
+		last := first + len(piece)
+		for first < last && first > 0 && order[first].value == order[first-1].value {
+			first++ // an earlier piece has these
 		}
-		rank := float64(first+end+1) / 2
-		score := mathext.NormalQuantile((rank - 0.375) / (float64(len(order)) + 0.25))
-		for _, r := range order[first:end] {
-			scores[r.index] = score
+		for end := first + 1; first < last; first, end = end, end+1 {
+			for end < len(order) && order[end].value == order[first].value {
+				end++
+			}
+			rank := float64(first+end+1) / 2
+			score := mathext.NormalQuantile((rank - 0.375) / (float64(len(order)) + 0.25))
+			for _, r := range order[first:end] {
+				scores[r.index] = score
+			}
 		}
-	}
+	})
 	return scores
 }
 

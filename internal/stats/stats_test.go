@@ -1,9 +1,13 @@
 package stats
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // ar1 returns chains of unit variance whose tau_int is (1 + rho) / (2 (1 - rho)).
@@ -103,5 +107,31 @@ func TestNonFiniteWorkHasNoWeightAndStillCounts(t *testing.T) {
 	w := Weigh([]float64{1000, 1000, math.NaN(), math.Inf(-1)})
 	if w.NonFinite != 2 || w.ESS() != 0.5 || math.Abs(w.LogMean(4).Value+1000+math.Ln2) > 1e-12 {
 		t.Errorf("%+v has ESS %v and log mean %v", w, w.ESS(), w.LogMean(4))
+	}
+}
+
+func TestSharedWorkGivesTheSameDiagnostics(t *testing.T) {
+	values, random := make([]float64, 7*20001), rand.New(rand.NewPCG(1, 2))
+	for i := range values {
+		values[i] = math.Round(8 * (random.NormFloat64() + float64(i/20001)/10)) // with many ties
+	}
+	order := sorted(nil, values)
+	if !slices.IsSortedFunc(order, func(a, b ranked) int { return cmp.Compare(a.value, b.value) }) {
+		t.Error("not sorted")
+	}
+	scores := normalScores(nil, order)
+	for i := 1; i < len(order); i++ {
+		if a, b := order[i-1], order[i]; cmp.Compare(a.value, b.value) != cmp.Compare(scores[a.index], scores[b.index]) || values[b.index] != b.value {
+			t.Fatalf("%v and %v have the scores %v and %v", a, b, scores[a.index], scores[b.index])
+		}
+	}
+	alone := Chains{Values: values, Count: 7}
+	if err := sched.New(3).Run(t.Context(), func(w *sched.Worker) error {
+		if shared := (Chains{values, 7, w}); shared.RHat() != alone.RHat() || shared.Tau() != alone.Tau() {
+			t.Errorf("R-hat %v and %v, tau %v and %v", shared.RHat(), alone.RHat(), shared.Tau(), alone.Tau())
+		}
+		return nil
+	}); err != nil {
+		t.Error(err)
 	}
 }

@@ -41,12 +41,15 @@ KERNEL(WeightedSquares, Entries_WeightedSquares)
 	finish
 
 // For N0 float64 at P0: P0[i] += the sum over N1 rows and all lanes of P1 * P2. After each, P2 moves by N2 bytes.
+#define NEXT_DOT(label) sumLanes(P0); advance(8, P0); advanceBy(T1, P2); repeat(N0, label); finish
+#define ONE_PRODUCT(o, r) zero(r); PRODUCTS(o, r)
 KERNEL(Dots, Entries_Dots)
 	count(2, T1)
+	ifBelow(2, N1, single)
 loop:
 	copyInt(N1, T0)
 	REDUCE(T0, PRODUCTS, NEXT_FACTORS)
-	sumLanes(P0)
-	advance(8, P0); advanceBy(T1, P2)
-	repeat(N0, loop)
-	finish
+	NEXT_DOT(loop)
+single:
+	rowA(ONE_PRODUCT); NEXT_FACTORS(1)
+	NEXT_DOT(single)

@@ -26,36 +26,38 @@ func newFrame(m *meanField) *frame {
 	}
 }
 
-func (f *frame) modes(t *paths.Tile) autodiff.Var  { return t.X.Slice(0, f.sites) }
-func (f *frame) rest(t *paths.Tile) autodiff.Var   { return t.X.Slice(f.sites, 2*f.sites) }
-func (f *frame) offset(t *paths.Tile) autodiff.Var { return t.X.Slice(2*f.sites, 2*f.sites+1) }
+func (f *frame) modes(t *paths.Tile) autodiff.Var { return t.X.Slice(0, f.sites) }
 
 // refresh computes what the frame keeps beside the modes.
 func (f *frame) refresh(t *paths.Tile) {
 	t.Forces++
-	u, rest := f.modes(t), f.rest(t)
-	if f.hartley.transform(&t.Tape, rest.Value, u.Value); t.Recording() {
-		slope := t.Arena.Rows(f.sites)
-		t.Kernels.Poly(slope, new(f.cubic.Derivative()), rest.Value)
-		t.Push(autodiff.Node{Rule: f, Y: rest, X: u, Old: slope})
+	k, n, x := t.Kernels, f.sites, t.X.Value
+	rest := x[n : 2*n]
+	if f.hartley.transform(&t.Tape, rest, x[:n]); t.Recording() {
+		slopes := t.Arena.Rows(n + 1)
+		k.Poly(slopes[:n], new(f.cubic.Derivative()), rest)
+		k.Poly(slopes[n:], new(f.restoring.Derivative()), x)
+		t.Push(autodiff.Node{Rule: f, X: t.X, Old: slopes})
 	}
-	t.Kernels.Poly(rest.Value, &f.cubic, rest.Value)
-	f.hartley.transform(&t.Tape, rest.Value, rest.Value)
-
-	zero, offset := u.Slice(0, 1), f.offset(t)
-	t.Poly(offset, &f.restoring, zero)
-	t.Axpy(rest.Slice(0, 1), -f.shifted(0), zero)
-	t.Axpy(rest.Slice(0, 1), f.modeStiffness(0), offset)
+	k.Poly(rest, &f.cubic, rest)
+	f.hartley.transform(&t.Tape, rest, rest)
+	k.Poly(x[2*n:], &f.restoring, x)
+	k.Axpy(rest[:1], -f.shifted(0), x)
+	k.Axpy(rest[:1], f.modeStiffness(0), x[2*n:])
 }
 
-// Backward is the adjoint of the cubic between its two transforms.
-func (f *frame) Backward(t *autodiff.Tape, n *autodiff.Node) {
-	adjoint := n.Y.Adjoint
-	f.hartley.transform(t, adjoint, adjoint)
-	t.Kernels.Mul(adjoint, adjoint, n.Old)
-	f.hartley.transform(t, adjoint, adjoint)
-	t.Kernels.Axpy(n.X.Adjoint, 1, adjoint)
-	clear(adjoint)
+// Backward is the adjoint of refresh.
+func (f *frame) Backward(t *autodiff.Tape, node *autodiff.Node) {
+	k, n, x := t.Kernels, f.sites, node.X.Adjoint
+	rest := x[n : 2*n]
+	k.Axpy(x[2*n:], f.modeStiffness(0), rest)
+	k.Axpy(x[:1], -f.shifted(0), rest)
+	k.MulAdd(x[:1], node.Old[n:], x[2*n:])
+	f.hartley.transform(t, rest, rest)
+	k.Mul(rest, rest, node.Old)
+	f.hartley.transform(t, rest, rest)
+	k.Axpy(x[:n], 1, rest)
+	clear(x[n:])
 }
 
 // Map takes the modes to the field at the end of a path. The transform is orthogonal, so it adds no work.
@@ -72,16 +74,32 @@ type enter struct{ *frame }
 func (e enter) Forward(t *paths.Tile) { e.refresh(t) }
 func (enter) Reverse(*paths.Tile)     {}
 
-// modeField is a filter of the mean-field force plus a filter of the rest.
+// modeField is a filter of the mean-field force plus a filter of the rest. While it is computed, the offset changes
+// places with the constant mode.
 type modeField struct {
 	*frame
 	linear, rest autodiff.Param
 }
 
 func (m *modeField) Add(t *paths.Tile, y autodiff.Var, h float64) {
-	u, rest, n := m.modes(t), m.frame.rest(t), m.sites
-	t.AddFilters(y.Slice(0, 1), h, m.linear.Slice(0, 1), m.offset(t), m.rest.Slice(0, 1), rest.Slice(0, 1))
-	t.AddFilters(y.Slice(1, n), h, m.linear.Slice(1, n), u.Slice(1, n), m.rest.Slice(1, n), rest.Slice(1, n))
+	n, x := m.sites, t.X.Value
+	x[0], x[2*n] = x[2*n], x[0]
+	if t.Recording() {
+		t.Push(autodiff.Node{Rule: m, Y: y, X: t.X, H: h, Old: t.Save(x[:2*n])})
+	}
+	t.Kernels.AddFilters(y.Value, h, t.Values(m.linear), x, t.Values(m.rest), x[n:])
+	x[0], x[2*n] = x[2*n], x[0]
+}
+
+func (m *modeField) Backward(t *autodiff.Tape, node *autodiff.Node) {
+	k, n, x, adjoint := t.Kernels, m.sites, node.X.Adjoint, t.Arena.Rows(m.sites)
+	k.Scale(adjoint, node.H, node.Y.Adjoint)
+	x[0], x[2*n] = x[2*n], x[0]
+	for i, weights := range [...]autodiff.Param{m.linear, m.rest} {
+		k.AddFilter(x[i*n:][:n], 1, t.Values(weights), adjoint)
+		k.Dots(t.Gradient(weights), adjoint, node.Old[i*n:], 1, 1)
+	}
+	x[0], x[2*n] = x[2*n], x[0]
 }
 
 type modeDrift struct {

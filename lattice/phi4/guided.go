@@ -40,8 +40,8 @@ type builder struct {
 }
 
 func guidedPath(m *meanField, target paths.Target, stages, substeps int) *paths.Path {
-	basis := filterBasis(m.k2)
-	b := builder{newFrame(m), &autodiff.Layout{}, basis, &autodiff.Basis{Knots: basis.Knots, Place: basis.Place[1:]}}
+	b := builder{frame: newFrame(m), layout: &autodiff.Layout{}}
+	b.basis, b.others = filterBases(m.k2)
 	p := &paths.Path{Target: target, Base: b.base(), Extra: b.sites + 1, Layout: b.layout}
 	p.Moves = append(p.Moves, mirror(b.sites), paths.Transport{Bijection: b.soften()}, enter{b.frame})
 	for i := range stages {

@@ -89,17 +89,16 @@ func (h hartley) transform(t *autodiff.Tape, y, x []kernels.Row) {
 	}
 }
 
-// filterBasis makes filters piecewise linear in log k^2, with a value of their own at k = 0. The knots are the same
+// filterBases make filters piecewise linear in log k^2, with a value of their own at k = 0. The knots are the same
 // on every lattice, so a model can move to another size.
-func filterBasis(k2 []float64) *autodiff.Basis {
+func filterBases(k2 []float64) (all, others *autodiff.Basis) {
 	const (
 		knots           = 7
 		lowest, highest = 0.03, 8.0
 	)
-	b := &autodiff.Basis{Knots: 1 + knots, Place: make([]float64, len(k2))}
+	places := make([]float64, len(k2))
 	for i := 1; i < len(k2); i++ {
-		b.Place[i] = 1 + (knots-1)*math.Log(min(max(k2[i], lowest), highest)/lowest)/math.Log(highest/lowest)
-		b.Place[i] = min(b.Place[i], knots)
+		places[i] = min(knots, 1+(knots-1)*math.Log(max(k2[i], lowest)/lowest)/math.Log(highest/lowest))
 	}
-	return b
+	return autodiff.NewBasis(1+knots, places), autodiff.NewBasis(1+knots, places[1:])
 }
