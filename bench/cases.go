@@ -126,7 +126,10 @@ type rows = []kernels.Row
 var cases = []kernelCase{
 	onRows("scale", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Scale(y, 0.5, x) }),
 	onRows("kick", 2, 24, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Axpy(y, 1e-9, x) }),
-	onRows("leapfrog", 3, 40, func(k kernels.Set, y, x, z rows, _ []float64) { k.Leapfrog(y, x, z, 1e-9, 1e-9) }),
+	{"leapfrog", 0, 40, 3, 1, func(k kernels.Set, n int) func() { // so short that a second closure would show
+		x, p, force := operands(n)
+		return func() { k.Leapfrog(x, p, force, 1e-9, 1e-9) }
+	}},
 	onRows("mul", 3, 24, func(k kernels.Set, y, x, z rows, _ []float64) { k.Mul(y, x, z) }),
 	onRows("mul-add", 3, 32, func(k kernels.Set, y, x, z rows, _ []float64) { k.MulAdd(y, x, z) }),
 	onRows("poly", 2, 16, func(k kernels.Set, y, x, _ rows, _ []float64) { k.Poly(y, &kernels.Quartic{1, 2, 3, 4, 5}, x) }),

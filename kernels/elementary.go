@@ -30,11 +30,11 @@ const (
 	halfPi3 = math.Pi/2 - halfPi1 - halfPi2
 )
 
-// The terms of polynomials, the highest first. exp(r) is the Pade quotient (even + odd) / (even - odd), the terms of the
-// logarithm are a Chebyshev fit, and the others are Taylor's.
+// The terms of polynomials, the highest first. exp(r) is the quotient (even + odd) / (even - odd). Its terms and those of
+// the logarithm interpolate near Chebyshev's nodes, and the others are Taylor's.
 var (
-	evenTerms = [...]float64{1. / 665280, 1. / 792, 5. / 44, 1}
-	oddTerms  = [...]float64{1. / 15840, 1. / 66, 1. / 2}
+	evenTerms = [...]float64{0.0009917713426849369, 0.11110818926730016, 1}
+	oddTerms  = [...]float64{3.304445181425406e-05, 0.013887427966984117, 0.5}
 	logTerms  = [...]float64{
 		0.14616585424888623, 0.15331710618210773, 0.18182889455674947, 0.22222211130259878,
 		0.2857142862600327, 0.39999999999899444, 0.666666666666667,
@@ -47,13 +47,15 @@ var (
 	}
 )
 
-// elementaryTable is in the order of the names in asm/elementary.h.
-var elementaryTable = constantRows(slices.Concat([]float64{
+var elementaryTable = constantRows(elementaryConstants...)
+
+// elementaryConstants are in the order of the names in asm/elementary.h.
+var elementaryConstants = slices.Concat([]float64{
 	1, 0.5, rounder, ln2High, ln2Low, math.Log2E, expMin, expMax,
 	math.Float64frombits(oneBits - rootHalfBits), math.Float64frombits(mantissaBits), math.Float64frombits(rootHalfBits),
 	1 << 52, 1<<52 + 1023, smallestNormal, 52, math.Inf(1), math.Float64frombits(signBit),
 	2 / math.Pi, halfPi1, halfPi2, halfPi3, math.Float64frombits(1), 4, -2, -logisticReach, logisticReach, rounder + 1023,
-}, evenTerms[:], oddTerms[:], logTerms[:], sinTerms[:], cosTerms[:])...)
+}, evenTerms[:], oddTerms[:], logTerms[:], sinTerms[:], cosTerms[:])
 
 func horner(terms []float64, x float64) float64 {
 	p := terms[0]

@@ -2,6 +2,7 @@ package kernels
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
@@ -34,9 +35,9 @@ const (
 // philoxTable is in the order of the names in asm/random.h.
 var philoxTable = func() []Row {
 	word := math.Float64frombits
-	t := constantRows(word(philoxM0), word(philoxM1), word(philoxW0), word(philoxW1), 0, word(1), 1, nearlyOne)
-	for l := range t[4] {
-		t[4][l] = word(uint64(l))
+	t := constantRows(append(slices.Clone(elementaryConstants), word(philoxM0), word(philoxM1), word(philoxW0), word(philoxW1), 0, nearlyOne)...)
+	for l := range Lanes {
+		t[len(t)-2][l] = word(uint64(l))
 	}
 	return t
 }()
@@ -56,40 +57,32 @@ func uniform(high, low uint32) float64 {
 	return math.Float64frombits(oneBits|uint64(high)<<20|uint64(low)>>12) - nearlyOne
 }
 
-// fill writes the uniform rows first, first+1, ... of the stream's current draw. Both first and len(y) are
-// multiples of philoxRows.
-func (s Set) fill(y []Row, r *Stream, first int) {
+// fill writes the rows first, first+1, ... of the stream's current draw. Both first and len(y) are multiples of
+// philoxRows. Normal rows come in pairs from the Box-Muller map, and only the wanted ones are finished.
+func (s Set) fill(y []Row, r *Stream, first, wanted int, normal bool) {
 	if n := len(y); !s.plain(n) {
 		words := [...]uint64{r.Key, r.Key >> 32, uint64(first / 2), uint64(r.Draw), uint64(r.Step), uint64(r.Path)}
 		var c asm.Args
 		var scratch Row
 		c.N[0], c.P[2] = n/philoxRows, out(scratch.One(), 1)
 		c.P[0], c.P[1], c.P[5] = out(y, n), in(words[:], len(words)), in(philoxTable, len(philoxTable))
-		asm.Call(s.native.Philox, &c)
+		if normal {
+			c.N[1] = 1
+		}
+		if asm.Call(s.native.Philox, &c); normal {
+			c.N[0] = (wanted + 1) / 2
+			asm.Call(s.native.BoxMuller, &c)
+		}
 		return
 	}
-	for i := 0; i < len(y); i += 2 {
+	for i := 0; i < wanted; i += 2 {
 		for l := range Lanes {
 			x := philox([4]uint32{uint32((first + i) / 2), r.Draw, r.Step, r.Path + uint32(l)}, r.Key)
-			y[i][l], y[i+1][l] = uniform(x[0], x[1]), uniform(x[2], x[3])
-		}
-	}
-}
-
-// boxMuller turns pairs of uniform rows into pairs of normal rows.
-func (s Set) boxMuller(y []Row) {
-	if n := len(y); !s.plain(n) {
-		var c asm.Args
-		c.N[0] = n / 2
-		c.P[0], c.P[5] = out(y, n), in(elementaryTable, len(elementaryTable))
-		asm.Call(s.native.BoxMuller, &c)
-		return
-	}
-	for i := 0; i < len(y); i += 2 {
-		for l := range Lanes {
-			radius := math.Sqrt(-2 * logScaled(y[i][l], 0))
-			sin, cos := sinCosOfTurn(y[i+1][l])
-			y[i][l], y[i+1][l] = radius*cos, radius*sin
+			if y[i][l], y[i+1][l] = uniform(x[0], x[1]), uniform(x[2], x[3]); normal {
+				radius := math.Sqrt(-2 * logScaled(y[i][l], 0))
+				sin, cos := sinCosOfTurn(y[i+1][l])
+				y[i][l], y[i+1][l] = radius*cos, radius*sin
+			}
 		}
 	}
 }
@@ -99,17 +92,11 @@ func (s Set) draw(y []Row, r *Stream, normal bool) {
 	whole := len(y) - len(y)%philoxRows
 	for first := 0; first < whole; first += chunk {
 		part := y[first:min(first+chunk, whole)]
-		s.fill(part, r, first)
-		if normal {
-			s.boxMuller(part)
-		}
+		s.fill(part, r, first, len(part), normal)
 	}
 	if rest := y[whole:]; len(rest) > 0 {
 		var tail [philoxRows]Row
-		s.fill(tail[:], r, whole)
-		if normal {
-			s.boxMuller(tail[:(len(rest)+1)&^1])
-		}
+		s.fill(tail[:], r, whole, len(rest), normal)
 		copy(rest, tail[:])
 	}
 	r.Draw++

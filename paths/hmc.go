@@ -55,9 +55,11 @@ func (s *HMC) Step(t *Tile, state []kernels.Row, step int, records []kernels.Row
 	u := &t.Uniform(1)[0]
 	h := hamiltonian{s.bridge, 1, size * (0.9 + 0.2*u[0]), max(1, int(math.Round(steps*(0.5+u[1]))))}
 	var v verdict
-	if !h.update(t, at, &v) {
+	next := pointIn(s.bridge, t.Save(at.all))
+	if h.propose(t, next, &v); t.Stopped() {
 		return at.Sample, false
 	}
+	t.Kernels.Select(at.all, &v.accepted, next.all)
 	records[0], records[1] = v.accepted, v.deltaH
 	if step < s.burnIn {
 		tune.learn(t, s.observer, step, at.Sample, laneMean(&v.probability))

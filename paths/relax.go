@@ -39,18 +39,21 @@ type Hamiltonian struct {
 // Relax implements [Relaxer].
 func (m *Hamiltonian) Relax(t *Tile, level, step, sign float64) kernels.Row {
 	at := pointAt(t, m.Bridge, level)
-	t.Kernels.Axpy(t.Work.Value, sign, at.Energy.One())
+	before := &t.Save(at.Energy.One())[0]
 	var v verdict
-	hamiltonian{m.Bridge, level, step, m.Steps}.update(t, at, &v)
-	t.Kernels.Axpy(t.Work.Value, -sign, at.Energy.One())
-	copy(t.X.Value, at.X)
+	h, change := hamiltonian{m.Bridge, level, step, m.Steps}, t.Arena.Row()
+	h.propose(t, at, &v)
+	t.Kernels.Axpy(before.One(), -1, at.Energy.One())
+	t.Kernels.Select(change.One(), &v.accepted, before.One())
+	t.Kernels.Axpy(t.Work.Value, sign, change.One())
+	t.Kernels.Select(t.X.Value[:len(at.X)], &v.accepted, at.X)
 	return v.probability
 }
 
 // pointAt copies t.X, and evaluates it at a level.
 func pointAt(t *Tile, b Bridge, level float64) point {
 	at := pointIn(b, t.Arena.Rows(pointRows(b)))
-	copy(at.X, t.X.Value)
+	t.Kernels.Scale(at.X, 1, t.X.Value)
 	b.EnergyAt(t, level, at.X, at.Energy, at.force)
 	return at
 }

@@ -48,18 +48,11 @@ func (h hamiltonian) integrate(t *Tile, at point, deltaH *kernels.Row) {
 	k.SumProducts(deltaH, 0.5, p, p)
 }
 
-// update moves the lanes of at that accept their trajectory. If the run is stopped, it changes nothing and
-// returns false.
-func (h hamiltonian) update(t *Tile, at point, v *verdict) bool {
-	defer t.Arena.Release(t.Arena.Mark())
-	next := pointIn(h.bridge, t.Save(at.all))
-	if h.integrate(t, next, &v.deltaH); t.Stopped() {
-		return false
-	}
-	for l, dH := range v.deltaH {
+// propose moves a point along a trajectory, and decides which lanes accept that.
+func (h hamiltonian) propose(t *Tile, at point, v *verdict) {
+	h.integrate(t, at, &v.deltaH)
+	for l, dH := range &v.deltaH {
 		v.probability[l] = logRatio(0, dH)
 	}
 	t.metropolis(&v.accepted, &v.probability)
-	t.Kernels.Select(at.all, &v.accepted, next.all)
-	return true
 }

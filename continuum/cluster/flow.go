@@ -17,8 +17,13 @@ const (
 	gap       = 0.02
 )
 
-// fieldBasis is the Bernstein polynomials, whose weights the least squares can tell apart.
-var fieldBasis = [...]kernels.Quartic{{1, -4, 6, -4, 1}, {0, 4, -12, 12, -4}, {0, 0, 6, -12, 6}, {0, 0, 0, 4, -4}, {0, 0, 0, 0, 1}}
+// bernstein returns h times the polynomial with weights w in Bernstein's basis, which least squares can tell apart.
+func bernstein(h float64, w *[5]float64) kernels.Quartic {
+	return kernels.Quartic{
+		h * w[0], 4 * h * (w[1] - w[0]), 6 * h * (w[2] - 2*w[1] + w[0]), 4 * h * (w[3] - 3*(w[2]-w[1]) - w[0]),
+		h * (w[4] - 4*(w[3]+w[1]) + 6*w[2] + w[0]),
+	}
+}
 
 func (flow) Rates(float64) []float64 { return make([]float64, rateCount) }
 
@@ -36,12 +41,7 @@ func (f flow) move(t *paths.Tile, x, z []kernels.Row, step float64, rates []floa
 	if t.Forces += 2; inverse {
 		step = -step
 	}
-	var field kernels.Quartic
-	for i, basis := range &fieldBasis {
-		for power, c := range basis {
-			field[power] += step * rates[1+i] * c
-		}
-	}
+	field := bernstein(step, (*[5]float64)(rates[1:]))
 	swell, logDet := kernels.Exp(step*rates[0]), kernels.Fill(step*rates[0]*f.freedoms())
 	k.Axpy(work.One(), h, logDet.One())
 	k.SumProducts(work, h/2, z, z)

@@ -99,7 +99,7 @@ func (t *Tape) Release(mark sched.Mark) {
 // Save returns a copy of x.
 func (t *Tape) Save(x []kernels.Row) []kernels.Row {
 	saved := t.Arena.Rows(len(x))
-	copy(saved, x)
+	t.Kernels.Scale(saved, 1, x) // wider than copy
 	return saved
 }
 

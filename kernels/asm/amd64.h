@@ -38,6 +38,7 @@
 #define div(a, b, d) VDIVPD b, a, d
 #define sqrt(a, d) VSQRTPD a, d
 #define fma(a, b, d) VFMADD231PD b, a, d
+#define fmaLoad(o, p, a, d) VFMADD231PD (o)(p), a, d
 #define fnma(a, b, d) VFNMADD231PD b, a, d
 #define horner(x, o, p, d) VFMADD213PD (o)(p), x, d
 #define atLeast(a, d) VMAXPD d, a, d

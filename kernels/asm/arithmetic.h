@@ -7,15 +7,15 @@ KERNEL(Scale, Entries_Scale)
 	EACH_ROW(SCALE, TWO_OPERANDS)
 
 // P0 += S0 * P1
-#define AXPY(o, r) load(o, P0, r); load(o, P1, v1); fma(v0, v1, r); store(r, o, P0)
+#define AXPY(o, r) load(o, P0, r); fmaLoad(o, P1, v0, r); store(r, o, P0)
 KERNEL(Axpy, Entries_Axpy)
 	scalar(0, v0)
 	EACH_ROW(AXPY, TWO_OPERANDS)
 
 // P1 += S0 * P2, and then P0 += S1 * P1
 #define LEAPFROG(o, r) \
-	load(o, P1, v2); load(o, P2, v3); fma(v0, v3, v2); store(v2, o, P1); \
-	load(o, P0, r); fma(v1, v2, r); store(r, o, P0)
+	load(o, P1, v2); load(o, P0, r); fmaLoad(o, P2, v0, v2); fma(v1, v2, r); \
+	store(r, o, P0); store(v2, o, P1)
 KERNEL(Leapfrog, Entries_Leapfrog)
 	scalar(0, v0); scalar(1, v1)
 	EACH_ROW(LEAPFROG, THREE_OPERANDS)

@@ -23,11 +23,11 @@
 #define MINUS_TWO 23
 #define LOGISTIC_MIN 24 // and then the largest
 #define TWICE_BIASED 26
-#define EVEN_TERMS 27 // four rows
-#define ODD_TERMS 31 // three rows
-#define LOG_TERMS 34 // seven rows
-#define SIN_TERMS 41 // seven rows
-#define COS_TERMS 48 // eight rows
+#define EVEN_TERMS 27 // three rows
+#define ODD_TERMS 30 // three rows
+#define LOG_TERMS 33 // seven rows
+#define SIN_TERMS 40 // seven rows
+#define COS_TERMS 47 // eight rows
 
 #define SEVEN_TERMS(x, first, d) \
 	constant(first, d); \
@@ -44,7 +44,7 @@
 	move(v10, v2); fma(v0, v11, v2); sub(v2, v10, v1); \
 	fnma(v1, v12, v0); fnma(v1, v13, v0); mul(v0, v0, v1); \
 	constant(ODD_TERMS, v3); term(v1, ODD_TERMS+1, v3); term(v1, ODD_TERMS+2, v3); mul(v0, v3, v0); \
-	constant(EVEN_TERMS, v3); term(v1, EVEN_TERMS+1, v3); term(v1, EVEN_TERMS+2, v3); term(v1, EVEN_TERMS+3, v3)
+	constant(EVEN_TERMS, v3); term(v1, EVEN_TERMS+1, v3); term(v1, EVEN_TERMS+2, v3)
 
 // v1 = exp(v0), with v0..v3 as scratch.
 #define EXP_SETUP PADE_SETUP(EXP_MIN, TWICE_BIASED)

@@ -103,6 +103,7 @@
 #define move(a, d) or(a, a, d)
 #define zero(d) xor(d, d, d)
 #define horner(x, o, p, d) load(o, p, v31); fma(d, x, v31); move(v31, d)
+#define fmaLoad(o, p, a, d) load(o, p, v31); fma(v31, a, d)
 #define fmaFrom(o, p, a, d) broadcast(o, p, v31); fma(v31, a, d)
 #define sumSigns(a) shiftRight(63, a, v31); seconds(v31, v31, v30); or(v30, v31, v31)
 #define xor3(a, b, d) xor(b, d, d); xor(a, d, d)

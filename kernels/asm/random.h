@@ -2,12 +2,11 @@
 //
 // A 32-bit word lives in the low half of a 64-bit lane. What collects in the high half is never read.
 
-#define MULTIPLIERS 0 // two rows
-#define KEY_STEPS 2   // two rows
-#define LANE_NUMBERS 4
-#define BLOCK_STEP 5
-#define EXPONENT_ONE 6
-#define NEARLY_ONE 7
+// These constants follow those of elementary.h.
+#define MULTIPLIERS (COS_TERMS+8) // two rows
+#define KEY_STEPS (MULTIPLIERS+2) // two rows
+#define LANE_NUMBERS (MULTIPLIERS+4)
+#define NEARLY_ONE (MULTIPLIERS+5)
 
 // Three blocks advance together, to hide the latency of the products. BLOCKS_i(f) is f on the words of each, as they lie
 // after i rounds: a round on a, b, c, d leaves the next four in b, c, d, a. The key is in v13 and v14.
@@ -37,7 +36,9 @@
 
 // Fills N0 groups of six rows at P0 with uniform numbers. The six uint64 at P1 are the two words of the key and
 // the four of the first counter. The counter's first word counts pairs of rows, and its last word lanes. P2 is a row of
-// scratch.
+// scratch. Unless N1 is zero, every other row u becomes the radius sqrt(-2 log u), whose slow steps overlap the next
+// rounds.
+#define RADIUS(o) load(o, T1, v0); LOG_SPLIT; LOG_JOIN; mul(v0, v10, v0); sqrt(v0, v0); store(v0, o, T1)
 KERNEL(Philox, Entries_Philox)
 	setInt(ROW/VECTOR, T2)
 	copyInt(P5, P4)
@@ -46,30 +47,25 @@ lanes:
 	copyInt(N0, T0); copyInt(P0, T1)
 blocks:
 	broadcast(40, P1, v13); load(LANE_NUMBERS*ROW, P4, v12); addInt(v13, v12, v13)
-	load(0, P2, v14); constant(BLOCK_STEP, v12); BLOCKS_0(COUNTER); store(v14, 0, P2)
+	load(0, P2, v14); constant(INT_ONE, v12); BLOCKS_0(COUNTER); store(v14, 0, P2)
 	broadcast(0, P1, v13); broadcast(8, P1, v14)
 	FOUR_ROUNDS; FOUR_ROUNDS; ROUND(BLOCKS_0); LAST_ROUND(BLOCKS_1)
-	constant(EXPONENT_ONE, v13); constant(NEARLY_ONE, v14)
+	constant(ONE, v13); constant(NEARLY_ONE, v14)
 	BLOCKS_2(UNIFORMS)
+	ifZero(N1, filled)
+	constant(MINUS_TWO, v10); RADIUS(-6*ROW); RADIUS(-4*ROW); RADIUS(-2*ROW)
+filled:
 	repeat(T0, blocks)
 	advance(VECTOR, P0); advance(VECTOR, P4)
 	repeat(T2, lanes)
 	finish
 
-// Turns N0 pairs of uniform rows at P0 into pairs of normal rows. The constants are those of elementary.h.
-// Radii and angles get a pass each: one loop for both is too long for the CPU to overlap its turns.
-#define RADIUS(o, r) load(o, T1, v0); LOG_SPLIT; LOG_JOIN; mul(v0, v10, v0); sqrt(v0, v0); store(v0, o, T1)
+// Turns N0 pairs of rows at P0, a radius and a uniform number, into pairs of normal rows.
 #define TURN(o, r) \
 	load(ROW+o, P0, v4); SINCOS_OF_TURN; \
 	load(o, P0, v0); mul(v0, v6, v6); mul(v0, v5, v5); \
 	store(v6, o, P0); store(v5, ROW+o, P0)
 KERNEL(BoxMuller, Entries_BoxMuller)
-	copyInt(N0, T0); copyInt(P0, T1)
-	constant(MINUS_TWO, v10)
-radii:
-	rowA(RADIUS)
-	advance(2*ROW, T1)
-	repeat(T0, radii)
 angles:
 	rowA(TURN)
 	advance(2*ROW, P0)

@@ -26,6 +26,7 @@
 //   add(a, b, d)  sub(a, b, d)  mul(a, b, d)  div(a, b, d)  sqrt(a, d)
 //   fma(a, b, d)            d += a*b
 //   fnma(a, b, d)           d -= a*b
+//   fmaLoad(o, p, a, d)     d += a * the vector at o(p)
 //   fmaFrom(o, p, a, d)     d += a * the float64 at o(p)
 //   horner(x, o, p, d)      d = d*x + the vector at o(p)
 //   atLeast(a, d)           d = max(d, a), and a NaN in d stays; atMost likewise

@@ -20,7 +20,7 @@ func (h theory) neural() system.Family {
 		if len(h.shape) != 2 {
 			t.Fail("family", "neural is for two dimensions, where a site has one plaquette")
 		}
-		step := 0.05 * float64(min(2, h.N)) // the generator of U(1) is twice as long as those of SU(N)
+		step := [...]float64{0.05, 0.2, 0.1}[h.N-1] // U(1) turns chaotic with longer steps
 		n, batch := system.ReadNeural(t, system.Neural{Stages: 10, Substeps: 5, Width: 48, Depth: 2, Step: step}), 16
 		if h.N == 3 {
 			batch = 8
