@@ -9,11 +9,12 @@ import (
 // The kernels in this file sum over all pairs of particles, whose coordinates are three rows each. The output must
 // not overlap them.
 
-func pairs(c *asm.Args, y, x []Row, total *Row) *asm.Args {
+func pairs(kernel asm.Entry, y []Row, total *Row, s [5]float64, x []Row) {
+	var c asm.Args
 	n := len(x) / 3
-	c.N[0] = n - 1
+	c.N[0], c.S = n-1, s
 	c.P[0], c.P[1], c.P[3], c.P[5] = out(y, 3*n), in(x, 3*n), out(total.One(), 1), in(elementaryTable, 1)
-	return c
+	asm.Call(kernel, &c)
 }
 
 // eachPair adds to each particle of y a factor times its displacement from each other one.
@@ -36,9 +37,7 @@ func eachPair(y, x []Row, factor func(lane int, squared float64) float64) {
 func (s Set) LennardJones(force []Row, energy *Row, depth, core float64, x []Row) {
 	var sum Row
 	if !s.plain(max(0, len(x)/3-1)) {
-		var c asm.Args
-		c.S[0], c.S[1] = core, 12*depth
-		asm.Call(s.native.LennardJones, pairs(&c, force, x, &sum))
+		pairs(s.native.LennardJones, force, &sum, [5]float64{core, 12 * depth}, x)
 	} else {
 		eachPair(force, x, func(l int, r2 float64) float64 {
 			u := 1 / math.FMA(r2*r2, r2, core)
@@ -55,7 +54,7 @@ func (s Set) LennardJones(force []Row, energy *Row, depth, core float64, x []Row
 // w = 1 / (1 + r^4).
 func (s Set) PairField(y []Row, p *Quartic, x []Row) {
 	if !s.plain(max(0, len(x)/3-1)) {
-		asm.Call(s.native.PairField, pairs(&asm.Args{S: *p}, y, x, &Row{}))
+		pairs(s.native.PairField, y, &Row{}, *p, x)
 		return
 	}
 	eachPair(y, x, func(_ int, r2 float64) float64 {
