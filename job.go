@@ -1,7 +1,8 @@
 // Package nhmc runs Neural Non-Equilibrium Hamiltonian Monte Carlo (arXiv:2607.15682) on CPUs.
 //
 // It learns stochastic paths to a Boltzmann distribution and corrects them exactly with their recorded work. [Load] a
-// [Job], and [Run] it. The command nhmc-batch does the same, and docs/ describes the job's keys and the results.
+// [Job], or make one from your own [Target], and [Run] it. The command nhmc-batch does the same, and docs/ describes
+// the job's keys and the results.
 package nhmc
 
 import (

@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -35,7 +36,7 @@ func (s Set) SiLU(y, slope, x []Row, before Affine) {
 		panic("kernels: part of a site in SiLU")
 	}
 	if !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.N[1] = 1, n
 		c.P[0], c.P[1], c.P[5] = out(y, n), in(x, n), in(elementaryTable, len(elementaryTable))
 		if slope != nil {

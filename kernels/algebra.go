@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -62,7 +63,7 @@ func (s Set) LinkExp(link Link, y []Row, h float64, p, scratch []Row) {
 	}
 	h *= 2 / float64(link)
 	if !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.S[0] = n, h
 		c.P[0], c.P[1], c.P[5] = out(y, n*int(link)), in(p, len(p)), in(elementaryTable, len(elementaryTable))
 		asm.Call(link.pick(s.native.ExpU1, s.native.ExpSU2), &c)
@@ -102,7 +103,7 @@ func (s Set) matrixExp(y []Row, h float64, p, square []Row, halvings int) {
 	s.LinkMul(Matrix, 0, Links{Rows: square}, Links{Rows: y}, Links{Rows: y})
 	var beyond Row
 	if n := len(y) / 18; !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.S = n, [5]float64{0.5, 1. / 3, seriesReach}
 		c.P[0], c.P[1], c.P[3], c.P[4] = out(y, len(y)), in(square, len(y)), out(beyond.One(), 1), in(expSeries[:], len(expSeries))
 		asm.Call(s.native.ExpSU3, &c)

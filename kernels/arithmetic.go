@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -75,7 +76,7 @@ func (p *Quartic) Derivative() Quartic { return Quartic{p[1], 2 * p[2], 3 * p[3]
 // Poly sets y = p(x).
 func (s Set) Poly(y []Row, p *Quartic, x []Row) {
 	if n := len(y); !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.S = n, *p
 		c.P[0], c.P[1] = out(y, n), in(x, n)
 		asm.Call(s.native.Poly, &c)

@@ -3,12 +3,13 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
 // The kernels in this file work on fields that hold all channels of a site together.
 
-func byChannel(rows, channels int) (c asm.Args) {
+func byChannel(rows, channels int) (c abi.Args) {
 	if rows < 1 || channels < 1 || rows%channels != 0 {
 		panic("kernels: a field is not made of whole sites")
 	}

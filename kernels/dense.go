@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -36,11 +37,11 @@ func (s Set) Dense(y []Row, weights, bias []float64, x []Row, b Batch) {
 	out(y, last*b.OutStep+b.Out)
 	in(weights, last*b.MatrixStep+b.In*b.Out)
 	in(bias, b.Out)
-	var c asm.Args
+	var c abi.Args
 	c.N = [...]int{b.Count, b.In, 8 * b.Out, 0, 0, b.InStep * rowBytes, 8 * b.MatrixStep}
 	c.P[2] = in(x, last*b.InStep+b.In)
 	done := 0
-	panels := func(kernel asm.Entry, height int) {
+	panels := func(kernel abi.Entry, height int) {
 		if c.N[3] = (b.Out - done) / height; c.N[3] > 0 && kernel != 0 {
 			c.N[4] = (b.OutStep - c.N[3]*height) * rowBytes
 			c.P[0], c.P[1], c.P[3] = out(y[done:], 1), in(weights[done:], 1), in(bias[done:], 1)
@@ -79,7 +80,7 @@ func (s Set) Outer(matrices []float64, y, x []Row, b Batch) {
 		}
 		return
 	}
-	var c asm.Args
+	var c abi.Args
 	c.N = [...]int{b.Count, outputs / Lanes, b.In / 4, b.In % 4, 8 * (b.MatrixStep - b.In*outputs), (b.OutStep - outputs) * rowBytes, b.InStep * rowBytes}
 	c.P[0], c.P[1], c.P[2] = out(matrices, last*b.MatrixStep+b.In*outputs), in(x, last*b.InStep+b.In), in(y, last*b.OutStep+outputs)
 	asm.Call(s.native.Outer, &c)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -166,7 +167,7 @@ func (s Set) Log(y, x []Row) {
 // SinCos sets sin and cos to the sine and the cosine of x, for |x| below 1e9.
 func (s Set) SinCos(sin, cos, x []Row) {
 	if n := len(x); !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0] = n
 		c.P[0], c.P[1], c.P[2], c.P[5] = out(sin, n), out(cos, n), in(x, n), in(elementaryTable, len(elementaryTable))
 		asm.Call(s.native.SinCos, &c)

@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -37,7 +38,7 @@ func (s Set) AddFilter(y []Row, h float64, w []float64, x []Row) {
 // AddFilters adds h*(a[i]*x[i] + b[i]*z[i]) to y[i]. It is a kick by a blend of two forces.
 func (s Set) AddFilters(y []Row, h float64, a []float64, x []Row, b []float64, z []Row) {
 	if n := len(y); !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.S[0] = n, h
 		c.P[0], c.P[1], c.P[2], c.P[3], c.P[4] = out(y, n), in(x, n), in(a, n), in(z, n), in(b, n)
 		asm.Call(s.native.AddFilters, &c)

@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -10,7 +11,7 @@ import (
 func (s Set) HartleyEight(y []Row, h float64, x []Row) {
 	n := len(x) / 8
 	if !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.N[1], c.S[0], c.S[1] = n, n*rowBytes, h, math.Sqrt2
 		c.P[0], c.P[1] = out(y, 8*n), in(x, 8*n)
 		asm.Call(s.native.HartleyEight, &c)
@@ -37,7 +38,7 @@ func (s Set) HartleyEight(y []Row, h float64, x []Row) {
 func (s Set) HartleyJoin(y []Row, turns []float64, x []Row) {
 	m, half := len(turns)/2+1, len(x)/2
 	if n := half / m; !s.plain(n * (m - 1)) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.N[1], c.N[2] = n, m-1, m*rowBytes
 		c.P[0], c.P[1], c.P[2], c.P[3] = out(y, 2*n*m), in(x, n*m), in(x[half:], n*m), in(turns, 2*m-2)
 		asm.Call(s.native.HartleyJoin, &c)

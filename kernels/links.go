@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -65,7 +66,7 @@ func (s Set) LinkMul(link Link, form Form, y, a, b Links) {
 		}
 		return
 	}
-	var c asm.Args
+	var c abi.Args
 	c.N[0], c.N[1] = n, int(form&Accumulate)
 	c.S[0], c.S[1] = math.Float64frombits(uint64(form&DaggerLeft)<<63), math.Float64frombits(uint64(form&DaggerRight)<<62)
 	c.P[0], c.P[1], c.P[2] = out(y.Rows, yReach), in(a.Rows, aReach), in(b.Rows, bReach)

@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -30,7 +31,7 @@ func (s Set) MatMul(c []Row, a []float64, b []Row, p Product) {
 		matMul(c, a, b, p, stepI, stepJ)
 		return
 	}
-	var args asm.Args
+	var args abi.Args
 	args.N = [len(args.N)]int{p.N, p.K, 8 * p.M, p.N * rowBytes, stepJ * rowBytes, stepI * rowBytes}
 	out(c, p.M*p.N)
 	in(a, p.K*p.M)

@@ -3,6 +3,7 @@ package kernels
 import (
 	"unsafe"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -57,8 +58,8 @@ func constantRows(values ...float64) []Row {
 }
 
 // mapRows runs a kernel that makes y from x with a table of constants.
-func mapRows(kernel asm.Entry, y, x, table []Row) {
-	var c asm.Args
+func mapRows(kernel abi.Entry, y, x, table []Row) {
+	var c abi.Args
 	c.N[0] = len(y)
 	c.P[0], c.P[1], c.P[5] = out(y, len(y)), in(x, len(y)), in(table, len(table))
 	asm.Call(kernel, &c)

@@ -3,14 +3,15 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
 // The kernels in this file sum over all pairs of particles, whose coordinates are three rows each. The output must
 // not overlap them.
 
-func pairs(kernel asm.Entry, y []Row, total *Row, s [5]float64, x []Row) {
-	var c asm.Args
+func pairs(kernel abi.Entry, y []Row, total *Row, s [5]float64, x []Row) {
+	var c abi.Args
 	n := len(x) / 3
 	c.N[0], c.S = n-1, s
 	c.P[0], c.P[1], c.P[3], c.P[5] = out(y, 3*n), in(x, 3*n), out(total.One(), 1), in(elementaryTable, 1)

@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -11,7 +12,7 @@ import (
 func (s Set) Peak(total *Row, x float64, n int) int {
 	const sums = 12
 	if !s.plain(max(n, 0)) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.S[0], c.P[0] = n, x, out(total.One(), 1)
 		asm.Call(s.native.Peak, &c)
 		return 2 * sums * Lanes * n

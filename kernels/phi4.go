@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -19,7 +20,7 @@ func (s Set) Phi4(force []Row, action *Row, phi []Row, neighbours Stencil, kappa
 
 	// The force is homogeneous term by term, so S = -phi.force/2 - lambda phi^4.
 	if !s.plain(n * pairs) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.N[1], c.S = n, pairs, [...]float64{hop, linear, cubic, -0.5, -lambda}
 		c.P[0], c.P[1], c.P[2] = out(force, n), in(phi, max(n, neighbours.last+1)), in(neighbours.offsets, 2*pairs*n)
 		if action != nil {

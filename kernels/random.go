@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -62,7 +63,7 @@ func uniform(high, low uint32) float64 {
 func (s Set) fill(y []Row, r *Stream, first, wanted int, normal bool) {
 	if n := len(y); !s.plain(n) {
 		words := [...]uint64{r.Key, r.Key >> 32, uint64(first / 2), uint64(r.Draw), uint64(r.Step), uint64(r.Path)}
-		var c asm.Args
+		var c abi.Args
 		var scratch Row
 		c.N[0], c.P[2] = n/philoxRows, out(scratch.One(), 1)
 		c.P[0], c.P[1], c.P[5] = out(y, n), in(words[:], len(words)), in(philoxTable, len(philoxTable))

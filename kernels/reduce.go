@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -77,7 +78,7 @@ func (s Set) Dots(g []float64, x, z []Row, n, step int) {
 		if n < 0 || step < 0 {
 			panic("kernels: negative size in Dots")
 		}
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.N[1], c.N[2] = m, n, (step-n)*rowBytes
 		c.P[0], c.P[1], c.P[2] = out(g, m), in(x, m*n), in(z, (m-1)*step+n)
 		asm.Call(s.native.Dots, &c)

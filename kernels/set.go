@@ -13,6 +13,7 @@ import (
 
 	"github.com/klauspost/cpuid/v2"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -28,7 +29,7 @@ type Set struct {
 }
 
 type nativeSet struct {
-	asm.Entries
+	abi.Entries
 	name string
 }
 

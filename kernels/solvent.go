@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -11,7 +12,7 @@ import (
 // Distances sets r to the distances of the first particle of x from the others.
 func (s Set) Distances(r, x []Row) {
 	if n := len(r); !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.P[0], c.P[1], c.P[2] = n, out(r, n), in(x[3:], 3*n), in(x, 3)
 		asm.Call(s.native.Distances, &c)
 		return
@@ -28,7 +29,7 @@ func (s Set) Distances(r, x []Row) {
 // same from theirs.
 func (s Set) Push(force, factors, x []Row) {
 	if n := len(factors); !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.P[0], c.P[1], c.P[2], c.P[3], c.P[4] = n, out(force[3:], 3*n), in(x[3:], 3*n), in(x, 3), out(force, 3), in(factors, n)
 		asm.Call(s.native.Push, &c)
 		return
@@ -53,7 +54,7 @@ type Spheres struct {
 // derivative over r.
 func (s Set) Descreen(integral, slope, r []Row, spheres []Spheres) {
 	if n := len(r); !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.P[0], c.P[1], c.P[2], c.P[3], c.P[5] = n, out(integral, n), out(slope, n), in(r, n), in(spheres, n), in(elementaryTable, len(elementaryTable))
 		asm.Call(s.native.Descreen, &c)
 		return
@@ -92,7 +93,7 @@ type Charges struct {
 // each B in born by the derivative by it.
 func (s Set) Nonbonded(factors, born []Row, energy *Row, r []Row, charges []Charges) {
 	if n := len(r); !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.S[0], c.S[1] = n, -0.25, 6
 		c.P[0], c.P[1], c.P[2], c.P[3], c.P[4] = out(factors, n), out(born, n), in(r, n), out(energy.One(), 1), in(charges, n)
 		c.P[5] = in(elementaryTable, len(elementaryTable))

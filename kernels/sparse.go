@@ -4,6 +4,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -38,7 +39,7 @@ func NewSparse(outputs, inputs int, weight func(output, input int) float64) *Spa
 func (s Set) Map(y []Row, h float64, m *Sparse, x []Row) {
 	n, outputs := len(x)/m.inputs, len(m.outputs)
 	if !s.plain(n * outputs) {
-		var c asm.Args
+		var c abi.Args
 		c.N, c.S[0] = [len(c.N)]int{outputs, n, outputs * rowBytes, m.inputs * rowBytes}, h
 		c.P[0], c.P[1], c.P[2] = out(y, n*outputs), in(x, n*m.inputs), unsafe.Pointer(&m.outputs[0])
 		asm.Call(s.native.Sparse, &c)

@@ -3,13 +3,14 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
 // The kernels in this file take local fields w, which are complex numbers or quaternions of any length, and give the
 // rotation r that updates each to r w. The action of a link is a multiple of the real part of its w.
 
-func (link Link) pick(circle, sphere asm.Entry) asm.Entry {
+func (link Link) pick(circle, sphere abi.Entry) abi.Entry {
 	if link == Complex {
 		return circle
 	} else if link != Quaternion {
@@ -41,7 +42,7 @@ func (s Set) Reflect(link Link, r, w []Row) {
 func (s Set) boost(link Link, r []Row, stretch *Row, k [5]float64, w []Row) {
 	d := int(link)
 	if n := len(w) / d; !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.S = n, k
 		c.P[0], c.P[1], c.P[3] = out(r, n*d), in(w, n*d), out(stretch.One(), 1)
 		asm.Call(link.pick(s.native.BoostU1, s.native.BoostSU2), &c)
@@ -74,7 +75,7 @@ func (s Set) HeatBath(link Link, r []Row, gain *Row, coupling float64, w, scratc
 	s.Uniform(scratch[:len(w)], random)
 	s.LinkExp(Complex, x, 2*math.Pi, scratch[half:len(w)], nil)
 	if n := len(w) / d; !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		p := float64(d - 1)
 		c.N[0], c.S = n, [...]float64{2 * coupling, p, p * p, 1, 0}
 		c.P[0], c.P[1], c.P[2], c.P[3] = out(x, n*d), in(w, n*d), in(scratch, half), out(gain.One(), 1)

@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -51,7 +52,7 @@ func (r *Routes) Add(to, from int) {
 func (s Set) AddRows(y, x []Row, r *Routes, run int) {
 	n := r.To.Len()
 	if !s.plain(n * run) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.N[1] = n, run
 		c.P[0], c.P[1], c.P[2], c.P[3] = out(y, r.To.last+run), in(x, r.From.last+run), in(r.To.offsets, n), in(r.From.offsets, n)
 		asm.Call(s.native.AddRows, &c)

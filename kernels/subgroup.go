@@ -1,12 +1,15 @@
 package kernels
 
-import "github.com/nhmc-batch/nhmc/kernels/asm"
+import (
+	"github.com/nhmc-batch/nhmc/internal/abi"
+	"github.com/nhmc-batch/nhmc/kernels/asm"
+)
 
 // Subgroup is the SU(2) within SU(3) that mixes two of the three indices.
 type Subgroup [2]int
 
 // args points a kernel to the quaternions, and to the two rows of the links.
-func (g Subgroup) args(c *asm.Args, q []Row, u Links, at []uint32, reach int) {
+func (g Subgroup) args(c *abi.Args, q []Row, u Links, at []uint32, reach int) {
 	if min(g[0], g[1]) < 0 || max(g[0], g[1]) > 2 {
 		panic("kernels: no such subgroup")
 	}
@@ -20,7 +23,7 @@ func (g Subgroup) args(c *asm.Args, q []Row, u Links, at []uint32, reach int) {
 func (s Set) SubgroupPart(g Subgroup, w []Row, u Links, a []Row) {
 	at, reach := u.listed(Matrix)
 	if n := len(at); !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		g.args(&c, w, u, at, reach)
 		out(w, 4*n)
 		in(a, 18*n)
@@ -46,7 +49,7 @@ func (s Set) SubgroupPart(g Subgroup, w []Row, u Links, a []Row) {
 func (s Set) SubgroupMul(g Subgroup, r []Row, u Links) {
 	at, reach := u.listed(Matrix)
 	if !s.plain(len(at)) {
-		var c asm.Args
+		var c abi.Args
 		g.args(&c, r, u, at, reach)
 		out(u.Rows, reach)
 		asm.Call(s.native.SubgroupMul, &c)

@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -17,7 +18,7 @@ func (s Set) Unitarise(link Link, x []Row) {
 	if n == 0 {
 		return
 	}
-	var c asm.Args
+	var c abi.Args
 	c.N[0], c.P[0] = n, out(x, 18*n)
 	s.normalise(x, n, 6, 18)
 	if s.native != nil {
@@ -36,7 +37,7 @@ func (s Set) Unitarise(link Link, x []Row) {
 // normalise gives length 1 to n runs of rows.
 func (s Set) normalise(x []Row, n, rows, step int) {
 	if !s.plain(n) {
-		var c asm.Args
+		var c abi.Args
 		c.N, c.S[0], c.P[0] = [len(c.N)]int{n, rows, step * rowBytes}, 1, out(x, (n-1)*step+rows)
 		asm.Call(s.native.Normalise, &c)
 		return

@@ -3,6 +3,7 @@ package kernels
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -49,11 +50,11 @@ func (s Set) Winograd(t Transform, y, x []Row, lines *Routes, run int) {
 	outputs, inputs := t.Shape()
 	n := lines.To.Len() / outputs
 	if !s.plain(n * run) {
-		var c asm.Args
+		var c abi.Args
 		c.N[0], c.N[1], c.S = n, run, [5]float64{2, 4, 8}
 		c.P[0], c.P[1] = out(y, lines.To.last+run), in(x, lines.From.last+run)
 		c.P[2], c.P[3] = in(lines.To.offsets, n*outputs), in(lines.From.offsets, n*inputs)
-		asm.Call([...]asm.Entry{s.native.Spread, s.native.Collect, s.native.Uncollect}[t], &c)
+		asm.Call([...]abi.Entry{s.native.Spread, s.native.Collect, s.native.Uncollect}[t], &c)
 		return
 	}
 	for line := range n {

@@ -1,32 +1,40 @@
 package paths
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// ForceMismatch compares a target's force at x with central differences of its energy along random directions. It
-// returns the largest difference, as a part of the force's size. A right force gives less than about 1e-6.
-func ForceMismatch(t *Tile, target Target, x []kernels.Row) (largest float64) {
-	const directions, h = 8, 1e-5
+// CheckForce compares a target's force at x with central differences of its energy, coordinate by coordinate. Of more
+// than a thousand it tries the first and last hundred, and others evenly spread.
+func CheckForce(t *Tile, target Target, x []kernels.Row) error {
+	const h, tolerance, ends, spread = 1e-5, 1e-6, 100, 800
 	defer t.Arena.Release(t.Arena.Mark())
-	force, size := t.Arena.Rows(target.Tangents()), t.Arena.Row()
-	target.Energy(t, x, nil, force)
-	t.Kernels.SumProducts(size, 1, force, force)
+	n := target.Tangents()
+	force, energy, size := t.Arena.Rows(n), t.Arena.Row(), t.Arena.Row()
+	target.Energy(t, x, energy, force)
+	t.Kernels.SumProducts(size, 1/float64(n), force, force)
 	mark := t.Arena.Mark()
-	for range directions {
-		p, up, down, along := t.Normal(len(force)).Value, t.Arena.Row(), t.Arena.Row(), t.Arena.Row()
-		for i, energy := range []*kernels.Row{up, down} {
-			moved := t.Save(x)
-			target.Leap(t, moved, p, force, 0, h*float64(1-2*i))
-			target.Energy(t, moved, energy, nil)
+	for i := range n {
+		if i >= ends && i < n-ends && i%(1+(n-2*ends-1)/spread) != 0 {
+			continue
 		}
-		t.Kernels.SumProducts(along, 1, force, p)
-		for l := range along {
-			largest = math.Max(largest, math.Abs((up[l]-down[l])/(2*h)+along[l])/(math.Sqrt(size[l])+1e-3))
+		p, sides := t.Arena.Zeros(n), t.Arena.Rows(2)
+		p[i] = kernels.Fill(1)
+		for side := range sides {
+			moved := t.Save(x)
+			target.Leap(t, moved, p, t.Arena.Zeros(n), 0, h*float64(2*side-1))
+			target.Energy(t, moved, &sides[side], nil)
+		}
+		for l, got := range force[i] {
+			want, rounding := (sides[0][l]-sides[1][l])/(2*h), 1e-14*(1+math.Abs(energy[l]))/h
+			if !(math.Abs(got-want) <= tolerance*(math.Abs(want)+math.Sqrt(size[l]))+rounding) {
+				return fmt.Errorf("the force on coordinate %d is %.7g, but minus the derivative of the energy is %.7g", i, got, want)
+			}
 		}
 		t.Arena.Release(mark)
 	}
-	return largest
+	return nil
 }

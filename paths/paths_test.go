@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -60,7 +61,7 @@ func (f line) Add(t *paths.Tile, y autodiff.Var, h float64) {
 
 // spy is a Gaussian law that also sums its own log densities, by the textbook formula.
 type spy struct {
-	paths.Law
+	moves.Law
 	mean          line
 	width         float64
 	drawn, scored *kernels.Row
@@ -87,14 +88,14 @@ func (s *spy) AddReversed(t *paths.Tile, p autodiff.Var, sign float64) {
 // leapfrogPath is a poor proposal. Its laws add what they draw and what they score to the two rows.
 func leapfrogPath(drawn, scored *kernels.Row) *paths.Path {
 	p := &paths.Path{Target: target, Base: blend, Layout: &autodiff.Layout{}}
-	law := func(mean line, width float64) paths.Law {
+	law := func(mean line, width float64) moves.Law {
 		widths := p.Layout.Widths(1, func(int) float64 { return width }, autodiff.Curve{})
-		return &spy{&paths.Gaussian{Rows: 1, Mean: mean, Widths: widths}, mean, width, drawn, scored}
+		return &spy{&moves.Gaussian{Rows: 1, Mean: mean, Widths: widths}, mean, width, drawn, scored}
 	}
 	for i := range 2 {
-		p.Moves = append(p.Moves, &paths.Leapfrog{
+		p.Moves = append(p.Moves, &moves.Leapfrog{
 			ForwardLaw: law(line{0.1, -0.1 * float64(i)}, 1.1), ReverseLaw: law(line{-0.2, 0.1}, 0.9),
-			Kick: line{0.05, -0.2}, Drift: &paths.ScaledDrift{Step: p.Layout.Direct([]float64{0.2})}, Steps: 2,
+			Kick: line{0.05, -0.2}, Drift: &moves.ScaledDrift{Step: p.Layout.Direct([]float64{0.2})}, Steps: 2,
 		})
 	}
 	return p
@@ -144,7 +145,7 @@ func draw(t *testing.T, s paths.Sampler, burnIn, steps int) (x []float64, record
 
 func poorPaths() map[string]*paths.Path {
 	flipping := leapfrogPath(new(kernels.Row), new(kernels.Row))
-	flipping.Moves = append(flipping.Moves, &paths.Flip{ForwardLogit: line{-1, -0.3}, ReverseLogit: line{-0.5, 0.4}, Rows: 1, Choices: 1})
+	flipping.Moves = append(flipping.Moves, &moves.Flip{ForwardLogit: line{-1, -0.3}, ReverseLogit: line{-0.5, 0.4}, Rows: 1, Choices: 1})
 	unadjusted := blend.Schedule(2, 2, 0.3)
 	unadjusted.Relaxer = &paths.Unadjusted{Bridge: blend, Steps: 1, Stages: 2}
 	return map[string]*paths.Path{"leapfrog and flip": flipping, "unadjusted": paths.Anneal(unadjusted).Path, "relax": paths.Anneal(blend.Schedule(2, 2, 0.3)).Path}
@@ -225,10 +226,10 @@ func TestChainsRejectPathsWithoutAFiniteWork(t *testing.T) {
 	}
 }
 
-func TestForceMismatchSeesAWrongForce(t *testing.T) {
+func TestCheckForceSeesAWrongForce(t *testing.T) {
 	tile := testkit.Tile(t, 1)
 	x := tile.Normal(1).Value
-	if right, wrong := paths.ForceMismatch(tile, target, x), paths.ForceMismatch(tile, stiff{target}, x); right > 1e-6 || wrong < 1e-3 {
+	if right, wrong := paths.CheckForce(tile, target, x), paths.CheckForce(tile, stiff{target}, x); right != nil || wrong == nil {
 		t.Errorf("mismatches %v and %v", right, wrong)
 	}
 }

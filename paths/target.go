@@ -63,5 +63,6 @@ type Observer interface {
 // Column is a number measured on every configuration.
 type Column struct {
 	Name     string
-	Discrete bool // it changes by jumps, which may be too rare to tune a trajectory by
+	Unit     string // empty for a pure number
+	Discrete bool   // it changes by jumps, which may be too rare to tune a trajectory by
 }

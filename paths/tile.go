@@ -38,13 +38,6 @@ func (t *Tile) Uniform(n int) []kernels.Row {
 	return u
 }
 
-// addWork adds a constant to the work of every path.
-func (t *Tile) addWork(c float64) {
-	for l := range kernels.Lanes {
-		t.Work.Value[0][l] += c
-	}
-}
-
 // metropolis turns log ratios into acceptance probabilities, and sets accepted to 1 or 0. NaN is rejected.
 func (t *Tile) metropolis(accepted, ratio *kernels.Row) {
 	u := &t.Uniform(1)[0]

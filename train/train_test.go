@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -18,7 +19,7 @@ import (
 // widthPath has one parameter: the log of its base's width.
 func widthPath(target paths.Target) *paths.Path {
 	layout, n := &autodiff.Layout{}, target.Rows()
-	return &paths.Path{Target: target, Layout: layout, Base: &paths.DiagonalBase{Rows: n, Widths: layout.Widths(n, autodiff.Constant(1), layout.Curve(autodiff.Shared(n)))}}
+	return &paths.Path{Target: target, Layout: layout, Base: &moves.DiagonalBase{Rows: n, Widths: layout.Widths(n, autodiff.Constant(1), layout.Curve(autodiff.Shared(n)))}}
 }
 
 // slope is the field b x, with a learned b.
@@ -85,7 +86,7 @@ func TestGradientOfTheObjective(t *testing.T) {
 func TestFlipsLearnThroughTheirScore(t *testing.T) {
 	for held, near := range map[bool]bool{false: true, true: false} {
 		p := widthPath(&tilted{paths.Isotropic{Flat: 1, Width: 1}})
-		p.Moves = []paths.Move{&paths.Flip{
+		p.Moves = []paths.Move{&moves.Flip{
 			ForwardLogit: slope{p.Layout.Direct([]float64{0})}, ReverseLogit: slope{p.Layout.Filter(1, autodiff.Filter{})},
 			Rows: 1, Choices: 1, Held: held,
 		}}

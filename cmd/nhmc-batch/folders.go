@@ -77,3 +77,15 @@ func (v *verifyCommand) Run(c *console) error {
 	c.print(fmt.Sprintf("all %d files in %s are sound\n", checked, v.Dir))
 	return nil
 }
+
+type reportCommand struct {
+	Dir string `arg:"" help:"A finished run's folder."`
+}
+
+func (r *reportCommand) Run(c *console) error {
+	if err := run.Report(r.Dir); err != nil {
+		return err
+	}
+	c.print("wrote " + filepath.Join(r.Dir, run.ReportFile) + "\n")
+	return nil
+}

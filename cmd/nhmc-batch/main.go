@@ -33,6 +33,7 @@ type commands struct {
 	Submit  submitCommand  `cmd:"" help:"Spread a job over Slurm nodes."`
 	Measure measureCommand `cmd:"" help:"Give the energies and observables of configurations from elsewhere."`
 	Analyze analyzeCommand `cmd:"" help:"Estimate from your own chains or work values."`
+	Report  reportCommand  `cmd:"" help:"Write a run's report.html again."`
 	Bench   benchCommand   `cmd:"" help:"Time every kernel variant on this CPU."`
 	Info    infoCommand    `cmd:"" help:"Show the version, the CPU, and the kernels and workers that a run would use."`
 }

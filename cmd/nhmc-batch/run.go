@@ -100,7 +100,7 @@ func (r *runCommand) Run(ctx context.Context, c *console) error {
 		c.print(fmt.Sprintf("Shard %s has done its part. Once all have, run the job without --shard in %s to merge them.\n", r.Shard, options.Dir))
 		return nil
 	}
-	c.print(fmt.Sprintf("%v\nFiles are in %s: results.json, results.csv, and arrays in point-000 and on.\n", results, options.Dir))
+	c.print(fmt.Sprintf("%v\nFiles are in %s: report.html with plots, results.json, results.csv, and arrays in point-000 and on.\n", results, options.Dir))
 	if r.Strict && results.Unreliable() {
 		return errUnreliable
 	}

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/npy"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 const job = "[target]\nparticles = 4\ntemperature = 2\n[proposal]\nstages = 2\nsubsteps = 2\n"
@@ -65,7 +65,7 @@ func turned(x []kernels.Row) []kernels.Row {
 
 func TestNetworksTurnWithTheCluster(t *testing.T) {
 	_, path := testkit.Open(t, Read, "neural", job+"width = 16\ndepth = 2")
-	tile, net := testkit.Tile(t, 1), path.Moves[1].(*paths.Leapfrog).ForwardLaw.(*paths.Conditional).Net
+	tile, net := testkit.Tile(t, 1), path.Moves[1].(*moves.Leapfrog).ForwardLaw.(*moves.Conditional).Net
 	path.Freeze(testkit.Shaken(path, 0.1)).Begin(tile)
 	path.Base.Draw(tile)
 	mean, width := net.Moments(tile)

@@ -3,6 +3,7 @@ package cluster
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -33,14 +34,14 @@ func neural(particles int) system.Family {
 func neuralPath(opened *system.System, n system.Neural) *paths.Path {
 	s, b := opened.Target.(*target), &nn.Builder{Layout: &autodiff.Layout{}}
 	g := newGraph(s)
-	laws := n.Laws(s.Rows(), func() func(nn.Embedding) paths.Moments {
+	laws := n.Laws(s.Rows(), func() func(nn.Embedding) moves.Moments {
 		net := newNetwork(b, g, n.Width, n.Depth)
-		return func(time nn.Embedding) paths.Moments { return system.Damped{Net: &timed{net, time}} }
+		return func(time nn.Embedding) moves.Moments { return system.Damped{Net: &timed{net, time}} }
 	})
 	p := &paths.Path{Target: s, Base: base{s}, Layout: b.Layout}
 	for i := range n.Stages {
 		step := n.StepSize(b.Layout, s.Rows())
-		stage := &paths.Leapfrog{Kick: &kick{g, step, (float64(i) + 0.5) / float64(n.Stages)}, Drift: &drift{g, step}, Steps: n.Substeps}
+		stage := &moves.Leapfrog{Kick: &kick{g, step, (float64(i) + 0.5) / float64(n.Stages)}, Drift: &drift{g, step}, Steps: n.Substeps}
 		stage.ForwardLaw, stage.ReverseLaw = laws(n.Time(i, timeInputs))
 		p.Moves = append(p.Moves, stage)
 	}

@@ -6,13 +6,14 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/nhmc-batch/nhmc/internal/figure"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// reference is a user's set of equilibrium configurations.
+// reference is a user's set of equilibrium configurations. It may be empty.
 type reference struct {
 	*target
 	frames []float64
@@ -110,4 +111,30 @@ func (r *reference) pairDistances(k system.Kept) (distances, weights []float64, 
 		}
 	}
 	return distances, weights, used
+}
+
+// columns has only the energies, which are all that is plotted.
+func (r *reference) columns(t *paths.Tile) [][]float64 {
+	r.prepare(t)
+	return [][]float64{r.energies}
+}
+
+func (r *reference) plots(t *paths.Tile, measured []system.Measured) []figure.Plot {
+	var samples []figure.Sample
+	add := func(name string, k system.Kept) {
+		if distances, weights, used := r.pairDistances(k); used > 0 {
+			samples = append(samples, figure.Sample{Name: name, Values: distances, Weights: weights})
+		}
+	}
+	for _, m := range measured {
+		add(m.Method, m.Kept)
+	}
+	if r.frames != nil {
+		r.prepare(t)
+		add(figure.Reference, r.every(1, 0).Kept)
+	}
+	return []figure.Plot{{
+		Title: "Pair distances", X: figure.Axis("distance", "r_min"), Y: "probability density", Series: figure.Densities(samples...),
+		Caption: "All pairs of the kept configurations. r_min is the distance at which a pair has its least energy.",
+	}}
 }

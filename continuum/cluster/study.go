@@ -48,11 +48,11 @@ func open(s *target, frames []float64) *system.System {
 		Target: s, Observer: s, Start: s,
 		Observables: []estimate.Observable{{Name: columns[0].Name}, {Name: columns[1].Name, Column: 1}},
 	}
-	if frames != nil {
-		r := &reference{target: s, frames: frames}
-		opened.Diagnose, opened.Review = r.compare, r.review
+	r := &reference{target: s, frames: frames}
+	if opened.Plots = r.plots; frames != nil {
+		opened.Diagnose, opened.Review, opened.Reference = r.compare, r.review, r.columns
 	}
 	return opened
 }
 
-var columns = []paths.Column{{Name: "energy"}, {Name: "gyration2"}}
+var columns = []paths.Column{{Name: "energy", Unit: "kT"}, {Name: "gyration2", Unit: "r_min²"}}

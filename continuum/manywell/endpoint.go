@@ -5,6 +5,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -29,7 +30,7 @@ func endpoint(dim int, rotation float64) system.Family {
 				layout := &autodiff.Layout{}
 				var base paths.Base = &affine{newMixture(layout, dim), layout.Invertible(dim), layout.Direct(make([]float64, dim))}
 				if averaged {
-					base = &paths.Averaged{Base: base, Group: []autodiff.Rotation{{Map: negation{}}}}
+					base = &moves.Averaged{Base: base, Group: []autodiff.Rotation{{Map: negation{}}}}
 				}
 				p := &paths.Path{Target: s.Target, Base: base, Layout: layout}
 				if rotation > 0 {

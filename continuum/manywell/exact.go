@@ -1,12 +1,12 @@
 package manywell
 
 import (
-	"maps"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -53,36 +53,10 @@ func (exactSampler) Draw(t *paths.Tile, x []kernels.Row) {
 	}
 }
 
-// exactEnergies returns the energies of 50000 exact samples.
-func (s *target) exactEnergies(t *paths.Tile) []float64 {
-	energies, x := make([]kernels.Row, 50000/kernels.Lanes), t.Arena.Rows(s.Rows())
-	for i := range energies {
-		exactSampler{}.Draw(t, x)
-		s.Energy(t, x, &energies[i], nil)
-	}
-	return kernels.Flat(energies)
-}
-
-// modeMasses counts the modes that a sample reached, and sums the differences between its masses and the exact ones.
-func modeMasses(numbers, weights []float64, wells int, positive float64) map[string]float64 {
-	masses, total := map[int]float64{}, 0.0
-	for i, number := range numbers {
-		w := 1.0
-		if weights != nil {
-			w = weights[i]
-		}
-		if w > 0 {
-			masses[int(number)] += w
-			total += w
-		}
-	}
-	distance := 1.0 // if no mode were seen
-	for _, number := range slices.Sorted(maps.Keys(masses)) {
-		exact := 1.0
-		for j := range wells {
-			exact *= [2]float64{1 - positive, positive}[number>>j&1]
-		}
-		distance += math.Abs(masses[number]/total-exact) - exact
-	}
-	return map[string]float64{"modes": math.Ldexp(1, wells), "modes_seen": float64(len(masses)), "mode_l1": distance}
+// exactColumns measures 50000 exact samples, once.
+func (s *target) exactColumns() func(*paths.Tile) [][]float64 {
+	return system.Once(func(t *paths.Tile) [][]float64 {
+		t.Random = kernels.Stream{} // the same whoever asks first
+		return system.MeasureAll(t, s, s, 50000, func(x []kernels.Row, _ int) { exactSampler{}.Draw(t, x) })
+	})
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -44,11 +45,11 @@ type builder struct {
 
 func guidedPath(target paths.Target, stages, substeps int) *paths.Path {
 	b := &builder{nn.Builder{Layout: &autodiff.Layout{}}, target.Rows() / 2}
-	p := &paths.Path{Target: target, Base: paths.StandardBase(b.Layout, 2*b.wells), Layout: b.Layout, Moves: []paths.Move{redraw{}}}
+	p := &paths.Path{Target: target, Base: moves.StandardBase(b.Layout, 2*b.wells), Layout: b.Layout, Moves: []paths.Move{redraw{}}}
 	for i := range stages {
 		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
 	}
-	flip := &paths.Flip{ForwardLogit: b.linear(), ReverseLogit: b.linear(), Rows: b.wells, Choices: b.wells}
+	flip := &moves.Flip{ForwardLogit: b.linear(), ReverseLogit: b.linear(), Rows: b.wells, Choices: b.wells}
 	p.Moves = append(p.Moves, flip, interleaving())
 	return p
 }
@@ -62,13 +63,13 @@ func (b *builder) weight(start, unit float64, gain autodiff.Curve) autodiff.Para
 
 // stage starts as one radian of leapfrog in a blend of the base and the target. The blend changes fastest
 // while it is soft, so the levels are closer there.
-func (b *builder) stage(progress float64, substeps int) *paths.Leapfrog {
+func (b *builder) stage(progress float64, substeps int) *moves.Leapfrog {
 	level := progress * progress
 	step, gain := 1/float64(substeps)/math.Sqrt(2+24*level), b.curve()
-	return &paths.Leapfrog{
+	return &moves.Leapfrog{
 		ForwardLaw: b.law(), ReverseLaw: b.law(), Steps: substeps,
 		Kick:  &blend{b.weight(-step*(1-level), step, gain), b.weight(step*level, step*level, gain)},
-		Drift: &paths.ScaledDrift{Step: b.Layout.Filter(b.wells, autodiff.Filter{Start: autodiff.Constant(step), Gain: gain})},
+		Drift: &moves.ScaledDrift{Step: b.Layout.Filter(b.wells, autodiff.Filter{Start: autodiff.Constant(step), Gain: gain})},
 	}
 }
 
@@ -85,8 +86,8 @@ func (f *blend) Add(t *paths.Tile, y autodiff.Var, h float64) {
 	t.AddFilters(y, h, f.linear, x, f.force, force)
 }
 
-func (b *builder) law() paths.Law {
-	return &paths.Conditional{Net: &wellNet{b.MLP(b.wells, 0, 1, hiddenUnits, 2), b.wells}}
+func (b *builder) law() moves.Law {
+	return &moves.Conditional{Net: &wellNet{b.MLP(b.wells, 0, 1, hiddenUnits, 2), b.wells}}
 }
 
 type wellNet struct {
@@ -109,7 +110,7 @@ func (n *wellNet) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	return mean, logWidth
 }
 
-func (b *builder) linear() paths.Field {
+func (b *builder) linear() moves.Field {
 	return &linear{b.weight(0, 1, autodiff.Curve{}), b.weight(0, 1, autodiff.Curve{})}
 }
 

@@ -44,7 +44,7 @@ func TestExactValuesAndSampler(t *testing.T) {
 	if d := s.Diagnose(system.Measured{Columns: measured}); d["modes_seen"] != 8 || d["mode_l1"] > 0.015 {
 		t.Errorf("exact samples have %v", d)
 	}
-	if d := modeMasses([]float64{1, 1}, nil, 1, 0.75); d["modes_seen"] != 1 || d["mode_l1"] != 0.5 {
+	if d := (well{positive: 0.75}).modeMasses([]float64{1, 1}, nil, 1); d["modes_seen"] != 1 || d["mode_l1"] != 0.5 {
 		t.Errorf("one mode of two has %v", d)
 	}
 }

@@ -3,6 +3,7 @@ package manywell
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -31,14 +32,14 @@ func neural(dim int) system.Family {
 
 func neuralPath(s *system.System, n system.Neural) *paths.Path {
 	b, dim := nn.Builder{Layout: &autodiff.Layout{}}, s.Rows()
-	p := &paths.Path{Target: s.Target, Base: paths.StandardBase(b.Layout, dim), Layout: b.Layout}
-	laws := n.Laws(dim, func() func(nn.Embedding) paths.Moments {
+	p := &paths.Path{Target: s.Target, Base: moves.StandardBase(b.Layout, dim), Layout: b.Layout}
+	laws := n.Laws(dim, func() func(nn.Embedding) moves.Moments {
 		net := b.MLP(1, timeInputs, n.Channels(dim, 2*dim)...)
-		return func(time nn.Embedding) paths.Moments { return &perceptron{net, time} }
+		return func(time nn.Embedding) moves.Moments { return &perceptron{net, time} }
 	})
 	for i := range n.Stages {
 		step := n.StepSize(b.Layout, dim)
-		stage := &paths.Leapfrog{Kick: &targetForce{step}, Drift: &paths.ScaledDrift{Step: step}, Steps: n.Substeps}
+		stage := &moves.Leapfrog{Kick: &targetForce{step}, Drift: &moves.ScaledDrift{Step: step}, Steps: n.Substeps}
 		stage.ForwardLaw, stage.ReverseLaw = laws(n.Time(i, timeInputs))
 		p.Moves = append(p.Moves, system.StageFlip(b.Layout, dim/2, dim/2, flipLogit), stage)
 	}

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/figure"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/npy"
 	"github.com/nhmc-batch/nhmc/internal/stats"
@@ -32,7 +33,7 @@ const (
 )
 
 var columns = []paths.Column{
-	x0: {Name: "x0"}, pPlus: {Name: "p_plus", Discrete: true}, energyColumn: {Name: "energy"}, mode: {Name: "mode", Discrete: true},
+	x0: {Name: "x0"}, pPlus: {Name: "p_plus", Discrete: true}, energyColumn: {Name: "energy", Unit: "kT"}, mode: {Name: "mode", Discrete: true},
 }
 
 // numberedWells is how many wells a mode's number has room for in a float64.
@@ -74,7 +75,7 @@ func (s *target) wells() int { return s.Rows() / 2 }
 
 func (s *target) open() *system.System {
 	one, wells := solveWell(), float64(s.wells())
-	return &system.System{
+	opened := &system.System{
 		Target: s, Observer: s, Start: &paths.Isotropic{Flat: s.Flat, Width: 1},
 		LogZ:  new(wells * (one.logZ + math.Log(2*math.Pi)/2)),
 		Exact: exactSampler{},
@@ -83,17 +84,24 @@ func (s *target) open() *system.System {
 			{Name: "p_plus", Column: pPlus, Exact: &one.positive},
 			{Name: "energy", Column: energyColumn, Exact: new(wells * (one.energy + 0.5))},
 		},
-		Diagnose: func(m system.Measured) map[string]float64 {
-			figures := modeMasses(m.Columns[mode], m.Weights, min(s.wells(), numberedWells), one.positive)
-			if m.Weights != nil && s.Rows() <= mostRotatedDim {
-				const bins = 100
-				exact := s.exactEnergies(m.Tile)
-				figures["action_overlap"] = stats.Overlap(m.Columns[energyColumn], m.Weights, exact, bins)
-				figures["raw_action_overlap"] = stats.Overlap(m.Columns[energyColumn], nil, exact, bins)
-			}
-			return figures
-		},
 	}
+	if s.Rows() <= mostRotatedDim {
+		opened.Reference = s.exactColumns()
+	}
+	opened.Diagnose = func(m system.Measured) map[string]float64 {
+		figures := one.modeMasses(m.Columns[mode], m.Weights, min(s.wells(), numberedWells))
+		if m.Weights != nil && opened.Reference != nil {
+			const bins = 100
+			exact := opened.Reference(m.Tile)[energyColumn]
+			figures["action_overlap"] = stats.Overlap(m.Columns[energyColumn], m.Weights, exact, bins)
+			figures["raw_action_overlap"] = stats.Overlap(m.Columns[energyColumn], nil, exact, bins)
+		}
+		return figures
+	}
+	opened.Plots = func(t *paths.Tile, measured []system.Measured) []figure.Plot {
+		return []figure.Plot{opened.Histogram(t, measured, energyColumn), one.modePlot(measured, s.wells())}
+	}
+	return opened
 }
 
 // Energy evaluates the wells' polynomial on every row, and then mends the Gaussian ones.

@@ -12,19 +12,26 @@ import (
 
 // measureFrames returns the columns of Cartesian configurations.
 func (c cartesian) measureFrames(t *paths.Tile, frames []float64) [][]float64 {
-	columns, x, out, energy := make([][]float64, len(c.columns)), t.Arena.Rows(c.Rows()), t.Arena.Rows(len(c.columns)), t.Arena.Row()
-	for first := 0; first < len(frames)/c.Rows(); first += kernels.Lanes {
-		n := system.Load(x, frames, first)
-		c.Energy(t, x, energy, nil)
-		c.Measure(t, x, energy, out)
-		for i := range columns {
-			columns[i] = append(columns[i], out[i][:n]...)
-		}
-	}
-	return columns
+	return system.MeasureAll(t, c, c, len(frames)/c.Rows(), func(x []kernels.Row, first int) { system.Load(x, frames, first) })
 }
 
-func (s *target) diagnose(m system.Measured) map[string]float64 {
+// comparison judges the samples of a target.
+type comparison struct {
+	*target
+	theirs func(*paths.Tile) [][]float64 // the columns of the user's reference; nil without one
+}
+
+func (s *target) open() *system.System {
+	c := comparison{target: s}
+	if s.reference != nil {
+		c.theirs = system.Once(func(t *paths.Tile) [][]float64 { return s.cartesianAt(s.to).measureFrames(t, s.reference) })
+	}
+	return &system.System{
+		Target: s, Observer: s, Start: s, Observables: s.observables(), Reference: c.theirs, Diagnose: c.diagnose, Review: c.review, Plots: c.plots,
+	}
+}
+
+func (s comparison) diagnose(m system.Measured) map[string]float64 {
 	figures := map[string]float64{"inverted": stats.Mean(m.Columns[invertedColumn], m.Weights, 1).Value}
 	if m.Chains > 0 && len(s.backbone) > 0 {
 		figures["basin_changes"] = s.basinChanges(m)
@@ -35,7 +42,7 @@ func (s *target) diagnose(m system.Measured) map[string]float64 {
 	if s.reference == nil {
 		return figures
 	}
-	theirs := s.cartesianAt(s.to).measureFrames(m.Tile, s.reference)
+	theirs := s.theirs(m.Tile)
 	var first, second [][]float64
 	for _, column := range theirs {
 		first, second = append(first, column[:len(column)/2]), append(second, column[len(column)/2:])
@@ -45,17 +52,21 @@ func (s *target) diagnose(m system.Measured) map[string]float64 {
 	return figures
 }
 
+const angleBins = 36
+
+// surface returns the masses of a histogram of a residue's phi and the psi after it, with psi running fastest.
+func surface(columns [][]float64, weights []float64, phi int) []float64 {
+	cells := make([]float64, len(columns[phi]))
+	for i := range cells {
+		bin := func(c int) float64 { return min(angleBins-1, math.Floor((columns[c][i]/(2*math.Pi)+0.5)*angleBins)) }
+		cells[i] = bin(phi)*angleBins + bin(phi+1) + 0.5
+	}
+	return stats.Histogram(cells, weights, 0, angleBins*angleBins, angleBins*angleBins)
+}
+
 // overlaps returns the common mass of the histograms of the energy, and the mean of those of each residue's (phi, psi).
 func (o *observer) overlaps(mine [][]float64, weights []float64, theirs [][]float64) (energy, torsions float64) {
-	const energyBins, angleBins = 100, 36
-	surface := func(columns [][]float64, weights []float64, phi int) []float64 {
-		cells := make([]float64, len(columns[phi]))
-		for i := range cells {
-			bin := func(c int) float64 { return min(angleBins-1, math.Floor((columns[c][i]/(2*math.Pi)+0.5)*angleBins)) }
-			cells[i] = bin(phi)*angleBins + bin(phi+1) + 0.5
-		}
-		return stats.Histogram(cells, weights, 0, angleBins*angleBins, angleBins*angleBins)
-	}
+	const energyBins = 100
 	for phi := firstAngleColumn; phi < firstAngleColumn+len(o.backbone); phi += 2 {
 		other := surface(theirs, nil, phi)
 		for i, mass := range surface(mine, weights, phi) {
@@ -107,15 +118,18 @@ func (s *target) torsionMove(t *paths.Tile, p *paths.Proposal) float64 {
 }
 
 // review checks that the user's frames are of the same enantiomer.
-func (s *target) review(t *paths.Tile) (doubts []string) {
-	for i, frames := range [][]float64{s.prior, s.reference} {
-		if frames == nil {
-			continue
-		}
-		if share := stats.Mean(s.cartesianAt(s.to).measureFrames(t, frames)[invertedColumn], nil, 1).Value; share > 0 {
+func (s comparison) review(t *paths.Tile) (doubts []string) {
+	check := func(name string, columns [][]float64) {
+		if share := stats.Mean(columns[invertedColumn], nil, 1).Value; share > 0 {
 			doubts = append(doubts, fmt.Sprintf("%.3g %% of the %s's frames have an atom of another hand than in the PDB file: they are of another "+
-				"stereoisomer, or have their atoms in another order", 100*share, []string{"prior", "reference"}[i]))
+				"stereoisomer, or have their atoms in another order", 100*share, name))
 		}
+	}
+	if s.prior != nil {
+		check("prior", s.cartesianAt(s.to).measureFrames(t, s.prior))
+	}
+	if s.reference != nil {
+		check("reference", s.theirs(t))
 	}
 	return doubts
 }

@@ -88,7 +88,7 @@ func TestAMirrorImageIsReported(t *testing.T) {
 	for i := range m.prior {
 		m.prior[i] *= -1
 	}
-	if doubts := m.between(300, 300).review(testkit.Tile(t, 1)); len(doubts) != 1 || !strings.Contains(doubts[0], "100 % of the prior") {
+	if doubts := m.between(300, 300).open().Review(testkit.Tile(t, 1)); len(doubts) != 1 || !strings.Contains(doubts[0], "100 % of the prior") {
 		t.Error(doubts)
 	}
 }

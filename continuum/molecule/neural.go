@@ -3,6 +3,7 @@ package molecule
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -50,14 +51,16 @@ func neuralPath(p *prior, n system.Neural) *paths.Path {
 	in.rows = rows + in.torsions
 	net := func(outputs int) *nn.Network { return b.MLP(1, timeInputs, n.Channels(in.rows, outputs)...) }
 	force := net(rows)
-	laws := n.Laws(rows, func() func(nn.Embedding) paths.Moments {
+	laws := n.Laws(rows, func() func(nn.Embedding) moves.Moments {
 		net := net(2 * rows)
-		return func(time nn.Embedding) paths.Moments { return &timed{inputs: in, net: net, time: time} }
+		return func(time nn.Embedding) moves.Moments {
+			return system.Damped{Net: &timed{inputs: in, net: net, time: time}}
+		}
 	})
 	path := &paths.Path{Target: p.target, Base: base{p}, Layout: b.Layout}
 	for i := range n.Stages {
 		time, step := n.Time(i, timeInputs), n.StepSize(b.Layout, rows)
-		stage := &paths.Leapfrog{Kick: &timed{in, force, time, step}, Drift: &paths.ScaledDrift{Step: step}, Steps: n.Substeps}
+		stage := &moves.Leapfrog{Kick: &timed{in, force, time, step}, Drift: &moves.ScaledDrift{Step: step}, Steps: n.Substeps}
 		stage.ForwardLaw, stage.ReverseLaw = laws(time)
 		path.Moves = append(path.Moves, stage)
 	}

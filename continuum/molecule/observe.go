@@ -42,7 +42,7 @@ func hasTwins(s *openmm.Structure, neighbours [][]int, atoms []int) bool {
 }
 
 func newObserver(s *openmm.Structure, neighbours [][]int) *observer {
-	o, x := &observer{columns: []paths.Column{energyColumn: {Name: "energy"}, invertedColumn: {Name: "inverted", Discrete: true}}}, frame(s.Positions)
+	o, x := &observer{columns: []paths.Column{energyColumn: {Name: "energy", Unit: "kT"}, invertedColumn: {Name: "inverted", Discrete: true}}}, frame(s.Positions)
 
 	// next finds a neighbour by its name, in the same residue or in another.
 	next := func(atom int, name string, same bool) int {

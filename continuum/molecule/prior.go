@@ -1,6 +1,7 @@
 package molecule
 
 import (
+	"math"
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -35,7 +36,7 @@ func (p *prior) chain(sample system.Chains) paths.Sampler {
 
 // frames returns the pool that training and the starts of chains draw from. Without the user's, a short run makes one.
 func (p *prior) frames(t *paths.Tile) []float64 {
-	const burnIn, kept = 48, 64
+	const burnIn, kept = 48, 256
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.pool != nil {
@@ -71,11 +72,15 @@ func setLane(z []kernels.Row, l int, pool []float64, frame int) {
 // base is the prior as the base of a path.
 type base struct{ *prior }
 
+// Draw takes frames of the pool, and moves them on a little. A network would otherwise learn the pool by heart.
 func (b base) Draw(t *paths.Tile) {
 	pool := b.frames(t)
 	for l, u := range t.Uniform(1)[0] {
 		setLane(t.X.Value, l, pool, int(u*float64(len(pool)/b.Rows())))
 	}
+	const steps, step, noWork = 10, 0.25, 0 // the step is for 300 K
+	relaxer := paths.Hamiltonian{Bridge: b.target, Steps: steps}
+	relaxer.Relax(t, 0, step*math.Sqrt(b.from/300), noWork)
 }
 
 func (b base) AddLogDensity(t *paths.Tile) { paths.AddBridgeStart(t, b.target) }

@@ -55,10 +55,7 @@ func Read(t keys.Table) system.Study {
 				return &system.System{Target: m.cartesianAt(temperature), Observer: m.cartesianAt(temperature)}
 			},
 		},
-		Points: []system.Point{{Label: fmt.Sprintf("a molecule of %d atoms, %g K", m.Atoms, temperature), Open: func() *system.System {
-			s := m.between(temperature, temperature)
-			return &system.System{Target: s, Observer: s, Start: s, Observables: m.observables(), Diagnose: s.diagnose, Review: s.review}
-		}}},
+		Points:   []system.Point{{Label: fmt.Sprintf("a molecule of %d atoms, %g K", m.Atoms, temperature), Open: m.between(temperature, temperature).open}},
 		Families: []system.Family{m.annealing("guided", temperature, true), m.neural(temperature), m.annealing("anneal", temperature, false)},
 	}
 }

@@ -31,8 +31,11 @@ type Curve struct {
 }
 
 // Curve adds one parameter for each knot.
-func (l *Layout) Curve(b *Basis) Curve {
-	l.initial = append(l.initial, make([]float64, b.knots)...)
+func (l *Layout) Curve(b *Basis) Curve { return l.CurveFrom(b, make([]float64, b.knots)) }
+
+// CurveFrom adds a curve that starts from these values at its knots, and not from zero.
+func (l *Layout) CurveFrom(b *Basis, initial []float64) Curve {
+	l.initial = append(l.initial, initial[:b.knots]...)
 	return Curve{b, len(l.initial) - b.knots}
 }
 

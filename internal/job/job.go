@@ -66,6 +66,10 @@ func (s Source) Resolve(earlier []keys.Setting) (*Job, error) {
 }
 
 func (j *Job) readTarget(t keys.Table) {
+	kinds := kinds
+	if j.Source.Kind != nil {
+		kinds = []Kind{*j.Source.Kind}
+	}
 	var names []string
 	for _, k := range kinds {
 		names = append(names, k.Name)

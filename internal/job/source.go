@@ -26,6 +26,7 @@ type Source struct {
 	Text []byte
 	Dir  string   // that file names in the text are relative to
 	Sets []string // assignments KEY=VALUE that override the text
+	Kind *Kind    // the only one that the job may have, in the place of the built-in ones; may be nil
 }
 
 // Preset is a built-in job.

@@ -1,4 +1,4 @@
-// Package report shows results to people: as a summary for the terminal, and as a table for spreadsheets.
+// Package report shows results to people: as a summary for the terminal, a table for spreadsheets, and a page with plots.
 package report
 
 import (
@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
@@ -44,6 +45,8 @@ func WithError(e result.Estimate) string {
 
 func short(n result.Number) string { return digits(float64(n), 7) }
 
+func digits3(n result.Number) string { return digits(float64(n), 3) }
+
 func digits(v float64, n int) string {
 	if !stats.Finite(v) {
 		return "-"
@@ -62,11 +65,24 @@ func methodsOf(p result.Point) []string {
 	})
 }
 
+var freeEnergies = []string{"log_z", "delta_log_z", "elbo", "eubo"}
+
+func isBound(name string) bool { return slices.Index(freeEnergies, name) >= 2 }
+
+// rank orders quantities for readers: free energies, then observables, and last those that are one of a numbered set.
+func rank(name string) int {
+	if i := slices.Index(freeEnergies, name); i >= 0 {
+		return i - len(freeEnergies)
+	}
+	number, _ := strconv.Atoi(name[strings.LastIndex(name, "_")+1:])
+	return number
+}
+
 // estimatesOf yields a method's free energies, and then its observables by name.
 func estimatesOf(m result.Method) iter.Seq2[string, result.Estimate] {
 	return func(yield func(string, result.Estimate) bool) {
 		for i, e := range []*result.Estimate{m.LogZ, m.DeltaLogZ, m.ELBO, m.EUBO} {
-			if e != nil && !yield([]string{"log_z", "delta_log_z", "elbo", "eubo"}[i], *e) {
+			if e != nil && !yield(freeEnergies[i], *e) {
 				return
 			}
 		}

@@ -9,7 +9,8 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 
-const screenWidth = 110
+// With a line or two around them, these fill a screen.
+const screenWidth, screenRows = 110, 16
 
 // Summary returns the results as text for a terminal: one point in full, or a line for each point of a scan.
 func Summary(r *result.Results, timing *result.Timing) string {
@@ -23,16 +24,35 @@ func Summary(r *result.Results, timing *result.Timing) string {
 }
 
 func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost) {
-	b.WriteString(p.Label + "\n")
-	if t := p.Training; t != nil {
-		fmt.Fprintf(b, "%s proposal: %d parameters, %d training steps in %.3g core-seconds", t.Family, t.Parameters, t.Steps, costs["train"].CoreSeconds)
-		if t.Skipped > 0 {
-			fmt.Fprintf(b, ", %d of them skipped as not finite", t.Skipped)
+	b.WriteString(strings.TrimSpace(p.Label+"\n"+proposalLine(p, costs)) + "\n\n")
+	g, diagnostics := estimateGrid(p), diagnosticGrid(p)
+	diagnostics.Rows = slices.DeleteFunc(diagnostics.Rows, func(name string) bool { return strings.HasSuffix(name, "_samples") })
+	all := len(g.Rows) + len(diagnostics.Rows)
+	g.Rows = g.Rows[:min(len(g.Rows), max(screenRows/2, screenRows-len(diagnostics.Rows)))]
+	for _, name := range diagnostics.Rows[:min(len(diagnostics.Rows), screenRows-len(g.Rows))] {
+		for _, method := range diagnostics.Columns {
+			g.set(name, method, diagnostics.Cell(name, method))
 		}
-		b.WriteString("\n")
 	}
-	b.WriteString("\n")
-	pointGrid(p, costs).write(b, "")
+	hidden := all - len(g.Rows)
+	for _, method := range methodsOf(p) {
+		m := p.Methods[method]
+		if m.ESS != nil {
+			g.set("ESS", method, percent(*m.ESS))
+		}
+		if m.Acceptance != nil {
+			g.set("acceptance", method, percent(*m.Acceptance))
+		}
+	}
+	for _, method := range methodsOf(p) {
+		m := p.Methods[method]
+		g.set("effective samples", method, digits3(m.EffectiveSamples))
+		g.set("  per core-second", method, digits(rate(m, costs[method]), 3))
+		g.set("verdict", method, m.Verdict)
+	}
+	if g.write(b, ""); hidden > 0 {
+		fmt.Fprintf(b, "\n%d more quantities are in the files.\n", hidden)
+	}
 	for _, w := range p.Warnings {
 		b.WriteString("\nwarning:\n" + wrap(w))
 	}
@@ -49,41 +69,10 @@ func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost
 // writeScan shows the first method's first few estimates, and names the methods that are unreliable.
 func writeScan(b *strings.Builder, r *result.Results) {
 	const mostEstimates = 4
-	method, g := methodsOf(r.Points[0])[0], &grid{}
-	var labels []string
-	for _, p := range r.Points {
-		labels = append(labels, p.Label)
-	}
-	common, own := factor(labels)
-	for i, p := range r.Points {
-		row, m, shown := fmt.Sprintf("%3d  %s", i, own[i]), p.Methods[method], 0
-		for name, e := range estimatesOf(m) {
-			if name != "elbo" && shown < mostEstimates {
-				g.set(row, name, WithError(e))
-				shown++
-			}
-		}
-		if m.ESS != nil {
-			g.set(row, "ESS", percent(*m.ESS))
-		}
-		unreliable := slices.DeleteFunc(methodsOf(p), func(name string) bool { return p.Methods[name].Verdict == result.OK })
-		g.set(row, "unreliable", strings.Join(unreliable, ", "))
-	}
-	fmt.Fprintf(b, "%s: %d points, by %s\n\n", common, len(r.Points), method)
+	common, method, g := scanGrid(r.Points, screenRows+8, mostEstimates)
+	fmt.Fprintf(b, "%s: %d of %d points, by %s\n\n", common, len(g.Rows), len(r.Points), method)
 	g.write(b, "point")
 	b.WriteString("\nThe other methods and observables, and the reasons for the verdicts, are in the files.\n")
-}
-
-// factor splits labels at their commas into the parts that all share and those of each.
-func factor(labels []string) (common string, own []string) {
-	shared := strings.Split(labels[0], ", ")
-	for _, label := range labels {
-		shared = slices.DeleteFunc(shared, func(part string) bool { return !slices.Contains(strings.Split(label, ", "), part) })
-	}
-	for _, label := range labels {
-		own = append(own, strings.Join(slices.DeleteFunc(strings.Split(label, ", "), func(part string) bool { return slices.Contains(shared, part) }), ", "))
-	}
-	return strings.Join(shared, ", "), own
 }
 
 func (g *grid) write(b *strings.Builder, corner string) {

@@ -4,11 +4,14 @@ import (
 	"context"
 	"encoding/json"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/figure"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/report"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -16,29 +19,44 @@ import (
 )
 
 // conclude estimates from the finished ledger and writes the outputs. It returns their hashes.
-func (r *runner) conclude(ctx context.Context) (*Outcome, map[string]string, error) {
+func (r *runner) conclude(ctx context.Context) (*report.Run, map[string]string, error) {
 	points := len(r.Plan.Labels)
-	o := &Outcome{
-		result.Results{Format: result.Format, Points: make([]result.Point, points)},
-		result.Timing{Kernels: r.Kernels.Name(), Workers: r.pool.Workers(), Points: make([]map[string]result.Cost, points)},
+	o := &report.Run{
+		Results: result.Results{Format: result.Format, Points: make([]result.Point, points)},
+		Timing:  result.Timing{Kernels: r.Kernels.Name(), Workers: r.pool.Workers(), Points: make([]map[string]result.Cost, points)},
+		Plots:   report.Plots{Job: keys.Format(withoutFolders(r.job.Settings)), ScanKey: r.job.Study.ScanKey, Points: make([][]figure.Plot, points)},
 	}
 	out := newOutputs(r.folder)
 	err := r.pool.Run(ctx, func(w *sched.Worker) error {
 		return w.For(points, func(w *sched.Worker, index int) error {
 			p, err := r.open(index)
-			if err == nil {
-				o.Results.Points[index], o.Timing.Points[index], err = p.conclude(w, out)
+			if err != nil {
+				return err
 			}
-			return err
+			if index == 0 {
+				o.Plots.Units = units(p.system.Columns())
+			}
+			return p.conclude(w, o, out)
 		})
 	})
 	if err == nil {
-		err = out.summaries(o, r.job.Study.ScanKey)
+		err = out.summaries(o)
 	}
 	return o, out.hashes, err
 }
 
-func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[string]result.Cost, error) {
+func units(columns []paths.Column) map[string]string {
+	units := map[string]string{}
+	for _, c := range columns {
+		if c.Unit != "" {
+			units[c.Name] = c.Unit
+		}
+	}
+	return units
+}
+
+// conclude fills in the point's part of a run.
+func (p *point) conclude(w *sched.Worker, o *report.Run, out *outputs) error {
 	point := result.Point{Label: p.Plan.Labels[p.index], Target: p.targetKeys(), Methods: map[string]result.Method{}}
 	if p.system.Review != nil {
 		point.Warnings = p.system.Review(p.tiles.On(w, kernels.Stream{}))
@@ -48,11 +66,11 @@ func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[strin
 		point.Training = &result.Training{Family: p.job.Family, Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped}
 		costs[trainingPart] = result.Cost{CoreSeconds: s.Busy.Seconds() * float64(p.Plan.models()) / float64(len(p.Plan.Labels))}
 		if err := out.training(p, s); err != nil {
-			return point, nil, err
+			return err
 		}
 	}
 	names, samplers := p.job.Sample.Methods, p.samplers()
-	found, spent := make([]result.Method, len(names)), make([]result.Cost, len(names))
+	found, spent, excerpts := make([]result.Method, len(names)), make([]result.Cost, len(names)), make([][]shown, len(names))
 	var forward, reverse []float64
 	err := w.For(len(names), func(w *sched.Worker, m int) error {
 		var samples []*sample
@@ -63,6 +81,7 @@ func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[strin
 		}
 		found[m] = methods[names[m]].estimate(w, p, samples)
 		p.diagnose(w, &found[m], names[m], samples[0])
+		excerpts[m] = p.show(found[m], names[m], samples)
 		if names[m] == job.SNIS {
 			forward = samples[0].records[paths.Work]
 		} else if names[m] == job.RoundTrip && found[m].Verdict == result.OK {
@@ -83,23 +102,35 @@ func (p *point) conclude(w *sched.Worker, out *outputs) (result.Point, map[strin
 	if forward != nil && reverse != nil {
 		point.Methods[job.SNIS] = estimate.CheckCover(point.Methods[job.SNIS], forward, reverse)
 	}
-	return point, costs, err
+	if o.Results.Points[p.index], o.Timing.Points[p.index] = point, costs; err == nil && p.plotted() {
+		o.Plots.Points[p.index] = p.plots(w, point, slices.Concat(excerpts...))
+	}
+	return err
 }
 
-// targetKeys returns the keys of [target] at this point. Of a file, only the name without its folder is given.
+// targetKeys returns the keys of [target] at this point.
 func (p *point) targetKeys() map[string]json.RawMessage {
 	target := map[string]json.RawMessage{}
-	for _, s := range p.job.Settings {
+	for _, s := range withoutFolders(p.job.Settings) {
 		key, ok := strings.CutPrefix(s.Key, "target.")
 		switch {
 		case !ok || s.Value == "":
 		case key == p.job.Study.ScanKey:
 			target[key] = json.RawMessage(keys.FormatFloat(p.job.Study.Points[p.index].Coupling))
-		case s.Hash != "":
-			target[key] = json.RawMessage(keys.Quote(filepath.Base(s.Text())))
 		default:
 			target[key] = json.RawMessage(s.Value)
 		}
 	}
 	return target
+}
+
+// withoutFolders names input files alone, so that outputs do not depend on where a job ran.
+func withoutFolders(settings []keys.Setting) []keys.Setting {
+	settings = slices.Clone(settings)
+	for i, s := range settings {
+		if s.Hash != "" {
+			settings[i].Value = keys.Quote(filepath.Base(s.Text()))
+		}
+	}
+	return settings
 }

@@ -21,6 +21,7 @@ const (
 	resultsFile = "results.json"
 	csvFile     = "results.csv"
 	timingFile  = "timing.json"
+	plotsFile   = "plots.json"
 )
 
 const jobHeading = "# The job of this folder, as nhmc-batch resolved it.\n"

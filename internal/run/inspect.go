@@ -1,7 +1,6 @@
 package run
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,13 +12,14 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/report"
 	"github.com/nhmc-batch/nhmc/internal/store"
 )
 
 // Nothing in this file writes, so it works on read-only folders and beside a run.
 
 // finished returns the stored outcome if the folder holds the job with all its outputs, and otherwise nil.
-func (f *folder) finished(j *job.Job) *Outcome {
+func (f *folder) finished(j *job.Job) *report.Run {
 	got, err := loadFile(f.path(checkpointName), headerOnly)
 	if err != nil || got.Files == nil {
 		return nil
@@ -34,25 +34,6 @@ func (f *folder) finished(j *job.Job) *Outcome {
 	}
 	outcome, _ := readOutcome(f.dir, got.Files) // damaged outputs are written again
 	return outcome
-}
-
-func readOutcome(dir string, hashes map[string]string) (*Outcome, error) {
-	read := func(name string) ([]byte, error) {
-		if err := verifyOutput(dir, name, hashes[name]); err != nil {
-			return nil, err
-		}
-		return os.ReadFile(filepath.Join(dir, name))
-	}
-	var o Outcome
-	results, resultsErr := read(resultsFile)
-	timing, timingErr := read(timingFile)
-	if err := errors.Join(resultsErr, timingErr); err != nil {
-		return nil, err
-	}
-	if err := errors.Join(json.Unmarshal(results, &o.Results), json.Unmarshal(timing, &o.Timing)); err != nil {
-		return nil, err
-	}
-	return &o, nil
 }
 
 func verifyOutput(dir, name, want string) error {

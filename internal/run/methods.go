@@ -106,15 +106,21 @@ func bar(w *sched.Worker, p *point, samples []*sample) result.Method {
 	return estimate.BAR(forwardPaths(w, p, samples[0]), reverse)
 }
 
+func (p *point) measured(name string, s *sample, kept system.Kept) system.Measured {
+	m := system.Measured{Method: name, Columns: s.columns, Chains: s.Width, Kept: kept, Proposal: p.proposal}
+	if name == job.SNIS {
+		m.Chains, m.Weights = 0, stats.Weigh(s.records[paths.Work]).Values
+	}
+	return m
+}
+
 // diagnose adds the target's own figures to a method that has observables.
 func (p *point) diagnose(w *sched.Worker, m *result.Method, name string, s *sample) {
 	if p.system.Diagnose == nil || len(m.Observables) == 0 {
 		return
 	}
-	measured := system.Measured{Columns: s.columns, Chains: s.Width, Kept: p.keptOf(s), Proposal: p.proposal, Tile: p.tiles.On(w, kernels.Stream{Key: p.key("diagnose")})}
-	if name == job.SNIS {
-		measured.Chains, measured.Weights = 0, stats.Weigh(s.records[paths.Work]).Values
-	}
+	measured := p.measured(name, s, p.keptOf(s))
+	measured.Tile = p.tiles.On(w, kernels.Stream{Key: p.key("diagnose")})
 	m.Diagnostics = map[string]result.Number{}
 	for name, v := range p.system.Diagnose(measured) {
 		m.Diagnostics[name] = result.Number(v)

@@ -70,17 +70,22 @@ func (o *outputs) sample(w *sched.Worker, p *point, s *sample) error {
 	})
 }
 
-func (o *outputs) summaries(outcome *Outcome, scanKey string) error {
+func (o *outputs) summaries(outcome *report.Run) error {
 	for name, content := range map[string]store.Content{
 		timingFile:  func(w io.Writer) error { return indented(w).Encode(outcome.Timing) },
-		csvFile:     func(w io.Writer) error { return report.CSV(w, &outcome.Results, scanKey) },
+		csvFile:     func(w io.Writer) error { return report.CSV(w, &outcome.Results, outcome.Plots.ScanKey) },
+		plotsFile:   func(w io.Writer) error { return json.NewEncoder(w).Encode(outcome.Plots) },
 		resultsFile: func(w io.Writer) error { return indented(w).Encode(outcome.Results) },
 	} {
 		if err := o.write(name, content); err != nil {
 			return err
 		}
 	}
-	return nil
+	if o.folder == nil {
+		return nil
+	}
+	_, err := store.Write(o.folder.path(ReportFile), outcome.Page)
+	return err
 }
 
 func indented(w io.Writer) *json.Encoder {

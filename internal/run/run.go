@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/internal/report"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
@@ -33,12 +33,6 @@ type Options struct {
 	Warn      func(string)
 }
 
-// Outcome is what a whole run found, and what it cost.
-type Outcome struct {
-	Results result.Results
-	Timing  result.Timing
-}
-
 type runner struct {
 	Options
 	*ledger
@@ -50,7 +44,7 @@ type runner struct {
 }
 
 // Run carries out a job, or what is left of it. A shard has no outcome.
-func Run(ctx context.Context, j *job.Job, o Options) (*Outcome, error) {
+func Run(ctx context.Context, j *job.Job, o Options) (*report.Run, error) {
 	r := &runner{Options: o, job: j, pool: sched.New(o.Workers)}
 	r.Interval = cmp.Or(o.Interval, DefaultInterval)
 	r.tiles = paths.NewTiles(o.Kernels, r.pool.Workers())
@@ -76,7 +70,7 @@ func Run(ctx context.Context, j *job.Job, o Options) (*Outcome, error) {
 	return outcome, err
 }
 
-func (r *runner) run(ctx context.Context) (outcome *Outcome, err error) {
+func (r *runner) run(ctx context.Context) (outcome *report.Run, err error) {
 	if r.folder == nil {
 		r.ledger = newLedger(header{Settings: r.job.Settings, Plan: newPlan(r.job)})
 	} else {

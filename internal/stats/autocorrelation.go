@@ -4,8 +4,9 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/nhmc-batch/nhmc/sched"
 	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // Chains is equally long series, one after another.

@@ -3,8 +3,9 @@ package stats
 import (
 	"math"
 
-	"github.com/nhmc-batch/nhmc/sched"
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // RHat returns the rank-normalised split R-hat of Vehtari et al. (arXiv:1903.08008): the larger of that of the

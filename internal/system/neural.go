@@ -5,6 +5,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -55,15 +56,15 @@ func (n Neural) StepSize(l *autodiff.Layout, rows int) autodiff.Param {
 
 // Laws calls build for each momentum law that is learned. The function that it returns gives the forward and the
 // reverse law of the stage with an embedding. A law that is not learned is the standard Gaussian.
-func (n Neural) Laws(rows int, build func() func(nn.Embedding) paths.Moments) func(nn.Embedding) (forward, reverse paths.Law) {
-	var nets []func(nn.Embedding) paths.Moments
+func (n Neural) Laws(rows int, build func() func(nn.Embedding) moves.Moments) func(nn.Embedding) (forward, reverse moves.Law) {
+	var nets []func(nn.Embedding) moves.Moments
 	for range n.learned {
 		nets = append(nets, build())
 	}
-	return func(e nn.Embedding) (paths.Law, paths.Law) {
-		laws := [2]paths.Law{&paths.Conditional{Net: standard(rows)}, &paths.Conditional{Net: standard(rows)}}
+	return func(e nn.Embedding) (moves.Law, moves.Law) {
+		laws := [2]moves.Law{&moves.Conditional{Net: standard(rows)}, &moves.Conditional{Net: standard(rows)}}
 		for i, net := range nets {
-			laws[i] = &paths.Conditional{Net: net(e)}
+			laws[i] = &moves.Conditional{Net: net(e)}
 		}
 		return laws[0], laws[1]
 	}
@@ -71,9 +72,9 @@ func (n Neural) Laws(rows int, build func() func(nn.Embedding) paths.Moments) fu
 
 // Damped scales the outputs of a law's networks down. Adam moves every weight by about its rate, and that noise in
 // each of many means and widths would otherwise add up to much of the work.
-type Damped struct{ Net paths.Moments }
+type Damped struct{ Net moves.Moments }
 
-// Moments implements [paths.Moments].
+// Moments implements [moves.Moments].
 func (d Damped) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 	mean, logWidth = d.Net.Moments(t)
 	t.Scale(mean, 0.3, mean)
@@ -103,11 +104,11 @@ func (n Neural) Size(state int, extents []int, networks int, evaluations float64
 
 // StageFlip returns the paper's flip: each block of rows changes its sign with a learned probability that depends on
 // the stage alone.
-func StageFlip(l *autodiff.Layout, rows, choices int, logit float64) *paths.Flip {
-	field := func() paths.Field {
+func StageFlip(l *autodiff.Layout, rows, choices int, logit float64) *moves.Flip {
+	field := func() moves.Field {
 		return &constantField{l.Filter(choices, autodiff.Filter{Start: autodiff.Constant(logit), Unit: autodiff.Constant(1), Shift: l.Curve(autodiff.Shared(choices))})}
 	}
-	return &paths.Flip{ForwardLogit: field(), ReverseLogit: field(), Rows: rows, Choices: choices, Held: true}
+	return &moves.Flip{ForwardLogit: field(), ReverseLogit: field(), Rows: rows, Choices: choices, Held: true}
 }
 
 type constantField struct{ value autodiff.Param }

@@ -6,6 +6,7 @@ package system
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/figure"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
@@ -44,20 +45,14 @@ type System struct {
 	Exact       paths.Source // nil if there is no exact sampler. No proposal may use it
 	Sweeper     paths.Sweeper
 
+	// Reference returns the columns of configurations that are known to be right, to compare with. It may be nil.
+	Reference func(t *paths.Tile) [][]float64
+	// Plots returns the target's own figures, from the sample of each method. It may be nil.
+	Plots func(t *paths.Tile, measured []Measured) []figure.Plot
 	// Diagnose returns figures without errors from a sample. It may be nil.
 	Diagnose func(s Measured) map[string]float64
 	// Review returns doubts about the target's input files. It may be nil.
 	Review func(t *paths.Tile) []string
-}
-
-// Measured is the columns of a sample: of weighted paths, or of chains that lie one after another.
-type Measured struct {
-	Columns  [][]float64
-	Weights  []float64       // nil for chains
-	Chains   int             // 0 for paths
-	Proposal *paths.Proposal // nil if the job has none
-	Kept     Kept
-	Tile     *paths.Tile // with a stream of its own
 }
 
 // Family is a kind of proposal.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -19,14 +20,12 @@ func Force(t *testing.T, s *system.System) {
 	tile := Tile(t, 1)
 	x := tile.Arena.Rows(s.Rows())
 	s.Start.Draw(tile, x)
-	if mismatch := paths.ForceMismatch(tile, s.Target, x); !(mismatch < 1e-6) {
-		t.Errorf("the force differs from the energy's derivative by %g of its size", mismatch)
-	}
+	Must(t, paths.CheckForce(tile, s.Target, x))
 }
 
 // recorder notes the momentum that a stage ends with, and can start the stage's reverse with its negative.
 type recorder struct {
-	paths.Law
+	moves.Law
 	last []kernels.Row
 }
 
@@ -49,7 +48,7 @@ func Reversible(t *testing.T, p *paths.Path, params []float64) {
 	p.Freeze(params).Begin(tile)
 	p.Base.Draw(tile)
 	for i, m := range p.Moves {
-		if stage, ok := m.(*paths.Leapfrog); ok {
+		if stage, ok := m.(*moves.Leapfrog); ok {
 			replayed := *stage
 			replayed.ReverseLaw = &recorder{Law: stage.ReverseLaw}
 			m = &replayed

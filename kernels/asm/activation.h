@@ -5,7 +5,7 @@
 #define LOGISTIC PADE; shiftLeft(52, v2, v2); add(v3, v0, v1); sub(v3, v0, v3); mul(v1, v2, v0); add(v0, v3, v3); div(v0, v3, v0)
 
 // P0 = logistic(P1)
-KERNEL(Logistic, Entries_Logistic)
+KERNEL(Logistic, entries_Logistic)
 	LOGISTIC_SETUP
 	vectors(N0)
 loop:
@@ -18,7 +18,7 @@ loop:
 
 // For N0 sites of N1 rows: P0 = SiLU(u), and P2 = SiLU'(u) unless it is nil. u is P1, or P3 * P1 + P4 unless they are
 // nil. Those two have the rows of one site.
-KERNEL(SiLU, Entries_SiLU)
+KERNEL(SiLU, entries_SiLU)
 	LOGISTIC_SETUP; constant(ONE, v14)
 	vectors(N1)
 site:

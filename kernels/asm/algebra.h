@@ -4,7 +4,7 @@
 // N0 rows of an item, P2 has the byte offsets of three inputs in 16 bytes, and then their weights. S0 scales all.
 #define SPARSE(o, r) \
 	load(o, T1, r); mul(r, v0, r); load(o, T2, v3); fma(v3, v1, r); load(o, T3, v3); fma(v3, v2, r); store(r, o, P5)
-KERNEL(Sparse, Entries_Sparse)
+KERNEL(Sparse, entries_Sparse)
 	count(2, P3); count(3, P4); scalar(0, v4)
 output:
 	address(0, P2, P1, T1); address(4, P2, P1, T2); address(8, P2, P1, T3)
@@ -21,7 +21,7 @@ item:
 
 // P0 = exp(i S0 P1)
 #define PHASE(o, r) load(o, P1, v4); mul(v4, v0, v4); SINCOS; STORE_PAIR(v6, v5, o, P0)
-KERNEL(ExpU1, Entries_ExpU1)
+KERNEL(ExpU1, entries_ExpU1)
 	scalar(0, v0)
 loop:
 	rowA(PHASE)
@@ -36,7 +36,7 @@ loop:
 	mul(v10, v0, v4); SINCOS; div(v5, v10, v5); \
 	mul(v1, v5, v1); mul(v2, v5, v2); mul(v3, v5, v3); \
 	STORE_PAIR(v6, v1, o, P0); STORE_PAIR(v2, v3, o+2*ROW, P0)
-KERNEL(ExpSU2, Entries_ExpSU2)
+KERNEL(ExpSU2, entries_ExpSU2)
 	scalar(0, v0)
 loop:
 	rowA(QUATERNION_EXP)
@@ -72,14 +72,14 @@ loop:
 	DIAGONAL(o+AT(0, 0)); OFF_DIAGONAL(o+AT(0, 1)); OFF_DIAGONAL(o+AT(0, 2)); \
 	OFF_DIAGONAL(o+AT(1, 0)); DIAGONAL(o+AT(1, 1)); OFF_DIAGONAL(o+AT(1, 2)); \
 	OFF_DIAGONAL(o+AT(2, 0)); OFF_DIAGONAL(o+AT(2, 1)); DIAGONAL(o+AT(2, 2))
-KERNEL(ExpSU3, Entries_ExpSU3)
+KERNEL(ExpSU3, entries_ExpSU3)
 	POINTS(SERIES, 18)
 
 // Gives length 1 to the first N1 rows of each of N0 items of P0, which lie N2 bytes apart. S0 is 1.
 #define SUM_SQUARES(o, r) load(o, T1, v0); fma(v0, v0, r)
 #define INVERSE_ROOT(o, r) sqrt(r, r); div(v1, r, r)
 #define RESCALE(o, r) load(o, T1, v0); mul(v0, r, v0); store(v0, o, T1)
-KERNEL(Normalise, Entries_Normalise)
+KERNEL(Normalise, entries_Normalise)
 	scalar(0, v1); count(2, T2)
 item:
 	rowA(CLEAR)
@@ -103,7 +103,7 @@ scale:
 	STORE_PAIR(v4, v5, o+AT(1, 0), P0)
 #define ORTHOGONAL(o, r) \
 	zero(v0); zero(v1); OVERLAP(o); OVERLAP(o+AT(0, 1)); OVERLAP(o+AT(0, 2)); REMOVE(o); REMOVE(o+AT(0, 1)); REMOVE(o+AT(0, 2))
-KERNEL(Orthogonalise, Entries_Orthogonalise)
+KERNEL(Orthogonalise, entries_Orthogonalise)
 loop:
 	rowA(ORTHOGONAL)
 	advance(18*ROW, P0)
@@ -117,7 +117,7 @@ loop:
 	LOAD_PAIR(o+AT(0, k), P0, v4, v5); LOAD_PAIR(o+AT(1, j), P0, v6, v7); TIMES(v4, v5, v6, v7, v2, v3); \
 	sub(v0, v2, v0); sub(v3, v1, v1); STORE_PAIR(v0, v1, o+AT(2, i), P0)
 #define THIRD_ROW(o, r) CROSS(o, 0, 1, 2); CROSS(o, 1, 2, 0); CROSS(o, 2, 0, 1)
-KERNEL(Complete, Entries_Complete)
+KERNEL(Complete, entries_Complete)
 loop:
 	rowA(THIRD_ROW)
 	advance(18*ROW, P0)

@@ -14,7 +14,7 @@
 #define T2 SI
 #define T3 R14
 
-#define count(i, r) MOVQ (Args_N+8*i)(ARGS), r
+#define count(i, r) MOVQ (args_N+8*i)(ARGS), r
 #define setInt(n, r) MOVQ $(n), r
 #define copyInt(a, r) MOVQ a, r
 #define advance(n, r) ADDQ $(n), r

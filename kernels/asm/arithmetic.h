@@ -2,13 +2,13 @@
 
 // P0 = S0 * P1
 #define SCALE(o, r) load(o, P1, r); mul(v0, r, r); store(r, o, P0)
-KERNEL(Scale, Entries_Scale)
+KERNEL(Scale, entries_Scale)
 	scalar(0, v0)
 	EACH_ROW(SCALE, TWO_OPERANDS)
 
 // P0 += S0 * P1
 #define AXPY(o, r) load(o, P0, r); fmaLoad(o, P1, v0, r); store(r, o, P0)
-KERNEL(Axpy, Entries_Axpy)
+KERNEL(Axpy, entries_Axpy)
 	scalar(0, v0)
 	EACH_ROW(AXPY, TWO_OPERANDS)
 
@@ -16,18 +16,18 @@ KERNEL(Axpy, Entries_Axpy)
 #define LEAPFROG(o, r) \
 	load(o, P1, v2); load(o, P0, r); fmaLoad(o, P2, v0, v2); fma(v1, v2, r); \
 	store(r, o, P0); store(v2, o, P1)
-KERNEL(Leapfrog, Entries_Leapfrog)
+KERNEL(Leapfrog, entries_Leapfrog)
 	scalar(0, v0); scalar(1, v1)
 	EACH_ROW(LEAPFROG, THREE_OPERANDS)
 
 // P0 = P1 * P2
 #define PRODUCT(o, r) load(o, P1, r); load(o, P2, v1); mul(r, v1, r); store(r, o, P0)
-KERNEL(Mul, Entries_Mul)
+KERNEL(Mul, entries_Mul)
 	EACH_ROW(PRODUCT, THREE_OPERANDS)
 
 // P0 += P1 * P2
 #define MULADD(o, r) load(o, P0, r); load(o, P1, v0); load(o, P2, v1); fma(v0, v1, r); store(r, o, P0)
-KERNEL(MulAdd, Entries_MulAdd)
+KERNEL(MulAdd, entries_MulAdd)
 	EACH_ROW(MULADD, THREE_OPERANDS)
 
 // P0 = S0 + S1 P1 + ... + S4 P1^4
@@ -38,7 +38,7 @@ KERNEL(MulAdd, Entries_MulAdd)
 	move(v1, v6); fma(r, v5, v6); \
 	move(v0, r);  fma(v6, v5, r); \
 	store(r, o, P0)
-KERNEL(Poly, Entries_Poly)
+KERNEL(Poly, entries_Poly)
 	scalar(0, v0); scalar(1, v1); scalar(2, v2); scalar(3, v3); scalar(4, v4)
 	EACH_ROW(POLY, TWO_OPERANDS)
 
@@ -46,7 +46,7 @@ KERNEL(Poly, Entries_Poly)
 
 // P0 += (the one row at P2) * P1
 #define ADDLANES(o, r) load(o, P0, v0); load(o, P1, v1); fma(r, v1, v0); store(v0, o, P0)
-KERNEL(AddLanes, Entries_AddLanes)
+KERNEL(AddLanes, entries_AddLanes)
 	rowA(HOLD)
 loop:
 	rowA(ADDLANES)
@@ -57,7 +57,7 @@ loop:
 // P0 = P1 in the lanes where the one row at P2 is positive
 #define POSITIVE(o, r) load(o, P2, r); less(v0, r, r)
 #define SELECT(o, r) load(o, P0, v0); load(o, P1, v1); blend(r, v1, v0); store(v0, o, P0)
-KERNEL(Select, Entries_Select)
+KERNEL(Select, entries_Select)
 	zero(v0)
 	rowA(POSITIVE)
 loop:
@@ -68,7 +68,7 @@ loop:
 
 // For each of the N0 byte offsets that P2 lists into P0, and that P3 lists into P1: add N1 rows of P1 to those of P0.
 #define ADD_ROW(o, r) load(o, T1, r); load(o, T2, v0); add(r, v0, r); store(r, o, T1)
-KERNEL(AddRows, Entries_AddRows)
+KERNEL(AddRows, entries_AddRows)
 route:
 	address(0, P2, P0, T1); address(0, P3, P1, T2); copyInt(N1, T0)
 row:

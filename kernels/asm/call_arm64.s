@@ -2,17 +2,17 @@
 #include "go_asm.h"
 #include "neon.h"
 
-// func Call(kernel Entry, args *Args)
+// func Call(kernel abi.Entry, args *abi.Args)
 TEXT ·Call(SB), NOSPLIT|NOFRAME, $0-16
 	MOVD kernel+0(FP), T0
 	MOVD args+8(FP), ARGS
-	LDP  (Args_P+0)(ARGS), (P0, P1)
-	LDP  (Args_P+16)(ARGS), (P2, P3)
-	LDP  (Args_P+32)(ARGS), (P4, P5)
-	LDP  Args_N(ARGS), (N0, N1)
+	LDP  (args_P+0)(ARGS), (P0, P1)
+	LDP  (args_P+16)(ARGS), (P2, P3)
+	LDP  (args_P+32)(ARGS), (P4, P5)
+	LDP  args_N(ARGS), (N0, N1)
 	JMP  (T0)
 
-// func Short(kernel Entry, p0, p1, p2 unsafe.Pointer, n0 int, s0, s1 float64)
+// func Short(kernel abi.Entry, p0, p1, p2 unsafe.Pointer, n0 int, s0, s1 float64)
 TEXT ·Short(SB), NOSPLIT|NOFRAME, $0-56
 	MOVD kernel+0(FP), T0
 	MOVD p0+8(FP), P0
@@ -20,5 +20,5 @@ TEXT ·Short(SB), NOSPLIT|NOFRAME, $0-56
 	MOVD p2+24(FP), P2
 	MOVD n0+32(FP), N0
 	MOVD $s0+40(FP), ARGS
-	SUB  $Args_S, ARGS
+	SUB  $args_S, ARGS
 	JMP  (T0)

@@ -4,7 +4,7 @@
 #define MOMENTS(o, r) \
 	load(o, P1, v0); load(o, T1, r); add(r, v0, r); store(r, o, T1); \
 	load(o, P2, v1); load(o, T2, r); fma(v0, v1, r); store(r, o, T2)
-KERNEL(Moments, Entries_Moments)
+KERNEL(Moments, entries_Moments)
 	count(2, P4)
 site:
 	copyInt(N1, T0); copyInt(P0, T1); copyInt(P0, T2); advanceBy(P4, T2)
@@ -19,7 +19,7 @@ channel:
 #define RECOMBINE(o, r) \
 	load(o, T1, r); load(o, T2, v0); load(o, P1, v1); fma(v0, v1, r); \
 	load(o, T3, v0); load(o, P0, v1); fma(v0, v1, r); store(r, o, P0)
-KERNEL(Recombine, Entries_Recombine)
+KERNEL(Recombine, entries_Recombine)
 	count(2, P4)
 site:
 	copyInt(N1, T0); copyInt(P2, T1); copyInt(T1, T2); advanceBy(P4, T2); copyInt(T2, T3); advanceBy(P4, T3)

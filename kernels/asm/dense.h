@@ -24,7 +24,7 @@ terms: \
 
 #define ROW_START(o, r) broadcast(0, T1, r)
 #define ROW_TERM broadcast(0, T1, v0); rowA(MAT_FMA)
-KERNEL(DenseRow, Entries_DenseRow)
+KERNEL(DenseRow, entries_DenseRow)
 	DENSE(1, DENSE_BLOCK(terms, rowA(ROW_START), ROW_TERM, rowA(MAT_STORE)))
 
 #ifdef WIDE
@@ -39,7 +39,7 @@ KERNEL(DenseRow, Entries_DenseRow)
 #define OUTER_LANES(f) f(0, v0); f(8, v1); f(16, v2); f(24, v3); f(32, v4); f(40, v5); f(48, v6); f(56, v7)
 #define OUTER_ONE(o, v) fmaFrom(o, T1, v, v8)
 #define OUTER_FOUR(o, v) OUTER_ONE(o, v); fmaFrom(ROW+o, T1, v, v9); fmaFrom(2*ROW+o, T1, v, v10); fmaFrom(3*ROW+o, T1, v, v11)
-KERNEL(Outer, Entries_Outer)
+KERNEL(Outer, entries_Outer)
 product:
 	copyInt(N1, P5)
 block:

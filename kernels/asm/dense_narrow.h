@@ -7,5 +7,5 @@
 #define DENSE_PAIRS \
 	DENSE_BLOCK(low, OUTPUTS(PAIR_START), PAIR_TERM(0), OUTPUTS(LOW_KEEP)); \
 	ifFourVectors(DENSE_BLOCK(high, OUTPUTS(PAIR_START), PAIR_TERM(2*VECTOR), OUTPUTS(HIGH_KEEP)))
-KERNEL(DensePanel, Entries_DensePanel)
+KERNEL(DensePanel, entries_DensePanel)
 	DENSE(4, DENSE_PAIRS)

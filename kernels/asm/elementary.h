@@ -54,7 +54,7 @@
 	fma(v0, v1, v1); mul(v1, v2, v1)
 
 // P0 = exp(P1)
-KERNEL(Exp, Entries_Exp)
+KERNEL(Exp, entries_Exp)
 	EXP_SETUP
 	vectors(N0)
 loop:
@@ -84,7 +84,7 @@ loop:
 	constant(LN2_HIGH, v2); fma(v1, v2, v0)
 
 // P0 = log(P1)
-KERNEL(Log, Entries_Log)
+KERNEL(Log, entries_Log)
 	constant(SMALLEST_NORMAL, v8); constant(TWO_52, v9); constant(FIFTY_TWO, v10)
 	constant(INFINITY, v11); zero(v12); constant(INT_ONE, v13); sub(v12, v11, v14)
 	vectors(N0)
@@ -142,7 +142,7 @@ normal:
 	shiftLeft(62, v8, v8); and(v8, v9, v8); xor(v6, v8, v6)
 
 // P0, P1 = sin(P2), cos(P2)
-KERNEL(SinCos, Entries_SinCos)
+KERNEL(SinCos, entries_SinCos)
 	vectors(N0)
 loop:
 	load(0, P2, v4)

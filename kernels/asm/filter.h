@@ -1,7 +1,7 @@
 // Arithmetic with one float64 weight per row.
 
 // P0 = P2[i] * P1
-KERNEL(Filter, Entries_Filter)
+KERNEL(Filter, entries_Filter)
 loop:
 	broadcast(0, P2, v0)
 	rowA(SCALE)
@@ -10,7 +10,7 @@ loop:
 	finish
 
 // P0 += (S0 * P2[i]) * P1
-KERNEL(AddFilter, Entries_AddFilter)
+KERNEL(AddFilter, entries_AddFilter)
 	scalar(0, v2)
 loop:
 	broadcast(0, P2, v0)
@@ -26,7 +26,7 @@ loop:
 	load(o, P3, v4); fma(v2, v4, v3); \
 	load(o, P0, r);  fma(v0, v3, r); \
 	store(r, o, P0)
-KERNEL(AddFilters, Entries_AddFilters)
+KERNEL(AddFilters, entries_AddFilters)
 	scalar(0, v0)
 loop:
 	broadcast(0, P2, v1)

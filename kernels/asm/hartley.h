@@ -15,7 +15,7 @@
 	sub(v0, v2, v8); sub(v1, v3, v9); HARTLEY_PLAIN(o, 2, v8, v9); \
 	add(v4, v6, v8); HARTLEY_TURNED(o, 1, v8, v5); \
 	sub(v4, v6, v8); HARTLEY_TURNED(o, 3, v8, v7)
-KERNEL(HartleyEight, Entries_HartleyEight)
+KERNEL(HartleyEight, entries_HartleyEight)
 	scalar(0, v13); scalar(1, v14)
 column:
 	rowA(HARTLEY)
@@ -29,7 +29,7 @@ column:
 #define JOIN_FIRST(o, r) load(o, P2, r); JOIN(o, r)
 #define JOIN_LATER(o, r) load(o, P2, r); mul(v0, r, r); load(o, T2, v2); fma(v1, v2, r); JOIN(o, r)
 #define JOIN_NEXT next(P0); next(P1); next(P2); next(T3); advance(-ROW, T2)
-KERNEL(HartleyJoin, Entries_HartleyJoin)
+KERNEL(HartleyJoin, entries_HartleyJoin)
 	count(2, P4)
 pair:
 	copyInt(P0, T3); advanceBy(P4, T3); copyInt(P2, T2); advanceBy(P4, T2); copyInt(P3, T1); copyInt(N1, T0)

@@ -22,5 +22,5 @@
 #include "solvent.h"
 #include "peak.h"
 
-DATA ENTRIES+Entries_PanelHeight(SB)/8, $PANEL
-GLOBL ENTRIES(SB), RODATA|NOPTR, $Entries__size
+DATA ENTRIES+entries_PanelHeight(SB)/8, $PANEL
+GLOBL ENTRIES(SB), RODATA|NOPTR, $entries__size

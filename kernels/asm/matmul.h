@@ -14,7 +14,7 @@
 #define MAT_LOAD(o, r) load(o, P0, r)
 #define MAT_FMA(o, r) load(o, T2, v1); fma(v0, v1, r)
 #define MAT_STORE(o, r) store(r, o, P0)
-KERNEL(MatRow, Entries_MatRow)
+KERNEL(MatRow, entries_MatRow)
 	MAT_SETUP
 column:
 	MAT_START

@@ -56,7 +56,7 @@
 
 #define ENCODE(opcode, n, m, d) WORD $(opcode | (m(NUMBER))<<16 | (n(NUMBER))<<5 | (d(NUMBER)))
 
-#define count(i, r) MOVD (Args_N+8*i)(ARGS), r
+#define count(i, r) MOVD (args_N+8*i)(ARGS), r
 #define setInt(n, r) MOVD $(n), r
 #define copyInt(a, r) MOVD a, r
 #define advance(n, r) ADD $(n), r

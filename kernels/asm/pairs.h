@@ -32,7 +32,7 @@ partner: \
 	mul(v9, v9, v10); scalar(0, v11); fma(v10, v9, v11); div(v14, v11, v11); \
 	sub(v11, v14, v9); sub(v9, v14, v13); fma(v11, v13, v12); \
 	scalar(1, v13); mul(v10, v13, v10); mul(v11, v11, v11); mul(v10, v9, v10); mul(v10, v11, v10)
-KERNEL(LennardJones, Entries_LennardJones)
+KERNEL(LennardJones, entries_LennardJones)
 	constant(ONE, v14)
 	PAIRS(LENNARD_JONES)
 
@@ -41,14 +41,14 @@ KERNEL(LennardJones, Entries_LennardJones)
 	move(v14, v11); fma(v9, v9, v11); div(v14, v11, v9); \
 	scalar(4, v10); scalar(3, v11); fma(v10, v9, v11); scalar(2, v10); fma(v11, v9, v10); \
 	scalar(1, v11); fma(v10, v9, v11); scalar(0, v10); fma(v11, v9, v10); mul(v10, v9, v10)
-KERNEL(PairField, Entries_PairField)
+KERNEL(PairField, entries_PairField)
 	constant(ONE, v14)
 	PAIRS(PAIR_FIELD)
 
 // P0 = S0 * (P1 - the mean of its N0 particles). S1 is -1 / N0.
 #define CENTRE_ADD(o, sum) load(o, T1, v3); add(sum, v3, sum)
 #define CENTRE_SHIFT(o, shift) load(o, T1, v3); add(v3, shift, v3); mul(v3, v4, v3); store(v3, o, T2)
-KERNEL(Centre, Entries_Centre)
+KERNEL(Centre, entries_Centre)
 	scalar(0, v4); scalar(1, v5)
 	setInt(ROW/VECTOR, T3)
 lanes:

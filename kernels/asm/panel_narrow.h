@@ -18,7 +18,7 @@ terms: \
 #define PANEL_LOAD(i, a, b) load(0, T1, a); load(VECTOR, T1, b); advanceBy(T3, T1)
 #define PANEL_STORE(i, a, b) store(a, 0, T1); store(b, VECTOR, T1); advanceBy(T3, T1)
 
-KERNEL(MatPanel, Entries_MatPanel)
+KERNEL(MatPanel, entries_MatPanel)
 	MAT_SETUP
 column:
 	BLOCK(0, start, terms)

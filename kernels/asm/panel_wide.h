@@ -10,7 +10,7 @@
 #define LAST_FMA(i, a, b) fmaFrom(8*i, T1, v0, a)
 #define LAST_STORE(i, a, b) store(a, 0, T1); advanceBy(T3, T1)
 
-KERNEL(MatPanel, Entries_MatPanel)
+KERNEL(MatPanel, entries_MatPanel)
 	MAT_SETUP
 columns:
 	OUTPUTS(PANEL_CLEAR)

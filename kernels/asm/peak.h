@@ -5,7 +5,7 @@
 #define PEAK_FMA(d) fma(v0, v0, d)
 #define PEAK_SUM(a) add(v13, a, v13)
 
-KERNEL(Peak, Entries_Peak)
+KERNEL(Peak, entries_Peak)
 	scalar(0, v0)
 	setInt(ROW/VECTOR, T1)
 lanes:

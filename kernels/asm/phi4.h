@@ -29,7 +29,7 @@ pairs: \
 	rowA(FORCE)
 
 // A nil P3 asks for the force alone.
-KERNEL(Phi4, Entries_Phi4)
+KERNEL(Phi4, entries_Phi4)
 	scalar(0, v0); scalar(1, v1); scalar(2, v2); scalar(3, v3); scalar(4, v4)
 	copyInt(P1, P4)
 	ifZero(P3, forces)

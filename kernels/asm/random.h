@@ -39,7 +39,7 @@
 // scratch. Unless N1 is zero, every other row u becomes the radius sqrt(-2 log u), whose slow steps overlap the next
 // rounds.
 #define RADIUS(o) load(o, T1, v0); LOG_SPLIT; LOG_JOIN; mul(v0, v10, v0); sqrt(v0, v0); store(v0, o, T1)
-KERNEL(Philox, Entries_Philox)
+KERNEL(Philox, entries_Philox)
 	setInt(ROW/VECTOR, T2)
 	copyInt(P5, P4)
 lanes:
@@ -65,7 +65,7 @@ filled:
 	load(ROW+o, P0, v4); SINCOS_OF_TURN; \
 	load(o, P0, v0); mul(v0, v6, v6); mul(v0, v5, v5); \
 	store(v6, o, P0); store(v5, ROW+o, P0)
-KERNEL(BoxMuller, Entries_BoxMuller)
+KERNEL(BoxMuller, entries_BoxMuller)
 angles:
 	rowA(TURN)
 	advance(2*ROW, P0)

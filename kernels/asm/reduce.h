@@ -16,7 +16,7 @@ done: \
 // P0 += S0 * sum of P1
 #define SUMMAND(o, r) load(o, P1, v1); add(r, v1, r)
 #define NEXT_SUMMAND(k) advance(k*ROW, P1)
-KERNEL(Sum, Entries_Sum)
+KERNEL(Sum, entries_Sum)
 	REDUCE(N0, SUMMAND, NEXT_SUMMAND)
 	scalar(0, v0)
 	rowA(TALLY)
@@ -25,7 +25,7 @@ KERNEL(Sum, Entries_Sum)
 // P0 += S0 * sum of P1 * P2
 #define PRODUCTS(o, r) load(o, P1, v1); load(o, P2, v2); fma(v1, v2, r)
 #define NEXT_FACTORS(k) advance(k*ROW, P1); advance(k*ROW, P2)
-KERNEL(SumProducts, Entries_SumProducts)
+KERNEL(SumProducts, entries_SumProducts)
 	REDUCE(N0, PRODUCTS, NEXT_FACTORS)
 	scalar(0, v0)
 	rowA(TALLY)
@@ -34,7 +34,7 @@ KERNEL(SumProducts, Entries_SumProducts)
 // P0 += S0 * sum of (P2[i] * P1)^2
 #define SQUARES(o, r) broadcast(o/ROW*8, P2, v2); load(o, P1, v1); mul(v2, v1, v1); fma(v1, v1, r)
 #define NEXT_WEIGHTED(k) advance(k*ROW, P1); advance(k*8, P2)
-KERNEL(WeightedSquares, Entries_WeightedSquares)
+KERNEL(WeightedSquares, entries_WeightedSquares)
 	REDUCE(N0, SQUARES, NEXT_WEIGHTED)
 	scalar(0, v0)
 	rowA(TALLY)
@@ -43,7 +43,7 @@ KERNEL(WeightedSquares, Entries_WeightedSquares)
 // For N0 float64 at P0: P0[i] += the sum over N1 rows and all lanes of P1 * P2. After each, P2 moves by N2 bytes.
 #define NEXT_DOT(label) sumLanes(P0); advance(8, P0); advanceBy(T1, P2); repeat(N0, label); finish
 #define ONE_PRODUCT(o, r) zero(r); PRODUCTS(o, r)
-KERNEL(Dots, Entries_Dots)
+KERNEL(Dots, entries_Dots)
 	count(2, T1)
 	ifBelow(2, N1, single)
 loop:

@@ -4,7 +4,7 @@
 // For the one particle at P2 and N0 others at P1: P0 = their distances.
 #define DISTANCE_AXIS(o) load(o, P2, v0); load(o, P1, v1); sub(v0, v1, v0); fma(v0, v0, v2)
 #define DISTANCE(o, r) zero(v2); DISTANCE_AXIS(o); DISTANCE_AXIS(o+ROW); DISTANCE_AXIS(o+2*ROW); sqrt(v2, v2); store(v2, o, P0)
-KERNEL(Distances, Entries_Distances)
+KERNEL(Distances, entries_Distances)
 loop:
 	rowA(DISTANCE)
 	next(P0); advance(3*ROW, P1)
@@ -17,7 +17,7 @@ loop:
 	load(o, P2, v0); load(o, P1, v1); sub(v0, v1, v0); \
 	load(o, P3, v1); fma(v2, v0, v1); store(v1, o, P3); load(o, P0, v1); fnma(v2, v0, v1); store(v1, o, P0)
 #define PUSH_APART(o, r) load(o, P4, v2); PUSH_AXIS(o); PUSH_AXIS(o+ROW); PUSH_AXIS(o+2*ROW)
-KERNEL(Push, Entries_Push)
+KERNEL(Push, entries_Push)
 loop:
 	rowA(PUSH_APART)
 	advance(3*ROW, P0); advance(3*ROW, P1); next(P4)
@@ -36,7 +36,7 @@ loop:
 	and(v13, v3, v3); store(v3, o, P0); \
 	move(v14, v2); fma(v6, v9, v2); mul(v2, v1, v2); fnma(v0, v9, v2); mul(v2, v11, v2); \
 	sub(v14, v5, v5); and(v12, v8, v8); mul(v8, v5, v8); fma(v2, v11, v8); mul(v8, v9, v8); and(v13, v8, v8); store(v8, o, P1)
-KERNEL(Descreen, Entries_Descreen)
+KERNEL(Descreen, entries_Descreen)
 	constant(ONE, v14)
 loop:
 	rowA(DESCREEN)
@@ -59,7 +59,7 @@ loop:
 	broadcast(8, P4, v3); mul(v3, v2, v3); broadcast(16, P4, v4); sub(v3, v4, v4); add(v4, v3, v3); \
 	add(v5, v1, v5); fma(v4, v2, v5); store(v5, o, P3); \
 	scalar(1, v4); mul(v3, v4, v3); fma(v3, v2, v1); fma(v1, v7, v0); store(v0, o, P0)
-KERNEL(Nonbonded, Entries_Nonbonded)
+KERNEL(Nonbonded, entries_Nonbonded)
 	EXP_SETUP; constant(HALF, v14)
 loop:
 	rowA(NONBONDED)

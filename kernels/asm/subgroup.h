@@ -14,7 +14,7 @@
 	add(v0, v6, v0); sub(v1, v7, v1); sub(v2, v4, v2); add(v3, v5, v3); \
 	mul(v0, v14, v0); mul(v1, v14, v1); mul(v2, v14, v2); mul(v3, v14, v3); \
 	STORE_PAIR(v0, v1, o, P0); STORE_PAIR(v2, v3, o+2*ROW, P0)
-KERNEL(SubgroupPart, Entries_SubgroupPart)
+KERNEL(SubgroupPart, entries_SubgroupPart)
 	scalar(0, v14)
 loop:
 	SUBGROUP_ROWS
@@ -33,7 +33,7 @@ loop:
 #define ROTATE(o, r) \
 	LOAD_PAIR(o, P0, v0, v1); LOAD_PAIR(o+2*ROW, P0, v2, v3); \
 	ROTATE_COLUMN(o+AT(0, 0)); ROTATE_COLUMN(o+AT(0, 1)); ROTATE_COLUMN(o+AT(0, 2))
-KERNEL(SubgroupMul, Entries_SubgroupMul)
+KERNEL(SubgroupMul, entries_SubgroupMul)
 loop:
 	SUBGROUP_ROWS
 	rowA(ROTATE)

@@ -54,7 +54,7 @@
 	DATA ENTRIES+slot(SB)/8, $name<>(SB); \
 	TEXT name<>(SB), NOSPLIT|NOFRAME, $0
 
-#define scalar(i, d) broadcast((Args_S+8*i), ARGS, d)
+#define scalar(i, d) broadcast((args_S+8*i), ARGS, d)
 #define next(p) advance(ROW, p)
 
 // Kernels that need constants get a table of rows in P5.

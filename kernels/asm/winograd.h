@@ -27,7 +27,7 @@ vector: \
 	move(v6, v8); fma(v12, v7, v8); GIVE(v8, 3); \
 	fnma(v12, v7, v6); GIVE(v6, 4); \
 	fnma(v13, v7, v5); GIVE(v5, 5)
-KERNEL(Spread, Entries_Spread)
+KERNEL(Spread, entries_Spread)
 	LINES(6, 6, SPREAD)
 
 #define COLLECT \
@@ -38,7 +38,7 @@ KERNEL(Spread, Entries_Spread)
 	fma(v12, v9, v7); GIVE(v7, 1); \
 	fma(v13, v8, v6); GIVE(v6, 2); \
 	fma(v14, v9, v5); GIVE(v5, 3)
-KERNEL(Collect, Entries_Collect)
+KERNEL(Collect, entries_Collect)
 	LINES(4, 6, COLLECT)
 
 #define UNCOLLECT \
@@ -48,5 +48,5 @@ KERNEL(Collect, Entries_Collect)
 	sub(v4, v5, v6); GIVE(v6, 2); \
 	move(v0, v6); fma(v12, v1, v6); GIVE(v6, 3); \
 	fnma(v12, v1, v0); GIVE(v0, 4)
-KERNEL(Uncollect, Entries_Uncollect)
+KERNEL(Uncollect, entries_Uncollect)
 	LINES(6, 4, UNCOLLECT)

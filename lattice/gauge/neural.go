@@ -3,6 +3,7 @@ package gauge
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -52,14 +53,14 @@ func neuralPath(w *wilson, n system.Neural) *paths.Path {
 	vectorNet := func() *nn.Network { return b.CNN(box, timeInputs, n.Channels(e.channels, 2*basisCount)...) }
 	force, shallow := vectorNet(), n
 	shallow.Depth--
-	laws := n.Laws(w.Tangents(), func() func(nn.Embedding) paths.Moments {
+	laws := n.Laws(w.Tangents(), func() func(nn.Embedding) moves.Moments {
 		mean, width := vectorNet(), b.CNN(box, timeInputs, shallow.Channels(e.channels, 2)...)
-		return func(time nn.Embedding) paths.Moments { return system.Damped{Net: &netMoments{e, mean, width, time}} }
+		return func(time nn.Embedding) moves.Moments { return system.Damped{Net: &netMoments{e, mean, width, time}} }
 	})
 	p := &paths.Path{Target: w, Base: base{w}, Layout: b.Layout}
 	for i := range n.Stages {
 		time, step := n.Time(i, timeInputs), n.StepSize(b.Layout, w.Tangents())
-		stage := &paths.Leapfrog{Kick: &netKick{e, force, time, step}, Drift: &groupDrift{w.geometry, step}, Steps: n.Substeps}
+		stage := &moves.Leapfrog{Kick: &netKick{e, force, time, step}, Drift: &groupDrift{w.geometry, step}, Steps: n.Substeps}
 		stage.ForwardLaw, stage.ReverseLaw = laws(time)
 		p.Moves = append(p.Moves, stage)
 	}

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/groups"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 const neuralJob = "[target]\nshape = [3, 4]\nbeta = 2\n[proposal]\nstages = 2\nsubsteps = 2\nwidth = 16"
@@ -28,13 +28,13 @@ func TestNeuralProposal(t *testing.T) {
 func TestNetworksAreEquivariant(t *testing.T) {
 	for _, group := range []groups.Group{groups.U1(), groups.SU2(), groups.SU3()} {
 		s, path := testkit.Open(t, Reader(group), "neural", neuralJob)
-		tile, g, stage := testkit.Tile(t, 1), s.Target.(*wilson).geometry, path.Moves[1].(*paths.Leapfrog)
+		tile, g, stage := testkit.Tile(t, 1), s.Target.(*wilson).geometry, path.Moves[1].(*moves.Leapfrog)
 		path.Freeze(testkit.Shaken(path, 0.05)).Begin(tile)
 		path.Base.Draw(tile)
 		outputs := func() (vectors [][]kernels.Row, widths []kernels.Row) {
 			force := tile.Zeros(g.Tangents())
 			stage.Kick.Add(tile, force, 1)
-			mean, logWidth := stage.ReverseLaw.(*paths.Conditional).Net.Moments(tile)
+			mean, logWidth := stage.ReverseLaw.(*moves.Conditional).Net.Moments(tile)
 			for _, v := range [][]kernels.Row{force.Value, mean.Value} {
 				vectors = append(vectors, make([]kernels.Row, g.Rows()))
 				tile.Kernels.Embed(g.Link, vectors[len(vectors)-1], 1, v)

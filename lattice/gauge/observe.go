@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/estimate"
-	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -149,21 +148,3 @@ func (o *observer) charge(t *paths.Tile, out *kernels.Row, x []kernels.Row) {
 
 // below is 1 for a number with a minus sign, and 0 for one without.
 func below(v float64) int64 { return int64(math.Float64bits(v) >> 63) }
-
-// sectors counts the topological sectors that a sample reached, and how often its chains changed them.
-func sectors(m system.Measured) map[string]float64 {
-	charge, seen, changes := m.Columns[len(m.Columns)-1], map[float64]bool{}, 0
-	for i, q := range charge {
-		if !math.IsNaN(q) {
-			seen[q] = true
-		}
-		if m.Chains > 0 && i%(len(charge)/m.Chains) > 0 && q != charge[i-1] {
-			changes++
-		}
-	}
-	figures := map[string]float64{"sectors_seen": float64(len(seen))}
-	if m.Chains > 0 {
-		figures["sector_changes"] = float64(changes)
-	}
-	return figures
-}

@@ -57,7 +57,7 @@ func (h theory) open(beta float64) *system.System {
 		LogZ: exact["log_z"], Observables: h.observables(exact),
 	}
 	if h.hasCharge() {
-		s.Diagnose = sectors
+		s.Diagnose, s.Plots = sectors, sectorPlot
 	}
 	return s
 }

@@ -68,12 +68,6 @@ func (f *frame) Map(t *paths.Tile, inverse bool, _ float64) {
 	}
 }
 
-// enter is a move that only fills the frame.
-type enter struct{ *frame }
-
-func (e enter) Forward(t *paths.Tile) { e.refresh(t) }
-func (enter) Reverse(*paths.Tile)     {}
-
 // modeField is a filter of the mean-field force plus a filter of the rest. While it is computed, the offset changes
 // places with the constant mode.
 type modeField struct {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -51,18 +52,18 @@ type networks struct {
 	layout    *autodiff.Layout
 	base      paths.Base
 	kick      *nn.Network
-	laws      func(nn.Embedding) (forward, reverse paths.Law)
+	laws      func(nn.Embedding) (forward, reverse moves.Law)
 	steps     []autodiff.Param
-	flips     []*paths.Flip
+	flips     []*moves.Flip
 }
 
 func newNetworks(n system.Neural, t *target, low, high float64) *networks {
 	b, box, sites := nn.Builder{Layout: &autodiff.Layout{}}, nn.NewBox(t.shape), t.Rows()
 	net := func() *nn.Network { return b.CNN(box, timeInputs+kappaInputs, n.Channels(1, 1)...) }
-	m := &networks{Neural: n, target: t, low: low, high: high, layout: b.Layout, base: paths.StandardBase(b.Layout, sites), kick: net()}
-	m.laws = n.Laws(sites, func() func(nn.Embedding) paths.Moments {
+	m := &networks{Neural: n, target: t, low: low, high: high, layout: b.Layout, base: moves.StandardBase(b.Layout, sites), kick: net()}
+	m.laws = n.Laws(sites, func() func(nn.Embedding) moves.Moments {
 		mean, width := net(), net()
-		return func(e nn.Embedding) paths.Moments { return system.Damped{Net: &netMoments{mean, width, e}} }
+		return func(e nn.Embedding) moves.Moments { return system.Damped{Net: &netMoments{mean, width, e}} }
 	})
 	for range n.Stages {
 		m.steps, m.flips = append(m.steps, n.StepSize(b.Layout, sites)), append(m.flips, system.StageFlip(b.Layout, sites, 1, 0))
@@ -78,7 +79,7 @@ func (m *networks) path(kappa float64) *paths.Path {
 	p := &paths.Path{Target: &t, Base: m.base, Layout: m.layout}
 	for i, step := range m.steps {
 		e := slices.Concat(m.Time(i, timeInputs), nn.Sinusoidal(place, kappaInputs, kappaFrequency))
-		stage := &paths.Leapfrog{Kick: &netKick{m.kick, e, step}, Drift: &paths.ScaledDrift{Step: step}, Steps: m.Substeps}
+		stage := &moves.Leapfrog{Kick: &netKick{m.kick, e, step}, Drift: &moves.ScaledDrift{Step: step}, Steps: m.Substeps}
 		stage.ForwardLaw, stage.ReverseLaw = m.laws(e)
 		p.Moves = append(p.Moves, m.flips[i], stage)
 	}

@@ -26,7 +26,7 @@ const (
 
 var columns = []paths.Column{
 	absM: {Name: "abs_m"}, m2: {Name: "m2"}, m4: {Name: "m4"},
-	pPlus: {Name: "p_plus", Discrete: true}, actionDensity: {Name: "action_density"},
+	pPlus: {Name: "p_plus", Discrete: true}, actionDensity: {Name: "action_density", Unit: "kT per site"},
 }
 
 func (c couplings) open() *system.System {

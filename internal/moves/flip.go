@@ -1,8 +1,9 @@
-package paths
+package moves
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // Flip changes the signs of rows at random, and adds log rF(s|x) - log rR(s|x') to the work. The first Rows rows of
@@ -16,13 +17,13 @@ type Flip struct {
 	Held bool
 }
 
-// Forward implements [Move].
-func (m *Flip) Forward(t *Tile) { m.flip(t, m.ForwardLogit, m.ReverseLogit, 1) }
+// Forward implements [paths.Move].
+func (m *Flip) Forward(t *paths.Tile) { m.flip(t, m.ForwardLogit, m.ReverseLogit, 1) }
 
-// Reverse implements [Move].
-func (m *Flip) Reverse(t *Tile) { m.flip(t, m.ReverseLogit, m.ForwardLogit, -1) }
+// Reverse implements [paths.Move].
+func (m *Flip) Reverse(t *paths.Tile) { m.flip(t, m.ReverseLogit, m.ForwardLogit, -1) }
 
-func (m *Flip) flip(t *Tile, from, to Field, sign float64) {
+func (m *Flip) flip(t *paths.Tile, from, to Field, sign float64) {
 	logit, signs := t.Zeros(m.Choices), t.New(m.Choices)
 	from.Add(t, logit, 1)
 	t.Kernels.Logistic(signs.Value, logit.Value)
@@ -53,7 +54,7 @@ func (m *Flip) flip(t *Tile, from, to Field, sign float64) {
 }
 
 // surprise replaces logits by minus the log-probabilities of the signs.
-func surprise(t *Tile, logit, signs autodiff.Var) {
+func surprise(t *paths.Tile, logit, signs autodiff.Var) {
 	t.Mul(logit, logit, signs)
 	t.Softplus(logit, logit)
 }

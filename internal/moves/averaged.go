@@ -1,20 +1,21 @@
-package paths
+package moves
 
 import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // Averaged is a base averaged over a finite group: its density is the mean of q(g^-1 x).
 type Averaged struct {
-	Base  Base
+	Base  paths.Base
 	Group []autodiff.Rotation // every element but the identity
 }
 
-// Draw implements [Base].
-func (a *Averaged) Draw(t *Tile) {
+// Draw implements [paths.Base].
+func (a *Averaged) Draw(t *paths.Tile) {
 	a.Base.Draw(t)
 	drawn, u := t.New(t.X.Len()), t.Uniform(1)
 	t.Scale(drawn, 1, t.X)
@@ -33,8 +34,8 @@ func (a *Averaged) Draw(t *Tile) {
 	}
 }
 
-// AddLogDensity implements [Base].
-func (a *Averaged) AddLogDensity(t *Tile) {
+// AddLogDensity implements [paths.Base].
+func (a *Averaged) AddLogDensity(t *paths.Tile) {
 	x, work, total := t.X, t.Work, t.Zeros(1)
 	t.Work = total
 	a.Base.AddLogDensity(t)
@@ -47,5 +48,5 @@ func (a *Averaged) AddLogDensity(t *Tile) {
 	}
 	t.X, t.Work = x, work
 	t.AddSum(t.Work, 1, total)
-	t.addWork(-math.Log(float64(len(a.Group) + 1)))
+	addWork(t, -math.Log(float64(len(a.Group)+1)))
 }

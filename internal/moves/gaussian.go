@@ -1,10 +1,11 @@
-package paths
+package moves
 
 import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
 )
 
 var halfLogTwoPi = math.Log(2*math.Pi) / 2
@@ -17,7 +18,7 @@ type Gaussian struct {
 }
 
 // Draw implements [Law].
-func (g *Gaussian) Draw(t *Tile, sign float64) autodiff.Var {
+func (g *Gaussian) Draw(t *paths.Tile, sign float64) autodiff.Var {
 	p := t.Normal(g.Rows)
 	t.Kernels.SumProducts(&t.Work.Value[0], -sign/2, p.Value, p.Value)
 	t.AddParam(t.Work, -sign, g.Widths.LogNormaliser)
@@ -27,19 +28,19 @@ func (g *Gaussian) Draw(t *Tile, sign float64) autodiff.Var {
 }
 
 // AddReversed implements [Law].
-func (g *Gaussian) AddReversed(t *Tile, p autodiff.Var, sign float64) {
+func (g *Gaussian) AddReversed(t *paths.Tile, p autodiff.Var, sign float64) {
 	g.Mean.Add(t, p, 1)
 	addLogGaussian(t, p, g.Widths, sign)
 }
 
-func addLogGaussian(t *Tile, x autodiff.Var, w autodiff.Widths, sign float64) {
+func addLogGaussian(t *paths.Tile, x autodiff.Var, w autodiff.Widths, sign float64) {
 	t.AddWeightedSquares(t.Work, -sign/2, w.Inverse, x)
 	t.AddParam(t.Work, -sign, w.LogNormaliser)
 }
 
 // Moments gives the mean and the log widths of a Gaussian at the configuration t.X. The caller may overwrite both.
 type Moments interface {
-	Moments(t *Tile) (mean, logWidth autodiff.Var)
+	Moments(t *paths.Tile) (mean, logWidth autodiff.Var)
 }
 
 // Conditional is a momentum law whose mean and widths both depend on the configuration.
@@ -48,7 +49,7 @@ type Conditional struct {
 }
 
 // Draw implements [Law].
-func (c *Conditional) Draw(t *Tile, sign float64) autodiff.Var {
+func (c *Conditional) Draw(t *paths.Tile, sign float64) autodiff.Var {
 	mean, width := c.Net.Moments(t)
 	p := t.Normal(mean.Len())
 	addLogStandard(t, p, sign)
@@ -60,7 +61,7 @@ func (c *Conditional) Draw(t *Tile, sign float64) autodiff.Var {
 }
 
 // AddReversed implements [Law].
-func (c *Conditional) AddReversed(t *Tile, p autodiff.Var, sign float64) {
+func (c *Conditional) AddReversed(t *paths.Tile, p autodiff.Var, sign float64) {
 	mean, width := c.Net.Moments(t)
 	t.AddSum(t.Work, -sign, width)
 	t.Scale(width, -1, width)
@@ -70,9 +71,9 @@ func (c *Conditional) AddReversed(t *Tile, p autodiff.Var, sign float64) {
 	addLogStandard(t, p, sign)
 }
 
-func addLogStandard(t *Tile, z autodiff.Var, sign float64) {
+func addLogStandard(t *paths.Tile, z autodiff.Var, sign float64) {
 	t.AddSquares(t.Work, -sign/2, z)
-	t.addWork(-sign * halfLogTwoPi * float64(z.Len()))
+	addWork(t, -sign*halfLogTwoPi*float64(z.Len()))
 }
 
 // DiagonalBase is a centred Gaussian base with a learned width for each row.
@@ -86,32 +87,19 @@ func StandardBase(l *autodiff.Layout, rows int) *DiagonalBase {
 	return &DiagonalBase{rows, l.Widths(rows, autodiff.Constant(1), autodiff.Curve{})}
 }
 
-// Draw implements [Base].
-func (b *DiagonalBase) Draw(t *Tile) {
+// Draw implements [paths.Base].
+func (b *DiagonalBase) Draw(t *paths.Tile) {
 	t.Filter(t.X.Slice(0, b.Rows), b.Widths.Width, t.Normal(b.Rows))
 }
 
-// AddLogDensity implements [Base].
-func (b *DiagonalBase) AddLogDensity(t *Tile) { addLogGaussian(t, t.X.Slice(0, b.Rows), b.Widths, 1) }
-
-// Isotropic is a centred Gaussian with one fixed width. It is a [Reference].
-type Isotropic struct {
-	Flat
-	Width float64
+// AddLogDensity implements [paths.Base].
+func (b *DiagonalBase) AddLogDensity(t *paths.Tile) {
+	addLogGaussian(t, t.X.Slice(0, b.Rows), b.Widths, 1)
 }
 
-// Draw implements [Reference].
-func (g *Isotropic) Draw(t *Tile, x []kernels.Row) {
-	t.Kernels.Normal(x, &t.Random)
-	t.Kernels.Scale(x, g.Width, x)
-}
-
-// Energy implements [Target].
-func (g *Isotropic) Energy(t *Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
-	stiffness := 1 / (g.Width * g.Width)
-	if energy != nil {
-		*energy = kernels.Fill(float64(len(x)) * (halfLogTwoPi + math.Log(g.Width)))
-		t.Kernels.SumProducts(energy, stiffness/2, x, x)
+// addWork adds a constant to the work of every path.
+func addWork(t *paths.Tile, c float64) {
+	for l := range kernels.Lanes {
+		t.Work.Value[0][l] += c
 	}
-	t.Kernels.Scale(force, -stiffness, x)
 }

@@ -1,0 +1,38 @@
+// Package abi has the types that package kernels and its assembly share. Being internal, they are free to change.
+package abi
+
+import "unsafe"
+
+// Entry is the address of one kernel in one instruction set.
+type Entry uintptr
+
+// Entries lists the kernels of one instruction set, in the order in which kernels.h defines them.
+type Entries struct {
+	Scale, Axpy, Leapfrog, Mul, MulAdd, Poly, AddLanes, Select, AddRows Entry
+	Filter, AddFilter, AddFilters                                       Entry
+	Sum, SumProducts, WeightedSquares, Dots                             Entry
+	Exp, Log, SinCos, Logistic, SiLU                                    Entry
+	Philox, BoxMuller                                                   Entry
+	Phi4                                                                Entry
+	MatRow, MatPanel, HartleyEight, HartleyJoin                         Entry
+	DenseRow, DensePanel, DenseDouble, Outer                            Entry // DenseDouble is 0 in sets without the registers for it
+	Spread, Collect, Uncollect, Moments, Recombine                      Entry
+	MulU1, MulSU2, MulSU3, DaggerMulSU3, MulDaggerSU3                   Entry
+	SubgroupPart, SubgroupMul                                           Entry
+	BoostU1, BoostSU2, TiltU1, TiltSU2                                  Entry
+	Sparse, ExpU1, ExpSU2, ExpSU3                                       Entry
+	Normalise, Orthogonalise, Complete                                  Entry
+	LennardJones, PairField, Centre                                     Entry
+	Distances, Push, Descreen, Nonbonded                                Entry
+	Peak                                                                Entry
+
+	// PanelHeight is the number of output rows that one call of MatPanel computes.
+	PanelHeight int
+}
+
+// Args carries a kernel's operands. The comment above each kernel says what they mean.
+type Args struct {
+	P [6]unsafe.Pointer
+	N [7]int
+	S [5]float64
+}

@@ -1,0 +1,102 @@
+// Package custom makes a target with all methods and two families of proposals from a user's energy and force.
+package custom
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// Spec is what the user supplies. The root package documents it.
+type Spec struct {
+	Name        string
+	Dim         int
+	Energy      func(x []kernels.Row, energy *kernels.Row, force []kernels.Row)
+	Curvature   func(x, v, product []kernels.Row)
+	Observables []Observable
+}
+
+// Observable is a measured column.
+type Observable struct {
+	Name    string
+	Measure func(x []kernels.Row, value *kernels.Row)
+}
+
+const mostDim, mostObservables, mostNameBytes = 1 << 16, 1000, 200
+
+var (
+	observableName = regexp.MustCompile(`^[a-z][a-z0-9_]{0,63}$`)
+
+	// These are the names of other files and estimates.
+	taken = []string{
+		"energy", paths.Work, paths.ReverseWork, paths.Accepted, paths.DeltaH, "configurations", "weights", "weight",
+		"log_z", "delta_log_z", "elbo", "eubo", "acceptance", "verdict",
+	}
+)
+
+func (s Spec) validate() error {
+	switch {
+	case strings.TrimSpace(s.Name) == "" || len(s.Name) > mostNameBytes || !utf8.ValidString(s.Name) || strings.ContainsFunc(s.Name, unicode.IsControl):
+		return fmt.Errorf("its Name must be one line of up to %d bytes", mostNameBytes)
+	case s.Dim < 1 || s.Dim > mostDim:
+		return fmt.Errorf("its Dim must be from 1 to %d, not %d", mostDim, s.Dim)
+	case s.Energy == nil:
+		return errors.New("its Energy is nil")
+	case len(s.Observables) > mostObservables:
+		return fmt.Errorf("it has more than %d Observables", mostObservables)
+	}
+	names := slices.Clone(taken)
+	for i, o := range s.Observables {
+		switch {
+		case !observableName.MatchString(o.Name):
+			return fmt.Errorf("observable %d is named %q: use up to 64 lower-case letters, digits and underscores, with a letter first", i, o.Name)
+		case slices.Contains(names, o.Name):
+			return fmt.Errorf("observable %d is named %q, which is taken", i, o.Name)
+		case o.Measure == nil:
+			return fmt.Errorf("the Measure of observable %q is nil", o.Name)
+		}
+		names = append(names, o.Name)
+	}
+	return nil
+}
+
+// trying validates the spec and calls f on it, with unit scales. A panic in the user's functions becomes an error.
+func (s Spec) trying(f func(t *paths.Tile, s *target) error) error {
+	if err := s.validate(); err != nil {
+		return err
+	}
+	return sched.New(1).Run(context.Background(), func(w *sched.Worker) error {
+		return f(paths.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{}), &target{paths.Flat(s.Dim), s, slices.Repeat([]float64{1}, s.Dim)})
+	})
+}
+
+// CheckForce compares the derivatives with differences.
+func (s Spec) CheckForce() error {
+	return s.trying(func(t *paths.Tile, s *target) error {
+		x := t.Normal(s.spec.Dim).Value
+		if err := paths.CheckForce(t, s, x); err != nil || s.spec.Curvature == nil {
+			return err
+		}
+		v, given, differences := t.Normal(len(x)).Value, t.Arena.Zeros(len(x)), t.Arena.Zeros(len(x))
+		s.spec.Curvature(x, v, given)
+		s.differenceForce(&t.Tape, x, v, differences)
+		var size kernels.Row
+		t.Kernels.SumProducts(&size, 1/float64(len(x)), differences, differences)
+		for i, got := range kernels.Flat(given) {
+			if want := kernels.Flat(differences)[i]; !(math.Abs(got-want) <= 1e-4*(math.Abs(want)+math.Sqrt(size[i%kernels.Lanes]))+1e-8) {
+				return fmt.Errorf("its Curvature gives %.7g for coordinate %d, but differences of the force give %.7g", got, i/kernels.Lanes, want)
+			}
+		}
+		return nil
+	})
+}

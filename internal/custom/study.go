@@ -1,0 +1,78 @@
+package custom
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// Kind is the value of target.kind.
+const Kind = "custom"
+
+// Keys returns the table [target] that Read expects.
+func (s *Surveyed) Keys() string {
+	return fmt.Sprintf("[target]\nkind = %q\nname = %s\ndim = %d\nfingerprint = %q\n", Kind, keys.Quote(s.spec.Name), s.Rows(), s.fingerprint)
+}
+
+// Read reads those keys. They are there for a run's folder to refuse another target.
+func (s *Surveyed) Read(t keys.Table) system.Study {
+	dim := s.Rows()
+	t.Choice(keys.Required("name", "of a target that a Go program supplies"), s.spec.Name)
+	t.Int(keys.Required("dim", "number of coordinates"), dim, dim, dim)
+	t.Choice(keys.Required("fingerprint", "of its energy and its observables"), s.fingerprint)
+	o := newObserver(s.spec.Observables)
+	opened := &system.System{Target: s.target, Observer: o, Start: gaussian{s}}
+	for i, c := range o.columns {
+		opened.Observables = append(opened.Observables, estimate.Observable{Name: c.Name, Column: i})
+	}
+	return system.Study{
+		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: len(o.columns),
+		Points:   []system.Point{{Label: s.spec.Name, Open: func() *system.System { return opened }}},
+		Families: []system.Family{s.guided(), system.Anneal(dim, 32+int(8*s.distance()), 4, 0.3)},
+	}
+}
+
+// stiffness is the mean curvature along a coordinate, over that of the Gaussian of its width.
+func (s *Surveyed) stiffness(i int) float64 {
+	return max(1, s.widths[i]*s.forces[i]*s.widths[i]*s.forces[i])
+}
+
+// distance is roughly the squared thermodynamic length from that Gaussian to the target.
+func (s *Surveyed) distance() (sum float64) {
+	for i := range s.widths {
+		sum += math.Log(s.stiffness(i)) * math.Log(s.stiffness(i)) / 2
+	}
+	return sum
+}
+
+// gaussian has the surveyed centres and widths. It is a [paths.Reference].
+type gaussian struct{ *Surveyed }
+
+func (g gaussian) Draw(t *paths.Tile, x []kernels.Row) {
+	t.Kernels.Normal(x, &t.Random)
+	for i, centre := range g.centres {
+		t.Kernels.Poly(x[i:i+1], &kernels.Quartic{centre, g.widths[i]}, x[i:])
+	}
+}
+
+func (g gaussian) Energy(_ *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	var sum kernels.Row
+	for i, width := range g.widths {
+		normaliser := math.Log(math.Sqrt2 * math.SqrtPi * width)
+		for l, v := range &x[i] {
+			z := (v - g.centres[i]) / width
+			if sum[l] += z*z/2 + normaliser; force != nil {
+				force[i][l] = -z * g.scales[i] / width
+			}
+		}
+	}
+	if energy != nil {
+		*energy = sum
+	}
+}

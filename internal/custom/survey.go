@@ -1,0 +1,159 @@
+package custom
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// Surveyed is a target with a rough idea of its shape, which its proposals start from.
+type Surveyed struct {
+	*target
+	centres, widths []float64 // the mean and the deviation of each coordinate
+	forces          []float64 // the deviation of the force on it
+	stiffest        float64   // the largest curvature, with each coordinate in units of one over that
+	fingerprint     string
+}
+
+const (
+	surveyTiles, surveyRounds = 4, 6
+	surveyBurnIn, surveyKept  = 15, 25 // too short a burn-in to try other lengths of trajectory
+)
+
+// Survey runs rounds of HMC, each with the scales that the one before has found.
+func (s Spec) Survey() (found *Surveyed, err error) {
+	err = s.trying(func(t *paths.Tile, s *target) (err error) {
+		found = &Surveyed{target: s}
+		x := t.Normal(surveyTiles * s.Rows()).Value
+		if found.fingerprint, err = s.probe(t, x); err != nil {
+			return err
+		}
+		for range surveyRounds {
+			if err := found.round(t, x); err != nil {
+				return err
+			}
+		}
+		found.stiffest = found.largestCurvature(t, x[:s.Rows()])
+		return nil
+	})
+	return found, err
+}
+
+// probe returns a hash of the energies and the observables at fixed points, by which a folder knows its target. It
+// leaves out the last digits, which may depend on the CPU.
+func (s *target) probe(t *paths.Tile, starts []kernels.Row) (string, error) {
+	var text []byte
+	o := newObserver(s.spec.Observables)
+	for x := range slices.Chunk(starts, s.Rows()) {
+		energy, force := s.evaluate(&t.Tape, x)
+		if i := slices.IndexFunc(energy[:], notFinite); i >= 0 {
+			return "", fmt.Errorf("its energy is %v at a standard normal point: map bounded coordinates to the whole line", energy[i])
+		}
+		if i := slices.IndexFunc(kernels.Flat(force), notFinite); i >= 0 {
+			return "", fmt.Errorf("its force on coordinate %d is %v at a standard normal point", i/kernels.Lanes, kernels.Flat(force)[i])
+		}
+		values := t.Arena.Rows(len(o.columns))
+		o.Measure(t, x, energy, values)
+		for i, c := range o.columns {
+			text = fmt.Appendf(text, "%s %.7g\n", c.Name, values[i])
+		}
+	}
+	return store.Hash(text)[:16], nil
+}
+
+func notFinite(v float64) bool { return !stats.Finite(v) }
+
+// place starts chains where they are.
+type place []kernels.Row
+
+func (p place) Draw(_ *paths.Tile, x []kernels.Row) { copy(x, p) }
+
+// moments sums the deviations of each row from its first value, and their squares.
+type moments struct {
+	first, sums, squares []float64
+	count                float64
+}
+
+func (m *moments) add(x []kernels.Row) {
+	if m.count == 0 {
+		m.sums, m.squares = make([]float64, len(x)), make([]float64, len(x))
+		for i := range x {
+			m.first = append(m.first, x[i][0])
+		}
+	}
+	for i, v := range kernels.Flat(x) {
+		d := v - m.first[i/kernels.Lanes]
+		m.sums[i/kernels.Lanes] += d
+		m.squares[i/kernels.Lanes] += d * d
+	}
+	m.count += kernels.Lanes
+}
+
+func (m *moments) result() (means, deviations []float64) {
+	for i, sum := range m.sums {
+		means, deviations = append(means, m.first[i]+sum/m.count), append(deviations, math.Sqrt((m.squares[i]-sum*sum/m.count)/m.count))
+	}
+	return means, deviations
+}
+
+// round moves the chains at x on. It sets each scale to the root of the width over the force's deviation, which for a
+// Gaussian is its width, however far the chains still are from equilibrium.
+func (s *Surveyed) round(t *paths.Tile, chains []kernels.Row) error {
+	var positions, forces moments
+	for x := range slices.Chunk(chains, s.Rows()) {
+		hmc := paths.NewHMC(s.target, place(x), newObserver(nil), surveyBurnIn)
+		state, records, mark := make([]kernels.Row, hmc.StateRows()), make([]kernels.Row, len(hmc.Records())), t.Arena.Mark()
+		hmc.Start(t, state)
+		for step := range surveyBurnIn + surveyKept {
+			at, _ := hmc.Step(t, state, step, records)
+			if copy(x, at.X); step >= surveyBurnIn {
+				_, force := s.evaluate(&t.Tape, x)
+				positions.add(x)
+				forces.add(force)
+			}
+			t.Arena.Release(mark)
+		}
+	}
+	s.centres, s.widths = positions.result()
+	_, s.forces = forces.result()
+	for i, width := range s.widths {
+		if s.scales[i] = math.Sqrt(width / s.forces[i]); !(s.scales[i] > 1e-50 && s.scales[i] < 1e50) {
+			return fmt.Errorf("coordinate %d has no width: its deviation is %.3g, and that of its force %.3g. Check that the target can be normalised", i, width, s.forces[i])
+		}
+	}
+	return nil
+}
+
+// largestCurvature is found by the power method.
+func (s *Surveyed) largestCurvature(t *paths.Tile, x []kernels.Row) (mean float64) {
+	units := make([]float64, len(x))
+	for i, f := range s.forces {
+		units[i] = 1 / f
+	}
+	v, size := t.Normal(len(x)).Value, kernels.Fill(1)
+	for range 12 {
+		direction := t.Arena.Zeros(len(x))
+		for l := range size {
+			size[l] = 1 / math.Sqrt(size[l]+1e-100)
+		}
+		t.Kernels.AddLanes(direction, &size, v)
+		t.Kernels.Filter(direction, units, direction)
+		clear(v)
+		s.curvature(&t.Tape, x, direction, v)
+		t.Kernels.Filter(v, units, v)
+		size = kernels.Row{}
+		t.Kernels.SumProducts(&size, 1, v, v)
+	}
+	for _, square := range size {
+		mean += math.Sqrt(square) / kernels.Lanes
+	}
+	if !(mean > 1 && mean < 1e12) {
+		return 1
+	}
+	return mean
+}

@@ -1,0 +1,103 @@
+package custom
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// target measures momenta and forces in a natural length of each coordinate, which gives HMC a mass matrix.
+type target struct {
+	paths.Flat
+	spec   Spec
+	scales []float64
+}
+
+func (s *target) Leap(t *paths.Tile, x, p, force []kernels.Row, kick, drift float64) {
+	t.Kernels.Axpy(p, kick, force)
+	t.Kernels.AddFilter(x, drift, s.scales, p)
+}
+
+func (s *target) AddGradient(t *paths.Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	plain := t.Arena.Rows(len(force))
+	for i, scale := range s.scales {
+		t.Kernels.Scale(plain[i:i+1], 1/scale, force[i:])
+	}
+	s.Flat.AddGradient(t, adjoint, weight, x, plain)
+}
+
+func (s *target) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	value, plain := s.evaluate(&t.Tape, x)
+	if energy != nil {
+		*energy = *value
+	}
+	if force != nil {
+		t.Forces++
+		t.Kernels.Filter(force, s.scales, plain)
+	}
+}
+
+// evaluate returns the user's energy and force.
+func (s *target) evaluate(t *autodiff.Tape, x []kernels.Row) (*kernels.Row, []kernels.Row) {
+	energy, force := t.Arena.Row(), t.Arena.Zeros(s.spec.Dim)
+	s.spec.Energy(x[:len(force):len(force)], energy, force)
+	return energy, force
+}
+
+// curvature adds the Hessian at x times v to product, which is zero.
+func (s *target) curvature(t *autodiff.Tape, x, v, product []kernels.Row) {
+	if s.spec.Curvature != nil {
+		s.spec.Curvature(x, v, product)
+	} else {
+		s.differenceForce(t, x, v, product)
+	}
+}
+
+func (s *target) differenceForce(t *autodiff.Tape, x, v, product []kernels.Row) {
+	const reach = 1e-5 // in natural lengths
+	defer t.Arena.Release(t.Arena.Mark())
+	size, step, factor := kernels.Fill(1e-100), t.Arena.Row(), t.Arena.Row()
+	for i, scale := range s.scales {
+		for l, component := range &v[i] {
+			size[l] = max(size[l], math.Abs(component)/scale)
+		}
+	}
+	for _, side := range [...]float64{-reach, reach} {
+		for l := range size {
+			step[l], factor[l] = side/size[l], -size[l]/(2*side)
+		}
+		moved := t.Save(x)
+		t.Kernels.AddLanes(moved, step, v)
+		_, force := s.evaluate(t, moved)
+		t.Kernels.AddLanes(product, factor, force)
+	}
+}
+
+// observer has the user's columns, and then the energy.
+type observer struct {
+	observables []Observable
+	columns     []paths.Column
+}
+
+func newObserver(observables []Observable) *observer {
+	o := &observer{observables: observables}
+	for _, observable := range observables {
+		o.columns = append(o.columns, paths.Column{Name: observable.Name})
+	}
+	o.columns = append(o.columns, paths.Column{Name: "energy", Unit: "kT"})
+	return o
+}
+
+func (o *observer) Columns() []paths.Column { return o.columns }
+
+func (o *observer) Measure(_ *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+	for i, observable := range o.observables {
+		out[i] = kernels.Row{}
+		observable.Measure(x, &out[i])
+	}
+	out[len(o.observables)] = *energy
+}

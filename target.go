@@ -1,0 +1,70 @@
+package nhmc
+
+import (
+	"fmt"
+
+	"github.com/nhmc-batch/nhmc/internal/custom"
+	"github.com/nhmc-batch/nhmc/internal/fault"
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// Row holds one number for each of eight paths. A tile is a []Row with a row for each coordinate, so x[i][l] is
+// coordinate i of path l. Package kernels has fast arithmetic on tiles.
+type Row = kernels.Row
+
+// Target is your own distribution exp(-E(x)) / Z, on all of R^Dim.
+//
+// Its functions are called from many goroutines at once. They must give the same numbers for the same path, whatever
+// the other paths are, and must neither change their inputs nor keep their slices. Their outputs start at zero.
+type Target struct {
+	// Name labels the results.
+	Name string
+	// Dim is the number of coordinates, up to 65536.
+	Dim int
+	// Energy adds E(x) to energy, and minus its gradient to force.
+	Energy func(x []Row, energy *Row, force []Row)
+	// Curvature adds to product the Hessian of E at x times v. It may be nil: training then takes differences of the
+	// force, which costs two forces.
+	Curvature func(x, v, product []Row)
+	// Observables are estimated, beside "energy".
+	Observables []Observable
+}
+
+// Observable is a function of the configuration whose mean is wanted.
+type Observable struct {
+	// Name is lower-case letters, digits and underscores, and starts with a letter. It names files too.
+	Name string
+	// Measure adds the function of x to value.
+	Measure func(x []Row, value *Row)
+}
+
+func (t Target) spec() custom.Spec {
+	s := custom.Spec{Name: t.Name, Dim: t.Dim, Energy: t.Energy, Curvature: t.Curvature}
+	for _, o := range t.Observables {
+		s.Observables = append(s.Observables, custom.Observable(o))
+	}
+	return s
+}
+
+func (t Target) blame(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fault.Input(fmt.Errorf("target %q: %w", t.Name, err))
+}
+
+// CheckForce compares the force with differences of the energy, and Curvature with those of the force, at standard
+// normal points. Its error names the first coordinate that is wrong. A wrong force costs efficiency, not exactness.
+func (t Target) CheckForce() error { return t.blame(t.spec().CheckForce()) }
+
+// Job returns a job on the target. The overrides set keys outside [target], as for [Load]. It first runs a few short
+// HMC chains from near the origin, to find where the target lies and how wide it is.
+func (t Target) Job(overrides ...string) (*Job, error) {
+	surveyed, err := t.spec().Survey()
+	if err != nil {
+		return nil, t.blame(err)
+	}
+	kind := &job.Kind{Name: custom.Kind, Read: surveyed.Read}
+	return resolve(job.Source{Name: "job", Text: []byte(surveyed.Keys()), Dir: ".", Kind: kind}, overrides)
+}
