@@ -2,6 +2,9 @@ package job
 
 import (
 	"errors"
+	"maps"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -120,4 +123,33 @@ func FuzzResolve(f *testing.F) {
 			t.Errorf("the resolved job does not read back: %v", err)
 		}
 	})
+}
+
+func TestTheJobReferenceHasEveryKeyAndNoOther(t *testing.T) {
+	data, err := os.ReadFile("../../docs/jobs.md")
+	testkit.Must(t, err)
+	_, page, _ := strings.Cut(string(data), "\n## Keys")
+	documented, read := map[string]bool{}, map[string]bool{}
+	for _, row := range regexp.MustCompile("(?m)^\\| `[a-z]+[.`][^|]*").FindAllString(strings.Split(page, "\n## ")[0], -1) {
+		for key := range strings.FieldsFuncSeq(row, func(r rune) bool { return strings.ContainsRune("|`, ", r) }) {
+			documented[key] = true
+		}
+	}
+	for _, preset := range Presets() {
+		source, err := FromPreset(preset.Name)
+		testkit.Must(t, err)
+		j, err := source.Resolve(nil)
+		testkit.Must(t, err)
+		for _, family := range j.Study.Families {
+			source.Sets = []string{"proposal.family=" + family.Name}
+			if other, err := source.Resolve(nil); err == nil { // a preset may have keys that the family lacks
+				for _, s := range other.Settings {
+					read[s.Key] = true
+				}
+			}
+		}
+	}
+	if !maps.Equal(documented, read) {
+		t.Errorf("docs/jobs.md has\n%v\nbut jobs have\n%v", slices.Sorted(maps.Keys(documented)), slices.Sorted(maps.Keys(read)))
+	}
 }
