@@ -3,18 +3,38 @@ BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSI
 LINT_VERSION = v2.15.0
 LINT = .tools/$(LINT_VERSION)/golangci-lint
 FUZZ_TIME ?= 10m
+PREFIX ?= $(HOME)/.local
 
-.PHONY: build test race lint fuzz bench bench-peers
+.PHONY: build install dist examples test race lint fuzz bench bench-peers
 
 build:
 	$(BUILD) -o nhmc-batch ./cmd/nhmc-batch
+
+install: build
+	mkdir -p "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 nhmc-batch "$(DESTDIR)$(PREFIX)/bin"
+
+dist:
+	rm -rf dist
+	set -e; for arch in amd64 arm64; do \
+		name=nhmc-batch-$(VERSION)-linux-$$arch; \
+		GOOS=linux GOARCH=$$arch $(BUILD) -o dist/$$name/nhmc-batch ./cmd/nhmc-batch; \
+		cp -R README.md LICENSE docs dist/$$name; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+	cd dist && sha256sum *.tar.gz > SHA256SUMS
+
+examples:
+	rm -rf examples/runs
+	cd examples && go run ./embed && go run ./target
 
 test:
 	go test ./...
 
 race:
 	go test -race -count=5 ./sched
-	go test -race ./kernels ./train ./internal/store
+	go test -race ./kernels ./internal/fused ./internal/stats ./train ./internal/store
 	go test -race -run 'SameBytes/.*manywell' .
 
 $(LINT):
@@ -22,7 +42,9 @@ $(LINT):
 
 lint: $(LINT)
 	for arch in amd64 arm64; do GOARCH=$$arch go build ./... && GOARCH=$$arch go vet ./... || exit 1; done
+	GOOS=darwin GOARCH=arm64 go build ./...
 	$(LINT) run ./...
+	cd examples && go vet ./... && ../$(LINT) run ./...
 
 fuzz:
 	for file in $$(git grep -l '^func Fuzz' '*_test.go'); do \

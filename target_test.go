@@ -82,7 +82,10 @@ func TestBadTargetsNameTheCause(t *testing.T) {
 	}
 	after := func(change func(energy *nhmc.Row, force []nhmc.Row)) func(*nhmc.Target) {
 		return func(t *nhmc.Target) {
-			t.Energy = func(x []nhmc.Row, energy *nhmc.Row, force []nhmc.Row) { harmonic(x, energy, force); change(energy, force) }
+			t.Energy = func(x []nhmc.Row, energy *nhmc.Row, force []nhmc.Row) {
+				harmonic(x, energy, force)
+				change(energy, force)
+			}
 		}
 	}
 	for want, spoil := range map[string]func(*nhmc.Target){

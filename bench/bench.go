@@ -11,6 +11,7 @@ import (
 
 	"github.com/klauspost/cpuid/v2"
 
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -80,7 +81,7 @@ func fastest(budget time.Duration, calls ...func()) []float64 {
 }
 
 // peakCall returns a call that runs at the FMA peak, and its work.
-func peakCall(k kernels.Set) (call func(), flops float64) {
+func peakCall(k fused.Set) (call func(), flops float64) {
 	const rounds = 2000
 	total := new(kernels.Row)
 	return func() { k.Peak(total, 0.5, rounds) }, float64(k.Peak(total, 0.5, rounds))
@@ -88,7 +89,7 @@ func peakCall(k kernels.Set) (call func(), flops float64) {
 
 // Kernels times each variant for about the given time: of the kernels with these names, or of all. It skips unknown names.
 func Kernels(budget time.Duration, names ...string) Report {
-	r, sets := Report{CPU: cpuid.CPU.BrandName, Peak: map[string]float64{}}, kernels.Available()
+	r, sets := Report{CPU: cpuid.CPU.BrandName, Peak: map[string]float64{}}, fused.Available()
 	for _, p := range places {
 		for _, c := range cases {
 			if c.suits(p) && (len(names) == 0 || slices.Contains(names, c.name)) {
@@ -99,7 +100,7 @@ func Kernels(budget time.Duration, names ...string) Report {
 	return r
 }
 
-func (r *Report) time(budget time.Duration, sets []kernels.Set, c kernelCase, p place) {
+func (r *Report) time(budget time.Duration, sets []fused.Set, c kernelCase, p place) {
 	n := c.elements(p)
 	var calls []func()
 	var peakFlops float64
@@ -127,7 +128,7 @@ func (r *Report) time(budget time.Duration, sets []kernels.Set, c kernelCase, p 
 func (r Report) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s, one core. FMA peak in GFLOP/s:", r.CPU)
-	for _, k := range kernels.Available() {
+	for _, k := range fused.Available() {
 		fmt.Fprintf(&b, " %s %.1f", k.Name(), r.Peak[k.Name()])
 	}
 	fmt.Fprintf(&b, "\n\n%-20s %-7s %-7s %10s %16s %8s %8s\n", "kernel", "in", "set", "ns/element", "rate", "of peak", "over go")

@@ -5,12 +5,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
 func TestEveryCaseRunsOnEverySet(t *testing.T) {
-	r, sets := Report{Peak: map[string]float64{}}, kernels.Available()
+	r, sets := Report{Peak: map[string]float64{}}, fused.Available()
 	for _, c := range cases {
 		r.time(0, sets, c, places[0])
 	}
@@ -27,7 +28,7 @@ func TestEveryCaseRunsOnEverySet(t *testing.T) {
 func BenchmarkKernel(b *testing.B) {
 	for _, p := range places {
 		for _, c := range cases {
-			for _, k := range kernels.Available() {
+			for _, k := range fused.Available() {
 				if !c.suits(p) {
 					continue
 				}

@@ -1,30 +1,33 @@
 // Package groups has U(1), SU(2) and SU(3) behind one type, so that lattice code is written once for all three.
 package groups
 
-import "github.com/nhmc-batch/nhmc/kernels"
+import (
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
 
 // Group is a gauge group, with the way its links are held in rows.
 type Group struct {
 	Name string
 	N    int // the size of its matrices
-	Link kernels.Link
+	Link fused.Link
 }
 
 // U1 returns U(1), held as complex numbers.
-func U1() Group { return Group{"U(1)", 1, kernels.Complex} }
+func U1() Group { return Group{"U(1)", 1, fused.Complex} }
 
 // SU2 returns SU(2), held as unit quaternions.
-func SU2() Group { return Group{"SU(2)", 2, kernels.Quaternion} }
+func SU2() Group { return Group{"SU(2)", 2, fused.Quaternion} }
 
 // SU3 returns SU(3), held as complex 3x3 matrices.
-func SU3() Group { return Group{"SU(3)", 3, kernels.Matrix} }
+func SU3() Group { return Group{"SU(3)", 3, fused.Matrix} }
 
 // Rows returns the number of rows of a link.
 func (g Group) Rows() int { return int(g.Link) }
 
 // Overlap returns the factor from the sum over rows of a*b to Re tr(a b^dagger) / N.
 func (g Group) Overlap() float64 {
-	if g.Link == kernels.Matrix {
+	if g.Link == fused.Matrix {
 		return 1. / 3
 	}
 	return 1
@@ -33,9 +36,9 @@ func (g Group) Overlap() float64 {
 // Trace returns tr(link) / N in one lane.
 func (g Group) Trace(link []kernels.Row, lane int) complex128 {
 	switch g.Link {
-	case kernels.Complex:
+	case fused.Complex:
 		return complex(link[0][lane], link[1][lane])
-	case kernels.Quaternion:
+	case fused.Quaternion:
 		return complex(link[0][lane], 0)
 	default:
 		return complex((link[0][lane]+link[8][lane]+link[16][lane])/3, (link[1][lane]+link[9][lane]+link[17][lane])/3)
@@ -43,21 +46,21 @@ func (g Group) Trace(link []kernels.Row, lane int) complex128 {
 }
 
 // Haar fills links with draws of the Haar measure.
-func (g Group) Haar(k kernels.Set, links []kernels.Row, random *kernels.Stream) {
+func (g Group) Haar(k fused.Set, links []kernels.Row, random *kernels.Stream) {
 	k.Normal(links, random)
 	k.Unitarise(g.Link, links)
 }
 
 // Drift multiplies up to a block of links from the left by exp(h p). It needs twice their rows as scratch.
-func (g Group) Drift(k kernels.Set, links []kernels.Row, h float64, p, scratch []kernels.Row) {
-	step, u := scratch[:len(links)], kernels.Links{Rows: links}
+func (g Group) Drift(k fused.Set, links []kernels.Row, h float64, p, scratch []kernels.Row) {
+	step, u := scratch[:len(links)], fused.Links{Rows: links}
 	k.LinkExp(g.Link, step, h, p, scratch[len(links):])
-	k.LinkMul(g.Link, 0, u, kernels.Links{Rows: step}, u)
+	k.LinkMul(g.Link, 0, u, fused.Links{Rows: step}, u)
 }
 
 // Matrices appends to out the complex N x N matrices of links that are given as plain numbers.
 func (g Group) Matrices(out, links []float64) []float64 {
-	if g.Link != kernels.Quaternion {
+	if g.Link != fused.Quaternion {
 		return append(out, links...)
 	}
 	for q := links; len(q) > 0; q = q[4:] {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/groups"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -14,7 +15,7 @@ import (
 
 var (
 	all = []groups.Group{groups.U1(), groups.SU2(), groups.SU3()}
-	k   = kernels.Best()
+	k   = fused.Best()
 )
 
 type matrix [3][3]complex128
@@ -66,14 +67,14 @@ func normals(n int, r *kernels.Stream) []kernels.Row {
 func TestProductsAreThoseOfMatrices(t *testing.T) {
 	var r kernels.Stream
 	for _, g := range all {
-		for _, form := range []kernels.Form{0, kernels.DaggerLeft, kernels.DaggerRight | kernels.Accumulate} {
+		for _, form := range []fused.Form{0, fused.DaggerLeft, fused.DaggerRight | fused.Accumulate} {
 			y, a, b := normals(g.Rows(), &r), normals(g.Rows(), &r), normals(g.Rows(), &r)
 			var want matrix
-			if form&kernels.Accumulate != 0 {
+			if form&fused.Accumulate != 0 {
 				want = matrixOf(g, y, 5)
 			}
-			want = want.plus(1, matrixOf(g, a, 5).dagger(form&kernels.DaggerLeft != 0), matrixOf(g, b, 5).dagger(form&kernels.DaggerRight != 0))
-			if k.LinkMul(g.Link, form, kernels.Links{Rows: y}, kernels.Links{Rows: a}, kernels.Links{Rows: b}); !matrixOf(g, y, 5).near(want, 1e-14) {
+			want = want.plus(1, matrixOf(g, a, 5).dagger(form&fused.DaggerLeft != 0), matrixOf(g, b, 5).dagger(form&fused.DaggerRight != 0))
+			if k.LinkMul(g.Link, form, fused.Links{Rows: y}, fused.Links{Rows: a}, fused.Links{Rows: b}); !matrixOf(g, y, 5).near(want, 1e-14) {
 				t.Errorf("%s, form %d", g.Name, form)
 			}
 		}
@@ -127,10 +128,10 @@ func TestDefectSeesAPhase(t *testing.T) {
 func ExampleGroup_Haar() {
 	g := groups.SU3()
 	link := make([]kernels.Row, g.Rows())
-	g.Haar(kernels.Best(), link, &kernels.Stream{Key: 1})
+	g.Haar(fused.Best(), link, &kernels.Stream{Key: 1})
 
 	unit := make([]kernels.Row, g.Rows())
-	kernels.Best().LinkMul(g.Link, kernels.DaggerRight, kernels.Links{Rows: unit}, kernels.Links{Rows: link}, kernels.Links{Rows: link})
+	fused.Best().LinkMul(g.Link, fused.DaggerRight, fused.Links{Rows: unit}, fused.Links{Rows: link}, fused.Links{Rows: link})
 	fmt.Printf("%.6f\n", real(g.Trace(unit, 0)))
 	// Output: 1.000000
 }

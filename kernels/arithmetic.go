@@ -10,7 +10,7 @@ import (
 // Scale sets y = a*x.
 func (s Set) Scale(y []Row, a float64, x []Row) {
 	if n := len(y); !s.plain(n) {
-		asm.Short(s.native.Scale, out(y, n), in(x, n), nil, n, a, 0)
+		asm.Short(s.native.Scale, abi.Out(y, n), abi.In(x, n), nil, n, a, 0)
 		return
 	}
 	ys := Flat(y)
@@ -22,7 +22,7 @@ func (s Set) Scale(y []Row, a float64, x []Row) {
 // Axpy adds a*x to y.
 func (s Set) Axpy(y []Row, a float64, x []Row) {
 	if n := len(y); !s.plain(n) {
-		asm.Short(s.native.Axpy, out(y, n), in(x, n), nil, n, a, 0)
+		asm.Short(s.native.Axpy, abi.Out(y, n), abi.In(x, n), nil, n, a, 0)
 		return
 	}
 	ys := Flat(y)
@@ -34,7 +34,7 @@ func (s Set) Axpy(y []Row, a float64, x []Row) {
 // Leapfrog adds kick*force to p, and then drift*p to x. None of them may overlap.
 func (s Set) Leapfrog(x, p, force []Row, kick, drift float64) {
 	if n := len(x); !s.plain(n) {
-		asm.Short(s.native.Leapfrog, out(x, n), out(p, n), in(force, n), n, kick, drift)
+		asm.Short(s.native.Leapfrog, abi.Out(x, n), abi.Out(p, n), abi.In(force, n), n, kick, drift)
 		return
 	}
 	s.Axpy(p[:len(x)], kick, force)
@@ -44,7 +44,7 @@ func (s Set) Leapfrog(x, p, force []Row, kick, drift float64) {
 // Mul sets y = x*z.
 func (s Set) Mul(y, x, z []Row) {
 	if n := len(y); !s.plain(n) {
-		asm.Short(s.native.Mul, out(y, n), in(x, n), in(z, n), n, 0, 0)
+		asm.Short(s.native.Mul, abi.Out(y, n), abi.In(x, n), abi.In(z, n), n, 0, 0)
 		return
 	}
 	ys := Flat(y)
@@ -57,7 +57,7 @@ func (s Set) Mul(y, x, z []Row) {
 // MulAdd adds x*z to y. It is the adjoint of every function applied number by number.
 func (s Set) MulAdd(y, x, z []Row) {
 	if n := len(y); !s.plain(n) {
-		asm.Short(s.native.MulAdd, out(y, n), in(x, n), in(z, n), n, 0, 0)
+		asm.Short(s.native.MulAdd, abi.Out(y, n), abi.In(x, n), abi.In(z, n), n, 0, 0)
 		return
 	}
 	ys := Flat(y)
@@ -78,7 +78,7 @@ func (s Set) Poly(y []Row, p *Quartic, x []Row) {
 	if n := len(y); !s.plain(n) {
 		var c abi.Args
 		c.N[0], c.S = n, *p
-		c.P[0], c.P[1] = out(y, n), in(x, n)
+		c.P[0], c.P[1] = abi.Out(y, n), abi.In(x, n)
 		asm.Call(s.native.Poly, &c)
 		return
 	}
@@ -91,7 +91,7 @@ func (s Set) Poly(y []Row, p *Quartic, x []Row) {
 // AddLanes adds a*x to y, with a factor for each lane. It is the adjoint of the sums over rows.
 func (s Set) AddLanes(y []Row, a *Row, x []Row) {
 	if n := len(y); !s.plain(n) {
-		asm.Short(s.native.AddLanes, out(y, n), in(x, n), in(a.One(), 1), n, 0, 0)
+		asm.Short(s.native.AddLanes, abi.Out(y, n), abi.In(x, n), abi.In(a.One(), 1), n, 0, 0)
 		return
 	}
 	factors := *a
@@ -105,7 +105,7 @@ func (s Set) AddLanes(y []Row, a *Row, x []Row) {
 // Select copies x to y in the lanes where take is positive.
 func (s Set) Select(y []Row, take *Row, x []Row) {
 	if n := len(y); !s.plain(n) {
-		asm.Short(s.native.Select, out(y, n), in(x, n), in(take.One(), 1), n, 0, 0)
+		asm.Short(s.native.Select, abi.Out(y, n), abi.In(x, n), abi.In(take.One(), 1), n, 0, 0)
 		return
 	}
 	for l, t := range *take {

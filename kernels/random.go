@@ -2,9 +2,9 @@ package kernels
 
 import (
 	"math"
-	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/abi"
+	"github.com/nhmc-batch/nhmc/internal/elementary"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
@@ -34,9 +34,9 @@ const (
 )
 
 // philoxTable is in the order of the names in asm/random.h.
-var philoxTable = func() []Row {
+var philoxTable = func() [][Lanes]float64 {
 	word := math.Float64frombits
-	t := constantRows(append(slices.Clone(elementaryConstants), word(philoxM0), word(philoxM1), word(philoxW0), word(philoxW1), 0, nearlyOne)...)
+	t := elementary.TableWith(word(philoxM0), word(philoxM1), word(philoxW0), word(philoxW1), 0, nearlyOne)
 	for l := range Lanes {
 		t[len(t)-2][l] = word(uint64(l))
 	}
@@ -55,7 +55,7 @@ func philox(x [4]uint32, key uint64) [4]uint32 {
 }
 
 func uniform(high, low uint32) float64 {
-	return math.Float64frombits(oneBits|uint64(high)<<20|uint64(low)>>12) - nearlyOne
+	return math.Float64frombits(1023<<52|uint64(high)<<20|uint64(low)>>12) - nearlyOne
 }
 
 // fill writes the rows first, first+1, ... of the stream's current draw. Both first and len(y) are multiples of
@@ -65,8 +65,8 @@ func (s Set) fill(y []Row, r *Stream, first, wanted int, normal bool) {
 		words := [...]uint64{r.Key, r.Key >> 32, uint64(first / 2), uint64(r.Draw), uint64(r.Step), uint64(r.Path)}
 		var c abi.Args
 		var scratch Row
-		c.N[0], c.P[2] = n/philoxRows, out(scratch.One(), 1)
-		c.P[0], c.P[1], c.P[5] = out(y, n), in(words[:], len(words)), in(philoxTable, len(philoxTable))
+		c.N[0], c.P[2] = n/philoxRows, abi.Out(scratch.One(), 1)
+		c.P[0], c.P[1], c.P[5] = abi.Out(y, n), abi.In(words[:], len(words)), abi.In(philoxTable, len(philoxTable))
 		if normal {
 			c.N[1] = 1
 		}
@@ -80,8 +80,8 @@ func (s Set) fill(y []Row, r *Stream, first, wanted int, normal bool) {
 		for l := range Lanes {
 			x := philox([4]uint32{uint32((first + i) / 2), r.Draw, r.Step, r.Path + uint32(l)}, r.Key)
 			if y[i][l], y[i+1][l] = uniform(x[0], x[1]), uniform(x[2], x[3]); normal {
-				radius := math.Sqrt(-2 * logScaled(y[i][l], 0))
-				sin, cos := sinCosOfTurn(y[i+1][l])
+				radius := math.Sqrt(-2 * elementary.LogScaled(y[i][l], 0))
+				sin, cos := elementary.SinCosOfTurn(y[i+1][l])
 				y[i][l], y[i+1][l] = radius*cos, radius*sin
 			}
 		}

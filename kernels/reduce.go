@@ -31,7 +31,7 @@ func products(x, z []Row) (p partial) {
 // Sum adds h times the sum of the rows of x to total.
 func (s Set) Sum(total *Row, h float64, x []Row) {
 	if n := len(x); !s.plain(n) {
-		asm.Short(s.native.Sum, out(total.One(), 1), in(x, n), nil, n, h, 0)
+		asm.Short(s.native.Sum, abi.Out(total.One(), 1), abi.In(x, n), nil, n, h, 0)
 		return
 	}
 	var p partial
@@ -47,7 +47,7 @@ func (s Set) Sum(total *Row, h float64, x []Row) {
 // SumProducts adds h times the sum of x[i]*z[i] to total.
 func (s Set) SumProducts(total *Row, h float64, x, z []Row) {
 	if n := len(x); !s.plain(n) {
-		asm.Short(s.native.SumProducts, out(total.One(), 1), in(x, n), in(z, n), n, h, 0)
+		asm.Short(s.native.SumProducts, abi.Out(total.One(), 1), abi.In(x, n), abi.In(z, n), n, h, 0)
 		return
 	}
 	p := products(x, z)
@@ -58,7 +58,7 @@ func (s Set) SumProducts(total *Row, h float64, x, z []Row) {
 // log-probability of a Gaussian, less its normaliser.
 func (s Set) WeightedSquares(total *Row, h float64, w []float64, x []Row) {
 	if n := len(x); !s.plain(n) {
-		asm.Short(s.native.WeightedSquares, out(total.One(), 1), in(x, n), in(w, n), n, h, 0)
+		asm.Short(s.native.WeightedSquares, abi.Out(total.One(), 1), abi.In(x, n), abi.In(w, n), n, h, 0)
 		return
 	}
 	var p partial
@@ -79,8 +79,8 @@ func (s Set) Dots(g []float64, x, z []Row, n, step int) {
 			panic("kernels: negative size in Dots")
 		}
 		var c abi.Args
-		c.N[0], c.N[1], c.N[2] = m, n, (step-n)*rowBytes
-		c.P[0], c.P[1], c.P[2] = out(g, m), in(x, m*n), in(z, (m-1)*step+n)
+		c.N[0], c.N[1], c.N[2] = m, n, (step-n)*8*Lanes
+		c.P[0], c.P[1], c.P[2] = abi.Out(g, m), abi.In(x, m*n), abi.In(z, (m-1)*step+n)
 		asm.Call(s.native.Dots, &c)
 		return
 	}

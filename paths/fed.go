@@ -1,27 +1,30 @@
 package paths
 
-import "github.com/nhmc-batch/nhmc/kernels"
+import (
+	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
 
 // Fed draws forward paths from an equilibrium base: each starts where a chain on the base is. The base's density
 // need not be normalised, and the mean of exp(-W) is then the ratio of the two Z. The paths of a chain are correlated.
-type Fed struct {
+func Fed(p *Proposal, chain Sampler, skip, burnIn int) Sampler {
+	return fed{p, chain, skip, burnIn}
+}
+
+type fed struct {
 	*Proposal
 	Chain  Sampler
 	Skip   int // transitions of the chain between two paths, beside the one that each step makes
 	BurnIn int // steps in which only the chain runs
 }
 
-// StateRows implements [Sampler].
-func (s Fed) StateRows() int { return s.Chain.StateRows() }
+func (s fed) StateRows() int { return s.Chain.StateRows() }
 
-// Records implements [Sampler].
-func (Fed) Records() []string { return []string{Work} }
+func (fed) Records() []string { return []string{Work} }
 
-// Start implements [Sampler].
-func (s Fed) Start(t *Tile, state []kernels.Row) { s.Chain.Start(t, state) }
+func (s fed) Start(t *phase.Tile, state []kernels.Row) { s.Chain.Start(t, state) }
 
-// Step implements [Sampler].
-func (s Fed) Step(t *Tile, state []kernels.Row, step int, records []kernels.Row) (Sample, bool) {
+func (s fed) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
 	const mostRecords = 3
 	next := t.Save(state)
 	theirs, mark := t.Arena.Rows(mostRecords), t.Arena.Mark()

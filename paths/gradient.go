@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -19,7 +20,7 @@ type Trace struct {
 }
 
 // Trace draws forward paths, and keeps in tr what [Proposal.Backward] needs.
-func (p *Proposal) Trace(t *Tile, tr *Trace) Sample {
+func (p *Proposal) Trace(t *phase.Tile, tr *Trace) phase.Sample {
 	tr.start = t.Random
 	p.Begin(t)
 	p.draw(t)
@@ -30,7 +31,7 @@ func (p *Proposal) Trace(t *Tile, tr *Trace) Sample {
 }
 
 // TraceReverse is [Proposal.Trace] for the reverse paths from s, which counts as fixed.
-func (p *Proposal) TraceReverse(t *Tile, s Sample, tr *Trace) {
+func (p *Proposal) TraceReverse(t *phase.Tile, s phase.Sample, tr *Trace) {
 	tr.start = t.Random
 	p.beginAt(t, s)
 	p.traceMoves(t, tr, false)
@@ -38,7 +39,7 @@ func (p *Proposal) TraceReverse(t *Tile, s Sample, tr *Trace) {
 	tr.Work = t.Work.Value[0]
 }
 
-func (p *Proposal) traceMoves(t *Tile, tr *Trace, forward bool) {
+func (p *Proposal) traceMoves(t *phase.Tile, tr *Trace, forward bool) {
 	tr.forward, tr.draws = forward, tr.draws[:0]
 	tr.states = slices.Grow(tr.states[:0], (len(p.Moves)+1)*p.stateRows())
 	for i := 0; i < len(p.Moves) && !t.Stopped(); i++ {
@@ -50,7 +51,7 @@ func (p *Proposal) traceMoves(t *Tile, tr *Trace, forward bool) {
 
 // Backward adds to gradient, by coefficient, the gradient of the sum over lanes of
 // byWork * (the work) + byChoice * (the log-probability of the discrete choices), at fixed random numbers.
-func (p *Proposal) Backward(t *Tile, tr *Trace, byWork, byChoice *kernels.Row, gradient []float64) {
+func (p *Proposal) Backward(t *phase.Tile, tr *Trace, byWork, byChoice *kernels.Row, gradient []float64) {
 	rows := p.stateRows()
 	t.Coef, t.Random = p.coef, tr.start
 	t.X = autodiff.Var{Value: t.Save(tr.states[len(p.Moves)*rows:]), Adjoint: t.Arena.Zeros(rows)}

@@ -1,14 +1,21 @@
 package paths
 
-import "github.com/nhmc-batch/nhmc/kernels"
+import (
+	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
 
 // HeatBath is the local baseline: a heat-bath sweep and some over-relaxation sweeps in each transition. Each tile
 // chooses their number during burn-in.
-type HeatBath struct {
-	Target   Target
-	Source   Source // of the first configurations
-	Sweeper  Sweeper
-	Observer Observer
+func HeatBath(target phase.Target, start phase.Source, sweeper phase.Sweeper, level float64, observer phase.Observer, burnIn int) Sampler {
+	return &heatBath{target, start, sweeper, observer, level, burnIn}
+}
+
+type heatBath struct {
+	Target   phase.Target
+	Source   phase.Source // of the first configurations
+	Sweeper  phase.Sweeper
+	Observer phase.Observer
 	Level    float64 // of the sweeper's bridge
 	BurnIn   int
 }
@@ -16,27 +23,23 @@ type HeatBath struct {
 // sweepRungs tries 1, 2, 4 and 8 sweeps.
 const sweepRungs = 4
 
-// StateRows implements [Sampler].
-func (s *HeatBath) StateRows() int { return s.Target.Rows() + tuningRows(len(s.Observer.Columns())) }
+func (s *heatBath) StateRows() int { return s.Target.Rows() + tuningRows(len(s.Observer.Columns())) }
 
-// Records implements [Sampler].
-func (*HeatBath) Records() []string { return nil }
+func (*heatBath) Records() []string { return nil }
 
-func (s *HeatBath) view(state []kernels.Row) ([]kernels.Row, tuning) {
+func (s *heatBath) view(state []kernels.Row) ([]kernels.Row, tuning) {
 	return state[:s.Target.Rows()], tuning{state[s.Target.Rows():], s.Observer.Columns(), s.BurnIn, sweepRungs}
 }
 
-// Start implements [Sampler].
-func (s *HeatBath) Start(t *Tile, state []kernels.Row) {
+func (s *heatBath) Start(t *phase.Tile, state []kernels.Row) {
 	x, tune := s.view(state)
 	s.Source.Draw(t, x)
 	tune.start(2)
 }
 
-// Step implements [Sampler].
-func (s *HeatBath) Step(t *Tile, state []kernels.Row, step int, _ []kernels.Row) (Sample, bool) {
+func (s *heatBath) Step(t *phase.Tile, state []kernels.Row, step int, _ []kernels.Row) (phase.Sample, bool) {
 	x, tune := s.view(state)
-	next := Sample{t.Save(x), t.Arena.Row()}
+	next := phase.Sample{X: t.Save(x), Energy: t.Arena.Row()}
 	_, sweeps := tune.trajectory(step)
 	s.Sweeper.HeatBath(t, s.Level, next.X, next.Energy, false)
 	for range int(sweeps) - 1 {

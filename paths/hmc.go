@@ -3,66 +3,63 @@ package paths
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// HMC is plain Hamiltonian Monte Carlo, the baseline. Each tile tunes its step size and its number of steps during
+// hmc is plain Hamiltonian Monte Carlo, the baseline. Each tile tunes its step size and its number of steps during
 // burn-in, and holds both fixed afterwards.
-type HMC struct {
-	bridge   Bridge
-	start    Source
-	observer Observer
-	columns  []Column
+type hmc struct {
+	bridge   phase.Bridge
+	start    phase.Source
+	observer phase.Observer
+	columns  []phase.Column
 	burnIn   int
 }
 
 // fixed is a target as a bridge that is the same at every level.
-type fixed struct{ Target }
+type fixed struct{ phase.Target }
 
-func (f fixed) EnergyAt(t *Tile, _ float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (f fixed) EnergyAt(t *phase.Tile, _ float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	f.Energy(t, x, energy, force)
 }
 
-// NewHMC returns chains on a target that begin at draws of start. The observer says what should decorrelate.
-func NewHMC(target Target, start Source, observer Observer, burnIn int) *HMC {
-	return &HMC{fixed{target}, start, observer, observer.Columns(), burnIn}
+// HMC returns chains on a target that begin at draws of start. The observer says what should decorrelate.
+func HMC(target phase.Target, start phase.Source, observer phase.Observer, burnIn int) Sampler {
+	return &hmc{fixed{target}, start, observer, observer.Columns(), burnIn}
 }
 
-// StateRows implements [Sampler].
-func (s *HMC) StateRows() int { return pointRows(s.bridge) + tuningRows(len(s.columns)) }
+func (s *hmc) StateRows() int { return phase.PointRows(s.bridge) + tuningRows(len(s.columns)) }
 
-// Records implements [Sampler].
-func (*HMC) Records() []string { return []string{Accepted, DeltaH} }
+func (*hmc) Records() []string { return []string{Accepted, DeltaH} }
 
-func (s *HMC) view(state []kernels.Row) (point, tuning) {
-	return pointIn(s.bridge, state), tuning{state[pointRows(s.bridge):], s.columns, s.burnIn, mostRungs}
+func (s *hmc) view(state []kernels.Row) (phase.Point, tuning) {
+	return phase.PointIn(s.bridge, state), tuning{state[phase.PointRows(s.bridge):], s.columns, s.burnIn, mostRungs}
 }
 
-// Start implements [Sampler].
-func (s *HMC) Start(t *Tile, state []kernels.Row) {
+func (s *hmc) Start(t *phase.Tile, state []kernels.Row) {
 	at, tune := s.view(state)
 	s.start.Draw(t, at.X)
-	s.bridge.EnergyAt(t, 1, at.X, at.Energy, at.force)
+	s.bridge.EnergyAt(t, 1, at.X, at.Energy, at.Force)
 	tune.start(8)
 }
 
-// Step implements [Sampler].
-func (s *HMC) Step(t *Tile, state []kernels.Row, step int, records []kernels.Row) (Sample, bool) {
+func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
 	at, tune := s.view(state)
 	size, steps := tune.trajectory(step)
 
 	// A trajectory of fixed length can return to where it began.
 	u := &t.Uniform(1)[0]
-	h := hamiltonian{s.bridge, 1, size * (0.9 + 0.2*u[0]), max(1, int(math.Round(steps*(0.5+u[1]))))}
-	var v verdict
-	next := pointIn(s.bridge, t.Save(at.all))
-	if h.propose(t, next, &v); t.Stopped() {
+	h := phase.Trajectory{Bridge: s.bridge, Level: 1, Step: size * (0.9 + 0.2*u[0]), Steps: max(1, int(math.Round(steps*(0.5+u[1]))))}
+	var v phase.Verdict
+	next := phase.PointIn(s.bridge, t.Save(at.All))
+	if h.Propose(t, next, &v); t.Stopped() {
 		return at.Sample, false
 	}
-	t.Kernels.Select(at.all, &v.accepted, next.all)
-	records[0], records[1] = v.accepted, v.deltaH
+	t.Kernels.Select(at.All, &v.Accepted, next.All)
+	records[0], records[1] = v.Accepted, v.DeltaH
 	if step < s.burnIn {
-		tune.learn(t, s.observer, step, at.Sample, laneMean(&v.probability))
+		tune.learn(t, s.observer, step, at.Sample, laneMean(&v.Probability))
 	}
 	return at.Sample, true
 }

@@ -3,23 +3,27 @@ package paths
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
 // IMH is path-IMH: the state of a chain is a whole path, and a new forward path replaces it with the probability
 // min(1, exp(-W' + W)).
-type IMH struct {
+func IMH(p *Proposal) Sampler {
+	return imh{p}
+}
+
+type imh struct {
 	*Proposal
 }
 
-// StateRows implements [Sampler]. The state is a configuration, its energy and its path's work.
-func (s IMH) StateRows() int { return s.Target.Rows() + 2 }
+// The state is a configuration, its energy and its path's work.
+func (s imh) StateRows() int { return s.Target.Rows() + 2 }
 
-// Records implements [Sampler].
-func (IMH) Records() []string { return []string{Accepted, Work} }
+func (imh) Records() []string { return []string{Accepted, Work} }
 
-// Start implements [Sampler]. It makes a few transitions, so that no chain starts on a path that diverged.
-func (s IMH) Start(t *Tile, state []kernels.Row) {
+// Start makes a few transitions, so that no chain starts on a path that diverged.
+func (s imh) Start(t *phase.Tile, state []kernels.Row) {
 	const transitions = 4
 	state[len(state)-1] = kernels.Fill(math.Inf(1))
 	records, mark := t.Arena.Rows(2), t.Arena.Mark()
@@ -29,8 +33,7 @@ func (s IMH) Start(t *Tile, state []kernels.Row) {
 	}
 }
 
-// Step implements [Sampler].
-func (s IMH) Step(t *Tile, state []kernels.Row, _ int, records []kernels.Row) (Sample, bool) {
+func (s imh) Step(t *phase.Tile, state []kernels.Row, _ int, records []kernels.Row) (phase.Sample, bool) {
 	current, currentWork := sampleIn(s.Target, state), state[len(state)-1:]
 	next := s.Forward(t)
 	if t.Stopped() {

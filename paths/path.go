@@ -1,29 +1,34 @@
+// Package paths builds stochastic paths from a base law to a Boltzmann distribution, records their work, and
+// corrects them exactly with it. It knows nothing of any particular target.
+//
+// A [Path] is a [Base] and a list of [Move]s. Its work W is the log ratio of its forward and reverse probabilities,
+// less log Z. The [Sampler]s are the corrections of arXiv:2607.15682, and plain HMC to compare them with.
 package paths
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
-	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // Base is the law that paths start from.
 type Base interface {
 	// Draw sets t.X.
-	Draw(t *Tile)
+	Draw(t *phase.Tile)
 	// AddLogDensity adds the log density of t.X to t.Work.
-	AddLogDensity(t *Tile)
+	AddLogDensity(t *phase.Tile)
 }
 
 // Move changes t.X. In both directions it adds to t.Work the log of the forward over the reverse probability of what
 // it did, seen in the forward direction.
 type Move interface {
-	Forward(t *Tile)
-	Reverse(t *Tile)
+	Forward(t *phase.Tile)
+	Reverse(t *phase.Tile)
 }
 
 // Path is a family of proposals: a base and moves, which read their coefficients from a layout.
 type Path struct {
-	Target Target
+	Target phase.Target
 	Base   Base
 	Moves  []Move
 	Extra  int // rows of Tile.X beyond the configuration
@@ -53,19 +58,19 @@ func (p *Proposal) Set(params []float64) { p.Layout.Expand(params, p.coef) }
 func (p *Path) stateRows() int { return p.Target.Rows() + p.Extra }
 
 // Begin gives the tile a fresh state and no work.
-func (p *Proposal) Begin(t *Tile) {
+func (p *Proposal) Begin(t *phase.Tile) {
 	t.Coef = p.coef
 	t.X, t.Work, t.Choice = t.New(p.stateRows()), t.Zeros(1), t.Zeros(1)
 }
 
-func (p *Proposal) draw(t *Tile) {
+func (p *Proposal) draw(t *phase.Tile) {
 	defer t.Release(t.Arena.Mark())
 	p.Base.Draw(t)
 	p.Base.AddLogDensity(t)
 }
 
 // move applies the move that is the i-th in the given direction.
-func (p *Proposal) move(t *Tile, i int, forward bool) {
+func (p *Proposal) move(t *phase.Tile, i int, forward bool) {
 	defer t.Release(t.Arena.Mark())
 	if forward {
 		p.Moves[i].Forward(t)
@@ -74,21 +79,15 @@ func (p *Proposal) move(t *Tile, i int, forward bool) {
 	}
 }
 
-func (p *Proposal) run(t *Tile, forward bool) {
+func (p *Proposal) run(t *phase.Tile, forward bool) {
 	for i := 0; i < len(p.Moves) && !t.Stopped(); i++ {
 		p.move(t, i, forward)
 	}
 }
 
-// Sample is a tile of configurations with their energies.
-type Sample struct {
-	X      []kernels.Row
-	Energy *kernels.Row
-}
-
 // end adds the energy of the endpoint to the work.
-func (p *Proposal) end(t *Tile) Sample {
-	s := Sample{t.X.Value[:p.Target.Rows()], t.Arena.Row()}
+func (p *Proposal) end(t *phase.Tile) phase.Sample {
+	s := phase.Sample{X: t.X.Value[:p.Target.Rows()], Energy: t.Arena.Row()}
 	p.Target.Mend(t, s.X)
 	p.Target.Energy(t, s.X, s.Energy, nil)
 	t.Kernels.Axpy(t.Work.Value, 1, s.Energy.One())
@@ -96,7 +95,7 @@ func (p *Proposal) end(t *Tile) Sample {
 }
 
 // Forward draws paths and returns their endpoints. It leaves their work in t.Work.
-func (p *Proposal) Forward(t *Tile) Sample {
+func (p *Proposal) Forward(t *phase.Tile) phase.Sample {
 	p.Begin(t)
 	p.draw(t)
 	p.run(t, true)
@@ -104,20 +103,20 @@ func (p *Proposal) Forward(t *Tile) Sample {
 }
 
 // Reverse draws the paths that end at s, backwards. It leaves their starts in t.X and their work in t.Work.
-func (p *Proposal) Reverse(t *Tile, s Sample) {
+func (p *Proposal) Reverse(t *phase.Tile, s phase.Sample) {
 	p.beginAt(t, s)
 	p.run(t, false)
 	p.Base.AddLogDensity(t)
 }
 
-func (p *Proposal) beginAt(t *Tile, s Sample) {
+func (p *Proposal) beginAt(t *phase.Tile, s phase.Sample) {
 	p.Begin(t)
 	copy(t.X.Value, s.X)
 	t.Work.Value[0] = *s.Energy
 }
 
 // onward draws new paths from the starts in t.X.
-func (p *Proposal) onward(t *Tile) Sample {
+func (p *Proposal) onward(t *phase.Tile) phase.Sample {
 	t.Work = t.Zeros(1)
 	p.Base.AddLogDensity(t)
 	p.run(t, true)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -16,7 +17,7 @@ import (
 )
 
 // shifted is a Gaussian in one dimension, off centre so that a wrong sign shows.
-type shifted struct{ paths.Flat }
+type shifted struct{ phase.Flat }
 
 const centre, width = 0.8, 0.6
 
@@ -24,7 +25,7 @@ var logZ = math.Log(width * math.Sqrt(2*math.Pi))
 
 func energyOf(x float64) float64 { return (x - centre) * (x - centre) / (2 * width * width) }
 
-func (shifted) Energy(_ *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (shifted) Energy(_ *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	for l, v := range x[0] {
 		if energy != nil {
 			energy[l] = energyOf(v)
@@ -35,25 +36,25 @@ func (shifted) Energy(_ *paths.Tile, x []kernels.Row, energy *kernels.Row, force
 	}
 }
 
-func (shifted) Draw(t *paths.Tile, x []kernels.Row) {
+func (shifted) Draw(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Poly(x, &kernels.Quartic{centre, width}, t.Normal(1).Value)
 }
 
-func (shifted) Columns() []paths.Column { return []paths.Column{{Name: "x"}} }
+func (shifted) Columns() []phase.Column { return []phase.Column{{Name: "x"}} }
 
-func (shifted) Measure(_ *paths.Tile, x []kernels.Row, _ *kernels.Row, out []kernels.Row) {
+func (shifted) Measure(_ *phase.Tile, x []kernels.Row, _ *kernels.Row, out []kernels.Row) {
 	out[0] = x[0]
 }
 
 var (
 	target = shifted{1}
-	blend  = &paths.Blend{Target: target, From: &paths.Isotropic{Flat: 1, Width: 1}}
+	blend  = &moves.Blend{Target: target, From: &moves.Isotropic{Flat: 1, Width: 1}}
 )
 
 // line is the field a + b x.
 type line struct{ a, b float64 }
 
-func (f line) Add(t *paths.Tile, y autodiff.Var, h float64) {
+func (f line) Add(t *phase.Tile, y autodiff.Var, h float64) {
 	v := t.New(1)
 	t.Poly(v, &kernels.Quartic{f.a, f.b}, t.X)
 	t.Axpy(y, h, v)
@@ -67,20 +68,20 @@ type spy struct {
 	drawn, scored *kernels.Row
 }
 
-func (s *spy) note(sum *kernels.Row, t *paths.Tile, p autodiff.Var, sign float64) {
+func (s *spy) note(sum *kernels.Row, t *phase.Tile, p autodiff.Var, sign float64) {
 	for l, x := range t.X.Value[0] {
 		z := (sign*p.Value[0][l] - s.mean.a - s.mean.b*x) / s.width
 		sum[l] += -z*z/2 - math.Log(s.width*math.Sqrt(2*math.Pi))
 	}
 }
 
-func (s *spy) Draw(t *paths.Tile, sign float64) autodiff.Var {
+func (s *spy) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	p := s.Law.Draw(t, sign)
 	s.note(s.drawn, t, p, 1)
 	return p
 }
 
-func (s *spy) AddReversed(t *paths.Tile, p autodiff.Var, sign float64) {
+func (s *spy) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	s.note(s.scored, t, p, -1)
 	s.Law.AddReversed(t, p, sign)
 }
@@ -105,7 +106,7 @@ func frozen(p *paths.Path) *paths.Proposal { return p.Freeze(p.Layout.Initial())
 
 func TestRoundTripsDirectRatioIsItsWorkDifference(t *testing.T) {
 	var drawn, scored kernels.Row
-	tile, chain := testkit.Tile(t, 1), paths.RoundTrip{Proposal: frozen(leapfrogPath(&drawn, &scored))}
+	tile, chain := testkit.Tile(t, 1), paths.RoundTrip(frozen(leapfrogPath(&drawn, &scored)))
 	state, records := make([]kernels.Row, chain.StateRows()), make([]kernels.Row, 3)
 	chain.Start(tile, state)
 	for step := range 50 {
@@ -147,21 +148,21 @@ func poorPaths() map[string]*paths.Path {
 	flipping := leapfrogPath(new(kernels.Row), new(kernels.Row))
 	flipping.Moves = append(flipping.Moves, &moves.Flip{ForwardLogit: line{-1, -0.3}, ReverseLogit: line{-0.5, 0.4}, Rows: 1, Choices: 1})
 	unadjusted := blend.Schedule(2, 2, 0.3)
-	unadjusted.Relaxer = &paths.Unadjusted{Bridge: blend, Steps: 1, Stages: 2}
-	return map[string]*paths.Path{"leapfrog and flip": flipping, "unadjusted": paths.Anneal(unadjusted).Path, "relax": paths.Anneal(blend.Schedule(2, 2, 0.3)).Path}
+	unadjusted.Relaxer = &moves.Unadjusted{Bridge: blend, Steps: 1, Stages: 2}
+	return map[string]*paths.Path{"leapfrog and flip": flipping, "unadjusted": moves.Anneal(unadjusted).Path, "relax": moves.Anneal(blend.Schedule(2, 2, 0.3)).Path}
 }
 
 func TestEveryCorrectionMendsAPoorProposal(t *testing.T) {
 	for name, path := range poorPaths() {
 		p := frozen(path)
-		x, records := draw(t, paths.Independent{Proposal: p}, 0, 20000)
+		x, records := draw(t, paths.Independent(p), 0, 20000)
 		weights := stats.Weigh(records[paths.Work])
 		testkit.Within(t, name+": log Z", weights.LogMean(100), logZ, 0.01)
 		testkit.Within(t, name+": snis", stats.Mean(x, weights.Values, 100), centre, 0.01)
 		if raw := stats.Mean(x, nil, 100); math.Abs(raw.Value-centre) < 20*raw.Error {
 			t.Errorf("%s is right without a correction: %v", name, raw)
 		}
-		for _, chain := range []paths.Sampler{paths.IMH{Proposal: p}, paths.RoundTrip{Proposal: p}} {
+		for _, chain := range []paths.Sampler{paths.IMH(p), paths.RoundTrip(p)} {
 			x, _ := draw(t, chain, 100, 20000)
 			testkit.Within(t, fmt.Sprintf("%s: %T", name, chain), stats.Mean(x, nil, 80), centre, 0.01)
 		}
@@ -171,8 +172,8 @@ func TestEveryCorrectionMendsAPoorProposal(t *testing.T) {
 // Crooks: in any range of work, the reverse law has the probability of the forward one times exp(-W) / Z.
 func TestCrooksRelation(t *testing.T) {
 	for name, path := range poorPaths() {
-		_, forward := draw(t, paths.Independent{Proposal: frozen(path)}, 0, 20000)
-		_, reverse := draw(t, paths.Pullback{Proposal: frozen(path), Exact: target}, 0, 20001)
+		_, forward := draw(t, paths.Independent(frozen(path)), 0, 20000)
+		_, reverse := draw(t, paths.Pullback(frozen(path), target), 0, 20001)
 		for low := -1.5; low < 1; low += 0.5 {
 			share := func(work []float64, tilt float64) stats.Value {
 				terms := make([]float64, len(work))
@@ -193,7 +194,7 @@ func TestCrooksRelation(t *testing.T) {
 }
 
 func TestHMCTunesItselfAndKeepsItsTarget(t *testing.T) {
-	x, records := draw(t, paths.NewHMC(target, blend.From, target, 400), 400, 20000)
+	x, records := draw(t, paths.HMC(target, blend.From, target, 400), 400, 20000)
 	testkit.Within(t, "x", stats.Mean(x, nil, 80), centre, 0.005)
 	factors := records[paths.DeltaH]
 	for i, dH := range factors {
@@ -208,7 +209,7 @@ func TestHMCTunesItselfAndKeepsItsTarget(t *testing.T) {
 // hole has no finite energy beyond the centre.
 type hole struct{ shifted }
 
-func (h hole) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (h hole) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	h.shifted.Energy(t, x, energy, force)
 	for l, v := range x[0] {
 		if v > centre && energy != nil {
@@ -220,7 +221,7 @@ func (h hole) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force 
 func TestChainsRejectPathsWithoutAFiniteWork(t *testing.T) {
 	path := leapfrogPath(new(kernels.Row), new(kernels.Row))
 	path.Target = hole{target}
-	for _, chain := range []paths.Sampler{paths.IMH{Proposal: frozen(path)}, paths.RoundTrip{Proposal: frozen(path)}} {
+	for _, chain := range []paths.Sampler{paths.IMH(frozen(path)), paths.RoundTrip(frozen(path))} {
 		x, _ := draw(t, chain, 100, 10000)
 		testkit.Within(t, fmt.Sprintf("%T", chain), stats.Mean(x, nil, 80), centre-width*math.Sqrt(2/math.Pi), 0.01)
 	}
@@ -229,23 +230,23 @@ func TestChainsRejectPathsWithoutAFiniteWork(t *testing.T) {
 func TestCheckForceSeesAWrongForce(t *testing.T) {
 	tile := testkit.Tile(t, 1)
 	x := tile.Normal(1).Value
-	if right, wrong := paths.CheckForce(tile, target, x), paths.CheckForce(tile, stiff{target}, x); right != nil || wrong == nil {
+	if right, wrong := phase.CheckForce(tile, target, x), phase.CheckForce(tile, stiff{target}, x); right != nil || wrong == nil {
 		t.Errorf("mismatches %v and %v", right, wrong)
 	}
 }
 
 type stiff struct{ shifted }
 
-func (s stiff) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s stiff) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	s.shifted.Energy(t, x, energy, force)
 	t.Kernels.Scale(force, 1.01, force)
 }
 
 // Annealing from a wide Gaussian to a narrow one. Both are normalised, so the mean of exp(-W) is 1.
 func ExampleAnneal() {
-	bridge := &paths.Blend{Target: &paths.Isotropic{Flat: 4, Width: 0.5}, From: &paths.Isotropic{Flat: 4, Width: 1}}
-	path := paths.Anneal(bridge.Schedule(50, 3, 0.3))
-	proposal, tiles := path.Freeze(path.Layout.Initial()), paths.NewTiles(kernels.Best(), 1)
+	bridge := &moves.Blend{Target: &moves.Isotropic{Flat: 4, Width: 0.5}, From: &moves.Isotropic{Flat: 4, Width: 1}}
+	path := moves.Anneal(bridge.Schedule(50, 3, 0.3))
+	proposal, tiles := path.Freeze(path.Layout.Initial()), phase.NewTiles(kernels.Best(), 1)
 	const count = 500
 	var sum float64
 	err := sched.New(1).Run(context.Background(), func(w *sched.Worker) error {

@@ -3,32 +3,33 @@ package paths
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
 // RoundTrip is the shared-bridge chain: from x it draws a reverse path to u, and from u a forward path to y, and
 // accepts y with the probability min(1, exp(-W(u to y) + W(u to x))).
-type RoundTrip struct {
+func RoundTrip(p *Proposal) Sampler {
+	return roundTrip{p}
+}
+
+type roundTrip struct {
 	*Proposal
 }
 
-// StateRows implements [Sampler]. The state is a configuration and its energy.
-func (s RoundTrip) StateRows() int { return s.Target.Rows() + 1 }
+// The state is a configuration and its energy.
+func (s roundTrip) StateRows() int { return s.Target.Rows() + 1 }
 
-// Records implements [Sampler].
-func (RoundTrip) Records() []string { return []string{Accepted, Work, ReverseWork} }
+func (roundTrip) Records() []string { return []string{Accepted, Work, ReverseWork} }
 
-// Start implements [Sampler].
-func (s RoundTrip) Start(t *Tile, state []kernels.Row) {
-	imh := IMH(s)
-	first := t.Arena.Zeros(imh.StateRows())
-	imh.Start(t, first)
+func (s roundTrip) Start(t *phase.Tile, state []kernels.Row) {
+	first := t.Arena.Zeros(imh(s).StateRows())
+	imh(s).Start(t, first)
 	copy(state, first)
 }
 
-// Step implements [Sampler].
-func (s RoundTrip) Step(t *Tile, state []kernels.Row, _ int, records []kernels.Row) (Sample, bool) {
+func (s roundTrip) Step(t *phase.Tile, state []kernels.Row, _ int, records []kernels.Row) (phase.Sample, bool) {
 	current := sampleIn(s.Target, state)
 	s.Reverse(t, current)
 	records[2] = t.Work.Value[0]

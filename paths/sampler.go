@@ -1,9 +1,7 @@
 package paths
 
 import (
-	"math"
-
-	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -22,76 +20,63 @@ type Sampler interface {
 	// Records names the rows that Step reports.
 	Records() []string
 	// Start fills a state of zeros.
-	Start(t *Tile, state []kernels.Row)
+	Start(t *phase.Tile, state []kernels.Row)
 	// Step makes the transition with the given number, and returns the configurations that it ends on. If the run
 	// is stopped meanwhile, it may return false, and has then left the state as it was.
-	Step(t *Tile, state []kernels.Row, step int, records []kernels.Row) (Sample, bool)
-}
-
-// logRatio is the log of the acceptance ratio of both Metropolis corrections: -W(proposed) + W(current). A path
-// without a finite work is never accepted.
-func logRatio(current, proposed float64) float64 {
-	if !stats.Finite(proposed) {
-		return math.NaN()
-	}
-	return current - proposed
+	Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool)
 }
 
 // sampleIn views a state that starts with a configuration and its energy.
-func sampleIn(s Space, state []kernels.Row) Sample {
-	return Sample{state[:s.Rows()], &state[s.Rows()]}
+func sampleIn(s phase.Space, state []kernels.Row) phase.Sample {
+	return phase.Sample{X: state[:s.Rows()], Energy: &state[s.Rows()]}
 }
 
 // accept makes the Metropolis decision between two works, and copies the lanes of next that pass to current.
-func accept(t *Tile, current, next Sample, currentWork, nextWork, accepted *kernels.Row) {
-	var ratio kernels.Row
-	for l := range ratio {
-		ratio[l] = logRatio(currentWork[l], nextWork[l])
-	}
-	t.metropolis(accepted, &ratio)
+func accept(t *phase.Tile, current, next phase.Sample, currentWork, nextWork, accepted *kernels.Row) {
+	t.Metropolis(accepted, &kernels.Row{}, currentWork, nextWork)
 	t.Kernels.Select(current.X, accepted, next.X)
 	t.Kernels.Select(current.Energy.One(), accepted, next.Energy.One())
 }
 
 // Independent draws independent forward paths, for path-SNIS to weight by exp(-W).
-type Independent struct {
+func Independent(p *Proposal) Sampler {
+	return independent{p}
+}
+
+type independent struct {
 	*Proposal
 }
 
-// StateRows implements [Sampler].
-func (Independent) StateRows() int { return 0 }
+func (independent) StateRows() int { return 0 }
 
-// Records implements [Sampler].
-func (Independent) Records() []string { return []string{Work} }
+func (independent) Records() []string { return []string{Work} }
 
-// Start implements [Sampler].
-func (Independent) Start(*Tile, []kernels.Row) {}
+func (independent) Start(*phase.Tile, []kernels.Row) {}
 
-// Step implements [Sampler].
-func (s Independent) Step(t *Tile, _ []kernels.Row, _ int, records []kernels.Row) (Sample, bool) {
+func (s independent) Step(t *phase.Tile, _ []kernels.Row, _ int, records []kernels.Row) (phase.Sample, bool) {
 	end := s.Forward(t)
 	records[0] = t.Work.Value[0]
 	return end, !t.Stopped()
 }
 
 // Pullback draws reverse paths from independent draws of the target, for targets that have an exact sampler.
-type Pullback struct {
-	*Proposal
-	Exact Source
+func Pullback(p *Proposal, exact phase.Source) Sampler {
+	return pullback{p, exact}
 }
 
-// StateRows implements [Sampler].
-func (Pullback) StateRows() int { return 0 }
+type pullback struct {
+	*Proposal
+	Exact phase.Source
+}
 
-// Records implements [Sampler].
-func (Pullback) Records() []string { return []string{ReverseWork} }
+func (pullback) StateRows() int { return 0 }
 
-// Start implements [Sampler].
-func (Pullback) Start(*Tile, []kernels.Row) {}
+func (pullback) Records() []string { return []string{ReverseWork} }
 
-// Step implements [Sampler].
-func (s Pullback) Step(t *Tile, _ []kernels.Row, _ int, records []kernels.Row) (Sample, bool) {
-	end := Sample{t.Arena.Rows(s.Target.Rows()), t.Arena.Row()}
+func (pullback) Start(*phase.Tile, []kernels.Row) {}
+
+func (s pullback) Step(t *phase.Tile, _ []kernels.Row, _ int, records []kernels.Row) (phase.Sample, bool) {
+	end := phase.Sample{X: t.Arena.Rows(s.Target.Rows()), Energy: t.Arena.Row()}
 	s.Exact.Draw(t, end.X)
 	s.Target.Energy(t, end.X, end.Energy, nil)
 	s.Reverse(t, end)

@@ -3,6 +3,7 @@ package paths
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -11,7 +12,7 @@ import (
 // per force. The third sets the step size again, for that length.
 type tuning struct {
 	rows    []kernels.Row // the settings; then for each column its last value, two sums, and a sum for each rung
-	columns []Column
+	columns []phase.Column
 	burnIn  int
 	rungs   int // of the ladder 1, 2, 4 ...
 }
@@ -49,7 +50,7 @@ func (u tuning) trajectory(transition int) (step, steps float64) {
 	return kernels.Exp(*u.logStep()), steps
 }
 
-func (u tuning) learn(t *Tile, observer Observer, transition int, s Sample, acceptance float64) {
+func (u tuning) learn(t *phase.Tile, observer phase.Observer, transition int, s phase.Sample, acceptance float64) {
 	measured := t.Arena.Rows(len(u.columns))
 	observer.Measure(t, s.X, s.Energy, measured)
 	first, end := u.ladder()

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -20,7 +21,7 @@ type descent struct {
 }
 
 // Descent returns a trainer that follows the gradient of the mean work plus a variance term, with Adam.
-func Descent(p *paths.Path, tiles *paths.Tiles, o Options) Trainer {
+func Descent(p *paths.Path, tiles *phase.Tiles, o Options) Trainer {
 	initial := p.Layout.Initial()
 	return &descent{newObjective(p, tiles, o), make([]float64, len(initial)), NewState(initial)}
 }

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -33,7 +34,7 @@ func Shares(batch, coefficients int) int {
 	return min(tilesOf(batch), max(4, (1<<22)/max(1, coefficients)))
 }
 
-func newObjective(p *paths.Path, tiles *paths.Tiles, o Options) *objective {
+func newObjective(p *paths.Path, tiles *phase.Tiles, o Options) *objective {
 	f := &objective{
 		batches:  batches{Options: o, tiles: tiles},
 		path:     p,

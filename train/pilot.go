@@ -5,20 +5,21 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
 type pilot struct {
 	batches
-	*paths.Annealing
+	*moves.Annealing
 }
 
 // Pilot returns a trainer that tunes an annealing path from surveys, each interval on its own share of the work. It
 // fits the rates of the transports by least squares, spaces the levels so that the shares vary equally, and sets each
 // step size from its acceptance. The last step's parameters are the ones to sample with.
-func Pilot(a *paths.Annealing, tiles *paths.Tiles, o Options) Trainer {
+func Pilot(a *moves.Annealing, tiles *phase.Tiles, o Options) Trainer {
 	return &pilot{batches{Options: o, tiles: tiles}, a}
 }
 
@@ -31,7 +32,7 @@ func (p *pilot) Advance(w *sched.Worker, s *State) error {
 	proposal, found, work := p.Freeze(s.Params), make([]kernels.Row, tiles*size), make([]kernels.Row, tiles)
 	err := p.each(w, tiles, func(w *sched.Worker, i int) {
 		t := p.tiles.On(w, p.stream(batchStreams, step, i))
-		p.Survey(t, proposal, func(interval int, f *paths.Finding) {
+		p.Survey(t, proposal, func(interval int, f *moves.Finding) {
 			rows := found[i*size+interval*p.width():]
 			rows[0], rows[1] = f.Excess, f.Work
 			copy(rows[2:], f.Slopes)

@@ -7,9 +7,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
@@ -68,7 +68,7 @@ const (
 // batches runs tiles of paths on the workers, and adds up the time that they take.
 type batches struct {
 	Options
-	tiles *paths.Tiles
+	tiles *phase.Tiles
 	start time.Time
 	extra time.Duration
 }

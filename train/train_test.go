@@ -10,6 +10,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -17,7 +18,7 @@ import (
 )
 
 // widthPath has one parameter: the log of its base's width.
-func widthPath(target paths.Target) *paths.Path {
+func widthPath(target phase.Target) *paths.Path {
 	layout, n := &autodiff.Layout{}, target.Rows()
 	return &paths.Path{Target: target, Layout: layout, Base: &moves.DiagonalBase{Rows: n, Widths: layout.Widths(n, autodiff.Constant(1), layout.Curve(autodiff.Shared(n)))}}
 }
@@ -25,12 +26,12 @@ func widthPath(target paths.Target) *paths.Path {
 // slope is the field b x, with a learned b.
 type slope struct{ b autodiff.Param }
 
-func (f slope) Add(t *paths.Tile, y autodiff.Var, h float64) { t.AddFilter(y, h, f.b, t.X) }
+func (f slope) Add(t *phase.Tile, y autodiff.Var, h float64) { t.AddFilter(y, h, f.b, t.X) }
 
 // tilted is a standard Gaussian times exp(x).
-type tilted struct{ paths.Isotropic }
+type tilted struct{ moves.Isotropic }
 
-func (g *tilted) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (g *tilted) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	g.Isotropic.Energy(t, x, energy, force)
 	t.Kernels.Poly(force, &kernels.Quartic{1, 1}, force)
 	if energy != nil {
@@ -39,9 +40,9 @@ func (g *tilted) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, for
 }
 
 var (
-	narrow  = &paths.Isotropic{Flat: 3, Width: 0.5}
+	narrow  = &moves.Isotropic{Flat: 3, Width: 0.5}
 	options = Options{Steps: 200, Batch: 61, Validation: 256, Rate: 0.05, FinalRate: 1e-3, Variance: 0.1, Clip: 5, Key: 1}
-	tiles   = func() *paths.Tiles { return paths.NewTiles(kernels.Best(), 3) }
+	tiles   = func() *phase.Tiles { return phase.NewTiles(kernels.Best(), 3) }
 )
 
 func on(t *testing.T, task func(w *sched.Worker) error) {
@@ -85,7 +86,7 @@ func TestGradientOfTheObjective(t *testing.T) {
 // The best flip of a symmetric law towards exp(x) has the logit -2x. Only the score function can find it.
 func TestFlipsLearnThroughTheirScore(t *testing.T) {
 	for held, near := range map[bool]bool{false: true, true: false} {
-		p := widthPath(&tilted{paths.Isotropic{Flat: 1, Width: 1}})
+		p := widthPath(&tilted{moves.Isotropic{Flat: 1, Width: 1}})
 		p.Moves = []paths.Move{&moves.Flip{
 			ForwardLogit: slope{p.Layout.Direct([]float64{0})}, ReverseLogit: slope{p.Layout.Filter(1, autodiff.Filter{})},
 			Rows: 1, Choices: 1, Held: held,
@@ -99,9 +100,9 @@ func TestFlipsLearnThroughTheirScore(t *testing.T) {
 }
 
 // broken has no finite energy far out, where the first proposals sometimes reach.
-type broken struct{ paths.Target }
+type broken struct{ phase.Target }
 
-func (b broken) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (b broken) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	b.Target.Energy(t, x, energy, force)
 	for l, v := range x[0] {
 		if v > 2 && energy != nil {
@@ -153,7 +154,7 @@ func TestScheduleAndClipping(t *testing.T) {
 // Between Gaussians, equal thermodynamic lengths are equal ratios of the stiffness.
 func TestPilotFindsTheGeometricSchedule(t *testing.T) {
 	const stages, stiffness = 199, 100
-	a := paths.Anneal((&paths.Blend{Target: &paths.Isotropic{Flat: 8, Width: 0.1}, From: &paths.Isotropic{Flat: 8, Width: 1}}).Schedule(stages, 3, 0.05))
+	a := moves.Anneal((&moves.Blend{Target: &moves.Isotropic{Flat: 8, Width: 0.1}, From: &moves.Isotropic{Flat: 8, Width: 1}}).Schedule(stages, 3, 0.05))
 	o := Options{Steps: 20, Batch: 128}
 	s := trained(t, Pilot(a, tiles(), o), NewState(a.Layout.Initial()), o.Steps)
 	if middle := 1 + (stiffness-1)*s.Best[stages/2]; math.Abs(middle-10) > 3 || s.Curve[o.Steps-1].WorkVariance > s.Curve[0].WorkVariance/3 {
@@ -163,9 +164,9 @@ func TestPilotFindsTheGeometricSchedule(t *testing.T) {
 
 // Training finds the width of a Gaussian target.
 func ExampleDescent() {
-	path := widthPath(&paths.Isotropic{Flat: 3, Width: 0.5})
+	path := widthPath(&moves.Isotropic{Flat: 3, Width: 0.5})
 	o := Options{Steps: 200, Batch: 64, Validation: 256, Rate: 0.05, FinalRate: 1e-3, Clip: 5}
-	trainer, state := Descent(path, paths.NewTiles(kernels.Best(), 2), o), NewState(path.Layout.Initial())
+	trainer, state := Descent(path, phase.NewTiles(kernels.Best(), 2), o), NewState(path.Layout.Initial())
 	err := sched.New(2).Run(context.Background(), func(w *sched.Worker) (err error) {
 		for err == nil && len(state.Curve) < o.Steps {
 			err = trainer.Advance(w, state)

@@ -85,3 +85,19 @@ func TestReportRefusesWhatIsNotAFinishedRun(t *testing.T) {
 	_, log = command(t, exitFailed, "report", dir)
 	contains(t, log, "plots.json: changed or damaged")
 }
+
+func TestTheManualsPythonReadsARun(t *testing.T) {
+	if !strings.Contains(os.Getenv("NHMC_TEST_WITH"), "numpy") {
+		t.Skip("NHMC_TEST_WITH does not name numpy")
+	}
+	_, script, _ := strings.Cut(read(t, "../../docs", "results.md"), "```python\n")
+	script, _, _ = strings.Cut(script, "```")
+	t.Chdir(t.TempDir())
+	command(t, exitDone, jobArgs("run", "phi4-8", quick)...) // it keeps all its paths
+
+	// The script prints the table's estimate, and the one from the weighted configurations.
+	out, err := exec.CommandContext(t.Context(), "/usr/bin/python3", "-c", script).CombinedOutput()
+	if values := strings.Fields(string(out)); err != nil || len(values) != 2 || values[0][:10] != values[1][:10] {
+		t.Errorf("%v: %s", err, out)
+	}
+}

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
 )
 
@@ -26,7 +26,7 @@ func annealing(name string, particles int, depth float64, transported bool) syst
 			},
 			Build: func(_ int, opened *system.System) system.Design {
 				s := opened.Target.(*target)
-				schedule := paths.Schedule{Target: s, Base: base{s}, Bridge: s, Relaxer: &paths.Hamiltonian{Bridge: s, Steps: substeps}, Stages: stages, Step: 0.05}
+				schedule := moves.Schedule{Target: s, Base: base{s}, Bridge: s, Relaxer: &moves.Hamiltonian{Bridge: s, Steps: substeps}, Stages: stages, Step: 0.05}
 				if transported {
 					schedule.Flow = flow{s}
 				}

@@ -1,8 +1,8 @@
 package cluster
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // flow swells the cluster, and then moves it along a learned pair field v.
@@ -27,7 +27,7 @@ func bernstein(h float64, w *[5]float64) kernels.Quartic {
 
 func (flow) Rates(float64) []float64 { return make([]float64, rateCount) }
 
-func (f flow) Carry(t *paths.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
+func (f flow) Carry(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
 	z := t.Normal(f.Rows()).Value
 	if slopes != nil {
 		f.addSlopes(t, slopes, from, to, rates, z)
@@ -36,7 +36,7 @@ func (f flow) Carry(t *paths.Tile, from, to float64, rates []float64, inverse bo
 }
 
 // move overwrites z.
-func (f flow) move(t *paths.Tile, x, z []kernels.Row, step float64, rates []float64, inverse bool, h float64, work *kernels.Row) {
+func (f flow) move(t *phase.Tile, x, z []kernels.Row, step float64, rates []float64, inverse bool, h float64, work *kernels.Row) {
 	k, y := t.Kernels, z
 	if t.Forces += 2; inverse {
 		step = -step
@@ -65,7 +65,7 @@ func (f flow) move(t *paths.Tile, x, z []kernels.Row, step float64, rates []floa
 }
 
 // addSlopes takes differences of the work, with the same twin.
-func (f flow) addSlopes(t *paths.Tile, slopes []kernels.Row, from, to float64, rates []float64, z []kernels.Row) {
+func (f flow) addSlopes(t *phase.Tile, slopes []kernels.Row, from, to float64, rates []float64, z []kernels.Row) {
 	const nudge = 1e-4
 	work := func(rates []float64) (sum kernels.Row) {
 		defer t.Arena.Release(t.Arena.Mark())

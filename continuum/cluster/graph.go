@@ -2,8 +2,8 @@ package cluster
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // graph has the operations between particles and their pairs that a tape can run backwards.
@@ -38,7 +38,7 @@ func (g *graph) ends(rows int) (toPairs, toParticles [2]autodiff.Routing) {
 }
 
 // separations returns each pair's displacement and its square.
-func (g *graph) separations(t *paths.Tile) (displacements, squares autodiff.Var) {
+func (g *graph) separations(t *phase.Tile) (displacements, squares autodiff.Var) {
 	displacements = t.Zeros(3 * len(g.pairs))
 	g.toPairs[1].Add(&t.Tape, displacements, t.X)
 	t.Scale(displacements, -1, displacements)
@@ -47,7 +47,7 @@ func (g *graph) separations(t *paths.Tile) (displacements, squares autodiff.Var)
 }
 
 // dots returns the scalar product of each vector of a with that of b.
-func dots(t *paths.Tile, a, b autodiff.Var) autodiff.Var {
+func dots(t *phase.Tile, a, b autodiff.Var) autodiff.Var {
 	products, sums := t.New(a.Len()), t.Zeros(a.Len()/3)
 	t.Mul(products, a, b)
 	for axis := range 3 {
@@ -57,14 +57,14 @@ func dots(t *paths.Tile, a, b autodiff.Var) autodiff.Var {
 }
 
 // times returns each vector times a factor, of which there is one in every step rows.
-func times(t *paths.Tile, factors autodiff.Var, step int, vectors autodiff.Var) autodiff.Var {
+func times(t *phase.Tile, factors autodiff.Var, step int, vectors autodiff.Var) autodiff.Var {
 	y := spread(t, factors, step, vectors.Len()/3)
 	t.Mul(y, y, vectors)
 	return y
 }
 
 // spread repeats each of n numbers, which lie step rows apart, for three axes.
-func spread(t *paths.Tile, numbers autodiff.Var, step, n int) autodiff.Var {
+func spread(t *phase.Tile, numbers autodiff.Var, step, n int) autodiff.Var {
 	y := t.Zeros(3 * n)
 	for axis := range 3 {
 		t.AddStrided(y.Slice(axis, 3*n), 3, numbers, step, n)
@@ -73,7 +73,7 @@ func spread(t *paths.Tile, numbers autodiff.Var, step, n int) autodiff.Var {
 }
 
 // push adds a vector on each pair to its first particle, and takes it from its second.
-func (g *graph) push(t *paths.Tile, y, vectors autodiff.Var) {
+func (g *graph) push(t *phase.Tile, y, vectors autodiff.Var) {
 	g.toParticles[0].Add(&t.Tape, y, vectors)
 	t.Scale(vectors, -1, vectors)
 	g.toParticles[1].Add(&t.Tape, y, vectors)
@@ -81,7 +81,7 @@ func (g *graph) push(t *paths.Tile, y, vectors autodiff.Var) {
 
 // force is the target's at level 1, with the paper's floor under r^2. Below that the pairs are weaker, and the trap is
 // nearer to the base's.
-func (g *graph) force(t *paths.Tile, level float64, displacements, squares autodiff.Var) autodiff.Var {
+func (g *graph) force(t *phase.Tile, level float64, displacements, squares autodiff.Var) autodiff.Var {
 	t.Forces++
 	depth := g.depth * level * level * level * level
 	inverse, factor, force := t.New(squares.Len()), t.New(squares.Len()), t.New(g.Rows())

@@ -3,8 +3,8 @@ package cluster
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 const (
@@ -54,7 +54,7 @@ func newNetwork(b *nn.Builder, g *graph, width, depth int) *network {
 }
 
 // radial returns Gaussians of each pair's distance, at evenly spaced centres.
-func (n *network) radial(t *paths.Tile, squares autodiff.Var) autodiff.Var {
+func (n *network) radial(t *phase.Tile, squares autodiff.Var) autodiff.Var {
 	distances, basis := t.New(squares.Len()), t.Zeros(radialCount*squares.Len())
 	t.Power(distances, squares, 0.5)
 	t.Scale(distances, radialCount/radialReach, distances)
@@ -66,7 +66,7 @@ func (n *network) radial(t *paths.Tile, squares autodiff.Var) autodiff.Var {
 }
 
 // inputs returns the squashed forces, and the scalar products of each particle's force and position.
-func (n *network) inputs(t *paths.Tile, force autodiff.Var) (squashed, scalars autodiff.Var) {
+func (n *network) inputs(t *phase.Tile, force autodiff.Var) (squashed, scalars autodiff.Var) {
 	size := dots(t, force, force)
 	t.Poly(size, &kernels.Quartic{forceScale * forceScale, 1}, size)
 	t.Power(size, size, -0.5)
@@ -99,7 +99,7 @@ type timed struct {
 	time nn.Embedding
 }
 
-func (n *timed) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+func (n *timed) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	mean, logWidth = t.Zeros(n.Rows()), t.Zeros(n.Rows())
 	defer t.Release(t.Arena.Mark())
 	tape, time := &t.Tape, n.time

@@ -5,6 +5,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -54,7 +55,7 @@ type kick struct {
 	level float64
 }
 
-func (k *kick) Add(t *paths.Tile, p autodiff.Var, h float64) {
+func (k *kick) Add(t *phase.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
 	displacements, squares := k.separations(t)
 	t.AddFilter(p, h, k.step, k.force(t, k.level, displacements, squares))
@@ -66,7 +67,7 @@ type drift struct {
 	step autodiff.Param
 }
 
-func (d *drift) Drift(t *paths.Tile, p autodiff.Var) {
+func (d *drift) Drift(t *phase.Tile, p autodiff.Var) {
 	defer t.Release(t.Arena.Mark())
 	velocity := t.New(p.Len())
 	if t.Kernels.Centre(velocity.Value, 1, p.Value); t.Recording() {

@@ -7,10 +7,10 @@ import (
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/internal/figure"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // reference is a user's set of equilibrium configurations. It may be empty.
@@ -35,7 +35,7 @@ func (r *reference) count() int            { return len(r.frames) / r.Rows() }
 func (r *reference) frame(i int) []float64 { return r.frames[i*r.Rows():][:r.Rows()] }
 
 // prepare evaluates the frames, and compares their even half with their odd half.
-func (r *reference) prepare(t *paths.Tile) {
+func (r *reference) prepare(t *phase.Tile) {
 	r.once.Do(func() {
 		x, force := t.Arena.Rows(r.Rows()), t.Arena.Rows(r.Rows())
 		for first := 0; first < r.count(); first += kernels.Lanes {
@@ -63,7 +63,7 @@ func (r *reference) every(step, first int) (s set) {
 	return s
 }
 
-func (r *reference) review(t *paths.Tile) []string {
+func (r *reference) review(t *phase.Tile) []string {
 	r.prepare(t)
 	if v := stats.Mean(r.virials, nil, 20); !(math.Abs(v.Value-r.freedoms()) < 5*v.Error) {
 		return []string{fmt.Sprintf("the reference fails the virial check: the mean of x . grad E is %.4g +- %.2g, and must be %v. "+
@@ -114,12 +114,12 @@ func (r *reference) pairDistances(k system.Kept) (distances, weights []float64, 
 }
 
 // columns has only the energies, which are all that is plotted.
-func (r *reference) columns(t *paths.Tile) [][]float64 {
+func (r *reference) columns(t *phase.Tile) [][]float64 {
 	r.prepare(t)
 	return [][]float64{r.energies}
 }
 
-func (r *reference) plots(t *paths.Tile, measured []system.Measured) []figure.Plot {
+func (r *reference) plots(t *phase.Tile, measured []system.Measured) []figure.Plot {
 	var samples []figure.Sample
 	add := func(name string, k system.Kept) {
 		if distances, weights, used := r.pairDistances(k); used > 0 {

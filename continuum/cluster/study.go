@@ -12,8 +12,8 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 const mostParticles = 2000
@@ -55,4 +55,4 @@ func open(s *target, frames []float64) *system.System {
 	return opened
 }
 
-var columns = []paths.Column{{Name: "energy", Unit: "kT"}, {Name: "gyration2", Unit: "r_min²"}}
+var columns = []phase.Column{{Name: "energy", Unit: "kT"}, {Name: "gyration2", Unit: "r_min²"}}

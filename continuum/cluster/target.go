@@ -3,14 +3,15 @@ package cluster
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // target is the cluster's energy, and a bridge to it from a Gaussian. Along the bridge the pairs come on with the square
 // of the level, their core hardens, and the trap weakens. No energy depends on the centre of mass, which Mend removes.
 type target struct {
-	paths.Flat
+	phase.Flat
 	depth, trap              float64 // over the temperature
 	baseTrap, baseNormaliser float64
 }
@@ -21,7 +22,7 @@ const (
 )
 
 func newTarget(particles int, epsilon, temperature float64) *target {
-	s, width := &target{Flat: paths.Flat(3 * particles), depth: 2 * epsilon / temperature, trap: 1 / temperature}, baseWidth*math.Cbrt(float64(particles)/13)
+	s, width := &target{Flat: phase.Flat(3 * particles), depth: 2 * epsilon / temperature, trap: 1 / temperature}, baseWidth*math.Cbrt(float64(particles)/13)
 	s.baseTrap, s.baseNormaliser = 1/(width*width), s.freedoms()*math.Log(2*math.Pi*width*width)/2
 	return s
 }
@@ -33,15 +34,15 @@ func (s *target) freedoms() float64 { return float64(s.Rows() - 3) }
 
 func (s *target) trapAt(level float64) float64 { return (1-level)*s.baseTrap + level*s.trap }
 
-func (s *target) Mend(t *paths.Tile, x []kernels.Row) {
+func (s *target) Mend(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Centre(x, 1, x)
 }
 
-func (s *target) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s *target) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	s.EnergyAt(t, 1, x, energy, force)
 }
 
-func (s *target) EnergyAt(t *paths.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s *target) EnergyAt(t *phase.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	if force == nil {
 		defer t.Arena.Release(t.Arena.Mark())
 		force = t.Arena.Rows(len(x))
@@ -58,9 +59,9 @@ func (s *target) EnergyAt(t *paths.Tile, level float64, x []kernels.Row, energy 
 	}
 }
 
-func (*target) Columns() []paths.Column { return columns }
+func (*target) Columns() []phase.Column { return columns }
 
-func (s *target) Measure(t *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+func (s *target) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	out[0], out[1] = *energy, kernels.Row{}
 	centred := t.Arena.Rows(len(x))
@@ -69,7 +70,7 @@ func (s *target) Measure(t *paths.Tile, x []kernels.Row, energy *kernels.Row, ou
 }
 
 // Draw starts a chain near a cubic grid. From overlapping particles it could accept no step.
-func (s *target) Draw(t *paths.Tile, x []kernels.Row) {
+func (s *target) Draw(t *phase.Tile, x []kernels.Row) {
 	side := 1
 	for side*side*side < s.particles() {
 		side++
@@ -86,9 +87,9 @@ func (s *target) Draw(t *paths.Tile, x []kernels.Row) {
 // base is the bridge at level 0, a normalised Gaussian.
 type base struct{ *target }
 
-func (b base) Draw(t *paths.Tile) {
+func (b base) Draw(t *phase.Tile) {
 	t.Kernels.Normal(t.X.Value, &t.Random)
 	t.Kernels.Centre(t.X.Value, 1/math.Sqrt(b.baseTrap), t.X.Value)
 }
 
-func (b base) AddLogDensity(t *paths.Tile) { paths.AddBridgeStart(t, b.target) }
+func (b base) AddLogDensity(t *phase.Tile) { moves.AddBridgeStart(t, b.target) }

@@ -6,6 +6,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -35,7 +36,7 @@ func endpoint(dim int, rotation float64) system.Family {
 				p := &paths.Path{Target: s.Target, Base: base, Layout: layout}
 				if rotation > 0 {
 					p.At = func(u float64) *paths.Path {
-						return &paths.Path{Target: (&target{paths.Flat(dim)}).rotate(u * rotation), Base: base, Layout: layout}
+						return &paths.Path{Target: (&target{phase.Flat(dim)}).rotate(u * rotation), Base: base, Layout: layout}
 					}
 				}
 				return system.Learned(p)
@@ -55,14 +56,14 @@ type affine struct {
 	shift  autodiff.Param
 }
 
-func (a *affine) Draw(t *paths.Tile) {
+func (a *affine) Draw(t *phase.Tile) {
 	y := a.draw(t)
 	interleaver.Apply(&t.Tape, y, false)
 	a.matrix.Matrix.Apply(&t.Tape, t.X, y)
 	t.AddParam(t.X, 1, a.shift)
 }
 
-func (a *affine) AddLogDensity(t *paths.Tile) {
+func (a *affine) AddLogDensity(t *phase.Tile) {
 	centred, y := t.New(t.X.Len()), t.New(t.X.Len())
 	t.Scale(centred, 1, t.X)
 	t.AddParam(centred, -1, a.shift)
@@ -100,14 +101,14 @@ func newMixture(l *autodiff.Layout, dim int) *mixture {
 
 const guardShare = 0.01
 
-func (m *mixture) rows(t *paths.Tile, p autodiff.Param) autodiff.Var {
+func (m *mixture) rows(t *phase.Tile, p autodiff.Param) autodiff.Var {
 	v := t.Zeros(m.wells)
 	t.AddParam(v, 1, p)
 	return v
 }
 
 // logShares returns the log of each component's share.
-func (m *mixture) logShares(t *paths.Tile) autodiff.Var {
+func (m *mixture) logShares(t *phase.Tile) autodiff.Var {
 	shares := t.Zeros(len(m.components) * m.wells)
 	for i, c := range m.components {
 		t.AddParam(shares.Slice(i*m.wells, (i+1)*m.wells), 1, c.logit)
@@ -122,7 +123,7 @@ func (m *mixture) logShares(t *paths.Tile) autodiff.Var {
 	return shares
 }
 
-func (m *mixture) logSum(t *paths.Tile, terms autodiff.Var) autodiff.Var {
+func (m *mixture) logSum(t *phase.Tile, terms autodiff.Var) autodiff.Var {
 	total := t.New(m.wells)
 	t.Scale(total, 1, terms.Slice(0, m.wells))
 	for i := m.wells; i < terms.Len(); i += m.wells {
@@ -131,7 +132,7 @@ func (m *mixture) logSum(t *paths.Tile, terms autodiff.Var) autodiff.Var {
 	return total
 }
 
-func (m *mixture) draw(t *paths.Tile) autodiff.Var {
+func (m *mixture) draw(t *phase.Tile) autodiff.Var {
 	y, z, left, shares := t.Normal(2*m.wells), t.Normal(m.wells), kernels.Flat(t.Uniform(m.wells)), m.logShares(t)
 	clear(y.Value[:m.wells])
 	for i, c := range m.components {
@@ -154,7 +155,7 @@ func (m *mixture) draw(t *paths.Tile) autodiff.Var {
 	return y
 }
 
-func (m *mixture) addLogDensity(t *paths.Tile, y autodiff.Var) {
+func (m *mixture) addLogDensity(t *phase.Tile, y autodiff.Var) {
 	terms, standard := m.logShares(t), &kernels.Quartic{0: -math.Log(2*math.Pi) / 2, 2: -0.5}
 	for i, c := range m.components {
 		term, inverse, z := terms.Slice(i*m.wells, (i+1)*m.wells), m.rows(t, c.logWidth), m.rows(t, c.mean)

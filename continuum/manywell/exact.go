@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // well holds the exact values of one double-well coordinate.
@@ -32,7 +32,7 @@ func solveWell() well {
 // so a Gaussian on each side is an envelope.
 type exactSampler struct{}
 
-func (exactSampler) Draw(t *paths.Tile, x []kernels.Row) {
+func (exactSampler) Draw(t *phase.Tile, x []kernels.Row) {
 	root := math.Sqrt(3)
 	positive := 1 / (1 + kernels.Exp(-root))
 	t.Kernels.Normal(x, &t.Random)
@@ -54,8 +54,8 @@ func (exactSampler) Draw(t *paths.Tile, x []kernels.Row) {
 }
 
 // exactColumns measures 50000 exact samples, once.
-func (s *target) exactColumns() func(*paths.Tile) [][]float64 {
-	return system.Once(func(t *paths.Tile) [][]float64 {
+func (s *target) exactColumns() func(*phase.Tile) [][]float64 {
+	return system.Once(func(t *phase.Tile) [][]float64 {
 		t.Random = kernels.Stream{} // the same whoever asks first
 		return system.MeasureAll(t, s, s, 50000, func(x []kernels.Row, _ int) { exactSampler{}.Draw(t, x) })
 	})

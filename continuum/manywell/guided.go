@@ -7,6 +7,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -43,7 +44,7 @@ type builder struct {
 	wells int
 }
 
-func guidedPath(target paths.Target, stages, substeps int) *paths.Path {
+func guidedPath(target phase.Target, stages, substeps int) *paths.Path {
 	b := &builder{nn.Builder{Layout: &autodiff.Layout{}}, target.Rows() / 2}
 	p := &paths.Path{Target: target, Base: moves.StandardBase(b.Layout, 2*b.wells), Layout: b.Layout, Moves: []paths.Move{redraw{}}}
 	for i := range stages {
@@ -78,7 +79,7 @@ type blend struct {
 	linear, force autodiff.Param
 }
 
-func (f *blend) Add(t *paths.Tile, y autodiff.Var, h float64) {
+func (f *blend) Add(t *phase.Tile, y autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
 	t.Forces++
 	x, force := t.X.Slice(0, y.Len()), t.New(y.Len())
@@ -96,7 +97,7 @@ type wellNet struct {
 }
 
 // Moments gives an odd mean and an even width. The network sees a smooth |x|, and a smooth sign of x turns its mean.
-func (n *wellNet) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+func (n *wellNet) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	x, sign, size := t.X.Slice(0, n.wells), t.New(n.wells), t.New(n.wells)
 	t.Scale(sign, 4, x)
 	t.Logistic(sign, sign)
@@ -119,7 +120,7 @@ type linear struct {
 	constant, slope autodiff.Param
 }
 
-func (f *linear) Add(t *paths.Tile, y autodiff.Var, h float64) {
+func (f *linear) Add(t *phase.Tile, y autodiff.Var, h float64) {
 	t.AddParam(y, h, f.constant)
 	t.AddFilter(y, h, f.slope, t.X.Slice(0, y.Len()))
 }
@@ -127,10 +128,10 @@ func (f *linear) Add(t *paths.Tile, y autodiff.Var, h float64) {
 // redraw is a relax move that draws the Gaussian coordinates afresh. Without it, round trips would never change them.
 type redraw struct{}
 
-func (r redraw) Forward(t *paths.Tile) { r.relax(t, 1) }
-func (r redraw) Reverse(t *paths.Tile) { r.relax(t, -1) }
+func (r redraw) Forward(t *phase.Tile) { r.relax(t, 1) }
+func (r redraw) Reverse(t *phase.Tile) { r.relax(t, -1) }
 
-func (redraw) relax(t *paths.Tile, sign float64) {
+func (redraw) relax(t *phase.Tile, sign float64) {
 	y := t.X.Slice(t.X.Len()/2, t.X.Len())
 	t.AddSquares(t.Work, sign/2, y)
 	t.Scale(y, 1, t.Normal(y.Len()))

@@ -2,6 +2,8 @@ package manywell
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -10,11 +12,11 @@ import (
 var interleaver = autodiff.Rotation{Map: shuffle{}}
 
 // interleaving is the move from the one order to the other.
-func interleaving() paths.Move { return paths.Transport{Bijection: shuffle{}} }
+func interleaving() paths.Move { return moves.Transport{Bijection: shuffle{}} }
 
 type shuffle struct{}
 
-func (shuffle) Map(t *paths.Tile, inverse bool, _ float64) { interleaver.Apply(&t.Tape, t.X, inverse) }
+func (shuffle) Map(t *phase.Tile, inverse bool, _ float64) { interleaver.Apply(&t.Tape, t.X, inverse) }
 
 func (shuffle) Rotate(t *autodiff.Tape, x []kernels.Row, inverse bool) {
 	defer t.Arena.Release(t.Arena.Mark())

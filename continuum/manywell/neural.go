@@ -5,6 +5,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -53,7 +54,7 @@ type perceptron struct {
 	time nn.Embedding
 }
 
-func (m *perceptron) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+func (m *perceptron) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	t.Forces++
 	dim, out := t.X.Len(), m.net.Apply(&t.Tape, t.X, m.time)
 	return out.Slice(0, dim), out.Slice(dim, 2*dim)
@@ -64,7 +65,7 @@ type targetForce struct {
 	step autodiff.Param
 }
 
-func (f *targetForce) Add(t *paths.Tile, p autodiff.Var, h float64) {
+func (f *targetForce) Add(t *phase.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
 	t.Forces++
 	dim, force := p.Len(), t.New(p.Len())

@@ -4,8 +4,9 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // mostRotatedDim bounds the cost of the dense matrices.
@@ -35,24 +36,24 @@ func (s *target) rotate(amount float64) *rotated {
 	return &rotated{s, autodiff.MatrixExp(n, amount, a), autodiff.MatrixExp(n, -amount, a)}
 }
 
-func (r *rotated) turn(t *paths.Tile, y []kernels.Row, matrix []float64, x []kernels.Row) []kernels.Row {
-	t.Kernels.MatMul(y, matrix, x, kernels.Product{M: len(x), N: 1, K: len(x)})
+func (r *rotated) turn(t *phase.Tile, y []kernels.Row, matrix []float64, x []kernels.Row) []kernels.Row {
+	t.Kernels.MatMul(y, matrix, x, fused.Product{M: len(x), N: 1, K: len(x)})
 	return y
 }
 
-func (r *rotated) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (r *rotated) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	if r.target.Energy(t, r.turn(t, t.Arena.Rows(len(x)), r.into, x), energy, force); force != nil {
 		r.turn(t, force, r.back, t.Save(force))
 	}
 }
 
-func (r *rotated) Measure(t *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+func (r *rotated) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	r.target.Measure(t, r.turn(t, t.Arena.Rows(len(x)), r.into, x), energy, out)
 }
 
 // Draw is the exact sampler.
-func (r *rotated) Draw(t *paths.Tile, x []kernels.Row) {
+func (r *rotated) Draw(t *phase.Tile, x []kernels.Row) {
 	exactSampler{}.Draw(t, x)
 	r.turn(t, x, r.back, t.Save(x))
 }

@@ -12,11 +12,12 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/figure"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 var (
@@ -32,7 +33,7 @@ const (
 	mode
 )
 
-var columns = []paths.Column{
+var columns = []phase.Column{
 	x0: {Name: "x0"}, pPlus: {Name: "p_plus", Discrete: true}, energyColumn: {Name: "energy", Unit: "kT"}, mode: {Name: "mode", Discrete: true},
 }
 
@@ -46,7 +47,7 @@ func Read(t keys.Table) system.Study {
 		t.Fail("dim", fmt.Sprintf("must be even, not %d: each double well comes with a Gaussian coordinate", dim))
 	}
 	rotation := t.Float(keys.Optional("rotation", "turn the target by this much of a fixed rotation, so that it does not factorise"), 0, 0, 10)
-	s, anneal := &target{paths.Flat(dim)}, system.Anneal(dim, 32+32*dim, 3, 0.2)
+	s, anneal := &target{phase.Flat(dim)}, system.Anneal(dim, 32+32*dim, 3, 0.2)
 	study := system.Study{
 		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: len(columns), HasExactSampler: true,
 		Points:   []system.Point{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: s.open}},
@@ -68,7 +69,7 @@ func Read(t keys.Table) system.Study {
 }
 
 type target struct {
-	paths.Flat
+	phase.Flat
 }
 
 func (s *target) wells() int { return s.Rows() / 2 }
@@ -76,7 +77,7 @@ func (s *target) wells() int { return s.Rows() / 2 }
 func (s *target) open() *system.System {
 	one, wells := solveWell(), float64(s.wells())
 	opened := &system.System{
-		Target: s, Observer: s, Start: &paths.Isotropic{Flat: s.Flat, Width: 1},
+		Target: s, Observer: s, Start: &moves.Isotropic{Flat: s.Flat, Width: 1},
 		LogZ:  new(wells * (one.logZ + math.Log(2*math.Pi)/2)),
 		Exact: exactSampler{},
 		Observables: []estimate.Observable{
@@ -98,14 +99,14 @@ func (s *target) open() *system.System {
 		}
 		return figures
 	}
-	opened.Plots = func(t *paths.Tile, measured []system.Measured) []figure.Plot {
+	opened.Plots = func(t *phase.Tile, measured []system.Measured) []figure.Plot {
 		return []figure.Plot{opened.Histogram(t, measured, energyColumn), one.modePlot(measured, s.wells())}
 	}
 	return opened
 }
 
 // Energy evaluates the wells' polynomial on every row, and then mends the Gaussian ones.
-func (*target) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (*target) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	if force != nil {
 		t.Forces++
 		t.Kernels.Poly(force, &wellForce, x)
@@ -129,9 +130,9 @@ func (*target) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force
 	}
 }
 
-func (*target) Columns() []paths.Column { return columns }
+func (*target) Columns() []phase.Column { return columns }
 
-func (s *target) Measure(_ *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+func (s *target) Measure(_ *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	out[x0], out[energyColumn] = x[0], *energy
 	for l := range kernels.Lanes {
 		number := 0

@@ -4,9 +4,10 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
 )
 
@@ -37,7 +38,7 @@ func (m *molecule) annealing(name string, temperature float64, transported bool)
 			},
 			Build: func(int, *system.System) system.Design {
 				p := newPrior(m.between(from, temperature))
-				schedule := paths.Schedule{Target: p.target, Base: base{p}, Bridge: p.target, Relaxer: &paths.Hamiltonian{Bridge: p.target, Steps: substeps}, Stages: stages, Step: 0.2}
+				schedule := moves.Schedule{Target: p.target, Base: base{p}, Bridge: p.target, Relaxer: &moves.Hamiltonian{Bridge: p.target, Steps: substeps}, Stages: stages, Step: 0.2}
 				if transported {
 					schedule.Flow = flow{p.target}
 				}
@@ -58,7 +59,7 @@ type flow struct{ *target }
 
 func (flow) Rates(float64) []float64 { return []float64{lengthKind: 1, angleKind: 1, offsetKind: 1} }
 
-func (f flow) Carry(t *paths.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
+func (f flow) Carry(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
 	z, unit := t.X.Value, math.Log(f.beta(from)/f.beta(to))/2
 	if inverse {
 		unit = -unit

@@ -3,9 +3,10 @@ package molecule
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/internal/openmm"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // torsion is all terms on four atoms, as a Fourier series in their angle.
@@ -45,7 +46,7 @@ func (f *field) addBonds(energy *kernels.Row, force, x []kernels.Row) {
 	}
 }
 
-func (f *field) addAngles(t *paths.Tile, energy *kernels.Row, force, x []kernels.Row) {
+func (f *field) addAngles(t *phase.Tile, energy *kernels.Row, force, x []kernels.Row) {
 	n := len(f.Angles)
 	rows := t.Arena.Rows(5 * n)
 	cos, sin, angle := rows[:n], rows[n:2*n], rows[2*n:3*n]
@@ -75,7 +76,7 @@ func (f *field) addAngles(t *paths.Tile, energy *kernels.Row, force, x []kernels
 }
 
 // arccosine starts within a third of a radian, and twice adds the arcsine of what is left, to fifth order.
-func arccosine(k kernels.Set, angle, cos, sin, left, scratch []kernels.Row) {
+func arccosine(k fused.Set, angle, cos, sin, left, scratch []kernels.Row) {
 	k.Poly(angle, &kernels.Quartic{math.Pi / 2, -math.Pi / 2}, cos)
 	for range 2 {
 		k.SinCos(scratch, left, angle)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -11,20 +12,20 @@ import (
 )
 
 // measureFrames returns the columns of Cartesian configurations.
-func (c cartesian) measureFrames(t *paths.Tile, frames []float64) [][]float64 {
+func (c cartesian) measureFrames(t *phase.Tile, frames []float64) [][]float64 {
 	return system.MeasureAll(t, c, c, len(frames)/c.Rows(), func(x []kernels.Row, first int) { system.Load(x, frames, first) })
 }
 
 // comparison judges the samples of a target.
 type comparison struct {
 	*target
-	theirs func(*paths.Tile) [][]float64 // the columns of the user's reference; nil without one
+	theirs func(*phase.Tile) [][]float64 // the columns of the user's reference; nil without one
 }
 
 func (s *target) open() *system.System {
 	c := comparison{target: s}
 	if s.reference != nil {
-		c.theirs = system.Once(func(t *paths.Tile) [][]float64 { return s.cartesianAt(s.to).measureFrames(t, s.reference) })
+		c.theirs = system.Once(func(t *phase.Tile) [][]float64 { return s.cartesianAt(s.to).measureFrames(t, s.reference) })
 	}
 	return &system.System{
 		Target: s, Observer: s, Start: s, Observables: s.observables(), Reference: c.theirs, Diagnose: c.diagnose, Review: c.review, Plots: c.plots,
@@ -98,7 +99,7 @@ func (o *observer) basinChanges(m system.Measured) (changes float64) {
 
 // torsionMove returns the root mean square change of the free torsions along paths, in radians. A path that hardly
 // moves has a perfect ESS, and is of no use.
-func (s *target) torsionMove(t *paths.Tile, p *paths.Proposal) float64 {
+func (s *target) torsionMove(t *phase.Tile, p *paths.Proposal) float64 {
 	const tiles = 8
 	var sum, count float64
 	for range tiles {
@@ -118,7 +119,7 @@ func (s *target) torsionMove(t *paths.Tile, p *paths.Proposal) float64 {
 }
 
 // review checks that the user's frames are of the same enantiomer.
-func (s comparison) review(t *paths.Tile) (doubts []string) {
+func (s comparison) review(t *phase.Tile) (doubts []string) {
 	check := func(name string, columns [][]float64) {
 		if share := stats.Mean(columns[invertedColumn], nil, 1).Value; share > 0 {
 			doubts = append(doubts, fmt.Sprintf("%.3g %% of the %s's frames have an atom of another hand than in the PDB file: they are of another "+

@@ -3,9 +3,10 @@ package molecule
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/internal/openmm"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // field evaluates a force field on Cartesian coordinates, in nm and kJ/mol. Lists of pairs hold those of atom 0 with
@@ -13,8 +14,8 @@ import (
 type field struct {
 	*openmm.System
 	torsions []torsion
-	charges  []kernels.Charges
-	spheres  [2][]kernels.Spheres // around the first atom of each pair, and around the second
+	charges  []fused.Charges
+	spheres  [2][]fused.Spheres // around the first atom of each pair, and around the second
 }
 
 func newField(s *openmm.System) *field {
@@ -30,7 +31,7 @@ func newField(s *openmm.System) *field {
 				p = openmm.Particle{Charge: a.Charge * b.Charge, Sigma: (a.Sigma + b.Sigma) / 2, Epsilon: math.Sqrt(a.Epsilon * b.Epsilon)}
 			}
 			sixth := p.Sigma * p.Sigma * p.Sigma * p.Sigma * p.Sigma * p.Sigma
-			q := kernels.Charges{Coulomb: openmm.Coulomb * p.Charge, Repulsion: 4 * p.Epsilon * sixth * sixth, Attraction: 4 * p.Epsilon * sixth}
+			q := fused.Charges{Coulomb: openmm.Coulomb * p.Charge, Repulsion: 4 * p.Epsilon * sixth * sixth, Attraction: 4 * p.Epsilon * sixth}
 			if w := s.Solvent; w != nil {
 				q.Solvent = -w.Polar * w.Atoms[i].Charge * w.Atoms[j].Charge
 				f.spheres[0], f.spheres[1] = append(f.spheres[0], spheres(w, i, j)), append(f.spheres[1], spheres(w, j, i))
@@ -41,8 +42,8 @@ func newField(s *openmm.System) *field {
 	return f
 }
 
-func spheres(w *openmm.Solvent, atom, other int) kernels.Spheres {
-	s := kernels.Spheres{Radius: w.Atoms[atom].Radius, Other: w.Atoms[other].Scaled, InverseRadius: 1 / w.Atoms[atom].Radius}
+func spheres(w *openmm.Solvent, atom, other int) fused.Spheres {
+	s := fused.Spheres{Radius: w.Atoms[atom].Radius, Other: w.Atoms[other].Scaled, InverseRadius: 1 / w.Atoms[atom].Radius}
 	if w.Engulfed {
 		s.Engulfed = 1
 	}
@@ -50,7 +51,7 @@ func spheres(w *openmm.Solvent, atom, other int) kernels.Spheres {
 }
 
 // evaluate sets the energy and the force.
-func (f *field) evaluate(t *paths.Tile, energy *kernels.Row, force, x []kernels.Row) {
+func (f *field) evaluate(t *phase.Tile, energy *kernels.Row, force, x []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	*energy = kernels.Row{}
 	clear(force)
@@ -68,7 +69,7 @@ func (f *field) partners(yield func(atom int, span [2]int) bool) {
 }
 
 // addPairs goes over the pairs three times: for the Born radii, for the energy, and for the force through the radii.
-func (f *field) addPairs(t *paths.Tile, energy *kernels.Row, force, x []kernels.Row) {
+func (f *field) addPairs(t *phase.Tile, energy *kernels.Row, force, x []kernels.Row) {
 	k, pairs, solvated := t.Kernels, len(f.charges), f.Solvent != nil
 	r, factors, slopes := t.Arena.Rows(pairs), t.Arena.Rows(pairs), [2][]kernels.Row{t.Arena.Rows(pairs), t.Arena.Rows(pairs)}
 	born, byBorn, chain, scratch := t.Arena.Zeros(f.Atoms), t.Arena.Zeros(f.Atoms), t.Arena.Rows(f.Atoms), t.Arena.Rows(f.Atoms)
@@ -106,7 +107,7 @@ func (f *field) addPairs(t *paths.Tile, energy *kernels.Row, force, x []kernels.
 
 // bornRadii turns the integrals in born into radii, and adds the atoms' own energies. It sets byBorn to the derivative
 // of those, and chain to minus the derivative of each radius by its integral.
-func (f *field) bornRadii(k kernels.Set, energy *kernels.Row, born, byBorn, chain, tanh []kernels.Row) {
+func (f *field) bornRadii(k fused.Set, energy *kernels.Row, born, byBorn, chain, tanh []kernels.Row) {
 	w := f.Solvent
 	argument := kernels.Quartic{1: w.Tanh[0], 2: w.Tanh[1], 3: w.Tanh[2]}
 	for i, a := range w.Atoms {

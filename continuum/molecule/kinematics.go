@@ -3,6 +3,7 @@ package molecule
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -19,7 +20,7 @@ type pose struct {
 	logJacobian kernels.Row
 }
 
-func (t *tree) build(k kernels.Set, arena *sched.Arena, z []kernels.Row) pose {
+func (t *tree) build(k fused.Set, arena *sched.Arena, z []kernels.Row) pose {
 	n := len(t.joints)
 	p := pose{
 		x: arena.Zeros(3*n + 3), length: arena.Zeros(n), angle: arena.Zeros(n), turn: arena.Zeros(n),
@@ -43,7 +44,7 @@ func (t *tree) build(k kernels.Set, arena *sched.Arena, z []kernels.Row) pose {
 }
 
 // unmap finds the lengths and angles. The Jacobian is the product of r^2 sin(angle) and of the maps' slopes.
-func (t *tree) unmap(k kernels.Set, arena *sched.Arena, p *pose, z []kernels.Row) {
+func (t *tree) unmap(k fused.Set, arena *sched.Arena, p *pose, z []kernels.Row) {
 	n := len(t.joints)
 	radians, factors := arena.Rows(2*n), arena.Rows(n)
 	for i, j := range t.joints {

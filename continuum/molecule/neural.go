@@ -5,6 +5,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -75,7 +76,7 @@ type timed struct {
 	step autodiff.Param
 }
 
-func (n *timed) apply(tile *paths.Tile) autodiff.Var {
+func (n *timed) apply(tile *phase.Tile) autodiff.Var {
 	tile.Forces++
 	t, rows := &tile.Tape, tile.X.Len()
 	in, angles, sines := t.Zeros(n.rows), t.Zeros(n.torsions), t.New(n.torsions)
@@ -87,12 +88,12 @@ func (n *timed) apply(tile *paths.Tile) autodiff.Var {
 	return n.net.Apply(t, in, n.time)
 }
 
-func (n *timed) Add(t *paths.Tile, p autodiff.Var, h float64) {
+func (n *timed) Add(t *phase.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
 	t.AddFilter(p, h, n.step, n.apply(t))
 }
 
-func (n *timed) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+func (n *timed) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	out, rows := n.apply(t), t.X.Len()
 	return out.Slice(0, rows), out.Slice(rows, 2*rows)
 }

@@ -6,14 +6,14 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/openmm"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // observer measures the energy, whether any centre has changed its hand, and the backbone's torsions: the angles phi
 // and psi of each residue, then their cosines, and then their sines.
 type observer struct {
-	columns  []paths.Column
+	columns  []phase.Column
 	backbone [][4]int
 	centres  [][4]int // the four neighbours of each stereocentre, in an order whose volume is positive at the start
 }
@@ -42,7 +42,7 @@ func hasTwins(s *openmm.Structure, neighbours [][]int, atoms []int) bool {
 }
 
 func newObserver(s *openmm.Structure, neighbours [][]int) *observer {
-	o, x := &observer{columns: []paths.Column{energyColumn: {Name: "energy", Unit: "kT"}, invertedColumn: {Name: "inverted", Discrete: true}}}, frame(s.Positions)
+	o, x := &observer{columns: []phase.Column{energyColumn: {Name: "energy", Unit: "kT"}, invertedColumn: {Name: "inverted", Discrete: true}}}, frame(s.Positions)
 
 	// next finds a neighbour by its name, in the same residue or in another.
 	next := func(atom int, name string, same bool) int {
@@ -70,7 +70,7 @@ func newObserver(s *openmm.Structure, neighbours [][]int) *observer {
 	}
 	for _, prefix := range []string{"", "cos_", "sin_"} {
 		for i := range o.backbone {
-			o.columns = append(o.columns, paths.Column{Name: fmt.Sprintf("%s%s_%d", prefix, []string{"phi", "psi"}[i%2], i/2+1), Discrete: prefix == ""})
+			o.columns = append(o.columns, phase.Column{Name: fmt.Sprintf("%s%s_%d", prefix, []string{"phi", "psi"}[i%2], i/2+1), Discrete: prefix == ""})
 		}
 	}
 	return o
@@ -85,7 +85,7 @@ func (o *observer) observables() (observables []estimate.Observable) {
 	return observables
 }
 
-func (o *observer) measure(t *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+func (o *observer) measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	out[energyColumn], out[invertedColumn] = *energy, kernels.Row{}
 	angles, n := out[firstAngleColumn:], len(o.backbone)
 	for l := range kernels.Lanes {

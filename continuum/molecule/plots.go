@@ -6,14 +6,14 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/figure"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // plots shows the free energy of the backbone's torsions: of all residues together by each method and the reference,
 // and of the first few residues by the first method.
-func (s comparison) plots(t *paths.Tile, measured []system.Measured) (plots []figure.Plot) {
+func (s comparison) plots(t *phase.Tile, measured []system.Measured) (plots []figure.Plot) {
 	const mostResidues = 6
 	residues := len(s.backbone) / 2
 	if s.reference != nil {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"sync"
 
+	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -31,11 +33,11 @@ func (p *prior) chain(sample system.Chains) paths.Sampler {
 		return &runs{p, sample}
 	}
 	start := p.between(p.from, p.from)
-	return paths.NewHMC(start, start, start, sample.BurnIn)
+	return paths.HMC(start, start, start, sample.BurnIn)
 }
 
 // frames returns the pool that training and the starts of chains draw from. Without the user's, a short run makes one.
-func (p *prior) frames(t *paths.Tile) []float64 {
+func (p *prior) frames(t *phase.Tile) []float64 {
 	const burnIn, kept = 48, 256
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -73,17 +75,17 @@ func setLane(z []kernels.Row, l int, pool []float64, frame int) {
 type base struct{ *prior }
 
 // Draw takes frames of the pool, and moves them on a little. A network would otherwise learn the pool by heart.
-func (b base) Draw(t *paths.Tile) {
+func (b base) Draw(t *phase.Tile) {
 	pool := b.frames(t)
 	for l, u := range t.Uniform(1)[0] {
 		setLane(t.X.Value, l, pool, int(u*float64(len(pool)/b.Rows())))
 	}
 	const steps, step, noWork = 10, 0.25, 0 // the step is for 300 K
-	relaxer := paths.Hamiltonian{Bridge: b.target, Steps: steps}
+	relaxer := moves.Hamiltonian{Bridge: b.target, Steps: steps}
 	relaxer.Relax(t, 0, step*math.Sqrt(b.from/300), noWork)
 }
 
-func (b base) AddLogDensity(t *paths.Tile) { paths.AddBridgeStart(t, b.target) }
+func (b base) AddLogDensity(t *phase.Tile) { moves.AddBridgeStart(t, b.target) }
 
 // runs deals the user's frames out: each chain gets one run of consecutive ones, and goes round it.
 type runs struct {
@@ -93,10 +95,10 @@ type runs struct {
 
 func (*runs) StateRows() int                   { return 0 }
 func (*runs) Records() []string                { return nil }
-func (*runs) Start(*paths.Tile, []kernels.Row) {}
+func (*runs) Start(*phase.Tile, []kernels.Row) {}
 
-func (r *runs) Step(t *paths.Tile, _ []kernels.Row, step int, _ []kernels.Row) (paths.Sample, bool) {
-	s, frames := paths.Sample{X: t.Arena.Rows(r.Rows()), Energy: t.Arena.Row()}, len(r.pool)/r.Rows()
+func (r *runs) Step(t *phase.Tile, _ []kernels.Row, step int, _ []kernels.Row) (phase.Sample, bool) {
+	s, frames := phase.Sample{X: t.Arena.Rows(r.Rows()), Energy: t.Arena.Row()}, len(r.pool)/r.Rows()
 	for l := range kernels.Lanes {
 		chain := (int(t.Random.Path) + l) % r.Count
 		first, end := chain*frames/r.Count, (chain+1)*frames/r.Count

@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/npy"
 	"github.com/nhmc-batch/nhmc/internal/openmm"
 	"github.com/nhmc-batch/nhmc/internal/store"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
@@ -89,7 +89,7 @@ func (m *molecule) positions(out, z []float64) []float64 {
 	defer arena.Release(arena.Mark())
 	tile := arena.Rows(len(z))
 	system.Load(tile, z, 0)
-	for _, row := range m.build(kernels.Best(), arena, tile).x {
+	for _, row := range m.build(fused.Best(), arena, tile).x {
 		out = append(out, row[0])
 	}
 	return out

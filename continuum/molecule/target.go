@@ -3,8 +3,8 @@ package molecule
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // gasConstant is in kJ/mol/K.
@@ -13,19 +13,19 @@ const gasConstant = 0.00831446261815324
 // target is the Boltzmann distribution in internal coordinates, U / kT - log J, and the bridge to it from another
 // temperature, which is linear in 1 / kT.
 type target struct {
-	paths.Flat
+	phase.Flat
 	*molecule
 	from, to float64 // temperatures
 }
 
 func (m *molecule) between(from, to float64) *target {
-	return &target{paths.Flat(len(m.kinds)), m, from, to}
+	return &target{phase.Flat(len(m.kinds)), m, from, to}
 }
 
 func (s *target) beta(level float64) float64 { return ((1-level)/s.from + level/s.to) / gasConstant }
 
 // Mend keeps the free torsions within one turn.
-func (s *target) Mend(_ *paths.Tile, z []kernels.Row) {
+func (s *target) Mend(_ *phase.Tile, z []kernels.Row) {
 	period := 2 * math.Pi / scales[torsionKind]
 	for row, k := range s.kinds {
 		for l := 0; k == torsionKind && l < kernels.Lanes; l++ {
@@ -34,11 +34,11 @@ func (s *target) Mend(_ *paths.Tile, z []kernels.Row) {
 	}
 }
 
-func (s *target) Energy(t *paths.Tile, z []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s *target) Energy(t *phase.Tile, z []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	s.EnergyAt(t, 1, z, energy, force)
 }
 
-func (s *target) EnergyAt(t *paths.Tile, level float64, z []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s *target) EnergyAt(t *phase.Tile, level float64, z []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	p, potential, cartesian := s.build(t.Kernels, t.Arena, z), t.Arena.Row(), t.Arena.Rows(3*s.Atoms)
 	s.evaluate(t, potential, cartesian, p.x)
@@ -53,14 +53,14 @@ func (s *target) EnergyAt(t *paths.Tile, level float64, z []kernels.Row, energy 
 }
 
 // Draw starts a chain near the structure of the PDB file.
-func (s *target) Draw(t *paths.Tile, z []kernels.Row) {
+func (s *target) Draw(t *phase.Tile, z []kernels.Row) {
 	t.Kernels.Normal(z, &t.Random)
 	t.Kernels.Scale(z, 0.2, z)
 }
 
-func (s *target) Columns() []paths.Column { return s.columns }
+func (s *target) Columns() []phase.Column { return s.columns }
 
-func (s *target) Measure(t *paths.Tile, z []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+func (s *target) Measure(t *phase.Tile, z []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	p := s.build(t.Kernels, t.Arena, z)
 	t.Kernels.Axpy(p.logJacobian.One(), 1, energy.One())
@@ -69,16 +69,16 @@ func (s *target) Measure(t *paths.Tile, z []kernels.Row, energy *kernels.Row, ou
 
 // cartesian is the energy in kT on positions in nm, for configurations from elsewhere.
 type cartesian struct {
-	paths.Flat
+	phase.Flat
 	*molecule
 	temperature float64
 }
 
 func (m *molecule) cartesianAt(temperature float64) cartesian {
-	return cartesian{paths.Flat(3 * m.Atoms), m, temperature}
+	return cartesian{phase.Flat(3 * m.Atoms), m, temperature}
 }
 
-func (c cartesian) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (c cartesian) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	potential, all, beta := t.Arena.Row(), t.Arena.Rows(len(x)), 1/(gasConstant*c.temperature)
 	c.evaluate(t, potential, all, x)
@@ -87,8 +87,8 @@ func (c cartesian) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, f
 	}
 }
 
-func (c cartesian) Columns() []paths.Column { return c.columns }
+func (c cartesian) Columns() []phase.Column { return c.columns }
 
-func (c cartesian) Measure(t *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+func (c cartesian) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	c.measure(t, x, energy, out)
 }

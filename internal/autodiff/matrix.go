@@ -1,6 +1,6 @@
 package autodiff
 
-import "github.com/nhmc-batch/nhmc/kernels"
+import "github.com/nhmc-batch/nhmc/internal/fused"
 
 // Matrix is a learned linear map from In blocks of rows to Out blocks of rows.
 type Matrix struct {
@@ -18,13 +18,13 @@ func (m *Matrix) Apply(t *Tape, y, x Var) {
 	if t.Recording() {
 		t.Push(Node{Rule: m, Y: y, X: x, Old: t.Save(x.Value)})
 	}
-	t.Kernels.MatMul(y.Value, t.Values(m.weights), x.Value, kernels.Product{M: m.Out, N: x.Len() / m.In, K: m.In})
+	t.Kernels.MatMul(y.Value, t.Values(m.weights), x.Value, fused.Product{M: m.Out, N: x.Len() / m.In, K: m.In})
 }
 
 // Backward implements Rule.
 func (m *Matrix) Backward(t *Tape, n *Node) {
 	columns, gradient := n.X.Len()/m.In, t.Gradient(m.weights)
-	shape := kernels.Product{M: m.In, N: columns, K: m.Out, Accumulate: true}
+	shape := fused.Product{M: m.In, N: columns, K: m.Out, Accumulate: true}
 	t.Kernels.MatMul(n.X.Adjoint, t.Values(m.transposed), n.Y.Adjoint, shape)
 	for k := range m.In {
 		t.Kernels.Dots(gradient[k*m.Out:][:m.Out], n.Y.Adjoint, n.Old[k*columns:], columns, 0)

@@ -3,6 +3,7 @@ package autodiff
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -62,7 +63,7 @@ func (t *Tape) SiLU(y, x Var) {
 	if t.Recording() {
 		slope = t.slope(y, x)
 	}
-	t.Kernels.SiLU(y.Value, slope, x.Value, kernels.Affine{})
+	t.Kernels.SiLU(y.Value, slope, x.Value, fused.Affine{})
 }
 
 // Softplus sets y = log(1 + exp(x)).

@@ -1,11 +1,14 @@
 package autodiff
 
-import "github.com/nhmc-batch/nhmc/kernels"
+import (
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
 
 // Routing is a fixed linear map that adds rows of one variable to rows of another.
 type Routing struct {
 	Width  int // the rows that go along with each route; 0 is 1
-	routes kernels.Routes
+	routes fused.Routes
 }
 
 // Route makes the map add row from to row to.
@@ -21,7 +24,7 @@ func (r *Routing) Add(t *Tape, y, x Var) {
 
 // Backward implements Rule.
 func (r *Routing) Backward(t *Tape, n *Node) {
-	t.Kernels.AddRows(n.X.Adjoint, n.Y.Adjoint, &kernels.Routes{To: r.routes.From, From: r.routes.To}, max(1, r.Width))
+	t.Kernels.AddRows(n.X.Adjoint, n.Y.Adjoint, &fused.Routes{To: r.routes.From, From: r.routes.To}, max(1, r.Width))
 }
 
 // AddStrided adds x[i*xStep] to y[i*yStep], for i below n.

@@ -5,6 +5,7 @@
 package autodiff
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -27,7 +28,7 @@ func (v Var) Slice(first, end int) Var {
 
 // Tape computes on one worker, and can record in order to run backwards.
 type Tape struct {
-	Kernels kernels.Set
+	Kernels fused.Set
 	Arena   *sched.Arena
 	Coef    []float64 // the values of every Param; see Layout
 

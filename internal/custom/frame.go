@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // frame is the state of a guided path: the coordinates z = (x - centre) / width, and beside them the force on z. The
@@ -41,10 +41,10 @@ func (f *frame) Expand(params, coef []float64) {
 
 func (*frame) Pull(_, _ []float64) {}
 
-func (f *frame) z(t *paths.Tile) autodiff.Var     { return t.X.Slice(0, f.Rows()) }
-func (f *frame) force(t *paths.Tile) autodiff.Var { return t.X.Slice(f.Rows(), 2*f.Rows()) }
+func (f *frame) z(t *phase.Tile) autodiff.Var     { return t.X.Slice(0, f.Rows()) }
+func (f *frame) force(t *phase.Tile) autodiff.Var { return t.X.Slice(f.Rows(), 2*f.Rows()) }
 
-func (f *frame) refresh(t *paths.Tile) {
+func (f *frame) refresh(t *phase.Tile) {
 	defer t.Release(t.Arena.Mark())
 	t.Forces++
 	x, force := t.New(f.Rows()), t.New(f.Rows())
@@ -67,7 +67,7 @@ func (f *frame) Backward(t *autodiff.Tape, n *autodiff.Node) {
 }
 
 // Map takes z to x at the end of a path.
-func (f *frame) Map(t *paths.Tile, inverse bool, h float64) {
+func (f *frame) Map(t *phase.Tile, inverse bool, h float64) {
 	z := f.z(t)
 	if inverse {
 		t.AddParam(z, -1, f.centre)

@@ -6,6 +6,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -54,7 +55,7 @@ func (s *Surveyed) path(stages, substeps int) *paths.Path {
 		}
 		p.Moves = append(p.Moves, b.stage(level, l.CurveFrom(b.each, logSteps), substeps))
 	}
-	p.Moves = append(p.Moves, paths.Transport{Bijection: b.frame})
+	p.Moves = append(p.Moves, moves.Transport{Bijection: b.frame})
 	return p
 }
 
@@ -82,7 +83,7 @@ type field struct {
 	constant, byZ, byForce autodiff.Param
 }
 
-func (f *field) Add(t *paths.Tile, y autodiff.Var, h float64) {
+func (f *field) Add(t *phase.Tile, y autodiff.Var, h float64) {
 	t.AddParam(y, h, f.constant)
 	t.AddFilters(y, h, f.byZ, f.z(t), f.byForce, f.force(t))
 }
@@ -92,7 +93,7 @@ type drift struct {
 	step autodiff.Param
 }
 
-func (d *drift) Drift(t *paths.Tile, p autodiff.Var) {
+func (d *drift) Drift(t *phase.Tile, p autodiff.Var) {
 	t.AddFilter(d.z(t), 1, d.step, p)
 	d.refresh(t)
 }

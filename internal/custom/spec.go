@@ -12,6 +12,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
@@ -71,20 +72,20 @@ func (s Spec) validate() error {
 }
 
 // trying validates the spec and calls f on it, with unit scales. A panic in the user's functions becomes an error.
-func (s Spec) trying(f func(t *paths.Tile, s *target) error) error {
+func (s Spec) trying(f func(t *phase.Tile, s *target) error) error {
 	if err := s.validate(); err != nil {
 		return err
 	}
 	return sched.New(1).Run(context.Background(), func(w *sched.Worker) error {
-		return f(paths.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{}), &target{paths.Flat(s.Dim), s, slices.Repeat([]float64{1}, s.Dim)})
+		return f(phase.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{}), &target{phase.Flat(s.Dim), s, slices.Repeat([]float64{1}, s.Dim)})
 	})
 }
 
 // CheckForce compares the derivatives with differences.
 func (s Spec) CheckForce() error {
-	return s.trying(func(t *paths.Tile, s *target) error {
+	return s.trying(func(t *phase.Tile, s *target) error {
 		x := t.Normal(s.spec.Dim).Value
-		if err := paths.CheckForce(t, s, x); err != nil || s.spec.Curvature == nil {
+		if err := phase.CheckForce(t, s, x); err != nil || s.spec.Curvature == nil {
 			return err
 		}
 		v, given, differences := t.Normal(len(x)).Value, t.Arena.Zeros(len(x)), t.Arena.Zeros(len(x))

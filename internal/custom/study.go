@@ -7,9 +7,9 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/npy"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // Kind is the value of target.kind.
@@ -51,17 +51,17 @@ func (s *Surveyed) distance() (sum float64) {
 	return sum
 }
 
-// gaussian has the surveyed centres and widths. It is a [paths.Reference].
+// gaussian has the surveyed centres and widths. It is a [moves.Reference].
 type gaussian struct{ *Surveyed }
 
-func (g gaussian) Draw(t *paths.Tile, x []kernels.Row) {
+func (g gaussian) Draw(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Normal(x, &t.Random)
 	for i, centre := range g.centres {
 		t.Kernels.Poly(x[i:i+1], &kernels.Quartic{centre, g.widths[i]}, x[i:])
 	}
 }
 
-func (g gaussian) Energy(_ *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (g gaussian) Energy(_ *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	var sum kernels.Row
 	for i, width := range g.widths {
 		normaliser := math.Log(math.Sqrt2 * math.SqrtPi * width)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/store"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -27,7 +28,7 @@ const (
 
 // Survey runs rounds of HMC, each with the scales that the one before has found.
 func (s Spec) Survey() (found *Surveyed, err error) {
-	err = s.trying(func(t *paths.Tile, s *target) (err error) {
+	err = s.trying(func(t *phase.Tile, s *target) (err error) {
 		found = &Surveyed{target: s}
 		x := t.Normal(surveyTiles * s.Rows()).Value
 		if found.fingerprint, err = s.probe(t, x); err != nil {
@@ -46,7 +47,7 @@ func (s Spec) Survey() (found *Surveyed, err error) {
 
 // probe returns a hash of the energies and the observables at fixed points, by which a folder knows its target. It
 // leaves out the last digits, which may depend on the CPU.
-func (s *target) probe(t *paths.Tile, starts []kernels.Row) (string, error) {
+func (s *target) probe(t *phase.Tile, starts []kernels.Row) (string, error) {
 	var text []byte
 	o := newObserver(s.spec.Observables)
 	for x := range slices.Chunk(starts, s.Rows()) {
@@ -71,7 +72,7 @@ func notFinite(v float64) bool { return !stats.Finite(v) }
 // place starts chains where they are.
 type place []kernels.Row
 
-func (p place) Draw(_ *paths.Tile, x []kernels.Row) { copy(x, p) }
+func (p place) Draw(_ *phase.Tile, x []kernels.Row) { copy(x, p) }
 
 // moments sums the deviations of each row from its first value, and their squares.
 type moments struct {
@@ -103,10 +104,10 @@ func (m *moments) result() (means, deviations []float64) {
 
 // round moves the chains at x on. It sets each scale to the root of the width over the force's deviation, which for a
 // Gaussian is its width, however far the chains still are from equilibrium.
-func (s *Surveyed) round(t *paths.Tile, chains []kernels.Row) error {
+func (s *Surveyed) round(t *phase.Tile, chains []kernels.Row) error {
 	var positions, forces moments
 	for x := range slices.Chunk(chains, s.Rows()) {
-		hmc := paths.NewHMC(s.target, place(x), newObserver(nil), surveyBurnIn)
+		hmc := paths.HMC(s.target, place(x), newObserver(nil), surveyBurnIn)
 		state, records, mark := make([]kernels.Row, hmc.StateRows()), make([]kernels.Row, len(hmc.Records())), t.Arena.Mark()
 		hmc.Start(t, state)
 		for step := range surveyBurnIn + surveyKept {
@@ -130,7 +131,7 @@ func (s *Surveyed) round(t *paths.Tile, chains []kernels.Row) error {
 }
 
 // largestCurvature is found by the power method.
-func (s *Surveyed) largestCurvature(t *paths.Tile, x []kernels.Row) (mean float64) {
+func (s *Surveyed) largestCurvature(t *phase.Tile, x []kernels.Row) (mean float64) {
 	units := make([]float64, len(x))
 	for i, f := range s.forces {
 		units[i] = 1 / f

@@ -4,23 +4,23 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // target measures momenta and forces in a natural length of each coordinate, which gives HMC a mass matrix.
 type target struct {
-	paths.Flat
+	phase.Flat
 	spec   Spec
 	scales []float64
 }
 
-func (s *target) Leap(t *paths.Tile, x, p, force []kernels.Row, kick, drift float64) {
+func (s *target) Leap(t *phase.Tile, x, p, force []kernels.Row, kick, drift float64) {
 	t.Kernels.Axpy(p, kick, force)
 	t.Kernels.AddFilter(x, drift, s.scales, p)
 }
 
-func (s *target) AddGradient(t *paths.Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row) {
+func (s *target) AddGradient(t *phase.Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	plain := t.Arena.Rows(len(force))
 	for i, scale := range s.scales {
@@ -29,7 +29,7 @@ func (s *target) AddGradient(t *paths.Tile, adjoint []kernels.Row, weight *kerne
 	s.Flat.AddGradient(t, adjoint, weight, x, plain)
 }
 
-func (s *target) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s *target) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	value, plain := s.evaluate(&t.Tape, x)
 	if energy != nil {
@@ -80,21 +80,21 @@ func (s *target) differenceForce(t *autodiff.Tape, x, v, product []kernels.Row) 
 // observer has the user's columns, and then the energy.
 type observer struct {
 	observables []Observable
-	columns     []paths.Column
+	columns     []phase.Column
 }
 
 func newObserver(observables []Observable) *observer {
 	o := &observer{observables: observables}
 	for _, observable := range observables {
-		o.columns = append(o.columns, paths.Column{Name: observable.Name})
+		o.columns = append(o.columns, phase.Column{Name: observable.Name})
 	}
-	o.columns = append(o.columns, paths.Column{Name: "energy", Unit: "kT"})
+	o.columns = append(o.columns, phase.Column{Name: "energy", Unit: "kT"})
 	return o
 }
 
-func (o *observer) Columns() []paths.Column { return o.columns }
+func (o *observer) Columns() []phase.Column { return o.columns }
 
-func (o *observer) Measure(_ *paths.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+func (o *observer) Measure(_ *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	for i, observable := range o.observables {
 		out[i] = kernels.Row{}
 		observable.Measure(x, &out[i])

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/groups"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/lattice"
 )
@@ -17,7 +18,7 @@ import (
 func random(g groups.Group, shape ...int) *Field {
 	f := &Field{N: g.N, Shape: lattice.Shape(shape)}
 	rows := make([]kernels.Row, f.Shape.Sites()*directions*g.Rows())
-	g.Haar(kernels.Best(), rows, &kernels.Stream{})
+	g.Haar(fused.Best(), rows, &kernels.Stream{})
 	var links []float64
 	for _, r := range rows {
 		links = append(links, r[0])

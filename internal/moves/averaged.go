@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -15,7 +16,7 @@ type Averaged struct {
 }
 
 // Draw implements [paths.Base].
-func (a *Averaged) Draw(t *paths.Tile) {
+func (a *Averaged) Draw(t *phase.Tile) {
 	a.Base.Draw(t)
 	drawn, u := t.New(t.X.Len()), t.Uniform(1)
 	t.Scale(drawn, 1, t.X)
@@ -35,7 +36,7 @@ func (a *Averaged) Draw(t *paths.Tile) {
 }
 
 // AddLogDensity implements [paths.Base].
-func (a *Averaged) AddLogDensity(t *paths.Tile) {
+func (a *Averaged) AddLogDensity(t *phase.Tile) {
 	x, work, total := t.X, t.Work, t.Zeros(1)
 	t.Work = total
 	a.Base.AddLogDensity(t)

@@ -2,8 +2,8 @@ package moves
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // Flip changes the signs of rows at random, and adds log rF(s|x) - log rR(s|x') to the work. The first Rows rows of
@@ -18,12 +18,12 @@ type Flip struct {
 }
 
 // Forward implements [paths.Move].
-func (m *Flip) Forward(t *paths.Tile) { m.flip(t, m.ForwardLogit, m.ReverseLogit, 1) }
+func (m *Flip) Forward(t *phase.Tile) { m.flip(t, m.ForwardLogit, m.ReverseLogit, 1) }
 
 // Reverse implements [paths.Move].
-func (m *Flip) Reverse(t *paths.Tile) { m.flip(t, m.ReverseLogit, m.ForwardLogit, -1) }
+func (m *Flip) Reverse(t *phase.Tile) { m.flip(t, m.ReverseLogit, m.ForwardLogit, -1) }
 
-func (m *Flip) flip(t *paths.Tile, from, to Field, sign float64) {
+func (m *Flip) flip(t *phase.Tile, from, to Field, sign float64) {
 	logit, signs := t.Zeros(m.Choices), t.New(m.Choices)
 	from.Add(t, logit, 1)
 	t.Kernels.Logistic(signs.Value, logit.Value)
@@ -54,7 +54,7 @@ func (m *Flip) flip(t *paths.Tile, from, to Field, sign float64) {
 }
 
 // surprise replaces logits by minus the log-probabilities of the signs.
-func surprise(t *paths.Tile, logit, signs autodiff.Var) {
+func surprise(t *phase.Tile, logit, signs autodiff.Var) {
 	t.Mul(logit, logit, signs)
 	t.Softplus(logit, logit)
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 var halfLogTwoPi = math.Log(2*math.Pi) / 2
@@ -18,7 +18,7 @@ type Gaussian struct {
 }
 
 // Draw implements [Law].
-func (g *Gaussian) Draw(t *paths.Tile, sign float64) autodiff.Var {
+func (g *Gaussian) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	p := t.Normal(g.Rows)
 	t.Kernels.SumProducts(&t.Work.Value[0], -sign/2, p.Value, p.Value)
 	t.AddParam(t.Work, -sign, g.Widths.LogNormaliser)
@@ -28,19 +28,19 @@ func (g *Gaussian) Draw(t *paths.Tile, sign float64) autodiff.Var {
 }
 
 // AddReversed implements [Law].
-func (g *Gaussian) AddReversed(t *paths.Tile, p autodiff.Var, sign float64) {
+func (g *Gaussian) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	g.Mean.Add(t, p, 1)
 	addLogGaussian(t, p, g.Widths, sign)
 }
 
-func addLogGaussian(t *paths.Tile, x autodiff.Var, w autodiff.Widths, sign float64) {
+func addLogGaussian(t *phase.Tile, x autodiff.Var, w autodiff.Widths, sign float64) {
 	t.AddWeightedSquares(t.Work, -sign/2, w.Inverse, x)
 	t.AddParam(t.Work, -sign, w.LogNormaliser)
 }
 
 // Moments gives the mean and the log widths of a Gaussian at the configuration t.X. The caller may overwrite both.
 type Moments interface {
-	Moments(t *paths.Tile) (mean, logWidth autodiff.Var)
+	Moments(t *phase.Tile) (mean, logWidth autodiff.Var)
 }
 
 // Conditional is a momentum law whose mean and widths both depend on the configuration.
@@ -49,7 +49,7 @@ type Conditional struct {
 }
 
 // Draw implements [Law].
-func (c *Conditional) Draw(t *paths.Tile, sign float64) autodiff.Var {
+func (c *Conditional) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	mean, width := c.Net.Moments(t)
 	p := t.Normal(mean.Len())
 	addLogStandard(t, p, sign)
@@ -61,7 +61,7 @@ func (c *Conditional) Draw(t *paths.Tile, sign float64) autodiff.Var {
 }
 
 // AddReversed implements [Law].
-func (c *Conditional) AddReversed(t *paths.Tile, p autodiff.Var, sign float64) {
+func (c *Conditional) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	mean, width := c.Net.Moments(t)
 	t.AddSum(t.Work, -sign, width)
 	t.Scale(width, -1, width)
@@ -71,7 +71,7 @@ func (c *Conditional) AddReversed(t *paths.Tile, p autodiff.Var, sign float64) {
 	addLogStandard(t, p, sign)
 }
 
-func addLogStandard(t *paths.Tile, z autodiff.Var, sign float64) {
+func addLogStandard(t *phase.Tile, z autodiff.Var, sign float64) {
 	t.AddSquares(t.Work, -sign/2, z)
 	addWork(t, -sign*halfLogTwoPi*float64(z.Len()))
 }
@@ -88,17 +88,17 @@ func StandardBase(l *autodiff.Layout, rows int) *DiagonalBase {
 }
 
 // Draw implements [paths.Base].
-func (b *DiagonalBase) Draw(t *paths.Tile) {
+func (b *DiagonalBase) Draw(t *phase.Tile) {
 	t.Filter(t.X.Slice(0, b.Rows), b.Widths.Width, t.Normal(b.Rows))
 }
 
 // AddLogDensity implements [paths.Base].
-func (b *DiagonalBase) AddLogDensity(t *paths.Tile) {
+func (b *DiagonalBase) AddLogDensity(t *phase.Tile) {
 	addLogGaussian(t, t.X.Slice(0, b.Rows), b.Widths, 1)
 }
 
 // addWork adds a constant to the work of every path.
-func addWork(t *paths.Tile, c float64) {
+func addWork(t *phase.Tile, c float64) {
 	for l := range kernels.Lanes {
 		t.Work.Value[0][l] += c
 	}

@@ -3,26 +3,26 @@ package moves
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
-	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 )
 
 // Field is a function of the configuration t.X.
 type Field interface {
 	// Add adds h times the field to y.
-	Add(t *paths.Tile, y autodiff.Var, h float64)
+	Add(t *phase.Tile, y autodiff.Var, h float64)
 }
 
 // Drifter moves the configuration t.X with a momentum. The map preserves volume, and -p undoes it.
 type Drifter interface {
-	Drift(t *paths.Tile, p autodiff.Var)
+	Drift(t *phase.Tile, p autodiff.Var)
 }
 
 // Law is a distribution q(p|x) of momenta, given the configuration t.X.
 type Law interface {
 	// Draw returns a momentum p, and adds sign * log q(p|x) to the work.
-	Draw(t *paths.Tile, sign float64) autodiff.Var
+	Draw(t *phase.Tile, sign float64) autodiff.Var
 	// AddReversed adds sign * log q(-p|x) to the work. It may overwrite p.
-	AddReversed(t *paths.Tile, p autodiff.Var, sign float64)
+	AddReversed(t *phase.Tile, p autodiff.Var, sign float64)
 }
 
 // Leapfrog is a stage of the paper's section 2: it draws a momentum, applies a kick-drift map, and adds
@@ -38,12 +38,12 @@ type Leapfrog struct {
 }
 
 // Forward implements [paths.Move].
-func (m *Leapfrog) Forward(t *paths.Tile) { m.stage(t, m.ForwardLaw, m.ReverseLaw, 1) }
+func (m *Leapfrog) Forward(t *phase.Tile) { m.stage(t, m.ForwardLaw, m.ReverseLaw, 1) }
 
 // Reverse implements [paths.Move].
-func (m *Leapfrog) Reverse(t *paths.Tile) { m.stage(t, m.ReverseLaw, m.ForwardLaw, -1) }
+func (m *Leapfrog) Reverse(t *phase.Tile) { m.stage(t, m.ReverseLaw, m.ForwardLaw, -1) }
 
-func (m *Leapfrog) stage(t *paths.Tile, from, to Law, sign float64) {
+func (m *Leapfrog) stage(t *phase.Tile, from, to Law, sign float64) {
 	p := from.Draw(t, sign)
 	if !m.Open {
 		m.Kick.Add(t, p, 0.5)
@@ -65,15 +65,15 @@ type ScaledDrift struct {
 }
 
 // Drift implements [Drifter].
-func (d *ScaledDrift) Drift(t *paths.Tile, p autodiff.Var) {
+func (d *ScaledDrift) Drift(t *phase.Tile, p autodiff.Var) {
 	t.AddFilter(t.X.Slice(0, p.Len()), 1, d.Step, p)
 }
 
 // Entry is the first move of a path that keeps forces beside its configuration. It computes them.
-type Entry func(t *paths.Tile)
+type Entry func(t *phase.Tile)
 
 // Forward implements [paths.Move].
-func (e Entry) Forward(t *paths.Tile) { e(t) }
+func (e Entry) Forward(t *phase.Tile) { e(t) }
 
 // Reverse implements [paths.Move].
-func (Entry) Reverse(*paths.Tile) {}
+func (Entry) Reverse(*phase.Tile) {}

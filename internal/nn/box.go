@@ -1,6 +1,9 @@
 package nn
 
-import "github.com/nhmc-batch/nhmc/kernels"
+import (
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
 
 // Box is a periodic lattice whose sites are in C order. Convolutions cover it with patches of 4 x 4 x ... sites, and
 // multiply at 6 x 6 x ... points for each.
@@ -10,8 +13,8 @@ type Box struct {
 	patches             int
 	routes              map[int]*routes // by the channels of a field
 
-	neighbours []int          // by site and tap
-	folding    kernels.Routes // each of those to its site
+	neighbours []int        // by site and tap
+	folding    fused.Routes // each of those to its site
 }
 
 // NewBox returns the lattice with these extents.
@@ -40,7 +43,7 @@ func (b *Box) neighbour(site, tap int) (found int) {
 func (b *Box) share(point, tap int) float64 {
 	share := 1.0
 	for range b.extents {
-		share *= kernels.WinogradFilter(point%6, tap%3)
+		share *= fused.WinogradFilter(point%6, tap%3)
 		point, tap = point/6, tap/3
 	}
 	return share
@@ -68,8 +71,8 @@ type routes struct {
 	channels int
 	step     int // rows from one point to the next. It is odd, so that points do not share their cache sets
 
-	field  [3][]kernels.Routes // by transform and patch
-	points [3][]kernels.Routes // by transform, for each slower axis
+	field  [3][]fused.Routes // by transform and patch
+	points [3][]fused.Routes // by transform, for each slower axis
 }
 
 func (b *Box) route(channels int) *routes {
@@ -81,14 +84,14 @@ func (b *Box) route(channels int) *routes {
 	for stride := 1; stride < b.points; stride *= 6 {
 		// A patch is collected along the slow axes first, so a later axis has only four points along those.
 		all, collected := b.starts(stride, 6), b.starts(stride, 4)
-		lines := func(starts []int, n int, row func(point int) int) kernels.Stencil {
-			return kernels.NewStencil(n*len(starts), func(i int) int { return row(starts[i/n] + i%n*stride) })
+		lines := func(starts []int, n int, row func(point int) int) fused.Stencil {
+			return fused.NewStencil(n*len(starts), func(i int) int { return row(starts[i/n] + i%n*stride) })
 		}
 		sixes, kept := lines(all, 6, atPoint), lines(collected, 6, atPoint)
-		add := func(to *[3][]kernels.Routes, inputs, outputs kernels.Stencil) {
-			to[kernels.Spread] = append(to[kernels.Spread], kernels.Routes{To: sixes, From: inputs})
-			to[kernels.Collect] = append(to[kernels.Collect], kernels.Routes{To: outputs, From: kept})
-			to[kernels.Uncollect] = append(to[kernels.Uncollect], kernels.Routes{To: kept, From: outputs})
+		add := func(to *[3][]fused.Routes, inputs, outputs fused.Stencil) {
+			to[fused.Spread] = append(to[fused.Spread], fused.Routes{To: sixes, From: inputs})
+			to[fused.Collect] = append(to[fused.Collect], fused.Routes{To: outputs, From: kept})
+			to[fused.Uncollect] = append(to[fused.Uncollect], fused.Routes{To: kept, From: outputs})
 		}
 		if stride > 1 {
 			add(&r.points, sixes, lines(collected, 4, atPoint))
@@ -118,7 +121,7 @@ func (b *Box) starts(stride, slower int) (starts []int) {
 }
 
 // toPoints spreads or uncollects a patch of a field.
-func (r *routes) toPoints(k kernels.Set, t kernels.Transform, points, field []kernels.Row, patch int) {
+func (r *routes) toPoints(k fused.Set, t fused.Transform, points, field []kernels.Row, patch int) {
 	k.Winograd(t, points, field, &r.field[t][patch], r.channels)
 	for i := range r.points[t] {
 		k.Winograd(t, points, points, &r.points[t][i], r.channels)
@@ -126,8 +129,8 @@ func (r *routes) toPoints(k kernels.Set, t kernels.Transform, points, field []ke
 }
 
 // collect sets a patch of a field from the points, which it overwrites.
-func (r *routes) collect(k kernels.Set, field, points []kernels.Row, patch int) {
-	const t = kernels.Collect
+func (r *routes) collect(k fused.Set, field, points []kernels.Row, patch int) {
+	const t = fused.Collect
 	for i := len(r.points[t]) - 1; i >= 0; i-- {
 		k.Winograd(t, points, points, &r.points[t][i], r.channels)
 	}

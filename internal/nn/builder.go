@@ -5,6 +5,7 @@ package nn
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -17,8 +18,8 @@ type Builder struct {
 // uniform draws n numbers between -bound and bound.
 func (b *Builder) uniform(n int, bound float64) []float64 {
 	rows := make([]kernels.Row, kernels.Padded(n)/kernels.Lanes)
-	kernels.Best().Uniform(rows, &b.Random)
-	kernels.Best().Poly(rows, &kernels.Quartic{-bound, 2 * bound}, rows)
+	fused.Best().Uniform(rows, &b.Random)
+	fused.Best().Poly(rows, &kernels.Quartic{-bound, 2 * bound}, rows)
 	return kernels.Flat(rows)[:n]
 }
 

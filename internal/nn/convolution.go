@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -12,7 +13,7 @@ type convolution struct {
 	*Box
 	matrices *matrices
 	x, y     *routes
-	batch    kernels.Batch
+	batch    fused.Batch
 }
 
 func (b *Builder) convolution(box *Box, conditions, in, out int, gain float64) layer {
@@ -24,7 +25,7 @@ func (b *Builder) convolution(box *Box, conditions, in, out int, gain float64) l
 		l.weights = toOne{box, b.bySite(box.sites, in, box.taps, bound)}
 	default:
 		c := &convolution{Box: box, matrices: b.matrices(in, out, box.taps, box.points, bound, box.share), x: box.route(in), y: box.route(out)}
-		c.batch = kernels.Batch{Count: box.points, In: in, Out: out, InStep: c.x.step, OutStep: c.y.step, MatrixStep: c.matrices.size}
+		c.batch = fused.Batch{Count: box.points, In: in, Out: out, InStep: c.x.step, OutStep: c.y.step, MatrixStep: c.matrices.size}
 		l.weights = c
 	}
 	l.bias = b.conditional(out, conditions, gain/math.Sqrt(float64(max(1, conditions))))
@@ -40,7 +41,7 @@ func (c *convolution) forward(t *autodiff.Tape, y, x []kernels.Row, bias []float
 	k, inputs, products, none, all := t.Kernels, c.room(t, c.x), c.room(t, c.y), zeros(t, c.batch.Out), ones(t, c.batch.Out)
 	everywhere := products[(c.points-1)/5*c.y.step:][:c.batch.Out] // point (1, 1, ...) adds alike to the whole patch
 	for patch := range c.patches {
-		c.x.toPoints(k, kernels.Spread, inputs, x, patch)
+		c.x.toPoints(k, fused.Spread, inputs, x, patch)
 		k.Dense(products, t.Values(c.matrices.weights), none, inputs, c.batch)
 		k.AddFilter(everywhere, 1, bias, all)
 		c.y.collect(k, y, products, patch)
@@ -52,8 +53,8 @@ func (c *convolution) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels
 	k, inputs, adjoints, none := t.Kernels, c.room(t, c.x), c.room(t, c.y), zeros(t, c.batch.In)
 	clear(x[c.sites*c.batch.In:])
 	for patch := range c.patches {
-		c.y.toPoints(k, kernels.Spread, adjoints, yAdjoint, patch)
-		c.x.toPoints(k, kernels.Uncollect, inputs, x, patch)
+		c.y.toPoints(k, fused.Spread, adjoints, yAdjoint, patch)
+		c.x.toPoints(k, fused.Uncollect, inputs, x, patch)
 		c.matrices.backward(t, inputs, adjoints, inputs, none, c.batch)
 		c.x.collect(k, xAdjoint, inputs, patch)
 	}

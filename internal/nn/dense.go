@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
 // dense multiplies each site by the same matrix.
 type dense struct {
 	matrix *matrices
-	batch  kernels.Batch
+	batch  fused.Batch
 }
 
 func (b *Builder) dense(sites, conditions, in, out int, gain float64) layer {
@@ -20,7 +21,7 @@ func (b *Builder) dense(sites, conditions, in, out int, gain float64) layer {
 
 func (b *Builder) bySite(sites, in, out int, bound float64) *dense {
 	matrix := b.matrices(in, out, 1, 1, bound, func(_, _ int) float64 { return 1 })
-	return &dense{matrix, kernels.Batch{Count: sites, In: in, Out: out, InStep: in, OutStep: out}}
+	return &dense{matrix, fused.Batch{Count: sites, In: in, Out: out, InStep: in, OutStep: out}}
 }
 
 func (d *dense) forward(t *autodiff.Tape, y, x []kernels.Row, bias []float64) {

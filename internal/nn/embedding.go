@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -18,7 +19,7 @@ func Sinusoidal(value float64, n int, highest float64) Embedding {
 	for i := range n / 2 {
 		kernels.Flat(sines)[i] = value * kernels.Exp(math.Log(highest)*float64(2*i)/float64(n))
 	}
-	kernels.Best().SinCos(sines, cosines, sines)
+	fused.Best().SinCos(sines, cosines, sines)
 	return e
 }
 
@@ -38,7 +39,7 @@ func (c *conditional) at(t *autodiff.Tape, e Embedding) []float64 {
 		return t.Values(c.constant)
 	}
 	values := t.Save(kernels.Rows(t.Values(c.constant)))
-	t.Kernels.MatMul(values, kernels.Flat(e), kernels.Rows(t.Values(c.slopes)), kernels.Product{M: 1, N: c.rows, K: c.conditions, Accumulate: true})
+	t.Kernels.MatMul(values, kernels.Flat(e), kernels.Rows(t.Values(c.slopes)), fused.Product{M: 1, N: c.rows, K: c.conditions, Accumulate: true})
 	return kernels.Flat(values)
 }
 
@@ -48,7 +49,7 @@ func (c *conditional) backward(t *autodiff.Tape, e Embedding, adjoint []kernels.
 	t.Kernels.Dots(kernels.Flat(sums)[:len(adjoint)], adjoint, one.One(), 1, 0)
 	t.Kernels.Axpy(kernels.Rows(t.Gradient(c.constant)), 1, sums)
 	if c.conditions > 0 {
-		t.Kernels.MatMul(kernels.Rows(t.Gradient(c.slopes)), kernels.Flat(e), sums, kernels.Product{M: c.conditions, N: c.rows, K: 1, Accumulate: true})
+		t.Kernels.MatMul(kernels.Rows(t.Gradient(c.slopes)), kernels.Flat(e), sums, fused.Product{M: c.conditions, N: c.rows, K: 1, Accumulate: true})
 	}
 }
 

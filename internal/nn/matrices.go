@@ -2,6 +2,7 @@ package nn
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -32,32 +33,32 @@ func (b *Builder) matrices(in, out, taps, points int, bound float64, share func(
 
 // Expand implements [autodiff.Map].
 func (m *matrices) Expand(params, coef []float64) {
-	byTap, shape := make([]float64, m.taps*m.size), kernels.Product{M: m.points, N: m.size / kernels.Lanes, K: m.taps}
+	byTap, shape := make([]float64, m.taps*m.size), fused.Product{M: m.points, N: m.size / kernels.Lanes, K: m.taps}
 	for tap := range m.taps {
 		copy(byTap[tap*m.size:], params[tap*m.in*m.out:][:m.in*m.out])
 	}
-	kernels.Best().MatMul(kernels.Rows(coef), m.mix, kernels.Rows(byTap), shape)
+	fused.Best().MatMul(kernels.Rows(coef), m.mix, kernels.Rows(byTap), shape)
 	for term := range m.taps * m.in {
 		mirrored := byTap[(m.taps-1-term/m.in)*m.size+term%m.in:]
 		for i, w := range params[term*m.out:][:m.out] {
 			mirrored[i*m.in] = w
 		}
 	}
-	kernels.Best().MatMul(kernels.Rows(coef[m.points*m.size:]), m.mix, kernels.Rows(byTap), shape)
+	fused.Best().MatMul(kernels.Rows(coef[m.points*m.size:]), m.mix, kernels.Rows(byTap), shape)
 }
 
 // Pull implements [autodiff.Map]. The gradient is by the matrices of the adjoint.
 func (m *matrices) Pull(coefGradient, gradient []float64) {
 	byTap, turned := make([]float64, m.taps*m.size), m.turned()
-	shape := kernels.Product{M: m.taps, N: m.size / kernels.Lanes, K: m.points}
-	kernels.Best().MatMul(kernels.Rows(byTap), m.unmix, kernels.Rows(coefGradient[m.points*m.size:]), shape)
+	shape := fused.Product{M: m.taps, N: m.size / kernels.Lanes, K: m.points}
+	fused.Best().MatMul(kernels.Rows(byTap), m.unmix, kernels.Rows(coefGradient[m.points*m.size:]), shape)
 	for term := range m.taps * m.in {
 		sums, k, weights := byTap[(m.taps-1-term/m.in)*m.size:], term%m.in, gradient[term*m.out:][:m.out]
 		for i := range weights {
 			if turned {
-				weights[i] += sums[kernels.OuterIndex(m.out, i, k)]
+				weights[i] += sums[fused.OuterIndex(m.out, i, k)]
 			} else {
-				weights[i] += sums[kernels.OuterIndex(m.in, k, i)]
+				weights[i] += sums[fused.OuterIndex(m.in, k, i)]
 			}
 		}
 	}
@@ -65,8 +66,8 @@ func (m *matrices) Pull(coefGradient, gradient []float64) {
 
 // backward sets the adjoints of x from those of y, and adds to the gradient, for a batch of the forward products.
 // zeros is as long as an input.
-func (m *matrices) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row, zeros []float64, b kernels.Batch) {
-	back := kernels.Batch{Count: b.Count, In: b.Out, Out: b.In, InStep: b.OutStep, OutStep: b.InStep, MatrixStep: b.MatrixStep}
+func (m *matrices) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row, zeros []float64, b fused.Batch) {
+	back := fused.Batch{Count: b.Count, In: b.Out, Out: b.In, InStep: b.OutStep, OutStep: b.InStep, MatrixStep: b.MatrixStep}
 	if m.turned() {
 		t.Kernels.Outer(t.Gradient(m.adjoints), x, yAdjoint, back)
 	} else {

@@ -2,6 +2,7 @@ package nn
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -77,7 +78,7 @@ func (n *Network) Apply(t *autodiff.Tape, x autodiff.Var, e Embedding) autodiff.
 }
 
 func (l *layer) activate(t *autodiff.Tape, y, slope, x, statistics []kernels.Row) {
-	var before kernels.Affine
+	var before fused.Affine
 	if l.norm != nil {
 		before = l.norm.affine(t, statistics)
 	}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -22,7 +23,7 @@ func noise(seed uint64, n int) []float64 {
 
 // tape returns one whose arena is full of NaN, as nothing may depend on what was there.
 func tape(l *autodiff.Layout, params []float64) *autodiff.Tape {
-	t := &autodiff.Tape{Kernels: kernels.Best(), Arena: &sched.Arena{}, Coef: make([]float64, l.Coefficients())}
+	t := &autodiff.Tape{Kernels: fused.Best(), Arena: &sched.Arena{}, Coef: make([]float64, l.Coefficients())}
 	l.Expand(params, t.Coef)
 	t.Kernels.Poly(t.Arena.Zeros(1<<15), &kernels.Quartic{math.NaN()}, make([]kernels.Row, 1<<15))
 	t.Arena.Release(sched.Mark{})

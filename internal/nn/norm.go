@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -50,8 +51,8 @@ func (g *groupNorm) measure(t *autodiff.Tape, statistics, x []kernels.Row) {
 }
 
 // affine returns what the layer does to a field with these statistics.
-func (g *groupNorm) affine(t *autodiff.Tape, statistics []kernels.Row) kernels.Affine {
-	k, a := t.Kernels, kernels.Affine{Gain: t.Arena.Rows(g.channels), Shift: t.Arena.Rows(g.channels)}
+func (g *groupNorm) affine(t *autodiff.Tape, statistics []kernels.Row) fused.Affine {
+	k, a := t.Kernels, fused.Affine{Gain: t.Arena.Rows(g.channels), Shift: t.Arena.Rows(g.channels)}
 	k.Filter(a.Gain, t.Values(g.gain), statistics[g.channels:])
 	k.Mul(a.Shift, a.Gain, statistics)
 	k.Scale(a.Shift, -1, a.Shift)

@@ -11,6 +11,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/figure"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/report"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -45,7 +46,7 @@ func (r *runner) conclude(ctx context.Context) (*report.Run, map[string]string, 
 	return o, out.hashes, err
 }
 
-func units(columns []paths.Column) map[string]string {
+func units(columns []phase.Column) map[string]string {
 	units := map[string]string{}
 	for _, c := range columns {
 		if c.Unit != "" {

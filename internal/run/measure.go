@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
@@ -32,7 +32,7 @@ func Measure(ctx context.Context, j *job.Job, values []float64, forces bool) ([]
 		return nil, err
 	}
 	found, pool := make([]Measurement, len(values)/rows), sched.New(0)
-	tiles, columns := paths.NewTiles(kernels.Best(), pool.Workers()), s.Columns()
+	tiles, columns := phase.NewTiles(kernels.Best(), pool.Workers()), s.Columns()
 	return found, pool.Run(ctx, func(w *sched.Worker) error {
 		return w.For(ceilDiv(len(found), kernels.Lanes), func(w *sched.Worker, tile int) error {
 			t, first := tiles.On(w, kernels.Stream{}), tile*kernels.Lanes

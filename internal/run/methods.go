@@ -22,25 +22,25 @@ type draw struct {
 	sampler  func(p *point) paths.Sampler
 }
 
-func independent(p *point) paths.Sampler { return paths.Independent{Proposal: p.proposal} }
-func imh(p *point) paths.Sampler         { return paths.IMH{Proposal: p.proposal} }
-func roundTrip(p *point) paths.Sampler   { return paths.RoundTrip{Proposal: p.proposal} }
+func independent(p *point) paths.Sampler { return paths.Independent(p.proposal) }
+func imh(p *point) paths.Sampler         { return paths.IMH(p.proposal) }
+func roundTrip(p *point) paths.Sampler   { return paths.RoundTrip(p.proposal) }
 func pullback(p *point) paths.Sampler {
-	return paths.Pullback{Proposal: p.proposal, Exact: p.system.Exact}
+	return paths.Pullback(p.proposal, p.system.Exact)
 }
 
 func hmc(p *point) paths.Sampler {
-	return paths.NewHMC(p.system.Target, p.system.Start, p.system.Observer, p.job.Sample.BurnIn)
+	return paths.HMC(p.system.Target, p.system.Start, p.system.Observer, p.job.Sample.BurnIn)
 }
 
 func fed(p *point) paths.Sampler {
 	chains := system.Chains{Count: p.job.Sample.Chains, BurnIn: p.job.Sample.BurnIn}
-	return paths.Fed{Proposal: p.proposal, Chain: p.design.Chain(chains), Skip: p.design.Skip, BurnIn: chains.BurnIn}
+	return paths.Fed(p.proposal, p.design.Chain(chains), p.design.Skip, chains.BurnIn)
 }
 
 func heatBath(p *point) paths.Sampler {
 	s := p.system
-	return &paths.HeatBath{Target: s.Target, Source: s.Start, Sweeper: s.Sweeper, Observer: s.Observer, Level: 1, BurnIn: p.job.Sample.BurnIn}
+	return paths.HeatBath(s.Target, s.Start, s.Sweeper, 1, s.Observer, p.job.Sample.BurnIn)
 }
 
 // method is a way to sample, and to estimate from the samples of its draws.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/figure"
 	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -120,7 +121,7 @@ func workPlot(found result.Point, samples []shown) figure.Plot {
 	return plot
 }
 
-func chainPlots(column paths.Column, measured []system.Measured) []figure.Plot {
+func chainPlots(column phase.Column, measured []system.Measured) []figure.Plot {
 	traces := figure.Plot{
 		Title: "Traces of " + column.Name, X: "transition", Y: figure.Axis(column.Name, column.Unit),
 		Caption: "The first transitions of one chain of each method. Flat stretches are rejections.",

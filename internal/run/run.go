@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/report"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
@@ -39,7 +39,7 @@ type runner struct {
 	job    *job.Job
 	folder *folder // nil if no files are kept
 	pool   *sched.Pool
-	tiles  *paths.Tiles
+	tiles  *phase.Tiles
 	pacer  pacer
 }
 
@@ -47,7 +47,7 @@ type runner struct {
 func Run(ctx context.Context, j *job.Job, o Options) (*report.Run, error) {
 	r := &runner{Options: o, job: j, pool: sched.New(o.Workers)}
 	r.Interval = cmp.Or(o.Interval, DefaultInterval)
-	r.tiles = paths.NewTiles(o.Kernels, r.pool.Workers())
+	r.tiles = phase.NewTiles(o.Kernels, r.pool.Workers())
 	r.pacer.counters = make([]counters, r.pool.Workers())
 	if r.Warn == nil {
 		r.Warn = func(string) {}

@@ -2,12 +2,13 @@ package system
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
-	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/train"
 )
 
 // Anneal returns the family of HMC relax moves along the straight bridge from a system's Start, which must be a
-// [paths.Reference]. The arguments are the rows of a configuration, the defaults of the keys, and the step size
+// [moves.Reference]. The arguments are the rows of a configuration, the defaults of the keys, and the step size
 // that tuning starts from.
 func Anneal(rows, stages, substeps int, step float64) Family {
 	return Family{"anneal", func(t keys.Table) Recipe {
@@ -16,7 +17,7 @@ func Anneal(rows, stages, substeps int, step float64) Family {
 			Train: train.Options{Steps: 12, Batch: 128},
 			Size:  Size{Nanos: float64(rows+8) * float64(stages*(substeps+1)), Moves: 2 * stages / rows, State: rows, Coefficients: float64(2 * stages)},
 			Build: func(_ int, s *System) Design {
-				blend := &paths.Blend{Target: s.Target, From: s.Start.(paths.Reference)}
+				blend := &moves.Blend{Target: s.Target, From: s.Start.(moves.Reference)}
 				return Tuned(blend.Schedule(stages, substeps, step))
 			},
 		}
@@ -24,7 +25,7 @@ func Anneal(rows, stages, substeps int, step float64) Family {
 }
 
 // Tuned returns the design that fits an annealing path from surveys.
-func Tuned(s paths.Schedule) Design {
-	a := paths.Anneal(s)
-	return Design{Path: a.Path, Trainer: func(tiles *paths.Tiles, o train.Options) train.Trainer { return train.Pilot(a, tiles, o) }}
+func Tuned(s moves.Schedule) Design {
+	a := moves.Anneal(s)
+	return Design{Path: a.Path, Trainer: func(tiles *phase.Tiles, o train.Options) train.Trainer { return train.Pilot(a, tiles, o) }}
 }

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/internal/figure"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -16,7 +17,7 @@ type Measured struct {
 	Chains   int             // 0 for paths
 	Proposal *paths.Proposal // nil if the job has none
 	Kept     Kept
-	Tile     *paths.Tile // with a stream of its own
+	Tile     *phase.Tile // with a stream of its own
 }
 
 // Sample returns one column, for a plot.
@@ -25,7 +26,7 @@ func (m *Measured) Sample(column int) figure.Sample {
 }
 
 // Histogram shows a column as the proposal alone, each method and the reference have it.
-func (s *System) Histogram(t *paths.Tile, measured []Measured, column int) figure.Plot {
+func (s *System) Histogram(t *phase.Tile, measured []Measured, column int) figure.Plot {
 	var samples []figure.Sample
 	for _, m := range measured {
 		if m.Weights != nil {
@@ -44,7 +45,7 @@ func (s *System) Histogram(t *paths.Tile, measured []Measured, column int) figur
 }
 
 // MeasureAll returns the columns of n configurations. fill puts those from first on into a tile.
-func MeasureAll(t *paths.Tile, target paths.Target, o paths.Observer, n int, fill func(x []kernels.Row, first int)) [][]float64 {
+func MeasureAll(t *phase.Tile, target phase.Target, o phase.Observer, n int, fill func(x []kernels.Row, first int)) [][]float64 {
 	defer t.Arena.Release(t.Arena.Mark())
 	columns := make([][]float64, len(o.Columns()))
 	x, out, energy := t.Arena.Rows(target.Rows()), t.Arena.Rows(len(columns)), t.Arena.Row()
@@ -61,10 +62,10 @@ func MeasureAll(t *paths.Tile, target paths.Target, o paths.Observer, n int, fil
 }
 
 // Once returns a function that measures only the first time.
-func Once(measure func(*paths.Tile) [][]float64) func(*paths.Tile) [][]float64 {
+func Once(measure func(*phase.Tile) [][]float64) func(*phase.Tile) [][]float64 {
 	var once sync.Once
 	var columns [][]float64
-	return func(t *paths.Tile) [][]float64 {
+	return func(t *phase.Tile) [][]float64 {
 		once.Do(func() {
 			defer func(random kernels.Stream) { t.Random = random }(t.Random)
 			columns = measure(t)

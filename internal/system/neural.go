@@ -7,8 +7,8 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
 )
 
@@ -75,7 +75,7 @@ func (n Neural) Laws(rows int, build func() func(nn.Embedding) moves.Moments) fu
 type Damped struct{ Net moves.Moments }
 
 // Moments implements [moves.Moments].
-func (d Damped) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+func (d Damped) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	mean, logWidth = d.Net.Moments(t)
 	t.Scale(mean, 0.3, mean)
 	t.Scale(logWidth, 0.1, logWidth)
@@ -84,7 +84,7 @@ func (d Damped) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
 
 type standard int
 
-func (s standard) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+func (s standard) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	return t.Zeros(int(s)), t.Zeros(int(s))
 }
 
@@ -113,4 +113,4 @@ func StageFlip(l *autodiff.Layout, rows, choices int, logit float64) *moves.Flip
 
 type constantField struct{ value autodiff.Param }
 
-func (f *constantField) Add(t *paths.Tile, y autodiff.Var, h float64) { t.AddParam(y, h, f.value) }
+func (f *constantField) Add(t *phase.Tile, y autodiff.Var, h float64) { t.AddParam(y, h, f.value) }

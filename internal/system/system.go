@@ -8,6 +8,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/figure"
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
 )
@@ -36,23 +37,23 @@ type Point struct {
 
 // System is a target with all that is needed to sample and judge it.
 type System struct {
-	paths.Target
-	paths.Observer
+	phase.Target
+	phase.Observer
 
-	Start       paths.Source // of chains
+	Start       phase.Source // of chains
 	Observables []estimate.Observable
 	LogZ        *float64     // nil if it is not known
-	Exact       paths.Source // nil if there is no exact sampler. No proposal may use it
-	Sweeper     paths.Sweeper
+	Exact       phase.Source // nil if there is no exact sampler. No proposal may use it
+	Sweeper     phase.Sweeper
 
 	// Reference returns the columns of configurations that are known to be right, to compare with. It may be nil.
-	Reference func(t *paths.Tile) [][]float64
+	Reference func(t *phase.Tile) [][]float64
 	// Plots returns the target's own figures, from the sample of each method. It may be nil.
-	Plots func(t *paths.Tile, measured []Measured) []figure.Plot
+	Plots func(t *phase.Tile, measured []Measured) []figure.Plot
 	// Diagnose returns figures without errors from a sample. It may be nil.
 	Diagnose func(s Measured) map[string]float64
 	// Review returns doubts about the target's input files. It may be nil.
-	Review func(t *paths.Tile) []string
+	Review func(t *phase.Tile) []string
 }
 
 // Family is a kind of proposal.
@@ -84,7 +85,7 @@ type Size struct {
 // Design is a path and the way to fit it.
 type Design struct {
 	Path    *paths.Path
-	Trainer func(*paths.Tiles, train.Options) train.Trainer
+	Trainer func(*phase.Tiles, train.Options) train.Trainer
 
 	// For an equilibrium base, Chain returns the sampler whose configurations the paths start from, and BaseLogZ is
 	// the base's log Z if it is known.
@@ -100,7 +101,7 @@ type Chains struct {
 
 // Learned returns the design that fits a path by gradient descent.
 func Learned(p *paths.Path) Design {
-	return Design{Path: p, Trainer: func(tiles *paths.Tiles, o train.Options) train.Trainer { return train.Descent(p, tiles, o) }}
+	return Design{Path: p, Trainer: func(tiles *phase.Tiles, o train.Options) train.Trainer { return train.Descent(p, tiles, o) }}
 }
 
 // Descent returns the usual defaults for training a guided proposal.

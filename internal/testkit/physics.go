@@ -8,6 +8,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -20,7 +21,7 @@ func Force(t *testing.T, s *system.System) {
 	tile := Tile(t, 1)
 	x := tile.Arena.Rows(s.Rows())
 	s.Start.Draw(tile, x)
-	Must(t, paths.CheckForce(tile, s.Target, x))
+	Must(t, phase.CheckForce(tile, s.Target, x))
 }
 
 // recorder notes the momentum that a stage ends with, and can start the stage's reverse with its negative.
@@ -29,12 +30,12 @@ type recorder struct {
 	last []kernels.Row
 }
 
-func (r *recorder) AddReversed(t *paths.Tile, p autodiff.Var, sign float64) {
+func (r *recorder) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	r.last = slices.Clone(p.Value)
 	r.Law.AddReversed(t, p, sign)
 }
 
-func (r *recorder) Draw(t *paths.Tile, sign float64) autodiff.Var {
+func (r *recorder) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	r.Law.AddReversed(t, autodiff.Var{Value: t.Save(r.last)}, sign)
 	p := t.New(len(r.last))
 	t.Kernels.Scale(p.Value, -1, r.last)
@@ -52,7 +53,7 @@ func Reversible(t *testing.T, p *paths.Path, params []float64) {
 			replayed := *stage
 			replayed.ReverseLaw = &recorder{Law: stage.ReverseLaw}
 			m = &replayed
-		} else if _, ok := m.(paths.Transport); !ok {
+		} else if _, ok := m.(moves.Transport); !ok {
 			m.Forward(tile)
 			continue
 		}
@@ -122,8 +123,8 @@ func NoAllocations(t *testing.T, s *system.System, p *paths.Path) {
 	t.Helper()
 	tile, proposal := Tile(t, 4), p.Freeze(p.Layout.Initial())
 	for _, sampler := range []paths.Sampler{
-		paths.Independent{Proposal: proposal}, paths.IMH{Proposal: proposal}, paths.RoundTrip{Proposal: proposal},
-		paths.NewHMC(s.Target, s.Start, s.Observer, 2),
+		paths.Independent(proposal), paths.IMH(proposal), paths.RoundTrip(proposal),
+		paths.HMC(s.Target, s.Start, s.Observer, 2),
 	} {
 		state, out := make([]kernels.Row, sampler.StateRows()), make([]kernels.Row, 3+len(s.Columns()))
 		sampler.Start(tile, state)

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -35,10 +36,10 @@ func Must(t testing.TB, err error) {
 }
 
 // Tile returns a tile for the test's own goroutine.
-func Tile(t testing.TB, key uint64) (tile *paths.Tile) {
+func Tile(t testing.TB, key uint64) (tile *phase.Tile) {
 	t.Helper()
 	Must(t, sched.New(1).Run(t.Context(), func(w *sched.Worker) error {
-		tile = paths.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{Key: key})
+		tile = phase.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{Key: key})
 		return nil
 	}))
 	return tile

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -16,16 +18,16 @@ type relaxer struct {
 	substeps int     // the default
 	sweeps   float64 // the cost of a substep
 	slowness float64 // how many stages do the work of one with the heat bath
-	build    func(w *wilson, stages, substeps int) paths.Relaxer
+	build    func(w *wilson, stages, substeps int) moves.Relaxer
 }
 
 var relaxers = []relaxer{
-	{"heatbath", 1, 1, 1, func(w *wilson, _, substeps int) paths.Relaxer {
-		return &paths.Sweeps{Sweeper: w, Overrelaxations: substeps - 1}
+	{"heatbath", 1, 1, 1, func(w *wilson, _, substeps int) moves.Relaxer {
+		return &moves.Sweeps{Sweeper: w, Overrelaxations: substeps - 1}
 	}},
-	{"hmc", 4, 1.5, 1.5, func(w *wilson, _, substeps int) paths.Relaxer { return &paths.Hamiltonian{Bridge: w, Steps: substeps} }},
-	{"leapfrog", 12, 1.2, 2, func(w *wilson, stages, substeps int) paths.Relaxer {
-		return &paths.Unadjusted{Bridge: w, Steps: substeps, Stages: stages}
+	{"hmc", 4, 1.5, 1.5, func(w *wilson, _, substeps int) moves.Relaxer { return &moves.Hamiltonian{Bridge: w, Steps: substeps} }},
+	{"leapfrog", 12, 1.2, 2, func(w *wilson, stages, substeps int) moves.Relaxer {
+		return &moves.Unadjusted{Bridge: w, Steps: substeps, Stages: stages}
 	}},
 }
 
@@ -57,13 +59,13 @@ func (h theory) annealing(name string, betas []float64, transported bool) system
 			},
 			Build: func(_ int, s *system.System) system.Design {
 				w := s.Target.(*wilson).startingAt(from)
-				schedule := paths.Schedule{Target: w, Base: base{w}, Bridge: w, Relaxer: r.build(w, stages, substeps), Stages: stages, Step: 0.1}
+				schedule := moves.Schedule{Target: w, Base: base{w}, Bridge: w, Relaxer: r.build(w, stages, substeps), Stages: stages, Step: 0.1}
 				if transported {
 					schedule.Flow = flow{w}
 				}
 				d := system.Tuned(schedule)
 				d.BaseLogZ, d.Chain = h.exact(from)["log_z"], func(c system.Chains) paths.Sampler {
-					return &paths.HeatBath{Target: w, Source: haar{w.geometry}, Sweeper: w, Observer: s.Observer, BurnIn: c.BurnIn}
+					return paths.HeatBath(w, haar{w.geometry}, w, 0, s.Observer, c.BurnIn)
 				}
 				return d
 			},
@@ -99,7 +101,7 @@ func (h theory) usualStages(from, to float64, transported bool) float64 {
 // only comes near equilibrium, which is enough for tuning and for the start of a chain.
 type base struct{ *wilson }
 
-func (b base) Draw(t *paths.Tile) {
+func (b base) Draw(t *phase.Tile) {
 	const sweeps = 40
 	haar{b.geometry}.Draw(t, t.X.Value)
 	var change kernels.Row
@@ -109,4 +111,4 @@ func (b base) Draw(t *paths.Tile) {
 	}
 }
 
-func (b base) AddLogDensity(t *paths.Tile) { paths.AddBridgeStart(t, b.wilson) }
+func (b base) AddLogDensity(t *phase.Tile) { moves.AddBridgeStart(t, b.wilson) }

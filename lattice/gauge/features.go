@@ -4,8 +4,9 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // features makes what the paper's networks see of a field in two dimensions: invariant scalars at each site, and four
@@ -29,21 +30,21 @@ const basisCount = 4
 
 func newFeatures(g *geometry) *features {
 	f, sites := &features{geometry: g}, g.shape.Sites()
-	each := func(n int) kernels.Stencil { return kernels.NewStencil(n, func(i int) int { return i * g.rowsEach }) }
+	each := func(n int) fused.Stencil { return fused.NewStencil(n, func(i int) int { return i * g.rowsEach }) }
 	bySite, byLink, sides := each(sites), each(2*sites), &g.squares[0]
 
 	// near lists, for each link, the site at some steps along it and across it, and there a link or the plaquette.
-	near := func(along, across int, row func(site, mu int) int) kernels.Stencil {
-		return kernels.NewStencil(2*sites, func(link int) int {
+	near := func(along, across int, row func(site, mu int) int) fused.Stencil {
+		return fused.NewStencil(2*sites, func(link int) int {
 			return row(g.shape.Shift(g.shape.Shift(link/2, link%2, along), 1-link%2, across), link%2) * g.rowsEach
 		})
 	}
 	parallel, crossing := func(site, mu int) int { return 2*site + mu }, func(site, mu int) int { return 2*site + 1 - mu }
 	f.corner, f.otherCorner = &product{g, 0, sides[0], sides[1]}, &product{g, 0, sides[2], sides[3]}
-	f.plaquette, f.square = &product{g, kernels.DaggerRight, bySite, bySite}, &product{g, 0, bySite, bySite}
-	f.above, f.staple = &product{g, 0, near(0, 0, crossing), near(0, 1, parallel)}, &product{g, kernels.DaggerRight, near(1, 0, crossing), byLink}
-	f.below, f.otherStaple = &product{g, 0, near(0, -1, parallel), near(1, -1, crossing)}, &product{g, kernels.DaggerLeft, byLink, near(0, -1, crossing)}
-	f.withStaple, f.carriedBack = &product{g, 0, byLink, byLink}, &product{g, kernels.DaggerRight, byLink, byLink}
+	f.plaquette, f.square = &product{g, fused.DaggerRight, bySite, bySite}, &product{g, 0, bySite, bySite}
+	f.above, f.staple = &product{g, 0, near(0, 0, crossing), near(0, 1, parallel)}, &product{g, fused.DaggerRight, near(1, 0, crossing), byLink}
+	f.below, f.otherStaple = &product{g, 0, near(0, -1, parallel), near(1, -1, crossing)}, &product{g, fused.DaggerLeft, byLink, near(0, -1, crossing)}
+	f.withStaple, f.carriedBack = &product{g, 0, byLink, byLink}, &product{g, fused.DaggerRight, byLink, byLink}
 	f.carried = &product{g, 0, byLink, near(1, 0, func(site, _ int) int { return site })}
 	for row, generators := 0, g.Link.Generators(); row < g.Tangents(); row++ {
 		f.toLinks.Route(row, row/(2*generators)*generators+row%generators)
@@ -93,7 +94,7 @@ func (f *features) routeScalars() {
 }
 
 // of returns the scalars, as the input of a convolution, and the four elements of the algebra.
-func (f *features) of(tile *paths.Tile) (scalars autodiff.Var, bases [basisCount]autodiff.Var) {
+func (f *features) of(tile *phase.Tile) (scalars autodiff.Var, bases [basisCount]autodiff.Var) {
 	t := &tile.Tape
 	u := t.New(f.Rows())
 	t.Scale(u, 1, tile.X) // the state changes later

@@ -1,8 +1,8 @@
 package gauge
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // flow is a sweep of Moebius maps, each of which draws a link towards its staples. The strength is a quadratic in the
@@ -26,7 +26,7 @@ func (f flow) Rates(level float64) []float64 {
 	return rates
 }
 
-func (f flow) Carry(t *paths.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
+func (f flow) Carry(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
 	step, unit, sphere := f.beta(to)-f.beta(from), 1/(f.staples()*f.staples()), f.Sphere()
 	if inverse {
 		step = -step
@@ -46,7 +46,7 @@ func (f flow) Carry(t *paths.Tile, from, to float64, rates []float64, inverse bo
 
 // addSlopes adds the first-order change of the work with each rate. A boost of strength g raises Re w by
 // 2 g |Im w|^2, and its log Jacobian is -2 g Re w for each dimension of the sphere.
-func (f flow) addSlopes(t *paths.Tile, slopes []kernels.Row, b *block, step, beta float64, w, squares []kernels.Row) {
+func (f flow) addSlopes(t *phase.Tile, slopes []kernels.Row, b *block, step, beta float64, w, squares []kernels.Row) {
 	sphere, unit := int(f.Sphere()), 1/(f.staples()*f.staples())
 	byReal, byImaginary := 2*step*float64(sphere-1), -2*step*beta*f.PartWeight()
 	t.Kernels.Mul(squares[:len(w)], w, w)

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nhmc-batch/nhmc/groups"
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
@@ -17,7 +19,7 @@ import (
 )
 
 // each runs a test for every group on each of the shapes, with a Haar configuration.
-func each(t *testing.T, shapes []string, test func(t *testing.T, s *system.System, p *paths.Path, tile *paths.Tile, x []kernels.Row)) {
+func each(t *testing.T, shapes []string, test func(t *testing.T, s *system.System, p *paths.Path, tile *phase.Tile, x []kernels.Row)) {
 	t.Helper()
 	for _, g := range []groups.Group{groups.U1(), groups.SU2(), groups.SU3()} {
 		for _, shape := range shapes {
@@ -35,7 +37,7 @@ func each(t *testing.T, shapes []string, test func(t *testing.T, s *system.Syste
 var shapes = []string{"2x2", "5x4", "14x12", "3x2x3", "2x3x2x4"}
 
 func TestForcesAndTransports(t *testing.T) {
-	each(t, shapes, func(t *testing.T, s *system.System, p *paths.Path, _ *paths.Tile, _ []kernels.Row) {
+	each(t, shapes, func(t *testing.T, s *system.System, p *paths.Path, _ *phase.Tile, _ []kernels.Row) {
 		testkit.Force(t, s)
 		testkit.Reversible(t, p, testkit.Shaken(p, 0.01))
 		testkit.NoAllocations(t, s, p)
@@ -43,7 +45,7 @@ func TestForcesAndTransports(t *testing.T) {
 }
 
 func TestLinksOfABlockShareNoPlaquette(t *testing.T) {
-	each(t, append(shapes, "3x5x3x3"), func(t *testing.T, s *system.System, _ *paths.Path, _ *paths.Tile, _ []kernels.Row) {
+	each(t, append(shapes, "3x5x3x3"), func(t *testing.T, s *system.System, _ *paths.Path, _ *phase.Tile, _ []kernels.Row) {
 		g, sweeps := s.Target.(*wilson).geometry, map[int]int{}
 		for _, b := range g.blocks {
 			for _, link := range b.indices {
@@ -60,33 +62,33 @@ func TestLinksOfABlockShareNoPlaquette(t *testing.T) {
 	})
 }
 
-func measure(s *system.System, tile *paths.Tile, x []kernels.Row) []kernels.Row {
+func measure(s *system.System, tile *phase.Tile, x []kernels.Row) []kernels.Row {
 	out := make([]kernels.Row, 1+len(s.Columns()))
 	s.Energy(tile, x, &out[0], nil)
 	s.Measure(tile, x, &out[0], out[1:])
 	return out
 }
 
-func randomFrames(tile *paths.Tile, g *geometry) []kernels.Row {
+func randomFrames(tile *phase.Tile, g *geometry) []kernels.Row {
 	frames := make([]kernels.Row, g.shape.Sites()*g.rowsEach)
 	g.Haar(tile.Kernels, frames, &tile.Random)
 	return frames
 }
 
 // transform multiplies each link by the frame of its start, and by the dagger of the frame some steps along it.
-func transform(tile *paths.Tile, g *geometry, x, frames []kernels.Row, steps int) {
-	one := func(field []kernels.Row, i int) kernels.Links {
-		return kernels.Links{Rows: field[i*g.rowsEach:][:g.rowsEach]}
+func transform(tile *phase.Tile, g *geometry, x, frames []kernels.Row, steps int) {
+	one := func(field []kernels.Row, i int) fused.Links {
+		return fused.Links{Rows: field[i*g.rowsEach:][:g.rowsEach]}
 	}
-	half, d := kernels.Links{Rows: make([]kernels.Row, g.rowsEach)}, len(g.shape)
+	half, d := fused.Links{Rows: make([]kernels.Row, g.rowsEach)}, len(g.shape)
 	for link := range g.links() {
 		tile.Kernels.LinkMul(g.Link, 0, half, one(frames, link/d), one(x, link))
-		tile.Kernels.LinkMul(g.Link, kernels.DaggerRight, one(x, link), half, one(frames, g.shape.Shift(link/d, link%d, steps)))
+		tile.Kernels.LinkMul(g.Link, fused.DaggerRight, one(x, link), half, one(frames, g.shape.Shift(link/d, link%d, steps)))
 	}
 }
 
 func TestGaugeInvariance(t *testing.T) {
-	each(t, shapes, func(t *testing.T, s *system.System, _ *paths.Path, tile *paths.Tile, x []kernels.Row) {
+	each(t, shapes, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, x []kernels.Row) {
 		g, before, wrong := s.Target.(*wilson).geometry, measure(s, tile, x), slices.Clone(x)
 		frames := randomFrames(tile, g)
 		transform(tile, g, x, frames, 1)
@@ -99,7 +101,7 @@ func TestGaugeInvariance(t *testing.T) {
 
 // The Jacobian is that between the algebra's coordinates at x and at its image, in which the Haar measure is flat.
 func TestJacobianAgainstDifferences(t *testing.T) {
-	each(t, []string{"2x2", "3x2"}, func(t *testing.T, s *system.System, p *paths.Path, tile *paths.Tile, x []kernels.Row) {
+	each(t, []string{"2x2", "3x2"}, func(t *testing.T, s *system.System, p *paths.Path, tile *phase.Tile, x []kernels.Row) {
 		const h = 1e-5
 		g, start, n := s.Target.(*wilson).geometry, slices.Clone(x), s.Tangents()
 		image := func(direction int, h float64) []kernels.Row {
@@ -112,7 +114,7 @@ func TestJacobianAgainstDifferences(t *testing.T) {
 		}
 		jacobian, column, ratio := mat.NewDense(n, n, nil), make([]kernels.Row, n), make([]kernels.Row, len(x))
 		for j := range n {
-			tile.Kernels.LinkMul(g.Link, kernels.DaggerRight, kernels.Links{Rows: ratio}, kernels.Links{Rows: image(j, h)}, kernels.Links{Rows: image(j, -h)})
+			tile.Kernels.LinkMul(g.Link, fused.DaggerRight, fused.Links{Rows: ratio}, fused.Links{Rows: image(j, h)}, fused.Links{Rows: image(j, -h)})
 			tile.Kernels.Project(g.Link, column, g.inverseGeneratorSquare()/(2*h), ratio)
 			for i := range n {
 				jacobian.Set(i, j, column[i][3])
@@ -126,7 +128,7 @@ func TestJacobianAgainstDifferences(t *testing.T) {
 }
 
 func TestSweepsAccountForTheirEnergy(t *testing.T) {
-	each(t, shapes, func(t *testing.T, s *system.System, _ *paths.Path, tile *paths.Tile, x []kernels.Row) {
+	each(t, shapes, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, x []kernels.Row) {
 		energy, start := measure(s, tile, x)[0], slices.Clone(x)
 		s.Sweeper.Overrelax(tile, x, false)
 		moved := testkit.Distance(x, start)
@@ -142,9 +144,9 @@ func TestSweepsAccountForTheirEnergy(t *testing.T) {
 }
 
 func TestHMCKeepsItsMeasure(t *testing.T) {
-	each(t, []string{"3x2x2"}, func(t *testing.T, s *system.System, _ *paths.Path, tile *paths.Tile, _ []kernels.Row) {
+	each(t, []string{"3x2x2"}, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, _ []kernels.Row) {
 		const burnIn = 100
-		chain := paths.NewHMC(s.Target, s.Start, s.Observer, burnIn)
+		chain := paths.HMC(s.Target, s.Start, s.Observer, burnIn)
 		state, records, mark := make([]kernels.Row, chain.StateRows()), make([]kernels.Row, 2), tile.Arena.Mark()
 		chain.Start(tile, state)
 		var factors []float64
@@ -161,7 +163,7 @@ func TestHMCKeepsItsMeasure(t *testing.T) {
 
 // Each lane makes a million updates of each kind, on 8 links that are never mended.
 func TestLinksStayInTheGroupForMillionsOfUpdates(t *testing.T) {
-	each(t, []string{"2x2"}, func(t *testing.T, s *system.System, _ *paths.Path, tile *paths.Tile, x []kernels.Row) {
+	each(t, []string{"2x2"}, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, x []kernels.Row) {
 		t.Parallel()
 		g, velocity := s.Target.(*wilson).geometry, tile.Normal(s.Tangents()).Value
 		for range 125000 {

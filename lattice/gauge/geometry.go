@@ -3,6 +3,7 @@ package gauge
 import (
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -20,18 +21,18 @@ type geometry struct {
 type block struct {
 	sweep   int // direction * mostColours + colour
 	indices []int
-	links   kernels.Stencil
-	staples [][6]kernels.Stencil // for each other direction nu: the sides above, then those below
+	links   fused.Stencil
+	staples [][6]fused.Stencil // for each other direction nu: the sides above, then those below
 }
 
 // loop lists, for each site, the four sides of a loop that starts there: mu, nu, and those opposite them.
-type loop [4]kernels.Stencil
+type loop [4]fused.Stencil
 
 // An odd extent needs a third colour.
 const mostColours = 3
 
 func newGeometry(h theory) *geometry {
-	g := &geometry{theory: h, block: min(kernels.Block, 288/h.Rows()), colours: 2, rowsEach: h.Rows()}
+	g := &geometry{theory: h, block: min(fused.Block, 288/h.Rows()), colours: 2, rowsEach: h.Rows()}
 	if slices.ContainsFunc(h.shape, func(extent int) bool { return extent%2 == 1 }) {
 		g.colours = mostColours
 	}
@@ -64,8 +65,8 @@ func (g *geometry) colour(site, mu int) (sum int) {
 }
 
 // list returns, for some sites, the link in a direction at some steps along mu and nu from each.
-func (g *geometry) list(n int, site func(i int) int, direction, mu, muSteps, nu, nuSteps int) kernels.Stencil {
-	return kernels.NewStencil(n, func(i int) int {
+func (g *geometry) list(n int, site func(i int) int, direction, mu, muSteps, nu, nuSteps int) fused.Stencil {
+	return fused.NewStencil(n, func(i int) int {
 		return (g.shape.Shift(g.shape.Shift(site(i), mu, muSteps), nu, nuSteps)*len(g.shape) + direction) * g.rowsEach
 	})
 }
@@ -77,10 +78,10 @@ func (g *geometry) newBlock(sites []int, mu, colour int) *block {
 		b.indices = append(b.indices, s*len(g.shape)+mu)
 	}
 	for nu := range g.shape {
-		if at := func(direction, muSteps, nuSteps int) kernels.Stencil {
+		if at := func(direction, muSteps, nuSteps int) fused.Stencil {
 			return g.list(n, site, direction, mu, muSteps, nu, nuSteps)
 		}; nu != mu {
-			b.staples = append(b.staples, [6]kernels.Stencil{at(nu, 0, 0), at(mu, 0, 1), at(nu, 1, 0), at(mu, 0, -1), at(nu, 1, -1), at(nu, 0, -1)})
+			b.staples = append(b.staples, [6]fused.Stencil{at(nu, 0, 0), at(mu, 0, 1), at(nu, 1, 0), at(mu, 0, -1), at(nu, 1, -1), at(nu, 0, -1)})
 		}
 	}
 	return b
@@ -92,7 +93,7 @@ func itself(site int) int { return site }
 func (g *geometry) loops(size int) (loops []loop) {
 	for mu := range g.shape {
 		for nu := mu + 1; nu < len(g.shape); nu++ {
-			at := func(direction, muSteps, nuSteps int) kernels.Stencil {
+			at := func(direction, muSteps, nuSteps int) fused.Stencil {
 				return g.list(g.shape.Sites(), itself, direction, mu, muSteps, nu, nuSteps)
 			}
 			loops = append(loops, loop{at(mu, 0, 0), at(nu, size, 0), at(nu, 0, 0), at(mu, 0, size)})
@@ -102,21 +103,21 @@ func (g *geometry) loops(size int) (loops []loop) {
 }
 
 // staple sets sum to the staples A of a block's links U, such that Re tr(U A) / N is the sum of their plaquettes.
-func (g *geometry) staple(k kernels.Set, sum, scratch, x []kernels.Row, b *block) {
-	a, corner, add := kernels.Links{Rows: sum}, kernels.Links{Rows: scratch[:len(sum)]}, kernels.Form(0)
+func (g *geometry) staple(k fused.Set, sum, scratch, x []kernels.Row, b *block) {
+	a, corner, add := fused.Links{Rows: sum}, fused.Links{Rows: scratch[:len(sum)]}, fused.Form(0)
 	for i := range b.staples {
 		at := &b.staples[i]
-		k.LinkMul(g.Link, 0, corner, kernels.Links{Rows: x, At: at[0]}, kernels.Links{Rows: x, At: at[1]})
-		k.LinkMul(g.Link, kernels.DaggerRight|add, a, kernels.Links{Rows: x, At: at[2]}, corner)
-		add = kernels.Accumulate
-		k.LinkMul(g.Link, 0, corner, kernels.Links{Rows: x, At: at[3]}, kernels.Links{Rows: x, At: at[4]})
-		k.LinkMul(g.Link, kernels.DaggerLeft|add, a, corner, kernels.Links{Rows: x, At: at[5]})
+		k.LinkMul(g.Link, 0, corner, fused.Links{Rows: x, At: at[0]}, fused.Links{Rows: x, At: at[1]})
+		k.LinkMul(g.Link, fused.DaggerRight|add, a, fused.Links{Rows: x, At: at[2]}, corner)
+		add = fused.Accumulate
+		k.LinkMul(g.Link, 0, corner, fused.Links{Rows: x, At: at[3]}, fused.Links{Rows: x, At: at[4]})
+		k.LinkMul(g.Link, fused.DaggerLeft|add, a, corner, fused.Links{Rows: x, At: at[5]})
 	}
 }
 
 // corners sets one and other to the two ways round the loops first to end-1, from each loop's start to the far corner.
-func (g *geometry) corners(k kernels.Set, one, other, lines []kernels.Row, l *loop, first, end int) {
-	side := func(i int) kernels.Links { return kernels.Links{Rows: lines, At: l[i].Slice(first, end)} }
-	k.LinkMul(g.Link, 0, kernels.Links{Rows: one}, side(0), side(1))
-	k.LinkMul(g.Link, 0, kernels.Links{Rows: other}, side(2), side(3))
+func (g *geometry) corners(k fused.Set, one, other, lines []kernels.Row, l *loop, first, end int) {
+	side := func(i int) fused.Links { return fused.Links{Rows: lines, At: l[i].Slice(first, end)} }
+	k.LinkMul(g.Link, 0, fused.Links{Rows: one}, side(0), side(1))
+	k.LinkMul(g.Link, 0, fused.Links{Rows: other}, side(2), side(3))
 }

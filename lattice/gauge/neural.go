@@ -5,6 +5,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -68,7 +69,7 @@ func neuralPath(w *wilson, n system.Neural) *paths.Path {
 }
 
 // combine adds to y the bases, weighted by a network's output.
-func (e *equivariant) combine(t *paths.Tile, y, weights autodiff.Var, bases *[basisCount]autodiff.Var) {
+func (e *equivariant) combine(t *phase.Tile, y, weights autodiff.Var, bases *[basisCount]autodiff.Var) {
 	for i, basis := range bases {
 		term := t.Zeros(y.Len())
 		e.spread[i].Add(&t.Tape, term, weights)
@@ -84,7 +85,7 @@ type netKick struct {
 	step autodiff.Param
 }
 
-func (k *netKick) Add(t *paths.Tile, p autodiff.Var, h float64) {
+func (k *netKick) Add(t *phase.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
 	t.Forces++
 	scalars, bases := k.of(t)
@@ -99,7 +100,7 @@ type netMoments struct {
 	time           nn.Embedding
 }
 
-func (m *netMoments) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+func (m *netMoments) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	t.Forces += 2
 	mean, logWidth = t.Zeros(m.Tangents()), t.Zeros(m.Tangents())
 	defer t.Release(t.Arena.Mark())

@@ -7,8 +7,9 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // largestLoop is the side of the largest Wilson loop that fits without winding round the lattice, up to 3.
@@ -24,13 +25,13 @@ func loopName(size int) string {
 }
 
 // columns are the loops by size, the Polyakov loop, and for U(1) in two dimensions q2 and the charge.
-func (h theory) columns() (columns []paths.Column) {
+func (h theory) columns() (columns []phase.Column) {
 	for size := range h.largestLoop() {
-		columns = append(columns, paths.Column{Name: loopName(size + 1)})
+		columns = append(columns, phase.Column{Name: loopName(size + 1)})
 	}
-	columns = append(columns, paths.Column{Name: "polyakov"})
+	columns = append(columns, phase.Column{Name: "polyakov"})
 	if h.hasCharge() {
-		columns = append(columns, paths.Column{Name: "q2", Discrete: true}, paths.Column{Name: "charge", Discrete: true})
+		columns = append(columns, phase.Column{Name: "q2", Discrete: true}, phase.Column{Name: "charge", Discrete: true})
 	}
 	return columns
 }
@@ -46,17 +47,17 @@ func (h theory) observables(exact map[string]*float64) (observables []estimate.O
 
 type observer struct {
 	*geometry
-	names  []paths.Column
-	loops  [][]loop          // by size, from 1
-	ends   []kernels.Stencil // by length, from 1: the link that extends the line from each link
-	slices []kernels.Stencil // the links in time, for each time
+	names  []phase.Column
+	loops  [][]loop        // by size, from 1
+	ends   []fused.Stencil // by length, from 1: the link that extends the line from each link
+	slices []fused.Stencil // the links in time, for each time
 }
 
 func newObserver(g *geometry) *observer {
 	o, d := &observer{geometry: g, names: g.columns(), loops: [][]loop{g.squares}}, len(g.shape)
 	for size := 2; size <= g.largestLoop(); size++ {
 		o.loops = append(o.loops, g.loops(size))
-		o.ends = append(o.ends, kernels.NewStencil(g.links(), func(link int) int {
+		o.ends = append(o.ends, fused.NewStencil(g.links(), func(link int) int {
 			return (g.shape.Shift(link/d, link%d, size-1)*d + link%d) * g.rowsEach
 		}))
 	}
@@ -67,9 +68,9 @@ func newObserver(g *geometry) *observer {
 	return o
 }
 
-func (o *observer) Columns() []paths.Column { return o.names }
+func (o *observer) Columns() []phase.Column { return o.names }
 
-func (o *observer) Measure(t *paths.Tile, x []kernels.Row, _ *kernels.Row, out []kernels.Row) {
+func (o *observer) Measure(t *phase.Tile, x []kernels.Row, _ *kernels.Row, out []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	clear(out[:len(o.names)])
 	lines := x
@@ -88,25 +89,25 @@ func (o *observer) Measure(t *paths.Tile, x []kernels.Row, _ *kernels.Row, out [
 }
 
 // extend returns the lines that are one link longer.
-func (o *observer) extend(t *paths.Tile, lines, x []kernels.Row, ends kernels.Stencil) []kernels.Row {
+func (o *observer) extend(t *phase.Tile, lines, x []kernels.Row, ends fused.Stencil) []kernels.Row {
 	longer := t.Arena.Rows(len(x))
 	for first := 0; first < ends.Len(); first += o.block {
 		end := min(first+o.block, ends.Len())
 		from, to := first*o.rowsEach, end*o.rowsEach
-		t.Kernels.LinkMul(o.Link, 0, kernels.Links{Rows: longer[from:to]}, kernels.Links{Rows: lines[from:to]}, kernels.Links{Rows: x, At: ends.Slice(first, end)})
+		t.Kernels.LinkMul(o.Link, 0, fused.Links{Rows: longer[from:to]}, fused.Links{Rows: lines[from:to]}, fused.Links{Rows: x, At: ends.Slice(first, end)})
 	}
 	return longer
 }
 
 // polyakov sets out to the modulus of the mean of tr / N over the lines that wind round the last axis.
-func (o *observer) polyakov(t *paths.Tile, out *kernels.Row, x []kernels.Row) {
+func (o *observer) polyakov(t *phase.Tile, out *kernels.Row, x []kernels.Row) {
 	var sums [kernels.Lanes]complex128
 	count, scratch := o.slices[0].Len(), t.Arena.Rows(o.block*o.rowsEach)
 	for first := 0; first < count; first += o.block {
 		end := min(first+o.block, count)
-		line, rest := kernels.Links{Rows: scratch[:(end-first)*o.rowsEach]}, kernels.Links{Rows: x, At: o.slices[len(o.slices)-1].Slice(first, end)}
+		line, rest := fused.Links{Rows: scratch[:(end-first)*o.rowsEach]}, fused.Links{Rows: x, At: o.slices[len(o.slices)-1].Slice(first, end)}
 		for _, links := range slices.Backward(o.slices[:len(o.slices)-1]) {
-			t.Kernels.LinkMul(o.Link, 0, line, kernels.Links{Rows: x, At: links.Slice(first, end)}, rest)
+			t.Kernels.LinkMul(o.Link, 0, line, fused.Links{Rows: x, At: links.Slice(first, end)}, rest)
 			rest = line
 		}
 		for i := range end - first {
@@ -122,15 +123,15 @@ func (o *observer) polyakov(t *paths.Tile, out *kernels.Row, x []kernels.Row) {
 
 // charge sets out to the sum of the plaquettes' angles over 2 pi. That is the winding number of their running
 // product, which ends at 1, so counting how it crosses the negative axis takes no arctangent.
-func (o *observer) charge(t *paths.Tile, out *kernels.Row, x []kernels.Row) {
+func (o *observer) charge(t *phase.Tile, out *kernels.Row, x []kernels.Row) {
 	one, other := t.Arena.Rows(2*o.block), t.Arena.Rows(2*o.block)
 	re, im := kernels.Fill(1), kernels.Row{}
 	var winding [kernels.Lanes]int64
 	for first, sites := 0, o.shape.Sites(); first < sites; first += o.block {
 		end := min(first+o.block, sites)
-		p, q := kernels.Links{Rows: one[:2*(end-first)]}, kernels.Links{Rows: other[:2*(end-first)]}
+		p, q := fused.Links{Rows: one[:2*(end-first)]}, fused.Links{Rows: other[:2*(end-first)]}
 		o.corners(t.Kernels, p.Rows, q.Rows, x, &o.squares[0], first, end)
-		t.Kernels.LinkMul(kernels.Complex, kernels.DaggerLeft, p, q, p)
+		t.Kernels.LinkMul(fused.Complex, fused.DaggerLeft, p, q, p)
 		for i := 0; i < len(p.Rows); i += 2 {
 			for l := range winding {
 				a, b := p.Rows[i][l], p.Rows[i+1][l]

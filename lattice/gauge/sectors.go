@@ -4,12 +4,12 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/figure"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // sectorPlot shows the distribution of the topological charge.
-func sectorPlot(_ *paths.Tile, measured []system.Measured) []figure.Plot {
+func sectorPlot(_ *phase.Tile, measured []system.Measured) []figure.Plot {
 	plot := figure.Plot{
 		Title: "Topological sectors", X: figure.Axis("charge Q", ""), Y: "probability", LogY: true,
 		Caption: "The true distribution is symmetric and peaks at 0. A frozen chain keeps the charge that it started with.",

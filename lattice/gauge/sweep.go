@@ -1,13 +1,14 @@
 package gauge
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // sweep updates every local field of every link once. update gets the fields w of a block, and must set the
 // rotations r. In reverse, the order is the opposite. A sweep costs about as much as a force, and counts as one.
-func (g *geometry) sweep(t *paths.Tile, x []kernels.Row, reverse bool, update func(b *block, r, w, scratch []kernels.Row)) {
+func (g *geometry) sweep(t *phase.Tile, x []kernels.Row, reverse bool, update func(b *block, r, w, scratch []kernels.Row)) {
 	defer t.Arena.Release(t.Arena.Mark())
 	t.Forces++
 	staples, scratch := t.Arena.Rows(g.block*g.rowsEach), t.Arena.Rows(g.block*g.rowsEach)
@@ -15,7 +16,7 @@ func (g *geometry) sweep(t *paths.Tile, x []kernels.Row, reverse bool, update fu
 	rotations, fields := t.Arena.Rows(g.block*sphere), t.Arena.Rows(g.block*sphere)
 	for i := 0; i < len(g.blocks) && !t.Stopped(); i++ {
 		b := g.blocks[inOrder(i, len(g.blocks), reverse)]
-		n, u := len(b.indices), kernels.Links{Rows: x, At: b.links}
+		n, u := len(b.indices), fused.Links{Rows: x, At: b.links}
 		a, r, w := staples[:n*g.rowsEach], rotations[:n*sphere], fields[:n*sphere]
 		g.staple(t.Kernels, a, scratch, x, b)
 		for j := range g.Parts() {
@@ -34,7 +35,7 @@ func inOrder(i, n int, reverse bool) int {
 	return i
 }
 
-func (w *wilson) HeatBath(t *paths.Tile, level float64, x []kernels.Row, change *kernels.Row, reverse bool) {
+func (w *wilson) HeatBath(t *phase.Tile, level float64, x []kernels.Row, change *kernels.Row, reverse bool) {
 	coupling := w.beta(level) * w.PartWeight()
 	var gain kernels.Row
 	w.sweep(t, x, reverse, func(_ *block, r, field, scratch []kernels.Row) {
@@ -43,6 +44,6 @@ func (w *wilson) HeatBath(t *paths.Tile, level float64, x []kernels.Row, change 
 	t.Kernels.Axpy(change.One(), -coupling, gain.One())
 }
 
-func (w *wilson) Overrelax(t *paths.Tile, x []kernels.Row, reverse bool) {
+func (w *wilson) Overrelax(t *phase.Tile, x []kernels.Row, reverse bool) {
 	w.sweep(t, x, reverse, func(_ *block, r, field, _ []kernels.Row) { t.Kernels.Reflect(w.Sphere(), r, field) })
 }

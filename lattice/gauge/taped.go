@@ -4,8 +4,9 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // The operations on links that a tape can run backwards. Adjoints of links are matrices like them.
@@ -13,8 +14,8 @@ import (
 // product multiplies listed links of two fields.
 type product struct {
 	*geometry
-	form        kernels.Form
-	left, right kernels.Stencil
+	form        fused.Form
+	left, right fused.Stencil
 }
 
 // add adds the products to y. Neither factor may change afterwards.
@@ -23,7 +24,7 @@ func (p *product) add(t *autodiff.Tape, y, a, b autodiff.Var) autodiff.Var {
 		t.Push(autodiff.Node{Rule: p, Y: y, X: a, Z: b})
 	}
 	for first := 0; first < p.left.Len(); first += p.block {
-		t.Kernels.LinkMul(p.Link, p.form|kernels.Accumulate, p.run(y.Value, first), p.listed(a.Value, p.left, first), p.listed(b.Value, p.right, first))
+		t.Kernels.LinkMul(p.Link, p.form|fused.Accumulate, p.run(y.Value, first), p.listed(a.Value, p.left, first), p.listed(b.Value, p.right, first))
 	}
 	return y
 }
@@ -34,16 +35,16 @@ func (p *product) of(t *autodiff.Tape, a, b autodiff.Var) autodiff.Var {
 }
 
 // run returns the block of consecutive links that starts at one.
-func (g *geometry) run(x []kernels.Row, first int) kernels.Links {
-	return kernels.Links{Rows: x[first*g.rowsEach : min(len(x), (first+g.block)*g.rowsEach)]}
+func (g *geometry) run(x []kernels.Row, first int) fused.Links {
+	return fused.Links{Rows: x[first*g.rowsEach : min(len(x), (first+g.block)*g.rowsEach)]}
 }
 
-func (g *geometry) listed(x []kernels.Row, at kernels.Stencil, first int) kernels.Links {
-	return kernels.Links{Rows: x, At: at.Slice(first, min(at.Len(), first+g.block))}
+func (g *geometry) listed(x []kernels.Row, at fused.Stencil, first int) fused.Links {
+	return fused.Links{Rows: x, At: at.Slice(first, min(at.Len(), first+g.block))}
 }
 
 func (p *product) Backward(t *autodiff.Tape, n *autodiff.Node) {
-	const add, left, right = kernels.Accumulate, kernels.DaggerLeft, kernels.DaggerRight
+	const add, left, right = fused.Accumulate, fused.DaggerLeft, fused.DaggerRight
 	for first, k := 0, t.Kernels; first < p.left.Len(); first += p.block {
 		y, a, b := p.run(n.Y.Adjoint, first), p.listed(n.X.Value, p.left, first), p.listed(n.Z.Value, p.right, first)
 		toA, toB := p.listed(n.X.Adjoint, p.left, first), p.listed(n.Z.Adjoint, p.right, first)
@@ -85,7 +86,7 @@ type groupDrift struct {
 	step autodiff.Param
 }
 
-func (d *groupDrift) Drift(t *paths.Tile, p autodiff.Var) {
+func (d *groupDrift) Drift(t *phase.Tile, p autodiff.Var) {
 	defer t.Release(t.Arena.Mark())
 	x := t.New(p.Len())
 	t.Filter(x, d.step, p)
@@ -108,14 +109,14 @@ func (d *groupDrift) Backward(t *autodiff.Tape, n *autodiff.Node) {
 	for first := 0; first < d.links(); first += d.block {
 		adjoint := d.run(n.Y.Adjoint, first)
 		rows := len(adjoint.Rows)
-		buffer := func(i int) kernels.Links { return kernels.Links{Rows: buffers[i*size:][:rows]} }
+		buffer := func(i int) fused.Links { return fused.Links{Rows: buffers[i*size:][:rows]} }
 		torque, back, half, turned, scratch := buffer(0), buffer(1), buffer(2), buffer(3), buffers[4*size:]
 		x := n.X.Slice(first*generators, first*generators+rows/d.rowsEach*generators)
-		k.LinkMul(d.Link, kernels.DaggerRight, torque, adjoint, d.run(n.Old, first))
+		k.LinkMul(d.Link, fused.DaggerRight, torque, adjoint, d.run(n.Old, first))
 		for i, s := range &driftNodes {
 			k.LinkExp(d.Link, back.Rows, -s, x.Value, scratch)
 			k.LinkMul(d.Link, 0, half, back, torque)
-			k.LinkMul(d.Link, kernels.DaggerRight, turned, half, back)
+			k.LinkMul(d.Link, fused.DaggerRight, turned, half, back)
 			k.Project(d.Link, scratch, driftWeights[i], turned.Rows)
 			k.Axpy(x.Adjoint, 1, scratch)
 		}

@@ -1,8 +1,9 @@
 package gauge
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // wilson is the action at the coupling to, and the bridge to it from the coupling from.
@@ -19,12 +20,12 @@ func (w *wilson) startingAt(beta float64) *wilson { return &wilson{w.geometry, b
 func (g *geometry) Rows() int     { return g.links() * g.rowsEach }
 func (g *geometry) Tangents() int { return g.links() * g.Link.Generators() }
 
-func (g *geometry) Leap(t *paths.Tile, x, p, force []kernels.Row, kick, drift float64) {
+func (g *geometry) Leap(t *phase.Tile, x, p, force []kernels.Row, kick, drift float64) {
 	t.Kernels.Axpy(p, kick, force)
 	g.drift(t, x, drift, p)
 }
 
-func (g *geometry) drift(t *paths.Tile, x []kernels.Row, h float64, p []kernels.Row) {
+func (g *geometry) drift(t *phase.Tile, x []kernels.Row, h float64, p []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	scratch, generators := t.Arena.Rows(2*g.block*g.rowsEach), g.Link.Generators()
 	for first := 0; first < g.links(); first += g.block {
@@ -33,7 +34,7 @@ func (g *geometry) drift(t *paths.Tile, x []kernels.Row, h float64, p []kernels.
 	}
 }
 
-func (g *geometry) Mend(t *paths.Tile, x []kernels.Row) {
+func (g *geometry) Mend(t *phase.Tile, x []kernels.Row) {
 	for first := 0; first < len(x); first += g.block * g.rowsEach {
 		t.Kernels.Unitarise(g.Link, x[first:min(first+g.block*g.rowsEach, len(x))])
 	}
@@ -45,7 +46,7 @@ func (g *geometry) inverseGeneratorSquare() float64 {
 }
 
 // AddGradient gives the gradient along the group: -F U for the force F, over the squared length of a generator.
-func (g *geometry) AddGradient(t *paths.Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row) {
+func (g *geometry) AddGradient(t *phase.Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	scale, generators := -g.inverseGeneratorSquare(), g.Link.Generators()
 	matrix, tangent := t.Arena.Rows(g.block*g.rowsEach), t.Arena.Rows(g.block*g.rowsEach)
@@ -53,16 +54,16 @@ func (g *geometry) AddGradient(t *paths.Tile, adjoint []kernels.Row, weight *ker
 		n := min(g.block, g.links()-first)
 		rows := n * g.rowsEach
 		t.Kernels.Embed(g.Link, matrix, scale, force[first*generators:][:n*generators])
-		t.Kernels.LinkMul(g.Link, 0, kernels.Links{Rows: tangent[:rows]}, kernels.Links{Rows: matrix[:rows]}, kernels.Links{Rows: x[first*g.rowsEach:][:rows]})
+		t.Kernels.LinkMul(g.Link, 0, fused.Links{Rows: tangent[:rows]}, fused.Links{Rows: matrix[:rows]}, fused.Links{Rows: x[first*g.rowsEach:][:rows]})
 		t.Kernels.AddLanes(adjoint[first*g.rowsEach:][:rows], weight, tangent)
 	}
 }
 
-func (w *wilson) Energy(t *paths.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (w *wilson) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	w.EnergyAt(t, 1, x, energy, force)
 }
 
-func (w *wilson) EnergyAt(t *paths.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (w *wilson) EnergyAt(t *phase.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	beta := w.beta(level)
 	if energy != nil {
 		*energy = kernels.Fill(beta * float64(w.plaquettes()))
@@ -76,7 +77,7 @@ func (w *wilson) EnergyAt(t *paths.Tile, level float64, x []kernels.Row, energy 
 }
 
 // addLoops adds h times the sum of Re tr / N over loops.
-func (g *geometry) addLoops(t *paths.Tile, sum *kernels.Row, h float64, lines []kernels.Row, loops []loop) {
+func (g *geometry) addLoops(t *phase.Tile, sum *kernels.Row, h float64, lines []kernels.Row, loops []loop) {
 	defer t.Arena.Release(t.Arena.Mark())
 	one, other := t.Arena.Rows(g.block*g.rowsEach), t.Arena.Rows(g.block*g.rowsEach)
 	for i := range loops {
@@ -90,15 +91,15 @@ func (g *geometry) addLoops(t *paths.Tile, sum *kernels.Row, h float64, lines []
 }
 
 // force sets each link's force to beta Re tr(T_a U A) / N.
-func (g *geometry) force(t *paths.Tile, force []kernels.Row, beta float64, x []kernels.Row) {
+func (g *geometry) force(t *phase.Tile, force []kernels.Row, beta float64, x []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	t.Forces++
 	generators := g.Link.Generators()
 	staples, scratch := t.Arena.Rows(g.block*g.rowsEach), t.Arena.Rows(g.block*g.rowsEach)
 	for _, b := range g.blocks {
-		a := kernels.Links{Rows: staples[:len(b.indices)*g.rowsEach]}
+		a := fused.Links{Rows: staples[:len(b.indices)*g.rowsEach]}
 		g.staple(t.Kernels, a.Rows, scratch, x, b)
-		t.Kernels.LinkMul(g.Link, 0, a, kernels.Links{Rows: x, At: b.links}, a)
+		t.Kernels.LinkMul(g.Link, 0, a, fused.Links{Rows: x, At: b.links}, a)
 		t.Kernels.Project(g.Link, scratch, -beta*g.Overlap(), a.Rows)
 		for i, link := range b.indices {
 			copy(force[link*generators:][:generators], scratch[i*generators:])
@@ -109,4 +110,4 @@ func (g *geometry) force(t *paths.Tile, force []kernels.Row, beta float64, x []k
 // haar is the Haar measure.
 type haar struct{ *geometry }
 
-func (h haar) Draw(t *paths.Tile, x []kernels.Row) { h.Haar(t.Kernels, x, &t.Random) }
+func (h haar) Draw(t *phase.Tile, x []kernels.Row) { h.Haar(t.Kernels, x, &t.Random) }

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // base draws independent modes. All are Gaussian but the constant one, which comes from a mixture of symmetric pairs
@@ -23,7 +23,7 @@ type pair struct {
 	widths autodiff.Widths
 }
 
-func (b *base) Draw(t *paths.Tile) {
+func (b *base) Draw(t *phase.Tile) {
 	z, u := t.Normal(b.sites), t.Uniform(2)
 	t.Filter(t.X.Slice(1, b.sites), b.others.Width, z.Slice(1, b.sites))
 	zero, above := t.Zeros(1), 0.0
@@ -44,7 +44,7 @@ func (b *base) Draw(t *paths.Tile) {
 	t.Scale(t.X.Slice(0, 1), 1, zero)
 }
 
-func (b *base) AddLogDensity(t *paths.Tile) {
+func (b *base) AddLogDensity(t *phase.Tile) {
 	t.AddWeightedSquares(t.Work, -0.5, b.others.Inverse, t.X.Slice(1, b.sites))
 	t.AddParam(t.Work, -1, b.others.LogNormaliser)
 
@@ -62,7 +62,7 @@ func (b *base) AddLogDensity(t *paths.Tile) {
 
 // logDensity returns the log of the pair's part of the density at u: that of the Gaussian on its side, plus
 // log(1 + exp(-2 u peak / width^2)).
-func (p pair) logDensity(t *paths.Tile, u autodiff.Var) autodiff.Var {
+func (p pair) logDensity(t *phase.Tile, u autodiff.Var) autodiff.Var {
 	distance, sum := t.Zeros(1), t.New(1)
 	t.AddParam(distance, -1, p.peak)
 	t.Mul(sum, distance, u)
@@ -81,9 +81,9 @@ func (p pair) logDensity(t *paths.Tile, u autodiff.Var) autodiff.Var {
 // work. Without it, a round trip in the broken phase would keep its sign.
 type mirror int
 
-func (m mirror) Forward(t *paths.Tile) { m.Reverse(t) }
+func (m mirror) Forward(t *phase.Tile) { m.Reverse(t) }
 
-func (m mirror) Reverse(t *paths.Tile) {
+func (m mirror) Reverse(t *phase.Tile) {
 	change, x := t.Uniform(1), t.X.Slice(0, int(m))
 	for l, u := range change[0] {
 		change[0][l] = math.Copysign(1, u-0.5) - 1

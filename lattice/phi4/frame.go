@@ -2,8 +2,8 @@ package phi4
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // frame is the state of a guided path. It holds the field's modes u, and keeps two things up to date beside them.
@@ -26,10 +26,10 @@ func newFrame(m *meanField) *frame {
 	}
 }
 
-func (f *frame) modes(t *paths.Tile) autodiff.Var { return t.X.Slice(0, f.sites) }
+func (f *frame) modes(t *phase.Tile) autodiff.Var { return t.X.Slice(0, f.sites) }
 
 // refresh computes what the frame keeps beside the modes.
-func (f *frame) refresh(t *paths.Tile) {
+func (f *frame) refresh(t *phase.Tile) {
 	t.Forces++
 	k, n, x := t.Kernels, f.sites, t.X.Value
 	rest := x[n : 2*n]
@@ -61,7 +61,7 @@ func (f *frame) Backward(t *autodiff.Tape, node *autodiff.Node) {
 }
 
 // Map takes the modes to the field at the end of a path. The transform is orthogonal, so it adds no work.
-func (f *frame) Map(t *paths.Tile, inverse bool, _ float64) {
+func (f *frame) Map(t *phase.Tile, inverse bool, _ float64) {
 	f.transform.Apply(&t.Tape, f.modes(t), inverse)
 	if inverse {
 		f.refresh(t)
@@ -75,7 +75,7 @@ type modeField struct {
 	linear, rest autodiff.Param
 }
 
-func (m *modeField) Add(t *paths.Tile, y autodiff.Var, h float64) {
+func (m *modeField) Add(t *phase.Tile, y autodiff.Var, h float64) {
 	n, x := m.sites, t.X.Value
 	x[0], x[2*n] = x[2*n], x[0]
 	if t.Recording() {
@@ -101,7 +101,7 @@ type modeDrift struct {
 	step autodiff.Param
 }
 
-func (d *modeDrift) Drift(t *paths.Tile, p autodiff.Var) {
+func (d *modeDrift) Drift(t *phase.Tile, p autodiff.Var) {
 	t.AddFilter(d.modes(t), 1, d.step, p)
 	d.refresh(t)
 }

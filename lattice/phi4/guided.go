@@ -6,6 +6,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -40,15 +41,15 @@ type builder struct {
 	basis, others *autodiff.Basis // of all modes, and of all but the constant one
 }
 
-func guidedPath(m *meanField, target paths.Target, stages, substeps int) *paths.Path {
+func guidedPath(m *meanField, target phase.Target, stages, substeps int) *paths.Path {
 	b := builder{frame: newFrame(m), layout: &autodiff.Layout{}}
 	b.basis, b.others = filterBases(m.k2)
 	p := &paths.Path{Target: target, Base: b.base(), Extra: b.sites + 1, Layout: b.layout}
-	p.Moves = append(p.Moves, mirror(b.sites), paths.Transport{Bijection: b.soften()}, moves.Entry(b.refresh))
+	p.Moves = append(p.Moves, mirror(b.sites), moves.Transport{Bijection: b.soften()}, moves.Entry(b.refresh))
 	for i := range stages {
 		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
 	}
-	p.Moves = append(p.Moves, paths.Transport{Bijection: b.frame})
+	p.Moves = append(p.Moves, moves.Transport{Bijection: b.frame})
 	return p
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/lattice"
 )
@@ -76,7 +77,7 @@ func (h hartley) transform(t *autodiff.Tape, y, x []kernels.Row) {
 		if a.short == 8 {
 			t.Kernels.HartleyEight(to, a.scale, x)
 		} else {
-			t.Kernels.MatMul(to, a.matrix, x, kernels.Product{M: a.short, N: len(x) / a.short, K: a.short, Transpose: true})
+			t.Kernels.MatMul(to, a.matrix, x, fused.Product{M: a.short, N: len(x) / a.short, K: a.short, Transpose: true})
 		}
 		x, to, next = to, next, to
 		for _, turns := range a.turns {

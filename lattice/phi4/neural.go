@@ -8,6 +8,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/moves"
 	"github.com/nhmc-batch/nhmc/internal/nn"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -91,7 +92,7 @@ type netMoments struct {
 	embedding      nn.Embedding
 }
 
-func (m *netMoments) Moments(t *paths.Tile) (mean, logWidth autodiff.Var) {
+func (m *netMoments) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	t.Forces += 2
 	return m.mean.Apply(&t.Tape, t.X, m.embedding), m.logWidth.Apply(&t.Tape, t.X, m.embedding)
 }
@@ -102,7 +103,7 @@ type netKick struct {
 	step      autodiff.Param
 }
 
-func (k *netKick) Add(t *paths.Tile, p autodiff.Var, h float64) {
+func (k *netKick) Add(t *phase.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
 	t.Forces++
 	t.AddFilter(p, h, k.step, k.net.Apply(&t.Tape, t.X, k.embedding))

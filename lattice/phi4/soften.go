@@ -2,8 +2,8 @@ package phi4
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // soften widens the other modes where the constant one is small, because the magnetisation is part of their mass.
@@ -21,7 +21,7 @@ func (b builder) soften() *soften {
 	return &soften{b.sites, kernels.Quartic{2: -1 / square}, autodiff.Column(filter)}
 }
 
-func (s *soften) Map(t *paths.Tile, inverse bool, h float64) {
+func (s *soften) Map(t *phase.Tile, inverse bool, h float64) {
 	if s.sites == 1 {
 		return
 	}

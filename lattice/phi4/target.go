@@ -4,15 +4,17 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/fused"
+	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/paths"
 )
 
 type target struct {
-	paths.Flat
+	phase.Flat
 	couplings
-	neighbours kernels.Stencil
+	neighbours fused.Stencil
 }
 
 // The columns that are measured. M is the mean of the field.
@@ -24,7 +26,7 @@ const (
 	actionDensity
 )
 
-var columns = []paths.Column{
+var columns = []phase.Column{
 	absM: {Name: "abs_m"}, m2: {Name: "m2"}, m4: {Name: "m4"},
 	pPlus: {Name: "p_plus", Discrete: true}, actionDensity: {Name: "action_density", Unit: "kT per site"},
 }
@@ -32,13 +34,13 @@ var columns = []paths.Column{
 func (c couplings) open() *system.System {
 	sites := c.shape.Sites()
 	each := 2 * len(c.shape)
-	t := &target{paths.Flat(sites), c, kernels.NewStencil(sites*each, func(i int) int {
+	t := &target{phase.Flat(sites), c, fused.NewStencil(sites*each, func(i int) int {
 		return c.shape.Shift(i/each, i%each/2, 1-i%2*2)
 	})}
 	exact := c.exact()
 	return &system.System{
 		Target: t, Observer: t, LogZ: exact.logZ,
-		Start: &paths.Isotropic{Flat: t.Flat, Width: math.Sqrt(c.meanField().square)},
+		Start: &moves.Isotropic{Flat: t.Flat, Width: math.Sqrt(c.meanField().square)},
 		Observables: []estimate.Observable{
 			{Name: "abs_m", Column: absM, Exact: exact.absM},
 			{Name: "m2", Column: m2, Exact: exact.m2},
@@ -50,7 +52,7 @@ func (c couplings) open() *system.System {
 	}
 }
 
-func (s *target) Energy(t *paths.Tile, phi []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s *target) Energy(t *phase.Tile, phi []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	if force == nil {
 		force = t.Arena.Rows(len(phi))
@@ -60,9 +62,9 @@ func (s *target) Energy(t *paths.Tile, phi []kernels.Row, energy *kernels.Row, f
 	t.Kernels.Phi4(force, energy, phi, s.neighbours, s.kappa, s.lambda)
 }
 
-func (*target) Columns() []paths.Column { return columns }
+func (*target) Columns() []phase.Column { return columns }
 
-func (*target) Measure(t *paths.Tile, phi []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+func (*target) Measure(t *phase.Tile, phi []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	var mean kernels.Row
 	perSite := 1 / float64(len(phi))
 	t.Kernels.Sum(&mean, perSite, phi)

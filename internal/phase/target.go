@@ -1,0 +1,90 @@
+// Package phase has what paths move in: tiles, the spaces of targets, and Hamiltonian trajectories.
+package phase
+
+import "github.com/nhmc-batch/nhmc/kernels"
+
+// Space is where configurations live.
+type Space interface {
+	// Rows returns the number of rows of a configuration.
+	Rows() int
+	// Tangents returns the number of rows of a momentum or a force.
+	Tangents() int
+	// Leap adds kick*force to p, and then moves x for the time drift with the velocity p. That preserves the measure.
+	Leap(t *Tile, x, p, force []kernels.Row, kick, drift float64)
+	// Mend takes away the rounding errors by which x has left the space.
+	Mend(t *Tile, x []kernels.Row)
+	// AddGradient adds weight times the gradient that belongs to a force at x to the adjoint of x.
+	AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row)
+}
+
+// Flat is the Euclidean space of that many dimensions.
+type Flat int
+
+// Rows implements [Space].
+func (f Flat) Rows() int { return int(f) }
+
+// Tangents implements [Space].
+func (f Flat) Tangents() int { return int(f) }
+
+// Leap implements [Space].
+func (Flat) Leap(t *Tile, x, p, force []kernels.Row, kick, drift float64) {
+	t.Kernels.Leapfrog(x, p, force, kick, drift)
+}
+
+// Mend implements [Space].
+func (Flat) Mend(*Tile, []kernels.Row) {}
+
+// AddGradient implements [Space].
+func (Flat) AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, _, force []kernels.Row) {
+	var negative kernels.Row
+	t.Kernels.Scale(negative.One(), -1, weight.One())
+	t.Kernels.AddLanes(adjoint, &negative, force)
+}
+
+// Target is the distribution exp(-E(x)) / Z. Many workers call it at once.
+type Target interface {
+	Space
+	// Energy sets energy to E(x) and force to minus its gradient. Either may be nil, and is then not wanted.
+	Energy(t *Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
+}
+
+// Observer measures configurations.
+type Observer interface {
+	// Columns names what Measure computes.
+	Columns() []Column
+	// Measure sets one row of out for each column, from a configuration and its energy.
+	Measure(t *Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row)
+}
+
+// Column is a number measured on every configuration.
+type Column struct {
+	Name     string
+	Unit     string // empty for a pure number
+	Discrete bool   // it changes by jumps, which may be too rare to tune a trajectory by
+}
+
+// Source draws independent configurations.
+type Source interface {
+	Draw(t *Tile, x []kernels.Row)
+}
+
+// Bridge is a family of energies E_t that leads from a base at level 0 to the target at level 1.
+type Bridge interface {
+	Space
+	// EnergyAt is [Target.Energy] at a level.
+	EnergyAt(t *Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
+}
+
+// Sample is a tile of configurations with their energies.
+type Sample struct {
+	X      []kernels.Row
+	Energy *kernels.Row
+}
+
+// Sweeper has local updates that visit every variable once. In reverse they visit them in the opposite order.
+type Sweeper interface {
+	// HeatBath draws the variables afresh at a level. It adds the change of that level's energy to change.
+	HeatBath(t *Tile, level float64, x []kernels.Row, change *kernels.Row, reverse bool)
+	// Overrelax moves the variables as far as it can at fixed energy.
+	Overrelax(t *Tile, x []kernels.Row, reverse bool)
+}
