@@ -25,7 +25,7 @@ linters:
       min-complexity: 20
     misspell:
       locale: UK
-      ignore-rules: [analyze, serialize, marshaler, unmarshaler]
+      ignore-rules: [analyze, color, colors, serialize, marshaler, unmarshaler]
   exclusions:
     rules:
       - path: '_test\.go$'

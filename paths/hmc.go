@@ -1,17 +1,17 @@
 package paths
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// hmc is plain Hamiltonian Monte Carlo, the baseline. Each tile tunes its step size and its number of steps during
-// burn-in, and holds both fixed afterwards.
 type hmc struct {
 	bridge   phase.Bridge
 	start    phase.Source
+	steps    int
 	observer phase.Observer
 	columns  []phase.Column
 	burnIn   int
@@ -24,9 +24,10 @@ func (f fixed) EnergyAt(t *phase.Tile, _ float64, x []kernels.Row, energy *kerne
 	f.Energy(t, x, energy, force)
 }
 
-// HMC returns chains on a target that begin at draws of start. The observer says what should decorrelate.
-func HMC(target phase.Target, start phase.Source, observer phase.Observer, burnIn int) Sampler {
-	return &hmc{fixed{target}, start, observer, observer.Columns(), burnIn}
+// HMC returns chains of plain HMC, the baseline, that begin at draws of start. Each tile tunes its step size during
+// burn-in. If steps is 0, it tunes their mean number too, so that the observer's columns decorrelate fastest.
+func HMC(target phase.Target, start phase.Source, steps int, observer phase.Observer, burnIn int) Sampler {
+	return &hmc{fixed{target}, start, steps, observer, observer.Columns(), burnIn}
 }
 
 func (s *hmc) StateRows() int { return phase.PointRows(s.bridge) + tuningRows(len(s.columns)) }
@@ -34,14 +35,18 @@ func (s *hmc) StateRows() int { return phase.PointRows(s.bridge) + tuningRows(le
 func (*hmc) Records() []string { return []string{Accepted, DeltaH} }
 
 func (s *hmc) view(state []kernels.Row) (phase.Point, tuning) {
-	return phase.PointIn(s.bridge, state), tuning{state[phase.PointRows(s.bridge):], s.columns, s.burnIn, mostRungs}
+	tune := tuning{state[phase.PointRows(s.bridge):], s.columns, s.burnIn, mostRungs}
+	if s.steps > 0 {
+		tune.rungs = 0
+	}
+	return phase.PointIn(s.bridge, state), tune
 }
 
 func (s *hmc) Start(t *phase.Tile, state []kernels.Row) {
 	at, tune := s.view(state)
 	s.start.Draw(t, at.X)
 	s.bridge.EnergyAt(t, 1, at.X, at.Energy, at.Force)
-	tune.start(8)
+	tune.start(float64(cmp.Or(s.steps, 8)))
 }
 
 func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {

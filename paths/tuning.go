@@ -14,7 +14,7 @@ type tuning struct {
 	rows    []kernels.Row // the settings; then for each column its last value, two sums, and a sum for each rung
 	columns []phase.Column
 	burnIn  int
-	rungs   int // of the ladder 1, 2, 4 ...
+	rungs   int // of the ladder 1, 2, 4 ...; 0 keeps the length
 }
 
 const (
@@ -37,7 +37,7 @@ func (u tuning) column(c int) (last, sum, squares *kernels.Row, jumps []kernels.
 // ladder returns the transitions that try lengths: whole sweeps of the ladder.
 func (u tuning) ladder() (first, end int) {
 	first = u.burnIn * 3 / 10
-	return first, first + u.burnIn/2/u.rungs*u.rungs
+	return first, first + u.burnIn/2/max(1, u.rungs)*u.rungs
 }
 
 func (u tuning) start(steps float64) { *u.logStep(), *u.steps() = math.Log(0.1), steps }

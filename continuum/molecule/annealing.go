@@ -44,8 +44,7 @@ func (m *molecule) annealing(name string, temperature float64, transported bool)
 				}
 				d := system.Tuned(schedule)
 				if d.Chain = p.chain; m.prior == nil {
-					const forcesInTransition = 100 // so the prior gets about as much time as the paths
-					d.Skip = stages * substeps / forcesInTransition
+					d.Skip = stages * substeps / (2 * priorSteps)
 				}
 				return d
 			},

@@ -27,13 +27,16 @@ func newPrior(s *target) *prior {
 	return p
 }
 
+// priorSteps is the length of our HMC. A tuned one would be shorter, as burn-in is too brief to see the torsions move.
+const priorSteps = 128
+
 // chain returns the sampler that feeds sampled paths.
 func (p *prior) chain(sample system.Chains) paths.Sampler {
 	if p.prior != nil {
 		return &runs{p, sample}
 	}
 	start := p.between(p.from, p.from)
-	return paths.HMC(start, start, start, sample.BurnIn)
+	return paths.HMC(start, start, priorSteps, start, sample.BurnIn)
 }
 
 // frames returns the pool that training and the starts of chains draw from. Without the user's, a short run makes one.

@@ -23,7 +23,8 @@ type Surveyed struct {
 
 const (
 	surveyTiles, surveyRounds = 4, 6
-	surveyBurnIn, surveyKept  = 15, 25 // too short a burn-in to try other lengths of trajectory
+	surveyBurnIn, surveyKept  = 15, 25
+	surveySteps               = 8
 )
 
 // Survey runs rounds of HMC, each with the scales that the one before has found.
@@ -107,7 +108,7 @@ func (m *moments) result() (means, deviations []float64) {
 func (s *Surveyed) round(t *phase.Tile, chains []kernels.Row) error {
 	var positions, forces moments
 	for x := range slices.Chunk(chains, s.Rows()) {
-		hmc := paths.HMC(s.target, place(x), newObserver(nil), surveyBurnIn)
+		hmc := paths.HMC(s.target, place(x), surveySteps, newObserver(nil), surveyBurnIn)
 		state, records, mark := make([]kernels.Row, hmc.StateRows()), make([]kernels.Row, len(hmc.Records())), t.Arena.Mark()
 		hmc.Start(t, state)
 		for step := range surveyBurnIn + surveyKept {

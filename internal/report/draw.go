@@ -42,7 +42,7 @@ func pen(s figure.Series, i int) (draw.LineStyle, draw.GlyphStyle) {
 	case s.Name == figure.Exact || s.Name == figure.Reference || s.Style == figure.Mark:
 		line.Color, line.Dashes, shape = color.Black, []vg.Length{1.5, 1.5}, draw.PlusGlyph{}
 	}
-	return line, draw.GlyphStyle{Color: line.Color, Radius: 2.5, Shape: shape}
+	return line, draw.GlyphStyle{Color: line.Color, Radius: 3, Shape: shape}
 }
 
 func sans(size vg.Length) font.Font {
@@ -127,7 +127,7 @@ func drawSeries(c draw.Canvas, f figure.Plot) {
 			axis.Min, axis.Max = axis.Min-narrowest, axis.Max+narrowest
 		}
 	}
-	p.Draw(draw.Crop(c, 0, -8, 0, -legendHeight))
+	p.Draw(draw.Crop(c, 0, -8, 0, -legendHeight-4))
 }
 
 // svg returns a figure as an element of a page. Its text is escaped by the SVG writer.

@@ -95,7 +95,7 @@ func scanGrid(points []result.Point, mostPoints, mostEstimates int) (common, met
 	common, own := factor(labels)
 	for k, n := 0, min(len(points), mostPoints); k < n; k++ {
 		i := k * (len(points) - 1) / (n - 1)
-		row, m, shown := fmt.Sprintf("%3d  %s", i, own[i]), points[i].Methods[method], 0
+		row, m, shown := fmt.Sprintf("%3d: %s", i, own[i]), points[i].Methods[method], 0
 		for name, e := range estimatesOf(m) {
 			if !isBound(name) && shown < mostEstimates {
 				g.set(row, name, WithError(e))

@@ -70,7 +70,11 @@ func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost
 func writeScan(b *strings.Builder, r *result.Results) {
 	const mostEstimates = 4
 	common, method, g := scanGrid(r.Points, screenRows+8, mostEstimates)
-	fmt.Fprintf(b, "%s: %d of %d points, by %s\n\n", common, len(g.Rows), len(r.Points), method)
+	count := fmt.Sprint(len(r.Points))
+	if len(g.Rows) < len(r.Points) {
+		count = fmt.Sprint(len(g.Rows), " of ", count)
+	}
+	fmt.Fprintf(b, "%s: %s points, by %s\n\n", common, count, method)
 	g.write(b, "point")
 	b.WriteString("\nThe other methods and observables, and the reasons for the verdicts, are in the files.\n")
 }

@@ -30,7 +30,7 @@ func pullback(p *point) paths.Sampler {
 }
 
 func hmc(p *point) paths.Sampler {
-	return paths.HMC(p.system.Target, p.system.Start, p.system.Observer, p.job.Sample.BurnIn)
+	return paths.HMC(p.system.Target, p.system.Start, 0, p.system.Observer, p.job.Sample.BurnIn)
 }
 
 func fed(p *point) paths.Sampler {

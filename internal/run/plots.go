@@ -128,7 +128,7 @@ func chainPlots(column phase.Column, measured []system.Measured) []figure.Plot {
 	}
 	memory := figure.Plot{
 		Title: "Autocorrelation of " + column.Name, X: "lag (transitions)", Y: "autocorrelation (dimensionless)",
-		Caption: "Transitions differ in cost, so compare methods by their effective samples per core-second.",
+		Caption: "Within each chain, so one that is stuck in a mode can look fast. Transitions also differ in cost.",
 	}
 	var correlations [][]float64
 	reach := 10

@@ -124,7 +124,7 @@ func NoAllocations(t *testing.T, s *system.System, p *paths.Path) {
 	tile, proposal := Tile(t, 4), p.Freeze(p.Layout.Initial())
 	for _, sampler := range []paths.Sampler{
 		paths.Independent(proposal), paths.IMH(proposal), paths.RoundTrip(proposal),
-		paths.HMC(s.Target, s.Start, s.Observer, 2),
+		paths.HMC(s.Target, s.Start, 0, s.Observer, 2),
 	} {
 		state, out := make([]kernels.Row, sampler.StateRows()), make([]kernels.Row, 3+len(s.Columns()))
 		sampler.Start(tile, state)

@@ -146,7 +146,7 @@ func TestSweepsAccountForTheirEnergy(t *testing.T) {
 func TestHMCKeepsItsMeasure(t *testing.T) {
 	each(t, []string{"3x2x2"}, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, _ []kernels.Row) {
 		const burnIn = 100
-		chain := paths.HMC(s.Target, s.Start, s.Observer, burnIn)
+		chain := paths.HMC(s.Target, s.Start, 0, s.Observer, burnIn)
 		state, records, mark := make([]kernels.Row, chain.StateRows()), make([]kernels.Row, 2), tile.Arena.Mark()
 		chain.Start(tile, state)
 		var factors []float64
