@@ -1,6 +1,8 @@
 package train
 
 import (
+	"slices"
+
 	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -39,8 +41,9 @@ func newObjective(p *paths.Path, tiles *phase.Tiles, o Options) *objective {
 		batches:  batches{Options: o, tiles: tiles},
 		path:     p,
 		proposal: p.Freeze(p.Layout.Initial()),
-		shares:   make([][]float64, Shares(o.Batch, p.Layout.Coefficients())),
 	}
+	size := kernels.Padded(max(1, p.Layout.Coefficients()))
+	f.shares = slices.Collect(slices.Chunk(sched.Numbers(size*Shares(o.Batch, size)), size))
 	for direction := range f.traces {
 		if direction == forward || o.Reverse > 0 {
 			f.traces[direction], f.work[direction] = make([]paths.Trace, tilesOf(o.Batch)), make([]float64, o.Batch)
@@ -110,9 +113,6 @@ func (t term) weigh(tile int, byWork, byChoice *kernels.Row) {
 func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) error {
 	terms, layout := o.terms(), o.proposal.Layout
 	err := o.each(w, len(o.shares), func(w *sched.Worker, share int) {
-		if o.shares[share] == nil {
-			o.shares[share] = sched.Numbers(kernels.Padded(layout.Coefficients()))
-		}
 		clear(o.shares[share])
 		weights, mark := w.Arena().Rows(2), w.Arena().Mark()
 		for i := share; i < tilesOf(o.Batch); i += len(o.shares) {

@@ -39,8 +39,8 @@ func Check(j *job.Job, workers int) (Needs, error) {
 			states += float64(s.units()) * rowsPerChain * rows * rowBytes
 		}
 	}
-	const working, program = 8, 16 << 20 // configurations that a worker holds; bytes
-	scratch, training := working*rows*rowBytes, 0.0
+	const working, program, hugePage = 8, 24 << 20, 2 << 20 // configurations that a worker holds; bytes
+	scratch, training := working*rows*rowBytes+hugePage, 0.0
 	if p.Trains {
 		const copies = 5 // the proposal's, and the tables that make it
 		training = copies * size.Coefficients * numberBytes
