@@ -37,8 +37,12 @@ func (s Set) Leapfrog(x, p, force []Row, kick, drift float64) {
 		asm.Short(s.native.Leapfrog, abi.Out(x, n), abi.Out(p, n), abi.In(force, n), n, kick, drift)
 		return
 	}
-	s.Axpy(p[:len(x)], kick, force)
-	s.Axpy(x, drift, p)
+	xs := Flat(x)
+	ps := Flat(p)[:len(xs)]
+	for i, f := range Flat(force)[:len(xs)] {
+		ps[i] = math.FMA(kick, f, ps[i])
+		xs[i] = math.FMA(drift, ps[i], xs[i])
+	}
 }
 
 // Mul sets y = x*z.

@@ -13,9 +13,7 @@ KERNEL(Axpy, entries_Axpy)
 	EACH_ROW(AXPY, TWO_OPERANDS)
 
 // P1 += S0 * P2, and then P0 += S1 * P1
-#define LEAPFROG(o, r) \
-	load(o, P1, v2); load(o, P0, r); fmaLoad(o, P2, v0, v2); fma(v1, v2, r); \
-	store(r, o, P0); store(v2, o, P1)
+#define LEAPFROG(o, r) load(o, P2, r); horner(v0, o, P1, r); store(r, o, P1); horner(v1, o, P0, r); store(r, o, P0)
 KERNEL(Leapfrog, entries_Leapfrog)
 	scalar(0, v0); scalar(1, v1)
 	EACH_ROW(LEAPFROG, THREE_OPERANDS)
