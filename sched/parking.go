@@ -8,6 +8,7 @@ import (
 
 // parking lists the workers that sleep, and what each of them waits for.
 type parking struct {
+	spare    int32 // workers beyond the cores, who would only take turns with the others
 	count    atomic.Int32
 	mu       sync.Mutex
 	sleepers []sleeper
@@ -29,15 +30,18 @@ func (p *parking) remove(w *Worker) {
 	p.take(func(s sleeper) bool { return s.worker == w })
 }
 
-// wakeOne wakes a worker that may run the tasks of g.
+// wakeOne wakes a worker that may run the tasks of g, if there is a core for it.
 func (p *parking) wakeOne(g *group) {
-	if p.count.Load() == 0 {
+	if p.count.Load() <= p.spare {
 		return
 	}
 	if w := p.take(func(s sleeper) bool { return g.within(s.awaited) }); w != nil {
 		w.signal()
 	}
 }
+
+// roomy reports whether every worker that is awake has a core.
+func (p *parking) roomy() bool { return p.count.Load() >= p.spare }
 
 // take unlists the latest sleeper that matches, whose cache is the warmest.
 func (p *parking) take(matches func(sleeper) bool) *Worker {

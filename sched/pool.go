@@ -16,7 +16,6 @@ import (
 type Pool struct {
 	workers []*Worker
 	cpus    []int // where each worker is pinned; nil if they are not
-	spin    bool  // whether every worker has a core to spin on
 
 	failure  atomic.Pointer[error]
 	finished atomic.Bool
@@ -29,7 +28,8 @@ func New(workers int) *Pool {
 	if workers < 1 {
 		workers = a.workers()
 	}
-	p := &Pool{cpus: a.pinning(workers), spin: workers <= runtime.GOMAXPROCS(0)}
+	p := &Pool{cpus: a.pinning(workers)}
+	p.idle.spare = int32(max(0, workers-runtime.GOMAXPROCS(0)))
 	for i := range workers {
 		p.workers = append(p.workers, &Worker{pool: p, index: i, wake: make(chan struct{}, 1)})
 	}

@@ -51,6 +51,9 @@ func TestNestedForksRunEveryTaskOnce(t *testing.T) {
 	for _, workers := range []int{1, 2, 3, 64, 300} {
 		pool := New(workers)
 		for seed := range 20 {
+			if seed == 10 {
+				pool.idle.spare = 0 // all may be awake at once
+			}
 			var got int
 			err := pool.Run(t.Context(), func(w *Worker) (err error) {
 				got, err = tree(w, 4, seed)
@@ -68,7 +71,9 @@ func TestParkedWorkersWakeToSteal(t *testing.T) {
 	var together sync.WaitGroup
 	var seen [12]atomic.Bool
 	together.Add(len(seen))
-	err := New(len(seen)).Run(t.Context(), func(w *Worker) error {
+	pool := New(len(seen))
+	pool.idle.spare = 0 // as on a node with a core for each
+	err := pool.Run(t.Context(), func(w *Worker) error {
 		for int(w.pool.idle.count.Load()) < len(seen)-1 {
 			time.Sleep(time.Millisecond)
 		}

@@ -108,7 +108,7 @@ const spinTime = 200 * time.Microsecond
 
 // rest looks for work for a moment, and then parks until there may be some.
 func (w *Worker) rest(awaited *group) (span, bool) {
-	for start := time.Now(); w.pool.spin && !w.over(awaited) && time.Since(start) < spinTime; {
+	for start := time.Now(); w.pool.idle.roomy() && !w.over(awaited) && time.Since(start) < spinTime; {
 		if s, ok := w.find(awaited); ok {
 			return s, true
 		}
@@ -119,6 +119,9 @@ func (w *Worker) rest(awaited *group) (span, bool) {
 	// A task that was pushed before the worker was listed as idle has woken nobody.
 	s, ok := w.find(awaited)
 	if !ok && !w.over(awaited) {
+		if awaited != nil && w.pool.idle.spare > 0 {
+			w.pool.idle.wakeOne(nil) // for tasks outside the group, which were offered while no core was free
+		}
 		<-w.wake
 	}
 	return s, ok

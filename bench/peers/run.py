@@ -87,7 +87,7 @@ def forces():
 def baselines():
     """Against our HMC and heat bath: the core-seconds of sampling that an error of 0.001 takes."""
     for preset, observable, keys in [
-        ("phi4-16", "abs_m", {"sample_methods": "snis,hmc", "sample_paths": 500000, "sample_chains": 128, "sample_transitions": 5000}),
+        ("phi4-16", "abs_m", {"sample_methods": "snis,hmc", "sample_paths": 500000, "sample_chains": 32, "sample_transitions": 30000, "sample_burn_in": 1500}),
         ("su3-8", "plaquette", {"sample_methods": "snis,hmc,heatbath", "sample_paths": 4000, "sample_chains": 64, "sample_transitions": 500}),
         ("u1-topology", "q2", {"target_beta": 7, "sample_paths": 3000, "sample_chains": 8, "sample_transitions": 200000}),
     ]:
@@ -101,9 +101,9 @@ def baselines():
 def workers():
     """Whole runs on two workers against one, and on 64 against two."""
     for label, preset, keys in [
-        ("sampling", "su3-8", {"train_steps": 0, "sample_methods": "snis", "sample_paths": 16000}),
-        ("training", "phi4-16", {"train_steps": 600, "sample_methods": "snis", "sample_paths": 8}),
-        ("uneven scan", "phi4-8", {"target_kappa": "[0.1,0.27,0.3]", "train_steps": 300, "sample_chains": 8, "sample_transitions": 20000}),
+        ("sampling", "su3-8", {"train_steps": 0, "sample_methods": "snis", "sample_paths": 16000, "output_configurations": 0}),
+        ("training", "phi4-16", {"train_steps": 400, "sample_methods": "snis", "sample_paths": 8}),
+        ("uneven scan", "su3-8", {"target_beta": "[1,3,6]", "sample_paths": 1000, "sample_chains": 8, "sample_transitions": 60, "sample_burn_in": 20, "output_configurations": 0}),
     ]:
         best = least(2, lambda: {n: ours(preset, workers=n, **keys).seconds for n in (1, 2, 64)})
         print(f"{label:12}{best[1]:6.2f} s on one; two are {best[1] / best[2]:.2f} times as fast; 64 take {best[64] / best[2]:.2f} times as long as two")

@@ -64,7 +64,10 @@ func (h theory) annealing(name string, betas []float64, transported bool) system
 					schedule.Flow = flow{w}
 				}
 				d := system.Tuned(schedule)
-				d.BaseLogZ, d.Chain = h.exact(from)["log_z"], func(c system.Chains) paths.Sampler {
+				if from > 0 {
+					d.BaseLogZ = h.exact(from)["log_z"]
+				}
+				d.Chain = func(c system.Chains) paths.Sampler {
 					return paths.HeatBath(w, haar{w.geometry}, w, 0, s.Observer, c.BurnIn)
 				}
 				return d

@@ -8,6 +8,7 @@ package gauge
 
 import (
 	"fmt"
+	"sync"
 
 	"github.com/nhmc-batch/nhmc/groups"
 	"github.com/nhmc-batch/nhmc/internal/keys"
@@ -40,18 +41,19 @@ func Reader(g groups.Group) func(keys.Table) system.Study {
 			Families: []system.Family{h.annealing("guided", betas, true), h.neural(), h.annealing("anneal", betas, false)},
 		}
 		for _, beta := range betas {
+			exact := sync.OnceValue(func() map[string]*float64 { return h.exact(beta) }) // a run opens a point more than once
 			study.Points = append(study.Points, system.Point{
 				Label: fmt.Sprintf("%s %v, beta %g", g.Name, h.shape, beta), Coupling: beta,
-				Open: func() *system.System { return h.open(beta) },
+				Open: func() *system.System { return h.open(beta, exact()) },
 			})
 		}
 		return study
 	}
 }
 
-func (h theory) open(beta float64) *system.System {
+func (h theory) open(beta float64, exact map[string]*float64) *system.System {
 	geometry := newGeometry(h)
-	target, exact := &wilson{geometry, 0, beta}, h.exact(beta)
+	target := &wilson{geometry, 0, beta}
 	s := &system.System{
 		Target: target, Observer: newObserver(geometry), Start: haar{geometry}, Sweeper: target,
 		LogZ: exact["log_z"], Observables: h.observables(exact),
