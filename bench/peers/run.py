@@ -9,6 +9,7 @@ import json
 import sys
 import tempfile
 import timeit
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -99,14 +100,20 @@ def baselines():
 
 
 def workers():
-    """Whole runs on two workers against one, and on 64 against two."""
+    """Whole runs on two workers against one, and on 64 against two. Two separate runs at once show what the machine allows."""
     for label, preset, keys in [
-        ("sampling", "su3-8", {"train_steps": 0, "sample_methods": "snis", "sample_paths": 16000, "output_configurations": 0}),
+        ("sampling", "su3-8", {"train_steps": 0, "sample_methods": "snis", "sample_paths": 10000, "output_configurations": 0}),
         ("training", "phi4-16", {"train_steps": 400, "sample_methods": "snis", "sample_paths": 8}),
         ("uneven scan", "su3-8", {"target_beta": "[1,3,6]", "sample_paths": 1000, "sample_chains": 8, "sample_transitions": 60, "sample_burn_in": 20, "output_configurations": 0}),
     ]:
-        best = least(2, lambda: {n: ours(preset, workers=n, **keys).seconds for n in (1, 2, 64)})
-        print(f"{label:12}{best[1]:6.2f} s on one; two are {best[1] / best[2]:.2f} times as fast; 64 take {best[64] / best[2]:.2f} times as long as two")
+
+        def measure():
+            with ThreadPoolExecutor() as threads:
+                both = [run.seconds for run in threads.map(lambda _: ours(preset, **keys), range(2))]
+            return {n: ours(preset, workers=n, **keys).seconds for n in (1, 2, 64)} | {"apart": sum(both) / 4}
+
+        best = least(2, measure)
+        print(f"{label:12}two workers {best[1] / best[2]:.2f}, two runs {best[1] / best['apart']:.2f}; 64 take {best[64] / best[2]:.2f} of the time of two")
 
 
 def profile():
