@@ -19,7 +19,7 @@ import (
 // These keep a report small, and quick to make.
 const (
 	mostPlottedPoints = 12
-	mostPlottedValues = 1 << 18
+	mostPlottedValues = 1 << 16
 	curvePoints       = 300
 )
 
