@@ -146,7 +146,7 @@ var cases = []kernelCase{
 	onRows("exp", 2, 16, func(k fused.Set, y, x, _ rows, _ []float64) { k.Exp(y, x) }),
 	onRows("logistic", 2, 16, func(k fused.Set, y, x, _ rows, _ []float64) { k.Logistic(y, x) }),
 	onRows("silu", 3, 24, func(k fused.Set, y, x, z rows, _ []float64) { k.SiLU(y, z, x, fused.Affine{}) }),
-	onRows("moments", 2, 16, func(k fused.Set, y, x, z rows, _ []float64) { k.Moments(y[:64], x, z) }),
+	onRows("moments", 2, 16, func(k fused.Set, y, x, z rows, _ []float64) { k.Moments(y[:64], x, z, nil) }),
 	onRows("recombine", 2, 24, func(k fused.Set, y, x, z rows, _ []float64) { k.Recombine(y, x, z[:96]) }),
 	onRows("hartley-8", 2, 16, func(k fused.Set, y, x, _ rows, _ []float64) { k.HartleyEight(y, 0.5, x) }),
 	onRows("hartley-join", 2, 16, func(k fused.Set, y, x, _ rows, w []float64) { k.HartleyJoin(y, w[:14], x) }),

@@ -19,13 +19,20 @@ func byChannel(rows, channels int) (c abi.Args) {
 }
 
 // Moments sets the first half of sums to each channel's sum over sites of x, and the second half to that of x*z.
-func (s Set) Moments(sums, x, z []kernels.Row) {
+// Unless gate is nil, x is first multiplied by it, in place.
+func (s Set) Moments(sums, x, z, gate []kernels.Row) {
 	channels := len(sums) / 2
 	clear(sums)
 	if c := byChannel(len(x), channels); s.native != nil {
 		c.P[0], c.P[1], c.P[2] = abi.Out(sums, 2*channels), abi.In(x, len(x)), abi.In(z, len(x))
+		if gate != nil {
+			c.P[1], c.P[3] = abi.Out(x, len(x)), abi.In(gate, len(x))
+		}
 		asm.Call(s.native.Moments, &c)
 		return
+	}
+	if gate != nil {
+		s.Mul(x, x, gate)
 	}
 	for i := range x {
 		plain, products := &sums[i%channels], &sums[channels+i%channels]

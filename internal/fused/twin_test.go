@@ -76,7 +76,8 @@ var uses = map[string]use{
 	},
 	"Channels": func(s Set, n int, o *operands) {
 		sites, channels := 1+n%5, 1+n
-		s.Moments(o.rows(2*channels), o.rows(sites*channels), o.rows(sites*channels))
+		s.Moments(o.rows(2*channels), o.rows(sites*channels), o.rows(sites*channels), nil)
+		s.Moments(o.rows(2*channels), o.rows(sites*channels), o.rows(sites*channels), o.rows(sites*channels))
 		s.Recombine(o.rows(sites*channels), o.rows(sites*channels), o.rows(3*channels))
 	},
 	"AddRows": func(s Set, n int, o *operands) {

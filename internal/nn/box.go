@@ -13,8 +13,7 @@ type Box struct {
 	patches             int
 	routes              map[int]*routes // by the channels of a field
 
-	neighbours []int        // by site and tap
-	folding    fused.Routes // each of those to its site
+	folding fused.Routes // from each site and tap to that neighbour
 }
 
 // NewBox returns the lattice with these extents.
@@ -24,8 +23,7 @@ func NewBox(extents []int) *Box {
 		b.sites, b.taps, b.points, b.patches = b.sites*extent, 3*b.taps, 6*b.points, (extent+3)/4*b.patches
 	}
 	for i := range b.sites * b.taps {
-		b.neighbours = append(b.neighbours, b.neighbour(i/b.taps, i%b.taps))
-		b.folding.Add(b.neighbours[i], i)
+		b.folding.Add(b.neighbour(i/b.taps, i%b.taps), i)
 	}
 	return b
 }

@@ -37,7 +37,7 @@ func (n *Network) rows(channels int) int { return n.sites*channels + spare(chann
 // cut splits what a tape keeps of the layers into the input of the last, and the rest. The input of a later layer is
 // kept as the output of the one before, with its statistics.
 func (n *Network) cut(kept []kernels.Row, in int) (rest, field, statistics []kernels.Row) {
-	first := len(kept) - n.rows(in) - 2*in
+	first := len(kept) - n.rows(in) - statisticsRows*in
 	return kept[:first], kept[first:][:n.rows(in)], kept[first+n.rows(in):]
 }
 
@@ -47,20 +47,20 @@ func (n *Network) Apply(t *autodiff.Tape, x autodiff.Var, e Embedding) autodiff.
 	y := t.New(n.rows(n.layers[last].out))
 	defer t.Release(t.Arena.Mark())
 	for i := range n.layers {
-		size += n.rows(n.layers[i].in) + 2*n.layers[i].in
+		size += n.rows(n.layers[i].in) + statisticsRows*n.layers[i].in
 	}
 	var kept []kernels.Row
 	if t.Recording() {
 		kept = t.Arena.Rows(size)
 		copy(kept, x.Value)
 		t.Push(autodiff.Node{Rule: n, Y: y, X: x, Old: kept, Other: e})
-		kept = kept[n.rows(n.layers[0].in)+2*n.layers[0].in:]
+		kept = kept[n.rows(n.layers[0].in)+statisticsRows*n.layers[0].in:]
 	}
 	defer t.Arena.Release(t.Arena.Mark())
 	in := x.Value
 	for i := range last {
 		l := &n.layers[i]
-		rows, active := n.sites*l.out, t.Arena.Rows(n.rows(l.out)+2*l.out)
+		rows, active := n.sites*l.out, t.Arena.Rows(n.rows(l.out)+statisticsRows*l.out)
 		out := active
 		if kept != nil {
 			out, kept = kept[:len(active)], kept[len(active):]
@@ -87,25 +87,29 @@ func (l *layer) activate(t *autodiff.Tape, y, slope, x, statistics []kernels.Row
 
 // Backward implements [autodiff.Rule].
 func (n *Network) Backward(t *autodiff.Tape, node *autodiff.Node) {
-	adjoint, kept := node.Y.Adjoint, node.Old
+	adjoint, kept, channels := node.Y.Adjoint, node.Old, n.layers[len(n.layers)-1].out
+	sums := sumSites(t, adjoint[:n.sites*channels], channels)
 	for i := len(n.layers) - 1; i >= 0; i-- {
 		l := &n.layers[i]
-		l.bias.backward(t, node.Other, sumSites(t, adjoint[:n.sites*l.out], l.out))
+		l.bias.backward(t, node.Other, sums)
 		var x, statistics []kernels.Row
 		kept, x, statistics = n.cut(kept, l.in)
 		rows, next := n.sites*l.in, t.Arena.Rows(len(x))
-		mark := t.Arena.Mark()
 		if i == 0 {
 			l.weights.backward(t, next, adjoint, x)
 			t.Kernels.Axpy(node.X.Adjoint, 1, next)
 			return
 		}
+		sums = t.Arena.Rows(l.in)
+		mark := t.Arena.Mark()
 		before, active, slope := &n.layers[i-1], t.Arena.Rows(len(x)), t.Arena.Rows(rows)
 		before.activate(t, active[:rows], slope, x, statistics)
 		l.weights.backward(t, next, adjoint, active)
-		t.Kernels.Mul(next[:rows], next, slope)
 		if before.norm != nil {
-			before.norm.backward(t, next[:rows], x, statistics)
+			t.Kernels.Scale(sums, 1, before.norm.backward(t, next[:rows], slope, x, statistics))
+		} else {
+			t.Kernels.Mul(next[:rows], next, slope)
+			t.Kernels.Scale(sums, 1, sumSites(t, next[:rows], l.in))
 		}
 		t.Arena.Release(mark)
 		adjoint = next
@@ -118,6 +122,6 @@ func sumSites(t *autodiff.Tape, x []kernels.Row, channels int) []kernels.Row {
 		return x
 	}
 	sums := t.Arena.Rows(2 * channels)
-	t.Kernels.Moments(sums, x, x)
+	t.Kernels.Moments(sums, x, x, nil)
 	return sums[:channels]
 }

@@ -98,7 +98,7 @@ func TestGradientsMatchDifferences(t *testing.T) {
 func TestGroupNormStandardisesEachGroup(t *testing.T) {
 	const channels, sites = 16, 5
 	b := Builder{Layout: &autodiff.Layout{}}
-	norm, x, statistics := b.groupNorm(channels), kernels.Rows(noise(1, channels*sites*kernels.Lanes)), make([]kernels.Row, 2*channels)
+	norm, x, statistics := b.groupNorm(channels), kernels.Rows(noise(1, channels*sites*kernels.Lanes)), make([]kernels.Row, statisticsRows*channels)
 	tape := tape(b.Layout, b.Layout.Initial())
 	norm.measure(tape, statistics, x)
 	a := norm.affine(tape, statistics)

@@ -10,15 +10,17 @@ import (
 )
 
 // groupNorm gives each group of channels mean 0 and variance 1 over all sites, and then each channel a learned gain
-// and shift. Its statistics are a row of means for each channel, and then one of inverse deviations.
+// and shift. Its statistics are three rows for each channel: first the means, then the inverse deviations, and then the
+// channels' own sums.
 type groupNorm struct {
 	channels    int
 	gain, shift autodiff.Param
 }
 
 const (
-	groups      = 8
-	normEpsilon = 1e-5
+	groups         = 8
+	statisticsRows = 3
+	normEpsilon    = 1e-5
 )
 
 func (b *Builder) groupNorm(channels int) *groupNorm {
@@ -37,8 +39,9 @@ func (g *groupNorm) average(t *autodiff.Tape, sums []kernels.Row, rows int) {
 }
 
 func (g *groupNorm) measure(t *autodiff.Tape, statistics, x []kernels.Row) {
-	t.Kernels.Moments(statistics, x, x)
-	g.average(t, statistics, len(x))
+	t.Kernels.Moments(statistics[:2*g.channels], x, x, nil)
+	t.Kernels.Scale(statistics[2*g.channels:], 1, statistics)
+	g.average(t, statistics[:2*g.channels], len(x))
 	mean, inverse, size := statistics[:g.channels], statistics[g.channels:], g.channels/groups
 	for first := 0; first < g.channels; first += size {
 		for l, m := range mean[first] {
@@ -60,12 +63,14 @@ func (g *groupNorm) affine(t *autodiff.Tape, statistics []kernels.Row) fused.Aff
 	return a
 }
 
-// backward replaces the adjoint of the output with that of the input x. With z the normalised input and a its adjoint,
+// backward replaces adjoint, which times slope is that of the output, with that of the input x, and returns its sum for
+// each channel. With z the normalised input and a its adjoint,
 // that is inverse * (a - mean(a) - z mean(a z)), where the means are over the group.
-func (g *groupNorm) backward(t *autodiff.Tape, adjoint, x, statistics []kernels.Row) {
+func (g *groupNorm) backward(t *autodiff.Tape, adjoint, slope, x, statistics []kernels.Row) []kernels.Row {
 	k, mean, inverse, gain := t.Kernels, statistics[:g.channels], statistics[g.channels:], t.Values(g.gain)
 	factors := t.Arena.Rows(3 * g.channels)
-	k.Moments(factors[:2*g.channels], adjoint, x)
+	k.Moments(factors[:2*g.channels], adjoint, x, slope)
+	total := t.Save(factors[:g.channels])
 	byOne, byZ, scratch := factors[:g.channels], factors[g.channels:][:g.channels], factors[2*g.channels:]
 	k.Mul(scratch, byOne, mean)
 	k.Axpy(byZ, -1, scratch)
@@ -83,4 +88,7 @@ func (g *groupNorm) backward(t *autodiff.Tape, adjoint, x, statistics []kernels.
 	k.Axpy(byOne, -1, scratch)
 	k.Filter(scratch, gain, inverse)
 	k.Recombine(adjoint, x, factors)
+	k.Scale(byOne, float64(len(adjoint)/g.channels), byOne)
+	k.Recombine(total, statistics[2*g.channels:], factors)
+	return total
 }

@@ -2,6 +2,7 @@ package nn
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -31,7 +32,7 @@ type toOne fromOne
 
 func (c toOne) forward(t *autodiff.Tape, y, x []kernels.Row, bias []float64) {
 	defer t.Arena.Release(t.Arena.Mark())
-	byTap := t.Arena.Rows(len(c.neighbours))
+	byTap := t.Arena.Rows(c.sites * c.taps)
 	c.dense.forward(t, byTap, x, zeros(t, c.taps))
 	c.fold(t, y, byTap, bias[0])
 }
@@ -43,10 +44,8 @@ func (c toOne) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row) {
 
 // unfold returns the field whose channels are the neighbours of each site.
 func (b *Box) unfold(t *autodiff.Tape, x []kernels.Row) []kernels.Row {
-	byTap := t.Arena.Rows(len(b.neighbours) + spare(b.taps))
-	for i, site := range b.neighbours {
-		byTap[i] = x[site]
-	}
+	byTap := t.Arena.Zeros(b.sites*b.taps + spare(b.taps))
+	t.Kernels.AddRows(byTap, x, &fused.Routes{To: b.folding.From, From: b.folding.To}, 1)
 	return byTap
 }
 
