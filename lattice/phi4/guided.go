@@ -18,7 +18,8 @@ import (
 func guided(points []couplings) system.Family {
 	sites := points[0].shape.Sites()
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages, substeps := system.Stages(t, max(2, int(0.3*math.Sqrt(float64(sites))-1.5))), system.Substeps(t, 3)
+		// With fewer than four, the paths that cross between the phases get a heavy tail just above the transition.
+		stages, substeps := system.Stages(t, max(4, int(0.3*math.Sqrt(float64(sites))-1.5))), system.Substeps(t, 3)
 		training := system.Descent(min(max(1200, 10*sites), 2500), 128)
 		training.Rate, training.Reverse = 0.015, 0.5
 		return system.Recipe{
