@@ -15,7 +15,8 @@ type Entries struct {
 	Philox, BoxMuller                                                   Entry
 	Phi4                                                                Entry
 	MatRow, MatPanel, HartleyEight, HartleyJoin                         Entry
-	DenseRow, DensePanel, DenseDouble, Outer                            Entry // DenseDouble is 0 in sets without the registers for it
+	DenseRow, Outer, DenseFour, DenseStrip                              Entry
+	DenseDouble, OuterDouble                                            Entry // 0 in sets without the registers for them
 	Spread, Collect, Uncollect, Moments, Recombine                      Entry
 	MulU1, MulSU2, MulSU3, DaggerMulSU3, MulDaggerSU3                   Entry
 	SubgroupPart, SubgroupMul                                           Entry

@@ -23,7 +23,14 @@ func (b *Batch) check() (last int) {
 	return b.Count - 1
 }
 
-// Dense sets output i of each product to bias[i] plus the sum over k of weights[k*Out + i] * x[k]. y must not overlap x.
+// DenseIndex returns where [Set.Dense] reads the weight of input k for output i. A matrix is strips of eight outputs,
+// so that it is read in order. Its last strip may be narrower.
+func DenseIndex(inputs, outputs, k, i int) int {
+	first := i &^ (kernels.Lanes - 1)
+	return first*inputs + k*min(kernels.Lanes, outputs-first) + i - first
+}
+
+// Dense sets output i of each product to bias[i] plus the sum over k of its weight times x[k]. y must not overlap x.
 func (s Set) Dense(y []kernels.Row, weights, bias []float64, x []kernels.Row, b Batch) {
 	last := b.check()
 	if s.native == nil {
@@ -36,27 +43,36 @@ func (s Set) Dense(y []kernels.Row, weights, bias []float64, x []kernels.Row, b 
 	abi.In(weights, last*b.MatrixStep+b.In*b.Out)
 	abi.In(bias, b.Out)
 	var c abi.Args
-	c.N = [...]int{b.Count, b.In, 8 * b.Out, 0, 0, b.InStep * rowBytes, 8 * b.MatrixStep}
-	c.P[2] = abi.In(x, last*b.InStep+b.In)
-	done := 0
-	panels := func(kernel abi.Entry, height int) {
-		if c.N[3] = (b.Out - done) / height; c.N[3] > 0 && kernel != 0 {
-			c.N[4] = (b.OutStep - c.N[3]*height) * rowBytes
-			c.P[0], c.P[1], c.P[3] = abi.Out(y[done:], 1), abi.In(weights[done:], 1), abi.In(bias[done:], 1)
-			asm.Call(kernel, &c)
-			done += c.N[3] * height
-		}
+	c.N[0], c.N[1], c.N[5], c.P[2] = b.Count, b.In, b.InStep*rowBytes, abi.In(x, last*b.InStep+b.In)
+	done, read := 0, 0
+
+	// panels does as many outputs as it can, 2^shift at a time. Each moves on by so many weights.
+	panels := func(kernel abi.Entry, shift, each int) {
+		outputs := (b.Out - done) >> shift << shift
+		c.N[3], c.N[4], c.N[6] = outputs>>shift, (b.OutStep-outputs)*rowBytes, 8*(b.MatrixStep-outputs*each)
+		c.P[0], c.P[1], c.P[3] = abi.Out(y[done:], 1), abi.In(weights[read:], 1), abi.In(bias[done:], 1)
+		asm.Call(kernel, &c)
+		done, read = done+outputs, read+outputs*each
 	}
-	panels(s.native.DenseDouble, 2*s.native.PanelHeight)
-	panels(s.native.DensePanel, s.native.PanelHeight)
-	panels(s.native.DenseRow, 1)
+	if c.N[2] = b.In * rowBytes; b.Out >= 16 && s.native.DenseDouble != 0 {
+		panels(s.native.DenseDouble, 4, b.In)
+	}
+	if b.Out-done >= 8 {
+		panels(s.native.DenseStrip, 3, b.In)
+	}
+	if c.N[2] = 8 * (b.Out - done); b.Out-done >= 4 {
+		panels(s.native.DenseFour, 2, 1)
+	}
+	if done < b.Out {
+		panels(s.native.DenseRow, 0, 1)
+	}
 }
 
 func dense(y []kernels.Row, weights, bias []float64, x []kernels.Row) {
 	for i := range y {
 		sum := kernels.Fill(bias[i])
 		for k := range x {
-			w := weights[k*len(y)+i]
+			w := weights[DenseIndex(len(x), len(y), k, i)]
 			for l, v := range &x[k] {
 				sum[l] = math.FMA(w, v, sum[l])
 			}
@@ -65,13 +81,8 @@ func dense(y []kernels.Row, weights, bias []float64, x []kernels.Row) {
 	}
 }
 
-// OuterIndex returns where [Set.Outer] sums the products of input k, out of so many, with output i.
-func OuterIndex(inputs, k, i int) int {
-	return (i/kernels.Lanes*inputs+k)*kernels.Lanes + i%kernels.Lanes
-}
-
 // Outer adds to each matrix the sum over lanes of x[k] * y[i]: the gradient of a dense layer, if y holds adjoints. It
-// reads Padded(Out) outputs, so a matrix has In * Padded(Out) numbers.
+// reads Padded(Out) outputs, and a matrix is laid out as that of [Set.Dense] for so many.
 func (s Set) Outer(matrices []float64, y, x []kernels.Row, b Batch) {
 	last, outputs := b.check(), kernels.Padded(b.Out)
 	if s.native == nil {
@@ -80,16 +91,30 @@ func (s Set) Outer(matrices []float64, y, x []kernels.Row, b Batch) {
 		}
 		return
 	}
+	abi.Out(matrices, last*b.MatrixStep+b.In*outputs)
+	abi.In(y, last*b.OutStep+outputs)
 	var c abi.Args
-	c.N = [...]int{b.Count, outputs / kernels.Lanes, b.In / 4, b.In % 4, 8 * (b.MatrixStep - b.In*outputs), (b.OutStep - outputs) * rowBytes, b.InStep * rowBytes}
-	c.P[0], c.P[1], c.P[2] = abi.Out(matrices, last*b.MatrixStep+b.In*outputs), abi.In(x, last*b.InStep+b.In), abi.In(y, last*b.OutStep+outputs)
-	asm.Call(s.native.Outer, &c)
+	c.N[0], c.N[2], c.N[3], c.N[6], c.P[1] = b.Count, b.In/4, b.In%4, b.InStep*rowBytes, abi.In(x, last*b.InStep+b.In)
+	done := 0
+	blocks := func(kernel abi.Entry, shift int) {
+		rows := (outputs - done) >> shift << shift
+		c.N[1], c.N[4], c.N[5] = rows>>shift, 8*(b.MatrixStep-b.In*rows), (b.OutStep-rows)*rowBytes
+		c.P[0], c.P[2] = abi.Out(matrices[done*b.In:], 1), abi.In(y[done:], 1)
+		asm.Call(kernel, &c)
+		done += rows
+	}
+	if outputs >= 16 && s.native.OuterDouble != 0 {
+		blocks(s.native.OuterDouble, 4)
+	}
+	if done < outputs {
+		blocks(s.native.Outer, 3)
+	}
 }
 
 func outer(matrix []float64, y, x []kernels.Row) {
 	for i := range y {
 		for k := range x {
-			sum := &matrix[OuterIndex(len(x), k, i)]
+			sum := &matrix[DenseIndex(len(x), len(y), k, i)]
 			for l, v := range &x[k] {
 				*sum = math.FMA(v, y[i][l], *sum)
 			}

@@ -33,18 +33,17 @@ func (b *Builder) matrices(in, out, taps, points int, bound float64, share func(
 
 // Expand implements [autodiff.Map].
 func (m *matrices) Expand(params, coef []float64) {
-	byTap, shape := make([]float64, m.taps*m.size), fused.Product{M: m.points, N: m.size / kernels.Lanes, K: m.taps}
-	for tap := range m.taps {
-		copy(byTap[tap*m.size:], params[tap*m.in*m.out:][:m.in*m.out])
-	}
-	fused.Best().MatMul(kernels.Rows(coef), m.mix, kernels.Rows(byTap), shape)
+	byTap, mirrored := make([]float64, m.taps*m.size), make([]float64, m.taps*m.size)
 	for term := range m.taps * m.in {
-		mirrored := byTap[(m.taps-1-term/m.in)*m.size+term%m.in:]
+		tap, k := term/m.in, term%m.in
+		forward, backward := byTap[tap*m.size:], mirrored[(m.taps-1-tap)*m.size:]
 		for i, w := range params[term*m.out:][:m.out] {
-			mirrored[i*m.in] = w
+			forward[fused.DenseIndex(m.in, m.out, k, i)], backward[fused.DenseIndex(m.out, m.in, i, k)] = w, w
 		}
 	}
-	fused.Best().MatMul(kernels.Rows(coef[m.points*m.size:]), m.mix, kernels.Rows(byTap), shape)
+	shape := fused.Product{M: m.points, N: m.size / kernels.Lanes, K: m.taps}
+	fused.Best().MatMul(kernels.Rows(coef), m.mix, kernels.Rows(byTap), shape)
+	fused.Best().MatMul(kernels.Rows(coef[m.points*m.size:]), m.mix, kernels.Rows(mirrored), shape)
 }
 
 // Pull implements [autodiff.Map]. The gradient is by the matrices of the adjoint.
@@ -56,9 +55,9 @@ func (m *matrices) Pull(coefGradient, gradient []float64) {
 		sums, k, weights := byTap[(m.taps-1-term/m.in)*m.size:], term%m.in, gradient[term*m.out:][:m.out]
 		for i := range weights {
 			if turned {
-				weights[i] += sums[fused.OuterIndex(m.out, i, k)]
+				weights[i] += sums[fused.DenseIndex(m.out, kernels.Padded(m.in), i, k)]
 			} else {
-				weights[i] += sums[fused.OuterIndex(m.in, k, i)]
+				weights[i] += sums[fused.DenseIndex(m.in, kernels.Padded(m.out), k, i)]
 			}
 		}
 	}

@@ -37,11 +37,12 @@
 #define fmaFrom(o, p, a, d) VFMADD231PD.BCST (o)(p), a, d
 
 // The even and the odd lanes of two rows go apart, and then twice the even and the odd quarters of two vectors.
-#define TURN_LANES(i, p, even, odd) load(ROW*i, p, Z8); load(ROW*(i+1), p, Z9); VUNPCKLPD Z9, Z8, even; VUNPCKHPD Z9, Z8, odd
+#define TURN_LANES(a, b, even, odd) VUNPCKLPD b, a, even; VUNPCKHPD b, a, odd
 #define TURN_QUARTERS(a, b, even, odd) VSHUFF64X2 $0x88, b, a, even; VSHUFF64X2 $0xDD, b, a, odd
 #define TURN_HALF(a, b, c, d, first, second, third, fourth) \
 	TURN_QUARTERS(a, b, Z8, Z9); TURN_QUARTERS(c, d, Z10, Z11); \
 	TURN_QUARTERS(Z8, Z10, first, third); TURN_QUARTERS(Z9, Z11, second, fourth)
-#define turn(p) \
-	TURN_LANES(0, p, Z0, Z1); TURN_LANES(2, p, Z2, Z3); TURN_LANES(4, p, Z4, Z5); TURN_LANES(6, p, Z6, Z7); \
-	TURN_HALF(Z0, Z2, Z4, Z6, Z0, Z2, Z4, Z6); TURN_HALF(Z1, Z3, Z5, Z7, Z1, Z3, Z5, Z7)
+#define TURN_HALVES(a, b, c, d, e, f, g, h) TURN_HALF(Z0, Z2, Z4, Z6, a, c, e, g); TURN_HALF(Z1, Z3, Z5, Z7, b, d, f, h)
+#define TURN_TWO(i, p, even, odd) load(ROW*i, p, Z8); load(ROW*(i+1), p, Z9); TURN_LANES(Z8, Z9, even, odd)
+#define TURN_LOAD(i, p) TURN_TWO(i, p, Z0, Z1); TURN_TWO((i+2), p, Z2, Z3); TURN_TWO((i+4), p, Z4, Z5); TURN_TWO((i+6), p, Z6, Z7)
+#define turn(p) TURN_LOAD(0, p); TURN_HALVES(Z0, Z1, Z2, Z3, Z4, Z5, Z6, Z7)
