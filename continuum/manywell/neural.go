@@ -7,13 +7,11 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/nn"
 	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
 const (
 	timeInputs = 16
-	forceLimit = 1e4 // far beyond the forces of typical paths
 	flipLogit  = -4
 )
 
@@ -23,7 +21,7 @@ func neural(dim int) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
 		n := system.ReadNeural(t, system.Neural{Stages: 16, Substeps: 4, Width: 128, Depth: 2, Step: 0.05})
 		size := n.Size(dim, nil, 2, 2)
-		size.Tape, size.Coefficients = size.Tape+float64(dim*(30+16*n.Substeps)), size.Coefficients+12*float64(dim*n.Width)
+		size.Tape, size.Coefficients = size.Tape+float64(40*dim+2*n.Depth*n.Width), size.Coefficients+12*float64(dim*n.Width)
 		return system.Recipe{
 			Train: system.PaperTraining(800, 4096, 2e-3, 1e-5, 0.05), Size: size,
 			Build: func(_ int, s *system.System) system.Design { return system.Learned(neuralPath(s, n)) },
@@ -39,8 +37,7 @@ func neuralPath(s *system.System, n system.Neural) *paths.Path {
 		return func(time nn.Embedding) moves.Moments { return &perceptron{net, time} }
 	})
 	for i := range n.Stages {
-		step := n.StepSize(b.Layout, dim)
-		stage := &moves.Leapfrog{Kick: &targetForce{step}, Drift: &moves.ScaledDrift{Step: step}, Steps: n.Substeps}
+		stage := &moves.Leapfrog{Drift: &trajectory{n.StepSize(b.Layout, 1), n.Substeps}, Steps: 1, Open: true}
 		stage.ForwardLaw, stage.ReverseLaw = laws(n.Time(i, timeInputs))
 		p.Moves = append(p.Moves, system.StageFlip(b.Layout, dim/2, dim/2, flipLogit), stage)
 	}
@@ -58,22 +55,4 @@ func (m *perceptron) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	t.Forces++
 	dim, out := t.X.Len(), m.net.Apply(&t.Tape, t.X, m.time)
 	return out.Slice(0, dim), out.Slice(dim, 2*dim)
-}
-
-// targetForce is a step size times the force. That of a well saturates smoothly, so that no path overflows.
-type targetForce struct {
-	step autodiff.Param
-}
-
-func (f *targetForce) Add(t *phase.Tile, p autodiff.Var, h float64) {
-	defer t.Release(t.Arena.Mark())
-	t.Forces++
-	dim, force := p.Len(), t.New(p.Len())
-	wells := force.Slice(0, dim/2)
-	t.Poly(wells, &wellForce, t.X.Slice(0, dim/2))
-	t.Scale(wells, 2/forceLimit, wells)
-	t.Logistic(wells, wells)
-	t.Poly(wells, &kernels.Quartic{-forceLimit, 2 * forceLimit}, wells)
-	t.Scale(force.Slice(dim/2, dim), -1, t.X.Slice(dim/2, dim))
-	t.AddFilter(p, h, f.step, force)
 }

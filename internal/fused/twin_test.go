@@ -54,6 +54,11 @@ var uses = map[string]use{
 			s.Phi4(o.rows(n), nil, o.rows(n), st, 0.27, 0.022)
 		}
 	},
+	"Wells": func(s Set, n int, o *operands) {
+		force := &Well{[4]float64{0.5, 12, 0.3, -4}, 100}
+		s.Wells(o.rows(n), o.rows(n), o.rows(WellTangents*n), force, 0.1, 1+n%4)
+		s.Wells(o.rows(n), o.rows(n), nil, force, 0.1, 2)
+	},
 	"MatMul": func(s Set, n int, o *operands) {
 		for i, shape := range [][3]int{{1, 1, 1}, {8, 1, 3}, {8, 2, 8}, {13, 5, 2}, {16, 3, 7}} {
 			p := Product{M: shape[0] + n%5, N: shape[1], K: shape[2], Transpose: (n+i)&1 != 0, Accumulate: n&2 != 0}

@@ -12,7 +12,8 @@ type Field interface {
 	Add(t *phase.Tile, y autodiff.Var, h float64)
 }
 
-// Drifter moves the configuration t.X with a momentum. The map preserves volume, and -p undoes it.
+// Drifter moves the configuration t.X with a momentum, which it may change. The map preserves volume, and minus the
+// last momentum undoes it.
 type Drifter interface {
 	Drift(t *phase.Tile, p autodiff.Var)
 }
@@ -33,7 +34,7 @@ type Leapfrog struct {
 	Drift                  Drifter
 	Steps                  int
 
-	// Open leaves out the half kicks at the two ends, for laws whose means include them.
+	// Open leaves out the half kicks at the two ends, where the means of the laws or the drift include them.
 	Open bool
 }
 

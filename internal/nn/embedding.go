@@ -25,13 +25,13 @@ func Sinusoidal(value float64, n int, highest float64) Embedding {
 
 // conditional is a number for each channel that is an affine function of the conditions. Lanes are channels here.
 type conditional struct {
-	rows, conditions int
-	constant, slopes autodiff.Param
+	channels, rows, conditions int
+	constant, slopes           autodiff.Param
 }
 
 func (b *Builder) conditional(channels, conditions int, bound float64) conditional {
 	n := kernels.Padded(channels)
-	return conditional{n / kernels.Lanes, conditions, b.Layout.Direct(b.uniform(n, bound)), b.Layout.Direct(b.uniform(conditions*n, bound))}
+	return conditional{channels, n / kernels.Lanes, conditions, b.Layout.Direct(b.uniform(n, bound)), b.Layout.Direct(b.uniform(conditions*n, bound))}
 }
 
 func (c *conditional) at(t *autodiff.Tape, e Embedding) []float64 {
@@ -43,10 +43,11 @@ func (c *conditional) at(t *autodiff.Tape, e Embedding) []float64 {
 	return kernels.Flat(values)
 }
 
-// backward takes the adjoint of each channel's number, path by path.
+// backward takes the adjoint of each channel's number, path by path, and spare rows up to a whole block.
 func (c *conditional) backward(t *autodiff.Tape, e Embedding, adjoint []kernels.Row) {
 	sums := t.Arena.Zeros(c.rows)
-	t.Kernels.Dots(kernels.Flat(sums)[:len(adjoint)], adjoint, one.One(), 1, 0)
+	t.Kernels.Outer(kernels.Flat(sums), adjoint, one.One(), fused.Batch{Count: 1, In: 1, Out: c.channels})
+	clear(kernels.Flat(sums)[c.channels:])
 	t.Kernels.Axpy(kernels.Rows(t.Gradient(c.constant)), 1, sums)
 	if c.conditions > 0 {
 		t.Kernels.MatMul(kernels.Rows(t.Gradient(c.slopes)), kernels.Flat(e), sums, fused.Product{M: c.conditions, N: c.rows, K: 1, Accumulate: true})

@@ -6,8 +6,7 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Network is layers with SiLU between them. A tape records it as one operation, and keeps little more than the outputs
-// of its layers: it is cheaper to activate them again than to fetch the activations from memory.
+// Network is layers with SiLU between them. A tape records it as one operation.
 type Network struct {
 	sites  int
 	layers []layer
@@ -21,7 +20,7 @@ type layer struct {
 	norm    *groupNorm
 }
 
-// linear is a learned map between fields. Each field is followed by [spare] rows that the map may use.
+// linear is a learned map between fields. Each field is followed by spare rows that the map may use.
 type linear interface {
 	// forward sets y to the map of x, plus a bias for each channel.
 	forward(t *autodiff.Tape, y, x []kernels.Row, bias []float64)
@@ -29,99 +28,113 @@ type linear interface {
 	backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row)
 }
 
-// spare returns how many rows follow a field: room for one more site, in whole blocks.
-func spare(channels int) int { return kernels.Padded(channels) }
+// room returns the rows of a field with its spare ones: one more site, in whole blocks.
+func room(sites, channels int) int { return sites*channels + kernels.Padded(channels) }
 
-func (n *Network) rows(channels int) int { return n.sites*channels + spare(channels) }
+// kept returns the rows that a tape keeps of a hidden layer: a field, and then its activation's slopes or its
+// statistics. A normalised field is kept as it was before, as the gradient needs that too, and is activated again.
+func (n *Network) kept(l *layer) int {
+	if l.norm != nil {
+		return room(n.sites, l.out) + statisticsRows*l.out
+	}
+	return room(n.sites, l.out) + n.sites*l.out
+}
 
-// cut splits what a tape keeps of the layers into the input of the last, and the rest. The input of a later layer is
-// kept as the output of the one before, with its statistics.
-func (n *Network) cut(kept []kernels.Row, in int) (rest, field, statistics []kernels.Row) {
-	first := len(kept) - n.rows(in) - statisticsRows*in
-	return kept[:first], kept[first:][:n.rows(in)], kept[first+n.rows(in):]
+// record pushes the network on the tape, and returns the rows that its hidden layers must fill.
+func (n *Network) record(t *autodiff.Tape, y, x autodiff.Var, e Embedding) []kernels.Row {
+	input := room(n.sites, n.layers[0].in)
+	size := input
+	for i := range len(n.layers) - 1 {
+		size += n.kept(&n.layers[i])
+	}
+	kept := t.Arena.Rows(size)
+	copy(kept, x.Value)
+	t.Push(autodiff.Node{Rule: n, Y: y, X: x, Old: kept, Other: e})
+	return kept[input:]
 }
 
 // Apply returns the network's output.
 func (n *Network) Apply(t *autodiff.Tape, x autodiff.Var, e Embedding) autodiff.Var {
-	last, size := len(n.layers)-1, 0
-	y := t.New(n.rows(n.layers[last].out))
-	defer t.Release(t.Arena.Mark())
-	for i := range n.layers {
-		size += n.rows(n.layers[i].in) + statisticsRows*n.layers[i].in
-	}
+	last := &n.layers[len(n.layers)-1]
+	y := t.New(room(n.sites, last.out))
 	var kept []kernels.Row
 	if t.Recording() {
-		kept = t.Arena.Rows(size)
-		copy(kept, x.Value)
-		t.Push(autodiff.Node{Rule: n, Y: y, X: x, Old: kept, Other: e})
-		kept = kept[n.rows(n.layers[0].in)+statisticsRows*n.layers[0].in:]
+		kept = n.record(t, y, x, e)
 	}
 	defer t.Arena.Release(t.Arena.Mark())
 	in := x.Value
-	for i := range last {
+	for i := range len(n.layers) - 1 {
 		l := &n.layers[i]
-		rows, active := n.sites*l.out, t.Arena.Rows(n.rows(l.out)+statisticsRows*l.out)
-		out := active
-		if kept != nil {
-			out, kept = kept[:len(active)], kept[len(active):]
-		}
-		statistics := out[n.rows(l.out):]
-		l.weights.forward(t, out, in, l.bias.at(t, e))
-		if l.norm != nil {
-			l.norm.measure(t, statistics, out[:rows])
-		}
-		l.activate(t, active[:rows], nil, out, statistics)
-		in = active
+		in = n.hidden(t, l, in, e, kept)
+		kept = kept[min(len(kept), n.kept(l)):]
 	}
-	n.layers[last].weights.forward(t, y.Value, in, n.layers[last].bias.at(t, e))
-	return y.Slice(0, n.sites*n.layers[last].out)
+	last.weights.forward(t, y.Value, in, last.bias.at(t, e))
+	return y.Slice(0, n.sites*last.out)
 }
 
-func (l *layer) activate(t *autodiff.Tape, y, slope, x, statistics []kernels.Row) {
-	var before fused.Affine
-	if l.norm != nil {
-		before = l.norm.affine(t, statistics)
+// hidden returns a layer's activations. It fills the first rows of kept, unless that is nil.
+func (n *Network) hidden(t *autodiff.Tape, l *layer, x []kernels.Row, e Embedding, kept []kernels.Row) []kernels.Row {
+	rows, size := n.sites*l.out, room(n.sites, l.out)
+	var field, rest []kernels.Row
+	if kept != nil {
+		field, rest = kept[:size], kept[size:]
+	} else {
+		field = t.Arena.Rows(size)
 	}
-	t.Kernels.SiLU(y, slope, x, before)
+	l.weights.forward(t, field, x, l.bias.at(t, e))
+	if l.norm == nil {
+		t.Kernels.SiLU(field[:rows], rest, field, fused.Affine{})
+		return field
+	}
+	active := field
+	if kept != nil {
+		active = t.Arena.Rows(size)
+	} else {
+		rest = t.Arena.Rows(statisticsRows * l.out)
+	}
+	l.norm.measure(t, rest, field[:rows])
+	t.Kernels.SiLU(active[:rows], nil, field, l.norm.affine(t, rest))
+	return active
 }
 
 // Backward implements [autodiff.Rule].
 func (n *Network) Backward(t *autodiff.Tape, node *autodiff.Node) {
-	adjoint, kept, channels := node.Y.Adjoint, node.Old, n.layers[len(n.layers)-1].out
-	sums := sumSites(t, adjoint[:n.sites*channels], channels)
-	for i := len(n.layers) - 1; i >= 0; i-- {
+	adjoint, kept, last := node.Y.Adjoint, node.Old, len(n.layers)-1
+	n.layers[last].bias.backward(t, node.Other, n.sumSites(t, adjoint, n.layers[last].out))
+	for i := last - 1; i >= 0; i-- {
 		l := &n.layers[i]
-		l.bias.backward(t, node.Other, sums)
-		var x, statistics []kernels.Row
-		kept, x, statistics = n.cut(kept, l.in)
-		rows, next := n.sites*l.in, t.Arena.Rows(len(x))
-		if i == 0 {
-			l.weights.backward(t, next, adjoint, x)
-			t.Kernels.Axpy(node.X.Adjoint, 1, next)
-			return
-		}
-		sums = t.Arena.Rows(l.in)
+		first, next := len(kept)-n.kept(l), t.Arena.Rows(room(n.sites, l.out))
 		mark := t.Arena.Mark()
-		before, active, slope := &n.layers[i-1], t.Arena.Rows(len(x)), t.Arena.Rows(rows)
-		before.activate(t, active[:rows], slope, x, statistics)
-		l.weights.backward(t, next, adjoint, active)
-		if before.norm != nil {
-			t.Kernels.Scale(sums, 1, before.norm.backward(t, next[:rows], slope, x, statistics))
-		} else {
-			t.Kernels.Mul(next[:rows], next, slope)
-			t.Kernels.Scale(sums, 1, sumSites(t, next[:rows], l.in))
-		}
+		l.bias.backward(t, node.Other, n.throughHidden(t, l, next, n.layers[i+1].weights, adjoint, kept[first:]))
 		t.Arena.Release(mark)
-		adjoint = next
+		adjoint, kept = next, kept[:first]
 	}
+	next := t.Arena.Rows(len(kept))
+	n.layers[0].weights.backward(t, next, adjoint, kept)
+	t.Kernels.Axpy(node.X.Adjoint, 1, next)
 }
 
-// sumSites returns the sum of each channel of a field. The result may be the field itself.
-func sumSites(t *autodiff.Tape, x []kernels.Row, channels int) []kernels.Row {
-	if len(x) == channels {
+// throughHidden takes the adjoint of the output of the map above a hidden layer back to that of the layer's own map. It
+// returns the sums of that over the sites.
+func (n *Network) throughHidden(t *autodiff.Tape, l *layer, adjoint []kernels.Row, above linear, aboveAdjoint, kept []kernels.Row) []kernels.Row {
+	rows, field, rest := n.sites*l.out, kept[:len(adjoint)], kept[len(adjoint):]
+	if l.norm == nil {
+		above.backward(t, adjoint, aboveAdjoint, field)
+		t.Kernels.Mul(adjoint[:rows], adjoint, rest)
+		return n.sumSites(t, adjoint, l.out)
+	}
+	active, slope := t.Arena.Rows(len(field)), t.Arena.Rows(rows)
+	t.Kernels.SiLU(active[:rows], slope, field, l.norm.affine(t, rest))
+	above.backward(t, adjoint, aboveAdjoint, active)
+	return l.norm.backward(t, adjoint[:rows], slope, field, rest)
+}
+
+// sumSites returns the sum of each channel of a field, and then spare rows up to a whole block.
+func (n *Network) sumSites(t *autodiff.Tape, x []kernels.Row, channels int) []kernels.Row {
+	if n.sites == 1 {
 		return x
 	}
-	sums := t.Arena.Rows(2 * channels)
-	t.Kernels.Moments(sums, x, x, nil)
-	return sums[:channels]
+	sums := t.Arena.Rows(room(2, channels))
+	t.Kernels.Moments(sums[:2*channels], x[:n.sites*channels], x, nil)
+	return sums
 }

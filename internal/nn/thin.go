@@ -44,7 +44,7 @@ func (c toOne) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row) {
 
 // unfold returns the field whose channels are the neighbours of each site.
 func (b *Box) unfold(t *autodiff.Tape, x []kernels.Row) []kernels.Row {
-	byTap := t.Arena.Zeros(b.sites*b.taps + spare(b.taps))
+	byTap := t.Arena.Zeros(room(b.sites, b.taps))
 	t.Kernels.AddRows(byTap, x, &fused.Routes{To: b.folding.From, From: b.folding.To}, 1)
 	return byTap
 }

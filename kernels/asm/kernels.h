@@ -9,6 +9,7 @@
 #include "activation.h"
 #include "random.h"
 #include "phi4.h"
+#include "wells.h"
 #include "matmul.h"
 #include "hartley.h"
 #include "dense.h"
