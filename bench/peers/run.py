@@ -54,14 +54,16 @@ def kernels():
 
 
 def networks():
-    """Against the paper's networks in PyTorch."""
+    """Against the paper's networks in PyTorch: the means of our fastest whole run, and its fastest single calls."""
     print(f"{'':22}{'ours':>10}{'float64':>10}{'ratio':>7}{'float32':>10}{'ratio':>7}")
-    for preset, steps, paths, more in [("paper-dw4", 6, 40000, {}), ("paper-su3", 40, 1000, {}), ("paper-phi4", 5, 640, {"target_kappa": 0.27})]:
+    for preset, steps, paths, more in [("paper-dw4", 6, 16384, {}), ("paper-su3", 40, 1000, {}), ("paper-phi4", 5, 640, {"target_kappa": 0.27})]:
+
+        def whole_run():
+            cost = ours(preset, train_steps=steps, train_validation_paths=2, sample_paths=paths, sample_methods="snis", **more).cost
+            return {("ours", "path"): cost["snis"] / paths, ("ours", "step"): cost["train"] / steps}
 
         def measure():
-            cost = ours(preset, train_steps=steps, train_validation_paths=2, sample_paths=paths, sample_methods="snis", **more).cost
-            times = {("ours", "path"): cost["snis"] / paths, ("ours", "step"): cost["train"] / steps}
-            return times | {(dtype, what): t for dtype in ["float64", "float32"] for what, t in peer("networks.py", preset, dtype, "2").items()}
+            return least(3, whole_run) | {(dtype, what): t for dtype in ["float64", "float32"] for what, t in peer("networks.py", preset, dtype, "2").items()}
 
         best = least(2, measure)
         for what in ["path", "step"]:

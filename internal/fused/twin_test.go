@@ -60,7 +60,7 @@ var uses = map[string]use{
 		s.Wells(o.rows(n), o.rows(n), nil, force, 0.1, 2)
 	},
 	"MatMul": func(s Set, n int, o *operands) {
-		for i, shape := range [][3]int{{1, 1, 1}, {8, 1, 3}, {8, 2, 8}, {13, 5, 2}, {16, 3, 7}} {
+		for i, shape := range [][3]int{{1, 1, 1}, {8, 1, 3}, {8, 2, 8}, {13, 5, 2}, {16, 3, 7}, {1, 8, 4}, {2, 9, 3}} {
 			p := Product{M: shape[0] + n%5, N: shape[1], K: shape[2], Transpose: (n+i)&1 != 0, Accumulate: n&2 != 0}
 			s.MatMul(o.rows(p.M*p.N), o.weights(p.K*p.M), o.rows(p.K*p.N), p)
 		}

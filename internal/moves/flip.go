@@ -1,6 +1,8 @@
 package moves
 
 import (
+	"math"
+
 	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -29,11 +31,7 @@ func (m *Flip) flip(t *phase.Tile, from, to Field, sign float64) {
 	t.Kernels.Logistic(signs.Value, logit.Value)
 	s := kernels.Flat(signs.Value)
 	for i, u := range kernels.Flat(t.Uniform(m.Choices)) {
-		if u < s[i] {
-			s[i] = -1
-		} else {
-			s[i] = 1
-		}
+		s[i] = math.Copysign(1, u-s[i])
 	}
 	surprise(t, logit, signs)
 	t.AddSum(t.Work, -sign, logit)

@@ -10,24 +10,29 @@
 #define MAT_TERM(label) advanceBy(P4, T1); advanceBy(P5, T2); repeat(T0, label)
 #define MAT_COLUMN count(4, T0); advanceBy(T0, P0); next(P2)
 
-// One row i of C.
+// One row i of C. Columns that lie side by side go four at a time, so that as many sums are in flight.
 #define MAT_LOAD(o, r) load(o, P0, r)
 #define MAT_FMA(o, r) load(o, T2, v1); fma(v0, v1, r)
 #define MAT_STORE(o, r) store(r, o, P0)
+#define MAT_BLOCK(rows, terms) \
+	MAT_START; rows(CLEAR); ifZero(P3, terms); rows(MAT_LOAD); \
+terms: \
+	broadcast(0, T1, v0); rows(MAT_FMA); MAT_TERM(terms); \
+	rows(MAT_STORE)
 KERNEL(MatRow, entries_MatRow)
 	MAT_SETUP
+	count(4, T0); ifAtLeast(ROW+1, T0, column)
+	ifBelow(4, N0, column)
+fours:
+	MAT_BLOCK(fourRows, fourTerms)
+	advance(4*ROW, P0); advance(4*ROW, P2); advance(-4, N0)
+	ifAtLeast(4, N0, fours)
+	ifZero(N0, done)
 column:
-	MAT_START
-	rowA(CLEAR)
-	ifZero(P3, terms)
-	rowA(MAT_LOAD)
-terms:
-	broadcast(0, T1, v0)
-	rowA(MAT_FMA)
-	MAT_TERM(terms)
-	rowA(MAT_STORE)
+	MAT_BLOCK(rowA, terms)
 	MAT_COLUMN
 	repeat(N0, column)
+done:
 	finish
 
 // PANEL rows i of C. A block keeps two vectors of each in registers: OUTPUTS(f) is f(i, first, second) for each i.
