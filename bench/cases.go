@@ -159,6 +159,9 @@ var cases = []kernelCase{
 		stencil := fused.NewStencil(4*n, func(i int) int { return (i/4 + n + []int{1, -1, 16, -16}[i%4]) % n })
 		return func() { k.Phi4(force, nil, phi, stencil, 0.27, 0.022) }
 	}},
+	onRows("well-trajectory", 2, 32, func(k fused.Set, x, p, _ rows, _ []float64) {
+		k.Wells(x, p, nil, &fused.Well{Cubic: [4]float64{0.5, 12, 0, -4}, Limit: 1e4}, 1e-9, 4)
+	}),
 	linkMul("u1-product", fused.Complex, 8),
 	linkMul("su2-product", fused.Quaternion, 32),
 	linkMul("su3-product", fused.Matrix, 216),

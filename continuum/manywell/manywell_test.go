@@ -2,8 +2,10 @@ package manywell
 
 import (
 	"math"
+	"slices"
 	"testing"
 
+	"github.com/nhmc-batch/nhmc/internal/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/stats"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
@@ -64,5 +66,31 @@ func TestRotatedTargetAndEndpointProposal(t *testing.T) {
 		testkit.Force(t, s)
 		testkit.Gradient(t, path, testkit.Shaken(path, 0.05))
 		testkit.NoAllocations(t, s, path)
+	}
+}
+
+func TestTrajectoryIsLeapfrogWithTheClippedForce(t *testing.T) {
+	const dim, steps, step = 600, 3, 0.05
+	s, _ := testkit.Open(t, Read, "guided", "[target]\ndim = 2")
+	layout, tile := &autodiff.Layout{}, testkit.Tile(t, 1)
+	m := &trajectory{layout.Direct([]float64{step}), steps}
+	tile.Coef, tile.X = layout.Initial(), tile.Normal(dim)
+	tile.X.Value[1][0] = 14 // where the force is beyond its limit
+	p := tile.Normal(dim)
+	x0, p0 := slices.Clone(tile.X.Value), slices.Clone(p.Value)
+	m.Drift(tile, p)
+	for i := range dim / 2 {
+		x, momentum, force := []kernels.Row{x0[i], x0[dim/2+i]}, []kernels.Row{p0[i], p0[dim/2+i]}, make([]kernels.Row, 2)
+		for _, share := range [steps + 1][2]float64{{0.5, 1}, {1, 1}, {1, 1}, {0.5, 0}} {
+			s.Energy(tile, x, nil, force)
+			for l, f := range force[0] {
+				force[0][l] = min(max(f, -forceLimit), forceLimit)
+			}
+			tile.Kernels.Leapfrog(x, momentum, force, share[0]*step, share[1]*step)
+		}
+		got := []kernels.Row{tile.X.Value[i], tile.X.Value[dim/2+i], p.Value[i], p.Value[dim/2+i]}
+		if d := testkit.Distance(got, slices.Concat(x, momentum)); !(d < 1e-9) {
+			t.Fatalf("well %d is off by %g", i, d)
+		}
 	}
 }

@@ -21,7 +21,7 @@ func neural(dim int) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
 		n := system.ReadNeural(t, system.Neural{Stages: 16, Substeps: 4, Width: 128, Depth: 2, Step: 0.05})
 		size := n.Size(dim, nil, 2, 2)
-		size.Tape, size.Coefficients = size.Tape+float64(40*dim+2*n.Depth*n.Width), size.Coefficients+12*float64(dim*n.Width)
+		size.Tape, size.Coefficients = size.Tape+float64(40*dim), size.Coefficients+12*float64(dim*n.Width)
 		return system.Recipe{
 			Train: system.PaperTraining(800, 4096, 2e-3, 1e-5, 0.05), Size: size,
 			Build: func(_ int, s *system.System) system.Design { return system.Learned(neuralPath(s, n)) },

@@ -23,16 +23,23 @@ type trajectory struct {
 // Drift implements [moves.Drifter].
 func (m *trajectory) Drift(t *phase.Tile, p autodiff.Var) {
 	t.Forces += m.steps + 1
-	n := p.Len() / 2
-	for i := range halves {
-		x, p := t.X.Slice(i*n, (i+1)*n), p.Slice(i*n, (i+1)*n)
-		var tangents []kernels.Row
-		if t.Recording() {
-			tangents = t.Arena.Rows(fused.WellTangents * n)
-			t.Push(autodiff.Node{Rule: m, X: x, Z: p, Old: tangents})
+	const mostRows = 256 // keeps each call of the kernel short
+	wells := p.Len() / 2
+	for half := range halves {
+		for first, last := half*wells, (half+1)*wells; first < last; first += mostRows {
+			end := min(first+mostRows, last)
+			m.move(&t.Tape, t.X.Slice(first, end), p.Slice(first, end), &halves[half])
 		}
-		t.Kernels.Wells(x.Value, p.Value, tangents, &halves[i], t.Values(m.step)[0], m.steps)
 	}
+}
+
+func (m *trajectory) move(t *autodiff.Tape, x, p autodiff.Var, force *fused.Well) {
+	var tangents []kernels.Row
+	if t.Recording() {
+		tangents = t.Arena.Rows(fused.WellTangents * x.Len())
+		t.Push(autodiff.Node{Rule: m, X: x, Z: p, Old: tangents})
+	}
+	t.Kernels.Wells(x.Value, p.Value, tangents, force, t.Values(m.step)[0], m.steps)
 }
 
 // Backward implements [autodiff.Rule].

@@ -39,8 +39,9 @@ func diverging(every int) func(int, float64) float64 {
 func TestEachFaultGetsItsWarning(t *testing.T) {
 	var walk float64
 	forward := Paths{Work: series(5000, plain)}
-	covered := func(shift float64) result.Method {
-		return CheckCover(SNIS(forward, nil), forward.Work, series(5001, func(i int, z float64) float64 { return z - 1 - shift*float64(i%5/4) }))
+	// One in so many reverse paths is moved beyond all forward ones, where 1 % lie anyway. The error of log Z is 0.018, and the chains' 0.016.
+	covered := func(m result.Method, oneIn int) result.Method {
+		return CheckCover(m, forward.Work, series(5001, func(i int, z float64) float64 { return z - 1 - 30*float64(i%oneIn/(oneIn-1)) }))
 	}
 	stuck := chained(4, 100, func(int, float64) float64 { return 1 })
 	for _, c := range []struct {
@@ -49,13 +50,15 @@ func TestEachFaultGetsItsWarning(t *testing.T) {
 	}{
 		{"", weighted(10000, diverging(2000))},
 		{"", chained(4, 1000, plain)},
-		{"", covered(0)},
+		{"", covered(SNIS(forward, nil), 200)},
+		{"", covered(chained(4, 1000, plain), 200)},
 		{"", BAR(forward, Reverse{Work: series(1000, func(_ int, z float64) float64 { return z - 1 })})},
 		{"effective samples", weighted(90, plain)},
 		{"Pareto k", weighted(100000, func(_ int, z float64) float64 { return 4 * z })},
 		{"diverged", weighted(10000, diverging(500))},
 		{"only 0 effective", weighted(1000, func(int, float64) float64 { return math.NaN() })},
-		{"never drawn", covered(30)},
+		{"never drawn", covered(SNIS(forward, nil), 30)},
+		{"never drawn", covered(chained(4, 1000, plain), 30)},
 		{"never moved", stuck},
 		{"disagree", chained(4, 1000, func(i int, z float64) float64 { return z + float64(i/1000) })},
 		{"shorter than 50 tau", chained(64, 120, func(_ int, z float64) float64 { walk = 0.8*walk + z; return walk })},

@@ -1,9 +1,7 @@
 package estimate
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/result"
@@ -110,28 +108,6 @@ func finiteOnes(work []float64) []float64 {
 func bound(work []float64, blocks int) *result.Estimate {
 	mean := stats.Mean(work, finiteOnes(work), blocks)
 	return Estimate(stats.Value{Value: -mean.Value, Error: mean.Error}, nil)
-}
-
-// CheckCover makes an SNIS result unreliable if reverse paths show weight that its forward paths missed. No
-// diagnostic of the forward paths alone can see that. Reverse paths are distributed as the weighted forward ones should
-// be, so the part of them with less work than any forward path is the part of Z that the estimate lacks.
-func CheckCover(snis result.Method, forward, reverse []float64) result.Method {
-	const leastCount, inErrors = 20, 4
-	j, least, beyond := judge{snis}, math.Inf(1), 0
-	for _, w := range forward {
-		if stats.Finite(w) {
-			least = min(least, w)
-		}
-	}
-	for _, w := range reverse {
-		if w < least-1e-6 { // beyond rounding
-			beyond++
-		}
-	}
-	if part := float64(beyond) / float64(len(reverse)); beyond >= leastCount && part > inErrors*float64(cmp.Or(snis.LogZ, snis.DeltaLogZ).Error) {
-		j.warn(fmt.Sprintf("reverse paths show that %.2g %% of the weight lies on paths that were never drawn: raise train.reverse_weight, or %s", 100*part, improveProposal))
-	}
-	return j.Method
 }
 
 // Reverse is a sample of reverse paths.

@@ -70,6 +70,9 @@ func readILDG(file []byte, expected *Field) (*Field, error) {
 		return nil, err
 	}
 	precision, _ := strconv.Atoi(element(records[formatRecord], "precision")) // 0 leaves it to the length
+	if precision != 0 && precision != 32 && precision != 64 {
+		return nil, fmt.Errorf("its precision is %d, and must be 32 or 64", precision)
+	}
 	s := storage{bytes: precision / 8, order: binary.BigEndian}
 
 	// Some programs label every group su3gauge. No size of SU(3) is that of SU(2) in the same precision.

@@ -16,12 +16,20 @@ type Box struct {
 	folding fused.Routes // from each site and tap to that neighbour
 }
 
+// Cover returns the sites of a lattice, the patches that cover it, and the points of a patch.
+func Cover(extents []int) (sites, patches, points int) {
+	sites, patches, points = 1, 1, 1
+	for _, extent := range extents {
+		sites, patches, points = sites*extent, (extent+3)/4*patches, 6*points
+	}
+	return sites, patches, points
+}
+
 // NewBox returns the lattice with these extents.
 func NewBox(extents []int) *Box {
-	b := &Box{extents: extents, sites: 1, taps: 1, points: 1, patches: 1, routes: map[int]*routes{}}
-	for _, extent := range extents {
-		b.sites, b.taps, b.points, b.patches = b.sites*extent, 3*b.taps, 6*b.points, (extent+3)/4*b.patches
-	}
+	b := &Box{extents: extents, routes: map[int]*routes{}}
+	b.sites, b.patches, b.points = Cover(extents)
+	b.taps = b.points >> len(extents) // three along each axis
 	for i := range b.sites * b.taps {
 		b.folding.Add(b.neighbour(i/b.taps, i%b.taps), i)
 	}

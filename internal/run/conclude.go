@@ -9,7 +9,6 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/estimate"
 	"github.com/nhmc-batch/nhmc/internal/figure"
-	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/phase"
 	"github.com/nhmc-batch/nhmc/internal/report"
@@ -72,7 +71,7 @@ func (p *point) conclude(w *sched.Worker, o *report.Run, out *outputs) error {
 	}
 	names, samplers := p.job.Sample.Methods, p.samplers()
 	found, spent, excerpts := make([]result.Method, len(names)), make([]result.Cost, len(names)), make([][]shown, len(names))
-	var forward, reverse []float64
+	work := make([]drawnWork, len(names))
 	err := w.For(len(names), func(w *sched.Worker, m int) error {
 		var samples []*sample
 		for i, s := range p.Plan.Series {
@@ -83,11 +82,7 @@ func (p *point) conclude(w *sched.Worker, o *report.Run, out *outputs) error {
 		found[m] = methods[names[m]].estimate(w, p, samples)
 		p.diagnose(w, &found[m], names[m], samples[0])
 		excerpts[m] = p.show(found[m], names[m], samples)
-		if names[m] == job.SNIS {
-			forward = samples[0].records[paths.Work]
-		} else if names[m] == job.RoundTrip && found[m].Verdict == result.OK {
-			reverse = samples[0].records[paths.ReverseWork]
-		}
+		work[m] = drawnWork{samples[0].records[paths.Work], samples[len(samples)-1].records[paths.ReverseWork]}
 		for _, s := range samples {
 			found[m].ForceEvaluations += s.forces
 			spent[m].CoreSeconds += s.busy.Seconds()
@@ -97,16 +92,34 @@ func (p *point) conclude(w *sched.Worker, o *report.Run, out *outputs) error {
 		}
 		return nil
 	})
+	checkCover(found, work)
 	for m, name := range names {
 		point.Methods[name], costs[name] = found[m], spent[m]
-	}
-	if forward != nil && reverse != nil {
-		point.Methods[job.SNIS] = estimate.CheckCover(point.Methods[job.SNIS], forward, reverse)
 	}
 	if o.Results.Points[p.index], o.Timing.Points[p.index] = point, costs; err == nil && p.plotted() {
 		o.Plots.Points[p.index] = p.plots(w, point, slices.Concat(excerpts...))
 	}
 	return err
+}
+
+// drawnWork is that of a method's paths, in each direction that it has.
+type drawnWork struct {
+	forward, reverse []float64
+}
+
+// checkCover holds the methods that draw only forward paths against the reverse paths of those that are reliable.
+func checkCover(found []result.Method, work []drawnWork) {
+	var reverse []float64
+	for m, w := range work {
+		if found[m].Verdict == result.OK && len(w.reverse) > len(reverse) {
+			reverse = w.reverse
+		}
+	}
+	for m, w := range work {
+		if w.forward != nil && w.reverse == nil && reverse != nil {
+			found[m] = estimate.CheckCover(found[m], w.forward, reverse)
+		}
+	}
 }
 
 // targetKeys returns the keys of [target] at this point.

@@ -91,14 +91,15 @@ func (s standard) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 // Size returns the size of a proposal with a number of convolutional networks on a lattice, each of which runs up to
 // evaluations times in a stage. A dense network has a lattice without axes.
 func (n Neural) Size(state int, extents []int, networks int, evaluations float64) Size {
-	weights, sites, patches, points := float64(n.Width)*(float64((n.Depth-1)*n.Width)+32), 1.0, 1.0, 1.0
-	for _, extent := range extents {
-		sites, patches, points = sites*float64(extent), patches*float64((extent+3)/4), 6*points
+	sites, patches, points := nn.Cover(extents)
+	weights, kept := float64(points*n.Width)*float64((n.Depth-1)*n.Width+32), n.Depth*n.Width
+	if extents == nil {
+		kept *= 3 // the activations, their slopes, and a spare site
 	}
 	return Size{
-		Nanos: float64(n.Stages) * evaluations * patches * points * weights / 20, Moves: 2 * n.Stages, State: state,
-		Tape:         sites*(evaluations*float64(n.Depth*n.Width+200)+float64((n.Depth+3)*n.Width)) + 3*points*float64(n.Width),
-		Coefficients: 2*float64(networks)*points*weights + float64(n.Stages)*float64(state),
+		Nanos: float64(n.Stages) * evaluations * float64(patches) * weights / 20, Moves: 2 * n.Stages, State: state,
+		Tape:         float64(sites)*(evaluations*float64(kept+200)+float64((n.Depth+3)*n.Width)) + float64(3*points*n.Width),
+		Coefficients: 2*float64(networks)*weights + float64(n.Stages)*float64(state),
 	}
 }
 
