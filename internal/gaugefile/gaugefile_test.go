@@ -84,6 +84,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		{"PLAQUETTE is 0.9", sloppy(f, "PLAQUETTE = 0.9\n", binary.BigEndian)},
 		{"DATATYPE", sloppy(f, "DATATYPE = 4D_SU4_GAUGE\n", binary.BigEndian)},
 		{"header is wrong", sloppy(f, "DIMENSION_1 = 60000\nDIMENSION_2 = 60000\n", binary.BigEndian)},
+		{"precision is 16", bytes.Replace(ILDG(f), []byte(">64<"), []byte(">16<"), 1)},
 		{"--job", appendRecord(nil, 0, dataRecord, f.encode())},
 	} {
 		if _, err := Read(c.file, nil); err == nil || !strings.Contains(err.Error(), c.want) {
