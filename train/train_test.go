@@ -127,6 +127,23 @@ func TestTheBestParametersSurviveBadSteps(t *testing.T) {
 	}
 }
 
+// From a base that is too narrow, the mean work is less than from one that is as much too wide, but it misses weight.
+func TestTheReverseTermCountsInValidation(t *testing.T) {
+	for reverse, narrowWins := range map[float64]bool{0: true, 4: false} {
+		o := options
+		o.Reverse, o.Variance, o.Validation = reverse, 0, 20000
+		f := newObjective(widthPath(narrow), tiles(), o)
+		on(t, func(w *sched.Worker) error {
+			low, _, errLow := f.validate(w, []float64{math.Log(0.5) - 0.3})
+			high, _, errHigh := f.validate(w, []float64{math.Log(0.5) + 0.3})
+			if (low < high) != narrowWins {
+				t.Errorf("with the weight %v, the losses are %v and %v", reverse, low, high)
+			}
+			return errors.Join(errLow, errHigh)
+		})
+	}
+}
+
 func TestACancelledStepChangesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	s, trainer := NewState([]float64{0}), Descent(widthPath(narrow), tiles(), options)
