@@ -24,7 +24,7 @@ func guided(wells int) system.Family {
 		stages, substeps := system.Stages(t, min(16+2*wells, 256)), system.Substeps(t, 1)
 		training := system.Descent(2000, 128)
 		training.Variance = 0.3
-		training.Reverse = 1 // without it, training gives up the paths that cross the barrier
+		training.Reverse = 2 // with less, training gives up some of the paths that cross the barrier
 		return system.Recipe{
 			Train: training,
 			Size: system.Size{
