@@ -51,3 +51,13 @@ func TestEndpointCorrectionsOnARotatedTarget(t *testing.T) {
 		}
 	}
 }
+
+func TestTrainingThatGainsNothingSaysSo(t *testing.T) {
+	for rate, warnings := range map[string]int{"0.01": 0, "10": 1} {
+		p := run(t, nhmc.Options{}, "phi4-8", "train.steps=40", "train.learning_rate="+rate, "train.final_learning_rate="+rate,
+			"sample.methods=snis", "sample.paths=8").Points[0]
+		if len(p.Warnings) != warnings {
+			t.Errorf("at the rate %s: %v", rate, p.Warnings)
+		}
+	}
+}

@@ -45,7 +45,7 @@ type Results struct {
 type Point struct {
 	Label    string                     `json:"label"`
 	Target   map[string]json.RawMessage `json:"target"`             // the keys of [target]
-	Warnings []string                   `json:"warnings,omitempty"` // about the target's input files
+	Warnings []string                   `json:"warnings,omitempty"` // about the target's input files, or the training
 	Training *Training                  `json:"training,omitempty"`
 	Methods  map[string]Method          `json:"methods"`
 }

@@ -64,6 +64,10 @@ func (p *point) conclude(w *sched.Worker, o *report.Run, out *outputs) error {
 	costs := map[string]result.Cost{}
 	if s := p.state; p.Plan.Trains {
 		point.Training = &result.Training{Family: p.job.Family, Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped}
+		if len(s.Curve) > 0 && p.index < p.Plan.models() && slices.Equal(s.Best, p.start) {
+			point.Warnings = append(point.Warnings, "training did not beat its starting parameters on the validation paths, so those were kept: "+
+				"try a lower train.learning_rate, or more train.validation_paths")
+		}
 		costs[trainingPart] = result.Cost{CoreSeconds: s.Busy.Seconds() * float64(p.Plan.models()) / float64(len(p.Plan.Labels))}
 		if err := out.training(p, s); err != nil {
 			return err

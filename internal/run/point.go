@@ -20,6 +20,7 @@ type point struct {
 	index    int
 	system   *system.System
 	design   system.Design
+	start    []float64 // the parameters before training
 	state    *train.State
 	proposal *paths.Proposal // once it is trained
 }
@@ -40,7 +41,7 @@ func (r *runner) open(index int) (*point, error) {
 	if stored := len((*r.model(index)).Params); stored != len(start) {
 		return nil, fmt.Errorf("the checkpoint has %d parameters for %s, but its proposal has %d", stored, pointName(index), len(start))
 	}
-	p.design, p.state = design, *r.model(index)
+	p.design, p.start, p.state = design, start, *r.model(index)
 	return p, nil
 }
 
