@@ -22,7 +22,11 @@ func (o *objective) validate(w *sched.Worker, params []float64) (loss, ess float
 	}
 	o.proposal.Set(params)
 	count := (o.Validation + len(grid) - 1) / len(grid)
-	there, back := make([]kernels.Row, tilesOf(count)), make([]kernels.Row, tilesOf(count))
+	there := make([]kernels.Row, tilesOf(count))
+	var back []kernels.Row
+	if o.Reverse > 0 {
+		back = make([]kernels.Row, len(there))
+	}
 	for i := 0; i < len(grid) && err == nil; i++ {
 		o.proposal.Path = grid[i]
 		err = o.each(w, len(there), func(w *sched.Worker, tile int) {

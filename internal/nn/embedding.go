@@ -25,13 +25,13 @@ func Sinusoidal(value float64, n int, highest float64) Embedding {
 
 // conditional is a number for each channel that is an affine function of the conditions. Lanes are channels here.
 type conditional struct {
-	channels, rows, conditions int
-	constant, slopes           autodiff.Param
+	channels, conditions int
+	constant, slopes     autodiff.Param
 }
 
 func (b *Builder) conditional(channels, conditions int, bound float64) conditional {
 	n := kernels.Padded(channels)
-	return conditional{channels, n / kernels.Lanes, conditions, b.Layout.Direct(b.uniform(n, bound)), b.Layout.Direct(b.uniform(conditions*n, bound))}
+	return conditional{channels, conditions, b.Layout.Direct(b.uniform(n, bound)), b.Layout.Direct(b.uniform(conditions*n, bound))}
 }
 
 func (c *conditional) at(t *autodiff.Tape, e Embedding) []float64 {
@@ -39,18 +39,18 @@ func (c *conditional) at(t *autodiff.Tape, e Embedding) []float64 {
 		return t.Values(c.constant)
 	}
 	values := t.Save(kernels.Rows(t.Values(c.constant)))
-	t.Kernels.MatMul(values, kernels.Flat(e), kernels.Rows(t.Values(c.slopes)), fused.Product{M: 1, N: c.rows, K: c.conditions, Accumulate: true})
+	t.Kernels.MatMul(values, kernels.Flat(e), kernels.Rows(t.Values(c.slopes)), fused.Product{M: 1, N: len(values), K: c.conditions, Accumulate: true})
 	return kernels.Flat(values)
 }
 
 // backward takes the adjoint of each channel's number, path by path, and spare rows up to a whole block.
 func (c *conditional) backward(t *autodiff.Tape, e Embedding, adjoint []kernels.Row) {
-	sums := t.Arena.Zeros(c.rows)
+	sums := t.Arena.Zeros(kernels.Padded(c.channels) / kernels.Lanes)
 	t.Kernels.Outer(kernels.Flat(sums), adjoint, one.One(), fused.Batch{Count: 1, In: 1, Out: c.channels})
 	clear(kernels.Flat(sums)[c.channels:])
 	t.Kernels.Axpy(kernels.Rows(t.Gradient(c.constant)), 1, sums)
 	if c.conditions > 0 {
-		t.Kernels.MatMul(kernels.Rows(t.Gradient(c.slopes)), kernels.Flat(e), sums, fused.Product{M: c.conditions, N: c.rows, K: 1, Accumulate: true})
+		t.Kernels.MatMul(kernels.Rows(t.Gradient(c.slopes)), kernels.Flat(e), sums, fused.Product{M: c.conditions, N: len(sums), K: 1, Accumulate: true})
 	}
 }
 

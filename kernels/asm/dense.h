@@ -1,5 +1,11 @@
 // Dense layers on one tile each, and the gradient of their weights.
 
+// Moves P0, P2 and P1 on by N4, N5 and N6 bytes, until N0 products are done.
+#define NEXT_PRODUCT \
+	count(4, T0); advanceBy(T0, P0); count(5, T0); advanceBy(T0, P2); count(6, T0); advanceBy(T0, P1); \
+	repeat(N0, product); \
+	finish
+
 // For each of N0 products and N3 panels of outputs: P0 = the biases at P3 + the weights at P1 times N1 rows at P2.
 // From one product to the next, the steps in bytes are N4 in P0 and N6 in P1, both beyond the panels, and N5 in P2.
 #define DENSE(height, block, nextPanel) \
@@ -10,9 +16,7 @@ panel: \
 	block; \
 	advance(ROW*height, P0); advance(8*height, P5); nextPanel; \
 	repeat(T3, panel); \
-	count(4, T0); advanceBy(T0, P0); count(5, T0); advanceBy(T0, P2); count(6, T0); advanceBy(T0, P1); \
-	repeat(N0, product); \
-	finish
+	NEXT_PRODUCT
 #define DENSE_BLOCK(terms, start, term, nextTerm, keep) \
 	start; \
 	copyInt(P1, T1); copyInt(P2, T2); copyInt(N1, T0); \
@@ -36,10 +40,6 @@ KERNEL(DenseRow, entries_DenseRow)
 // For each of N0 products, N1 blocks of eight rows at P2, and each row at P1: the next row of P0 += for each row of the
 // block, the sum over lanes of its product with that row. There are 4*N2 + N3 rows at P1. From one product to the
 // next, the steps in bytes are N4 in P0 and N5 in P2, both beyond the blocks, and N6 in P1.
-#define NEXT_OUTER \
-	count(4, T0); advanceBy(T0, P0); count(5, T0); advanceBy(T0, P2); count(6, T0); advanceBy(T0, P1); \
-	repeat(N0, product); \
-	finish
 #define OUTER_LANES(f) f(0, v0); f(8, v1); f(16, v2); f(24, v3); f(32, v4); f(40, v5); f(48, v6); f(56, v7)
 #define OUTER_ONE(o, v) fmaFrom(o, T1, v, v8)
 #define OUTER_FOUR(o, v) OUTER_ONE(o, v); fmaFrom(ROW+o, T1, v, v9); fmaFrom(2*ROW+o, T1, v, v10); fmaFrom(3*ROW+o, T1, v, v11)
@@ -69,7 +69,7 @@ done:
 	repeat(P4, vector)
 	copyInt(P3, P0); advance(VECTOR-ROW, P0)
 	repeat(P5, block)
-	NEXT_OUTER
+	NEXT_PRODUCT
 
 #ifdef WIDE
 #include "dense_wide.h"

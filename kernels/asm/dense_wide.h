@@ -60,4 +60,4 @@ one:
 done:
 	advanceBy(P4, P0); advance(16*ROW, P2)
 	repeat(P5, block)
-	NEXT_OUTER
+	NEXT_PRODUCT
