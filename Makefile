@@ -34,7 +34,7 @@ test:
 
 race:
 	go test -race -count=5 ./sched
-	go test -race ./kernels ./internal/fused ./internal/stats ./train ./internal/store
+	go test -race ./kernels ./internal/simd/fused ./internal/analysis/stats ./train ./internal/files/store
 	go test -race -run 'SameBytes/.*manywell' .
 
 $(LINT):

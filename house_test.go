@@ -129,7 +129,7 @@ func TestExportedNamesAreThoseThatWerePromised(t *testing.T) {
 	for dir, files := range sources(t) {
 		for _, file := range files {
 			for _, line := range exported(file) {
-				if !strings.HasPrefix(dir, "cmd") && (!strings.HasPrefix(dir, "internal") || dir == "internal/result") { // the root has aliases of those
+				if !strings.HasPrefix(dir, "cmd") && (!strings.Contains(dir, "internal") || dir == "internal/result") { // the root has aliases of those
 					have = append(have, dir+": "+line)
 				}
 			}

@@ -7,8 +7,8 @@ package nhmc
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/fault"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/keys"
 )
 
 // ErrInput is matched by the errors that a bad job, option or input file causes.

@@ -1,7 +1,7 @@
 package nhmc
 
 import (
-	"github.com/nhmc-batch/nhmc/internal/report"
+	"github.com/nhmc-batch/nhmc/internal/analysis/report"
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 

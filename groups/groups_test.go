@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/groups"
-	"github.com/nhmc-batch/nhmc/internal/fused"
-	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
 )

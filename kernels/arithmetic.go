@@ -3,7 +3,7 @@ package kernels
 import (
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/abi"
+	"github.com/nhmc-batch/nhmc/internal/simd/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 

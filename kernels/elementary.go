@@ -1,8 +1,8 @@
 package kernels
 
 import (
-	"github.com/nhmc-batch/nhmc/internal/abi"
-	"github.com/nhmc-batch/nhmc/internal/elementary"
+	"github.com/nhmc-batch/nhmc/internal/simd/abi"
+	"github.com/nhmc-batch/nhmc/internal/simd/elementary"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 

@@ -3,8 +3,8 @@ package kernels
 import (
 	"unsafe"
 
-	"github.com/nhmc-batch/nhmc/internal/abi"
-	"github.com/nhmc-batch/nhmc/internal/elementary"
+	"github.com/nhmc-batch/nhmc/internal/simd/abi"
+	"github.com/nhmc-batch/nhmc/internal/simd/elementary"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/klauspost/cpuid/v2"
 
-	"github.com/nhmc-batch/nhmc/internal/abi"
+	"github.com/nhmc-batch/nhmc/internal/simd/abi"
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 

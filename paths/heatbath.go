@@ -1,7 +1,7 @@
 package paths
 
 import (
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 

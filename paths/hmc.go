@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/nhmc-batch/nhmc/internal/estimate"
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/analysis/report"
 	"github.com/nhmc-batch/nhmc/internal/fault"
-	"github.com/nhmc-batch/nhmc/internal/report"
+	"github.com/nhmc-batch/nhmc/internal/files/table"
 	"github.com/nhmc-batch/nhmc/internal/result"
-	"github.com/nhmc-batch/nhmc/internal/table"
 )
 
 type analyzeCommand struct {

@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/cmd/nhmc-batch/internal/slurm"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run"
-	"github.com/nhmc-batch/nhmc/internal/slurm"
 )
 
 type statusCommand struct {

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
+	"github.com/nhmc-batch/nhmc/internal/files/text"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/keys"
 	"github.com/nhmc-batch/nhmc/internal/run"
-	"github.com/nhmc-batch/nhmc/internal/text"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/nhmc-batch/nhmc/internal/npy"
-	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/internal/files/npy"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 )
 

@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/cmd/nhmc-batch/internal/slurm"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/run"
-	"github.com/nhmc-batch/nhmc/internal/slurm"
 )
 
 type submitCommand struct {

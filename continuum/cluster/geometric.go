@@ -3,7 +3,7 @@ package cluster
 import (
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 )
 
 func squaredDistance(a, b []float64) float64 {

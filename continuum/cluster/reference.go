@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/nhmc-batch/nhmc/internal/figure"
-	"github.com/nhmc-batch/nhmc/internal/phase"
-	"github.com/nhmc-batch/nhmc/internal/stats"
+	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 )

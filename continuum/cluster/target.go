@@ -3,8 +3,8 @@ package cluster
 import (
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/moves"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nhmc-batch/nhmc/internal/figure"
+	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/system"
 )
 

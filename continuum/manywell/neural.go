@@ -1,11 +1,11 @@
 package manywell
 
 import (
-	"github.com/nhmc-batch/nhmc/internal/autodiff"
-	"github.com/nhmc-batch/nhmc/internal/keys"
-	"github.com/nhmc-batch/nhmc/internal/moves"
-	"github.com/nhmc-batch/nhmc/internal/nn"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/engine/nn"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
 )

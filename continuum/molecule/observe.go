@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/estimate"
-	"github.com/nhmc-batch/nhmc/internal/openmm"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/continuum/molecule/internal/openmm"
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nhmc-batch/nhmc/internal/figure"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/system"
 )

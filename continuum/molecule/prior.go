@@ -4,8 +4,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/nhmc-batch/nhmc/internal/moves"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nhmc-batch/nhmc/internal/openmm"
+	"github.com/nhmc-batch/nhmc/continuum/molecule/internal/openmm"
 )
 
 // tree is a spanning tree of the bond graph, and the internal coordinates along it.

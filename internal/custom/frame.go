@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nhmc-batch/nhmc/internal/autodiff"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/estimate"
-	"github.com/nhmc-batch/nhmc/internal/keys"
-	"github.com/nhmc-batch/nhmc/internal/npy"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
+	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 )

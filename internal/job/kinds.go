@@ -6,7 +6,7 @@ import (
 	"github.com/nhmc-batch/nhmc/continuum/molecule"
 	"github.com/nhmc-batch/nhmc/groups"
 	"github.com/nhmc-batch/nhmc/internal/fault"
-	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/lattice/gauge"
 	"github.com/nhmc-batch/nhmc/lattice/phi4"

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 )
 
 // The methods of sampling.

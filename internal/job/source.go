@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
-	"github.com/nhmc-batch/nhmc/internal/text"
+	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
 // maxBytes is the size of the largest job file.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/store"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/keys"
 )
 
 // continuing resolves a job with the defaults of an earlier run, if it can be.

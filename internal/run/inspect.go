@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/report"
 	"github.com/nhmc-batch/nhmc/internal/fault"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/report"
-	"github.com/nhmc-batch/nhmc/internal/store"
 )
 
 // Nothing in this file writes, so it works on read-only folders and beside a run.

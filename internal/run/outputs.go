@@ -10,9 +10,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/nhmc-batch/nhmc/internal/npy"
-	"github.com/nhmc-batch/nhmc/internal/report"
-	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/internal/analysis/report"
+	"github.com/nhmc-batch/nhmc/internal/files/npy"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/sched"
 	"github.com/nhmc-batch/nhmc/train"
 )

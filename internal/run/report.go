@@ -7,9 +7,9 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/report"
 	"github.com/nhmc-batch/nhmc/internal/fault"
-	"github.com/nhmc-batch/nhmc/internal/report"
-	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
 )
 
 // ReportFile is made from the other outputs. It has no hash, so that a later release may draw it better.

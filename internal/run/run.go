@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/report"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/phase"
-	"github.com/nhmc-batch/nhmc/internal/report"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 

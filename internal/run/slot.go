@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
 )
 
 const (

@@ -3,7 +3,7 @@ package asm
 import (
 	"unsafe"
 
-	"github.com/nhmc-batch/nhmc/internal/abi"
+	"github.com/nhmc-batch/nhmc/internal/simd/abi"
 )
 
 var neon entries

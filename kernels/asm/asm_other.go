@@ -5,7 +5,7 @@ package asm
 import (
 	"unsafe"
 
-	"github.com/nhmc-batch/nhmc/internal/abi"
+	"github.com/nhmc-batch/nhmc/internal/simd/abi"
 )
 
 // Sets returns the instruction sets that this architecture has kernels for: none.

@@ -1,4 +1,4 @@
-// exp, log, sin and cos. The twins in internal/elementary explain the methods and hold the constants in this order.
+// exp, log, sin and cos. The twins in internal/simd/elementary explain the methods and hold the constants in this order.
 
 #define ONE 0
 #define HALF 1

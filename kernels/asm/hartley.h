@@ -1,4 +1,4 @@
-// Steps of the fast Hartley transform. The twins in internal/fused give the formulas.
+// Steps of the fast Hartley transform. The twins in internal/simd/fused give the formulas.
 
 // Transforms N0 columns of eight rows at P1, which lie N1 bytes apart, to eight consecutive rows each at P0. S0 scales
 // all, and S1 is the root of 2.

@@ -2,7 +2,7 @@
 
 package asm
 
-import "github.com/nhmc-batch/nhmc/internal/abi"
+import "github.com/nhmc-batch/nhmc/internal/simd/abi"
 
 // The assembly knows the offsets of the fields of the types that this package declares.
 type (

@@ -1,4 +1,4 @@
-// Non-bonded forces in generalised Born solvent, on lists with one row for each pair. The twins in internal/fused
+// Non-bonded forces in generalised Born solvent, on lists with one row for each pair. The twins in internal/simd/fused
 // explain them. The constants in P5 are those of elementary.h.
 
 // For the one particle at P2 and N0 others at P1: P0 = their distances.

@@ -1,4 +1,4 @@
-// Updates of N0 points on a circle (2 rows) or a 3-sphere (4 rows). The twins in internal/fused explain them.
+// Updates of N0 points on a circle (2 rows) or a 3-sphere (4 rows). The twins in internal/simd/fused explain them.
 
 // IMAGINARY(f, o) is f for the offset of every row of a point but the first.
 #define IMAGINARY_2(f, o) f(o+ROW)

@@ -1,5 +1,5 @@
 // The transforms of Winograd's F(4, 3) along N0 lines. A line reads runs of N1 rows at the byte offsets from P1 that P3
-// lists, and writes runs at the offsets from P0 that P2 lists. The twins in internal/fused give the formulas.
+// lists, and writes runs at the offsets from P0 that P2 lists. The twins in internal/simd/fused give the formulas.
 
 #define TAKE(i, d) address(4*i, P3, P5, T1); load(0, T1, d)
 #define GIVE(a, i) address(4*i, P2, P4, T2); store(a, 0, T2)

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/nhmc-batch/nhmc/internal/gaugefile"
-	"github.com/nhmc-batch/nhmc/internal/npy"
-	"github.com/nhmc-batch/nhmc/internal/store"
+	"github.com/nhmc-batch/nhmc/internal/files/npy"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/lattice"
+	"github.com/nhmc-batch/nhmc/lattice/gauge/internal/gaugefile"
 )
 
 // array is the format of a configuration: a complex N x N matrix for each site and direction.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/groups"
-	"github.com/nhmc-batch/nhmc/internal/moves"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
 )

@@ -6,9 +6,9 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/nhmc-batch/nhmc/internal/estimate"
-	"github.com/nhmc-batch/nhmc/internal/fused"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 

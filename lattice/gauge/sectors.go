@@ -3,8 +3,8 @@ package gauge
 import (
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/figure"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/system"
 )
 

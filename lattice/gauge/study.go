@@ -11,7 +11,7 @@ import (
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/groups"
-	"github.com/nhmc-batch/nhmc/internal/keys"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/lattice"
 )

@@ -3,10 +3,10 @@ package phi4
 import (
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/estimate"
-	"github.com/nhmc-batch/nhmc/internal/fused"
-	"github.com/nhmc-batch/nhmc/internal/moves"
-	"github.com/nhmc-batch/nhmc/internal/phase"
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 )

@@ -1,0 +1,75 @@
+package moves
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// Reference is a simple normalised law on the target's space: its energy is minus its log density.
+type Reference interface {
+	phase.Target
+	phase.Source
+}
+
+// Blend is the bridge (1-t) E_0 + t E from a reference to a target. It is also the base of paths along it.
+type Blend struct {
+	phase.Target
+	From Reference
+}
+
+// EnergyAt implements [Bridge].
+func (b *Blend) EnergyAt(t *phase.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	b.Energy(t, x, energy, force)
+	if level == 1 {
+		return
+	}
+	defer t.Arena.Release(t.Arena.Mark())
+	var baseEnergy *kernels.Row
+	var baseForce []kernels.Row
+	if energy != nil {
+		baseEnergy = t.Arena.Row()
+	}
+	if force != nil {
+		baseForce = t.Arena.Rows(len(force))
+	}
+	b.From.Energy(t, x, baseEnergy, baseForce)
+	if energy != nil {
+		mix(t.Kernels, energy.One(), level, baseEnergy.One())
+	}
+	mix(t.Kernels, force, level, baseForce)
+}
+
+func mix(k fused.Set, y []kernels.Row, level float64, x []kernels.Row) {
+	k.Scale(y, level, y)
+	k.Axpy(y, 1-level, x)
+}
+
+// Schedule returns the annealing path of HMC relax moves along the blend.
+func (b *Blend) Schedule(stages, substeps int, step float64) Schedule {
+	return Schedule{Target: b.Target, Base: b, Bridge: b, Relaxer: &Hamiltonian{b, substeps}, Stages: stages, Step: step}
+}
+
+// Draw implements [Base].
+func (b *Blend) Draw(t *phase.Tile) { b.From.Draw(t, t.X.Value[:b.Rows()]) }
+
+// AddLogDensity implements [Base].
+func (b *Blend) AddLogDensity(t *phase.Tile) {
+	energy := t.Arena.Row()
+	b.From.Energy(t, t.X.Value[:b.Rows()], energy, nil)
+	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
+}
+
+// AddBridgeStart is [Base.AddLogDensity] for the base that is a bridge at level 0.
+func AddBridgeStart(t *phase.Tile, b phase.Bridge) {
+	energy := t.Arena.Row()
+	b.EnergyAt(t, 0, t.X.Value[:b.Rows()], energy, nil)
+	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
+	if t.Recording() {
+		// The adjoint can be added at once: a reverse path ends here, and a forward one draws this base without parameters.
+		force, weight := t.Arena.Rows(b.Tangents()), t.Arena.Row()
+		b.EnergyAt(t, 0, t.X.Value[:b.Rows()], nil, force)
+		t.Kernels.Scale(weight.One(), -1, t.Work.Adjoint)
+		b.AddGradient(t, t.X.Adjoint[:b.Rows()], weight, t.X.Value[:b.Rows()], force)
+	}
+}

@@ -1,0 +1,30 @@
+package moves
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// Isotropic is a centred Gaussian with one fixed width. It is a [Reference].
+type Isotropic struct {
+	phase.Flat
+	Width float64
+}
+
+// Draw implements [Reference].
+func (g *Isotropic) Draw(t *phase.Tile, x []kernels.Row) {
+	t.Kernels.Normal(x, &t.Random)
+	t.Kernels.Scale(x, g.Width, x)
+}
+
+// Energy implements [Target].
+func (g *Isotropic) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	stiffness := 1 / (g.Width * g.Width)
+	if energy != nil {
+		*energy = kernels.Fill(float64(len(x)) * math.Log(math.Sqrt2*math.SqrtPi*g.Width))
+		t.Kernels.SumProducts(energy, stiffness/2, x, x)
+	}
+	t.Kernels.Scale(force, -stiffness, x)
+}

@@ -1,0 +1,80 @@
+package phase
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// Tile is eight paths as they run on one worker.
+type Tile struct {
+	autodiff.Tape
+
+	X      autodiff.Var // the configuration, followed by whatever the path's moves keep up to date beside it
+	Work   autodiff.Var // one row
+	Choice autodiff.Var // one row: the log-probability of the discrete choices that training may change
+	Random kernels.Stream
+	Forces int // evaluations per path, of the target's force or of a learned field
+
+	worker *sched.Worker
+}
+
+// Stopped reports whether the run was cancelled. Paths then end early, and their results mean nothing.
+func (t *Tile) Stopped() bool { return t.worker.Err() != nil }
+
+// Normal returns n rows of standard normal numbers.
+func (t *Tile) Normal(n int) autodiff.Var {
+	z := t.New(n)
+	t.Kernels.Normal(z.Value, &t.Random)
+	return z
+}
+
+// Uniform returns n rows of uniform numbers.
+func (t *Tile) Uniform(n int) []kernels.Row {
+	u := t.Arena.Rows(n)
+	t.Kernels.Uniform(u, &t.Random)
+	return u
+}
+
+// Metropolis sets probability to min(1, exp(current - proposed)), and accepted to 1 or 0. What is proposed without a
+// finite value is never accepted.
+func (t *Tile) Metropolis(accepted, probability, current, proposed *kernels.Row) {
+	u := &t.Uniform(1)[0]
+	t.Kernels.Scale(probability.One(), -1, proposed.One())
+	t.Kernels.Axpy(probability.One(), 1, current.One())
+	t.Kernels.Exp(probability.One(), probability.One())
+	for l := range probability {
+		if accepted[l] = 0; math.IsNaN(probability[l]) || math.IsInf(proposed[l], 0) {
+			probability[l] = 0
+		} else if probability[l] > 1 {
+			probability[l] = 1
+		}
+		if u[l] < probability[l] {
+			accepted[l] = 1
+		}
+	}
+}
+
+// Tiles keeps one tile for each worker of a pool.
+type Tiles struct {
+	kernels fused.Set
+	tiles   []*Tile
+}
+
+// NewTiles returns the tiles for a number of workers.
+func NewTiles(k kernels.Set, workers int) *Tiles { return &Tiles{fused.Of(k), make([]*Tile, workers)} }
+
+// On returns the worker's tile, set to draw from a stream. The task that calls it must not fork while it uses it.
+func (ts *Tiles) On(w *sched.Worker, random kernels.Stream) *Tile {
+	t := ts.tiles[w.Index()]
+	if t == nil {
+		t = &Tile{Tape: autodiff.Tape{Kernels: ts.kernels, Arena: w.Arena()}, worker: w}
+		ts.tiles[w.Index()] = t
+	}
+	t.Record(nil)
+	t.Random, t.Forces = random, 0
+	return t
+}

@@ -1,0 +1,87 @@
+package fused
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/simd/abi"
+	"github.com/nhmc-batch/nhmc/internal/simd/elementary"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/kernels/asm"
+)
+
+// The kernels in this file sum over all pairs of particles, whose coordinates are three rows each. The output must
+// not overlap them.
+
+func pairs(kernel abi.Entry, y []kernels.Row, total *kernels.Row, s [5]float64, x []kernels.Row) {
+	var c abi.Args
+	n := len(x) / 3
+	c.N[0], c.S = n-1, s
+	c.P[0], c.P[1], c.P[3], c.P[5] = abi.Out(y, 3*n), abi.In(x, 3*n), abi.Out(total.One(), 1), abi.In(elementary.Table, 1)
+	asm.Call(kernel, &c)
+}
+
+// eachPair adds to each particle of y a factor times its displacement from each other one.
+func eachPair(y, x []kernels.Row, factor func(lane int, squared float64) float64) {
+	for i := 0; i+3 <= len(x); i += 3 {
+		for j := i + 3; j+3 <= len(x); j += 3 {
+			for l := range kernels.Lanes {
+				d := [3]float64{x[i][l] - x[j][l], x[i+1][l] - x[j+1][l], x[i+2][l] - x[j+2][l]}
+				f := factor(l, math.FMA(d[2], d[2], math.FMA(d[1], d[1], d[0]*d[0])))
+				for axis, v := range d {
+					y[i+axis][l], y[j+axis][l] = math.FMA(f, v, y[i+axis][l]), math.FMA(-f, v, y[j+axis][l])
+				}
+			}
+		}
+	}
+}
+
+// LennardJones adds to energy, unless it is nil, and its force to force, depth times the sum over pairs of
+// u^2 - 2 u, where u = 1 / (r^6 + core). With core = 0 that has its minimum -depth at r = 1.
+func (s Set) LennardJones(force []kernels.Row, energy *kernels.Row, depth, core float64, x []kernels.Row) {
+	var sum kernels.Row
+	if !s.plain(max(0, len(x)/3-1)) {
+		pairs(s.native.LennardJones, force, &sum, [5]float64{core, 12 * depth}, x)
+	} else {
+		eachPair(force, x, func(l int, r2 float64) float64 {
+			u := 1 / math.FMA(r2*r2, r2, core)
+			sum[l] = math.FMA(u, u-1-1, sum[l])
+			return r2 * r2 * (12 * depth) * (u - 1) * (u * u)
+		})
+	}
+	if energy != nil {
+		s.Axpy(energy.One(), depth, sum.One())
+	}
+}
+
+// PairField adds to each particle of y the sum over the others of w p(w) times its displacement from them, where
+// w = 1 / (1 + r^4).
+func (s Set) PairField(y []kernels.Row, p *kernels.Quartic, x []kernels.Row) {
+	if !s.plain(max(0, len(x)/3-1)) {
+		pairs(s.native.PairField, y, &kernels.Row{}, *p, x)
+		return
+	}
+	eachPair(y, x, func(_ int, r2 float64) float64 {
+		w := 1 / math.FMA(r2, r2, 1)
+		return math.FMA(math.FMA(math.FMA(math.FMA(p[4], w, p[3]), w, p[2]), w, p[1]), w, p[0]) * w
+	})
+}
+
+// Centre sets y to h times the particles' displacements from their mean. Here y may be x.
+func (s Set) Centre(y []kernels.Row, h float64, x []kernels.Row) {
+	n := len(x) / 3
+	if !s.plain(n) {
+		asm.Short(s.native.Centre, abi.Out(y, 3*n), abi.In(x, 3*n), nil, n, h, -1/float64(n))
+		return
+	}
+	var sums [3]kernels.Row
+	for i := range 3 * n {
+		for l, v := range &x[i] {
+			sums[i%3][l] += v
+		}
+	}
+	for i := range 3 * n {
+		for l, v := range &x[i] {
+			y[i][l] = (v + float64(sums[i%3][l]*(-1/float64(n)))) * h
+		}
+	}
+}
