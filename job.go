@@ -31,10 +31,10 @@ func Load(name string, overrides ...string) (*Job, error) {
 
 // Parse reads a job from its text. File names in it are relative to the working directory.
 func Parse(text string, overrides ...string) (*Job, error) {
-	return resolve(job.Source{Name: "job", Text: []byte(text), Dir: "."}, overrides)
+	return resolve(job.Definition{Name: "job", Text: []byte(text), Dir: "."}, overrides)
 }
 
-func resolve(source job.Source, overrides []string) (*Job, error) {
+func resolve(source job.Definition, overrides []string) (*Job, error) {
 	source.Sets = append([]string{}, overrides...)
 	resolved, err := source.Resolve(nil)
 	if err != nil {

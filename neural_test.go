@@ -41,12 +41,12 @@ func TestOneModelServesAWholeScan(t *testing.T) {
 func TestEndpointCorrectionsOnARotatedTarget(t *testing.T) {
 	for _, c := range []struct {
 		averaged string
-		leastESS nhmc.Number
+		minESS   nhmc.Number
 	}{{"false", 0.7}, {"true", 0.4}} {
 		p := run(t, nhmc.Options{}, "paper-dw8-rotated", "target.dim=4", "train.steps=600", "train.curriculum=300", "train.batch=128",
 			"train.learning_rate=0.02", "sample.paths=3e4", "sample.transitions=500", "proposal.group_average="+c.averaged).Points[0]
 		agree(t, p, nil, "snis", "imh")
-		if m := p.Methods["snis"]; *m.ESS < c.leastESS || m.Diagnostics["action_overlap"] < 0.95 {
+		if m := p.Methods["snis"]; *m.ESS < c.minESS || m.Diagnostics["action_overlap"] < 0.95 {
 			t.Errorf("averaged %s: ESS %v, %v", c.averaged, *m.ESS, m.Diagnostics)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 // and running it again resumes it.
 var ErrStopped = run.ErrStopped
 
-const mostWorkers = 4096
+const maxWorkers = 4096
 
 // Options say how to run a job. None of them changes a result, and the zero value will do.
 type Options struct {
@@ -65,12 +65,12 @@ func Run(ctx context.Context, job *Job, o Options) (*Results, error) {
 func (o Options) internal() (run.Options, error) {
 	set, err := kernels.Choose(o.Kernels)
 	switch {
-	case o.Workers < 0 || o.Workers > mostWorkers:
-		err = fmt.Errorf("the number of workers must be from 1 to %d, not %d", mostWorkers, o.Workers)
+	case o.Workers < 0 || o.Workers > maxWorkers:
+		err = fmt.Errorf("the number of workers must be from 1 to %d, not %d", maxWorkers, o.Workers)
 	case o.CheckpointEvery < 0:
 		err = fmt.Errorf("the time between checkpoints must be positive, not %v", o.CheckpointEvery)
-	case o.Shard < 0 || o.Shard >= max(1, o.Shards) || o.Shards < 0 || o.Shards > run.MostShards:
-		err = fmt.Errorf("there is no shard %d/%d: shards are numbered from 0, and there are at most %d", o.Shard, o.Shards, run.MostShards)
+	case o.Shard < 0 || o.Shard >= max(1, o.Shards) || o.Shards < 0 || o.Shards > run.MaxShards:
+		err = fmt.Errorf("there is no shard %d/%d: shards are numbered from 0, and there are at most %d", o.Shard, o.Shards, run.MaxShards)
 	case o.Shards > 0 && o.Dir == "":
 		err = errors.New("shards need a folder")
 	case o.TrainOnly && o.Shards == 0:

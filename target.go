@@ -42,7 +42,7 @@ type Observable struct {
 func (t Target) spec() custom.Spec {
 	s := custom.Spec{Name: t.Name, Dim: t.Dim, Energy: t.Energy, Curvature: t.Curvature}
 	for _, o := range t.Observables {
-		s.Observables = append(s.Observables, custom.Observable(o))
+		s.Observables = append(s.Observables, custom.UserObservable(o))
 	}
 	return s
 }
@@ -66,5 +66,5 @@ func (t Target) Job(overrides ...string) (*Job, error) {
 		return nil, t.blame(err)
 	}
 	kind := &job.Kind{Name: custom.Kind, Read: surveyed.Read}
-	return resolve(job.Source{Name: "job", Text: []byte(surveyed.Keys()), Dir: ".", Kind: kind}, overrides)
+	return resolve(job.Definition{Name: "job", Text: []byte(surveyed.Keys()), Dir: ".", Kind: kind}, overrides)
 }

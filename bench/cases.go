@@ -168,11 +168,11 @@ var cases = []kernelCase{
 	onLinks("su2-exp", fused.Quaternion, func(k fused.Set, y, x, z rows) { k.LinkExp(fused.Quaternion, y, 0.1, x[:len(x)/4*3], z) }),
 	onLinks("su3-exp", fused.Matrix, func(k fused.Set, y, x, z rows) { k.LinkExp(fused.Matrix, y, 0.1, x[:len(x)/18*8], z) }),
 	onLinks("su3-project", fused.Matrix, func(k fused.Set, y, x, _ rows) { k.Project(fused.Matrix, y, 0.1, x) }),
-	onLinks("su3-unitarise", fused.Matrix, func(k fused.Set, y, _, _ rows) { k.Unitarise(fused.Matrix, y) }),
+	onLinks("su3-unitarise", fused.Matrix, func(k fused.Set, y, _, _ rows) { k.Reunitarise(fused.Matrix, y) }),
 	onLinks("su3-subgroup", fused.Matrix, func(k fused.Set, y, x, z rows) {
 		k.SubgroupPart(fused.Subgroup{0, 1}, y, fused.Links{Rows: x}, z)
 	}),
-	onLinks("su2-transport", fused.Quaternion, func(k fused.Set, y, x, _ rows) { k.Boost(fused.Quaternion, y, &kernels.Row{}, [3]float64{0.1}, x) }),
+	onLinks("su2-transport", fused.Quaternion, func(k fused.Set, y, x, _ rows) { k.Moebius(fused.Quaternion, y, &kernels.Row{}, [3]float64{0.1}, x) }),
 	onLinks("u1-heat-bath", fused.Complex, func(k fused.Set, y, x, z rows) {
 		k.HeatBath(fused.Complex, y, &kernels.Row{}, 2, x, z, &kernels.Stream{})
 	}),

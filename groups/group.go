@@ -48,7 +48,7 @@ func (g Group) Trace(link []kernels.Row, lane int) complex128 {
 // Haar fills links with draws of the Haar measure.
 func (g Group) Haar(k fused.Set, links []kernels.Row, random *kernels.Stream) {
 	k.Normal(links, random)
-	k.Unitarise(g.Link, links)
+	k.Reunitarise(g.Link, links)
 }
 
 // Drift multiplies up to a block of links from the left by exp(h p). It needs twice their rows as scratch.

@@ -25,9 +25,9 @@ func (fed) Records() []string { return []string{Work} }
 func (s fed) Start(t *phase.Tile, state []kernels.Row) { s.Chain.Start(t, state) }
 
 func (s fed) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
-	const mostRecords = 3
+	const maxRecords = 3
 	next := t.Save(state)
-	theirs, mark := t.Arena.Rows(mostRecords), t.Arena.Mark()
+	theirs, mark := t.Arena.Rows(maxRecords), t.Arena.Mark()
 	for i := 0; i < s.Skip && step >= s.BurnIn; i++ {
 		s.Chain.Step(t, next, step, theirs)
 		t.Arena.Release(mark)

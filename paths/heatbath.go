@@ -7,8 +7,8 @@ import (
 
 // HeatBath is the local baseline: a heat-bath sweep and some over-relaxation sweeps in each transition. Each tile
 // chooses their number during burn-in.
-func HeatBath(target phase.Target, start phase.Source, sweeper phase.Sweeper, level float64, observer phase.Observer, burnIn int) Sampler {
-	return &heatBath{target, start, sweeper, observer, level, burnIn}
+func HeatBath(target phase.Target, start phase.Source, sweeper phase.Sweeper, alpha float64, observer phase.Observer, burnIn int) Sampler {
+	return &heatBath{target, start, sweeper, observer, alpha, burnIn}
 }
 
 type heatBath struct {
@@ -16,7 +16,7 @@ type heatBath struct {
 	Source   phase.Source // of the first configurations
 	Sweeper  phase.Sweeper
 	Observer phase.Observer
-	Level    float64 // of the sweeper's bridge
+	Alpha    float64 // of the sweeper's bridge
 	BurnIn   int
 }
 
@@ -41,14 +41,14 @@ func (s *heatBath) Step(t *phase.Tile, state []kernels.Row, step int, _ []kernel
 	x, tune := s.view(state)
 	next := phase.Sample{X: t.Save(x), Energy: t.Arena.Row()}
 	_, sweeps := tune.trajectory(step)
-	s.Sweeper.HeatBath(t, s.Level, next.X, next.Energy, false)
+	s.Sweeper.HeatBath(t, s.Alpha, next.X, next.Energy, false)
 	for range int(sweeps) - 1 {
 		s.Sweeper.Overrelax(t, next.X, false)
 	}
 	if t.Stopped() {
 		return next, false
 	}
-	s.Target.Mend(t, next.X)
+	s.Target.Reproject(t, next.X)
 	s.Target.Energy(t, next.X, next.Energy, nil)
 	copy(x, next.X)
 	if step < s.BurnIn {

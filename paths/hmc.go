@@ -9,15 +9,15 @@ import (
 )
 
 type hmc struct {
-	bridge   phase.Bridge
-	start    phase.Source
-	steps    int
-	observer phase.Observer
-	columns  []phase.Column
-	burnIn   int
+	interpolation phase.Interpolation
+	start         phase.Source
+	steps         int
+	observer      phase.Observer
+	columns       []phase.Column
+	burnIn        int
 }
 
-// fixed is a target as a bridge that is the same at every level.
+// fixed is a target as a bridge that is the same at every alpha.
 type fixed struct{ phase.Target }
 
 func (f fixed) EnergyAt(t *phase.Tile, _ float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
@@ -30,22 +30,24 @@ func HMC(target phase.Target, start phase.Source, steps int, observer phase.Obse
 	return &hmc{fixed{target}, start, steps, observer, observer.Columns(), burnIn}
 }
 
-func (s *hmc) StateRows() int { return phase.PointRows(s.bridge) + tuningRows(len(s.columns)) }
+func (s *hmc) StateRows() int {
+	return phase.HMCStateRows(s.interpolation) + tuningRows(len(s.columns))
+}
 
 func (*hmc) Records() []string { return []string{Accepted, DeltaH} }
 
-func (s *hmc) view(state []kernels.Row) (phase.Point, tuning) {
-	tune := tuning{state[phase.PointRows(s.bridge):], s.columns, s.burnIn, mostRungs}
+func (s *hmc) view(state []kernels.Row) (phase.HMCState, tuning) {
+	tune := tuning{state[phase.HMCStateRows(s.interpolation):], s.columns, s.burnIn, maxRungs}
 	if s.steps > 0 {
 		tune.rungs = 0
 	}
-	return phase.PointIn(s.bridge, state), tune
+	return phase.HMCStateIn(s.interpolation, state), tune
 }
 
 func (s *hmc) Start(t *phase.Tile, state []kernels.Row) {
 	at, tune := s.view(state)
 	s.start.Draw(t, at.X)
-	s.bridge.EnergyAt(t, 1, at.X, at.Energy, at.Force)
+	s.interpolation.EnergyAt(t, 1, at.X, at.Energy, at.Force)
 	tune.start(float64(cmp.Or(s.steps, 8)))
 }
 
@@ -55,9 +57,9 @@ func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kerne
 
 	// A trajectory of fixed length can return to where it began.
 	u := &t.Uniform(1)[0]
-	h := phase.Trajectory{Bridge: s.bridge, Level: 1, Step: size * (0.9 + 0.2*u[0]), Steps: max(1, int(math.Round(steps*(0.5+u[1]))))}
-	var v phase.Verdict
-	next := phase.PointIn(s.bridge, t.Save(at.All))
+	h := phase.Trajectory{Interpolation: s.interpolation, Alpha: 1, Step: size * (0.9 + 0.2*u[0]), Steps: max(1, int(math.Round(steps*(0.5+u[1]))))}
+	var v phase.MetropolisTest
+	next := phase.HMCStateIn(s.interpolation, t.Save(at.All))
 	if h.Propose(t, next, &v); t.Stopped() {
 		return at.Sample, false
 	}

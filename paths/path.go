@@ -88,7 +88,7 @@ func (p *Proposal) run(t *phase.Tile, forward bool) {
 // end adds the energy of the endpoint to the work.
 func (p *Proposal) end(t *phase.Tile) phase.Sample {
 	s := phase.Sample{X: t.X.Value[:p.Target.Rows()], Energy: t.Arena.Row()}
-	p.Target.Mend(t, s.X)
+	p.Target.Reproject(t, s.X)
 	p.Target.Energy(t, s.X, s.Energy, nil)
 	t.Kernels.Axpy(t.Work.Value, 1, s.Energy.One())
 	return s

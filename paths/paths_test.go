@@ -62,7 +62,7 @@ func (f line) Add(t *phase.Tile, y autodiff.Var, h float64) {
 
 // spy is a Gaussian law that also sums its own log densities, by the textbook formula.
 type spy struct {
-	moves.Law
+	moves.MomentumDistribution
 	mean          line
 	width         float64
 	drawn, scored *kernels.Row
@@ -76,26 +76,26 @@ func (s *spy) note(sum *kernels.Row, t *phase.Tile, p autodiff.Var, sign float64
 }
 
 func (s *spy) Draw(t *phase.Tile, sign float64) autodiff.Var {
-	p := s.Law.Draw(t, sign)
+	p := s.MomentumDistribution.Draw(t, sign)
 	s.note(s.drawn, t, p, 1)
 	return p
 }
 
 func (s *spy) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	s.note(s.scored, t, p, -1)
-	s.Law.AddReversed(t, p, sign)
+	s.MomentumDistribution.AddReversed(t, p, sign)
 }
 
 // leapfrogPath is a poor proposal. Its laws add what they draw and what they score to the two rows.
 func leapfrogPath(drawn, scored *kernels.Row) *paths.Path {
 	p := &paths.Path{Target: target, Base: blend, Layout: &autodiff.Layout{}}
-	law := func(mean line, width float64) moves.Law {
+	law := func(mean line, width float64) moves.MomentumDistribution {
 		widths := p.Layout.Widths(1, func(int) float64 { return width }, autodiff.Curve{})
 		return &spy{&moves.Gaussian{Rows: 1, Mean: mean, Widths: widths}, mean, width, drawn, scored}
 	}
 	for i := range 2 {
 		p.Moves = append(p.Moves, &moves.Leapfrog{
-			ForwardLaw: law(line{0.1, -0.1 * float64(i)}, 1.1), ReverseLaw: law(line{-0.2, 0.1}, 0.9),
+			ForwardMomenta: law(line{0.1, -0.1 * float64(i)}, 1.1), ReverseMomenta: law(line{-0.2, 0.1}, 0.9),
 			Kick: line{0.05, -0.2}, Drift: &moves.ScaledDrift{Step: p.Layout.Direct([]float64{0.2})}, Steps: 2,
 		})
 	}
@@ -148,7 +148,7 @@ func poorPaths() map[string]*paths.Path {
 	flipping := leapfrogPath(new(kernels.Row), new(kernels.Row))
 	flipping.Moves = append(flipping.Moves, &moves.Flip{ForwardLogit: line{-1, -0.3}, ReverseLogit: line{-0.5, 0.4}, Rows: 1, Choices: 1})
 	unadjusted := blend.Schedule(2, 2, 0.3)
-	unadjusted.Relaxer = &moves.Unadjusted{Bridge: blend, Steps: 1, Stages: 2}
+	unadjusted.Relaxer = &moves.Unadjusted{Interpolation: blend, Steps: 1, Stages: 2}
 	return map[string]*paths.Path{"leapfrog and flip": flipping, "unadjusted": moves.Anneal(unadjusted).Path, "relax": moves.Anneal(blend.Schedule(2, 2, 0.3)).Path}
 }
 

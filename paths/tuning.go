@@ -18,8 +18,8 @@ type tuning struct {
 }
 
 const (
-	mostRungs        = 8
-	rowsPerColumn    = 3 + mostRungs
+	maxRungs         = 8
+	rowsPerColumn    = 3 + maxRungs
 	targetAcceptance = 0.78
 	overheadInForces = 2 // drawing random numbers, and measuring
 )
@@ -83,7 +83,7 @@ func (u tuning) tally(rung int, measured []kernels.Row) {
 }
 
 func (u tuning) bestLength(transitions float64) float64 {
-	var taus [mostRungs]float64
+	var taus [maxRungs]float64
 	for c, column := range u.columns {
 		_, sum, squares, jumps := u.column(c)
 		mean := laneMean(sum) / transitions
@@ -100,11 +100,11 @@ func (u tuning) bestLength(transitions float64) float64 {
 			taus[rung] = max(taus[rung], 2*variance/(laneMean(&jumps[rung])*float64(u.rungs)/transitions)-0.5)
 		}
 	}
-	best, leastCost := *u.steps(), math.Inf(1)
+	best, minCost := *u.steps(), math.Inf(1)
 	for rung, tau := range taus[:u.rungs] {
 		steps := float64(int(1) << rung)
-		if cost := max(tau, 0.5) * (steps + overheadInForces); cost < leastCost {
-			best, leastCost = steps, cost
+		if cost := max(tau, 0.5) * (steps + overheadInForces); cost < minCost {
+			best, minCost = steps, cost
 		}
 	}
 	return best

@@ -32,7 +32,7 @@ func (p *pilot) Advance(w *sched.Worker, s *State) error {
 	proposal, found, work := p.Freeze(s.Params), make([]kernels.Row, tiles*size), make([]kernels.Row, tiles)
 	err := p.each(w, tiles, func(w *sched.Worker, i int) {
 		t := p.tiles.On(w, p.stream(batchStreams, step, i))
-		p.Survey(t, proposal, func(interval int, f *moves.Finding) {
+		p.MeasureIntervals(t, proposal, func(interval int, f *moves.IntervalWork) {
 			rows := found[i*size+interval*p.width():]
 			rows[0], rows[1] = f.Excess, f.Work
 			copy(rows[2:], f.Slopes)
@@ -61,8 +61,8 @@ func (p *pilot) Advance(w *sched.Worker, s *State) error {
 // columns returns what the survey found in an interval. The work and its slopes are summed with those of the intervals
 // around it. That gives most weight to what relaxes slowly, which is what adds up along a path.
 func (p *pilot) columns(w *sched.Worker, found []kernels.Row, interval int) [][]kernels.Row {
-	const mostReach, stagesPerReach = 12, 40
-	reach, width, tiles := min(mostReach, p.Stages/stagesPerReach), p.width(), tilesOf(p.Batch)
+	const maxReach, stagesPerReach = 12, 40
+	reach, width, tiles := min(maxReach, p.Stages/stagesPerReach), p.width(), tilesOf(p.Batch)
 	first, end := max(0, interval-reach), min(p.Stages, interval+reach)+1
 	columns, mean := make([][]kernels.Row, width), w.Arena().Rows(width)
 	for c := range columns {

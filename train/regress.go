@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -18,8 +19,8 @@ type fit struct {
 
 // trusted returns how much of the change to make in an interval of this length. The slopes say nothing of a large one.
 func (f fit) trusted(length float64) float64 {
-	const mostChange = 0.05
-	return mostChange / max(mostChange, length*floats.Norm(f.change, math.Inf(1)))
+	const maxChange = 0.05
+	return maxChange / max(maxChange, length*floats.Norm(f.change, math.Inf(1)))
 }
 
 // damping keeps the change small along combinations of rates that the survey hardly tells apart.
@@ -30,7 +31,7 @@ const damping = 3e-3
 func regress(columns [][]kernels.Row) (f fit) {
 	for c, column := range columns {
 		mean, variance := stats.MeanVariance(kernels.Flat(column))
-		kernels.Best().Poly(column, &kernels.Quartic{-mean, 1}, column)
+		fused.Best().Shift(column, -mean, column)
 		switch c {
 		case 0:
 			f.excess = mean

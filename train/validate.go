@@ -10,8 +10,8 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// mostExcess limits what one path that diverged can add to a loss.
-const mostExcess = 10
+// maxExcess limits what one path that diverged can add to a loss.
+const maxExcess = 10
 
 // validate returns the objective and the ESS on the fixed validation paths. For a range of targets, they are means over
 // a grid. Models are ranked by the objective: an ESS is so noisy that an early model often wins by luck.
@@ -58,7 +58,7 @@ func (o *objective) forwardLoss(work []float64) float64 {
 		}
 	}
 	slices.Sort(work)
-	for i, limit := 0, work[len(work)/2]+mostExcess; i < len(work); i++ {
+	for i, limit := 0, work[len(work)/2]+maxExcess; i < len(work); i++ {
 		work[i] = min(work[i], limit)
 	}
 	mean, variance := stats.MeanVariance(work)
@@ -72,8 +72,8 @@ func reverseLoss(weights stats.Weights, work []float64) float64 {
 	logZ := weights.LogMean(1).Value
 	for i, weight := range weights.Values {
 		excess := -work[i] - logZ
-		if !(math.Abs(excess) < mostExcess) {
-			excess = mostExcess
+		if !(math.Abs(excess) < maxExcess) {
+			excess = maxExcess
 		}
 		sum, total = sum+weight*excess, total+weight
 	}

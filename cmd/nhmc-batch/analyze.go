@@ -65,7 +65,7 @@ func (a *analyzeCommand) Run(c *console) error {
 	}
 }
 
-func readTable(c *console, name string, leastRows int) (*table.Table, error) {
+func readTable(c *console, name string, minRows int) (*table.Table, error) {
 	t, err := table.Read(name)
 	if err != nil {
 		return nil, err
@@ -73,24 +73,24 @@ func readTable(c *console, name string, leastRows int) (*table.Table, error) {
 	for _, note := range t.Notes {
 		c.warn(name + ": " + note)
 	}
-	if t.Rows() < leastRows {
-		return nil, fault.InFile(name, fmt.Errorf("it has %d rows of %d columns, but a series runs down a column and needs at least %d rows", t.Rows(), t.Width, leastRows))
+	if t.Rows() < minRows {
+		return nil, fault.InFile(name, fmt.Errorf("it has %d rows of %d columns, but a series runs down a column and needs at least %d rows", t.Rows(), t.Width, minRows))
 	}
 	return t, nil
 }
 
-const leastChainLength = 4
+const minChainLength = 4
 
 // markov judges the columns of a table as chains of one observable.
 func markov(name string, t *table.Table) (result.Method, error) {
 	if t.FirstNonFinite != "" {
 		return result.Method{}, fault.InFile(name, fmt.Errorf("%s: the value is not finite", t.FirstNonFinite))
 	}
-	return estimate.Markov(estimate.Chains{Count: t.Width, Columns: [][]float64{t.Columns()}}, []estimate.Observable{{Name: "value"}}), nil
+	return estimate.Markov(estimate.ChainSeries{Count: t.Width, Columns: [][]float64{t.Columns()}}, []estimate.Observable{{Name: "value"}}), nil
 }
 
 func (a *analyzeCommand) chains(c *console) error {
-	t, err := readTable(c, a.Chains, leastChainLength)
+	t, err := readTable(c, a.Chains, minChainLength)
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (a *analyzeCommand) work(c *console) error {
 }
 
 func (a *analyzeCommand) addReverse(c *console, forward estimate.Paths, found *workAnalysis) error {
-	t, err := readTable(c, a.ReverseWork, leastChainLength)
+	t, err := readTable(c, a.ReverseWork, minChainLength)
 	if err != nil {
 		return err
 	}

@@ -39,7 +39,7 @@ func (m *measureCommand) Run(ctx context.Context, c *console) error {
 	if m.Forces && m.Job == "" {
 		return fault.Input(errors.New("--forces needs --job, for the target's couplings"))
 	}
-	data, err := text.ReadFile(m.File, system.MostFileBytes)
+	data, err := text.ReadFile(m.File, system.MaxFileBytes)
 	if err != nil {
 		return fault.InFile(m.File, err)
 	}

@@ -34,8 +34,8 @@ Example:
 }
 
 func (s *submitCommand) Run(ctx context.Context, c *console) error {
-	if s.Nodes < 1 || s.Nodes > run.MostShards {
-		return fault.Input(fmt.Errorf("--nodes must be from 1 to %d, not %d", run.MostShards, s.Nodes))
+	if s.Nodes < 1 || s.Nodes > run.MaxShards {
+		return fault.Input(fmt.Errorf("--nodes must be from 1 to %d, not %d", run.MaxShards, s.Nodes))
 	}
 	if !slices.Contains([]string{"auto", "go", "avx2", "avx512", "neon"}, s.Kernels) { // the nodes may have other CPUs
 		return fault.Input(fmt.Errorf("unknown kernel set %q", s.Kernels))

@@ -26,9 +26,9 @@ func annealing(name string, particles int, depth float64, transported bool) syst
 			},
 			Build: func(_ int, opened *system.System) system.Design {
 				s := opened.Target.(*target)
-				schedule := moves.Schedule{Target: s, Base: base{s}, Bridge: s, Relaxer: &moves.Hamiltonian{Bridge: s, Steps: substeps}, Stages: stages, Step: 0.05}
+				schedule := moves.Schedule{Target: s, Base: base{s}, Interpolation: s, Relaxer: &moves.Hamiltonian{Interpolation: s, Steps: substeps}, Stages: stages, Step: 0.05}
 				if transported {
-					schedule.Flow = flow{s}
+					schedule.Transports = flow{s}
 				}
 				return system.Tuned(schedule)
 			},

@@ -42,7 +42,7 @@ func TestTheProposalsForceIsTheTargetsAboveItsFloor(t *testing.T) {
 	tile.X = tile.Normal(9)
 	tile.Kernels.Scale(tile.X.Value, 0.05, tile.X.Value)
 	tile.Kernels.Axpy(tile.X.Value, 1, []kernels.Row{{}, {}, {}, kernels.Fill(1), {}, {}, {}, kernels.Fill(1), {}})
-	s.Mend(tile, tile.X.Value)
+	s.Reproject(tile, tile.X.Value)
 	g, want := newGraph(s), make([]kernels.Row, 9)
 	s.Energy(tile, tile.X.Value, nil, want)
 	displacements, squares := g.separations(tile)
@@ -65,7 +65,7 @@ func turned(x []kernels.Row) []kernels.Row {
 
 func TestNetworksTurnWithTheCluster(t *testing.T) {
 	_, path := testkit.Open(t, Read, "neural", job+"width = 16\ndepth = 2")
-	tile, net := testkit.Tile(t, 1), path.Moves[1].(*moves.Leapfrog).ForwardLaw.(*moves.Conditional).Net
+	tile, net := testkit.Tile(t, 1), path.Moves[1].(*moves.Leapfrog).ForwardMomenta.(*moves.Conditional).Net
 	path.Freeze(testkit.Shaken(path, 0.1)).Begin(tile)
 	path.Base.Draw(tile)
 	mean, width := net.Moments(tile)

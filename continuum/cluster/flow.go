@@ -27,7 +27,7 @@ func bernstein(h float64, w *[5]float64) kernels.Quartic {
 
 func (flow) Rates(float64) []float64 { return make([]float64, rateCount) }
 
-func (f flow) Carry(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
+func (f flow) Transport(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
 	z := t.Normal(f.Rows()).Value
 	if slopes != nil {
 		f.addSlopes(t, slopes, from, to, rates, z)

@@ -79,18 +79,18 @@ func (g *graph) push(t *phase.Tile, y, vectors autodiff.Var) {
 	g.toParticles[1].Add(&t.Tape, y, vectors)
 }
 
-// force is the target's at level 1, with the paper's floor under r^2. Below that the pairs are weaker, and the trap is
+// force is the target's at alpha 1, with the paper's floor under r^2. Below that the pairs are weaker, and the trap is
 // nearer to the base's.
-func (g *graph) force(t *phase.Tile, level float64, displacements, squares autodiff.Var) autodiff.Var {
+func (g *graph) force(t *phase.Tile, alpha float64, displacements, squares autodiff.Var) autodiff.Var {
 	t.Forces++
-	depth := g.depth * level * level * level * level
+	depth := g.depth * alpha * alpha * alpha * alpha
 	inverse, factor, force := t.New(squares.Len()), t.New(squares.Len()), t.New(g.Rows())
 	t.AtLeast(inverse, forceFloor, squares)
 	t.Power(inverse, inverse, -1)
 	t.Poly(factor, &kernels.Quartic{0: -12 * depth, 3: 12 * depth}, inverse)
 	t.Poly(inverse, &kernels.Quartic{4: 1}, inverse)
 	t.Mul(factor, factor, inverse)
-	t.Scale(force, -g.trapAt(level), t.X)
+	t.Scale(force, -g.trapAt(alpha), t.X)
 	g.push(t, force, times(t, factor, 1, displacements))
 	return force
 }

@@ -68,7 +68,7 @@ func (n *network) radial(t *phase.Tile, squares autodiff.Var) autodiff.Var {
 // inputs returns the squashed forces, and the scalar products of each particle's force and position.
 func (n *network) inputs(t *phase.Tile, force autodiff.Var) (squashed, scalars autodiff.Var) {
 	size := dots(t, force, force)
-	t.Poly(size, &kernels.Quartic{forceScale * forceScale, 1}, size)
+	t.Shift(size, forceScale*forceScale, size)
 	t.Power(size, size, -0.5)
 	squashed, scalars = times(t, size, 1, force), t.Zeros(3*n.particles())
 	for c, pair := range [...][2]autodiff.Var{{t.X, t.X}, {t.X, squashed}, {squashed, squashed}} {

@@ -35,7 +35,7 @@ func neural(particles int) system.Family {
 func neuralPath(opened *system.System, n system.Neural) *paths.Path {
 	s, b := opened.Target.(*target), &nn.Builder{Layout: &autodiff.Layout{}}
 	g := newGraph(s)
-	laws := n.Laws(s.Rows(), func() func(nn.Embedding) moves.Moments {
+	laws := n.Momenta(s.Rows(), func() func(nn.Embedding) moves.Moments {
 		net := newNetwork(b, g, n.Width, n.Depth)
 		return func(time nn.Embedding) moves.Moments { return system.Damped{Net: &timed{net, time}} }
 	})
@@ -43,7 +43,7 @@ func neuralPath(opened *system.System, n system.Neural) *paths.Path {
 	for i := range n.Stages {
 		step := n.StepSize(b.Layout, s.Rows())
 		stage := &moves.Leapfrog{Kick: &kick{g, step, (float64(i) + 0.5) / float64(n.Stages)}, Drift: &drift{g, step}, Steps: n.Substeps}
-		stage.ForwardLaw, stage.ReverseLaw = laws(n.Time(i, timeInputs))
+		stage.ForwardMomenta, stage.ReverseMomenta = laws(n.Time(i, timeInputs))
 		p.Moves = append(p.Moves, stage)
 	}
 	return p
@@ -52,13 +52,13 @@ func neuralPath(opened *system.System, n system.Neural) *paths.Path {
 type kick struct {
 	*graph
 	step  autodiff.Param
-	level float64
+	alpha float64
 }
 
 func (k *kick) Add(t *phase.Tile, p autodiff.Var, h float64) {
 	defer t.Release(t.Arena.Mark())
 	displacements, squares := k.separations(t)
-	t.AddFilter(p, h, k.step, k.force(t, k.level, displacements, squares))
+	t.AddFilter(p, h, k.step, k.force(t, k.alpha, displacements, squares))
 }
 
 // drift leaves the centre of mass where it is. Its momentum is carried along, and both laws account for it.

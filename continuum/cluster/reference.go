@@ -24,11 +24,11 @@ type reference struct {
 }
 
 const (
-	leastReference = 4
+	minReference = 4
 
 	// These bound the cost of the two distances that take whole configurations.
-	mostPairDistances = 1 << 20
-	geometricSize     = 400 // the paper's, for 13 particles
+	maxPairDistances = 1 << 20
+	geometricSize    = 400 // the paper's, for 13 particles
 )
 
 func (r *reference) count() int            { return len(r.frames) / r.Rows() }
@@ -98,7 +98,7 @@ func (r *reference) distances(a, b set) map[string]float64 {
 
 func (r *reference) pairDistances(k system.Kept) (distances, weights []float64, used int) {
 	pairs := r.particles() * (r.particles() - 1) / 2
-	used = min(k.Count, max(1, mostPairDistances/pairs))
+	used = min(k.Count, max(1, maxPairDistances/pairs))
 	for c := range used {
 		x := k.Configuration(c)
 		for i := 0; i < len(x); i += 3 {
@@ -120,10 +120,10 @@ func (r *reference) columns(t *phase.Tile) [][]float64 {
 }
 
 func (r *reference) plots(t *phase.Tile, measured []system.Measured) []figure.Plot {
-	var samples []figure.Sample
+	var samples []figure.Weighted
 	add := func(name string, k system.Kept) {
 		if distances, weights, used := r.pairDistances(k); used > 0 {
-			samples = append(samples, figure.Sample{Name: name, Values: distances, Weights: weights})
+			samples = append(samples, figure.Weighted{Name: name, Values: distances, Weights: weights})
 		}
 	}
 	for _, m := range measured {

@@ -16,25 +16,25 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/system"
 )
 
-const mostParticles = 2000
+const maxParticles = 2000
 
 // Read reads the keys of a target of kind "lj".
 func Read(t keys.Table) system.Study {
-	n := t.Int(keys.Required("particles", "number of particles"), 2, 2, mostParticles)
+	n := t.Int(keys.Required("particles", "number of particles"), 2, 2, maxParticles)
 	temperatures := t.Scan(keys.Optional("temperature", "a list is a scan"), 1, 1e-3, 1e3)
 	epsilon := t.Float(keys.Optional("epsilon", "each pair counts twice, so the well is 2 * epsilon deep; 0.5 is the half-depth target"), 1, 0, 1000)
 	study := system.Study{
 		Files: system.Files{Array: npy.Format{Shape: []int{n, 3}}}, Rows: 3 * n, Columns: len(columns), ScanKey: "temperature",
 		Configurations: 4000,
 	}
-	frames := system.ReadFrames(t, keys.Optional("reference", "a .npy file of equilibrium configurations to compare with"), study.Files.Array, leastReference)
+	frames := system.ReadFrames(t, keys.Optional("reference", "a .npy file of equilibrium configurations to compare with"), study.Files.Array, minReference)
 	if frames != nil && len(temperatures) > 1 {
 		t.Fail("reference", "belongs to one temperature, but the job is a scan")
 	}
 	coldest := temperatures[0]
 	for _, temperature := range temperatures {
 		coldest = min(coldest, temperature)
-		study.Points = append(study.Points, system.Point{
+		study.Points = append(study.Points, system.ScanPoint{
 			Label:    fmt.Sprintf("LJ%d, temperature %g, epsilon %g, each pair counted twice", n, temperature, epsilon),
 			Coupling: temperature, Open: func() *system.System { return open(newTarget(n, epsilon, temperature), frames) },
 		})

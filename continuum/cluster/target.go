@@ -9,7 +9,7 @@ import (
 )
 
 // target is the cluster's energy, and a bridge to it from a Gaussian. Along the bridge the pairs come on with the square
-// of the level, their core hardens, and the trap weakens. No energy depends on the centre of mass, which Mend removes.
+// of the level, their core hardens, and the trap weakens. No energy depends on the centre of mass, which Reproject removes.
 type target struct {
 	phase.Flat
 	depth, trap              float64 // over the temperature
@@ -32,9 +32,9 @@ func (s *target) particles() int { return s.Rows() / 3 }
 // freedoms is the dimension of the subspace.
 func (s *target) freedoms() float64 { return float64(s.Rows() - 3) }
 
-func (s *target) trapAt(level float64) float64 { return (1-level)*s.baseTrap + level*s.trap }
+func (s *target) trapAt(alpha float64) float64 { return (1-alpha)*s.baseTrap + alpha*s.trap }
 
-func (s *target) Mend(t *phase.Tile, x []kernels.Row) {
+func (s *target) Reproject(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Centre(x, 1, x)
 }
 
@@ -42,20 +42,20 @@ func (s *target) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, for
 	s.EnergyAt(t, 1, x, energy, force)
 }
 
-func (s *target) EnergyAt(t *phase.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s *target) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	if force == nil {
 		defer t.Arena.Release(t.Arena.Mark())
 		force = t.Arena.Rows(len(x))
 	} else {
 		t.Forces++
 	}
-	rest, trap := 1-level, s.trapAt(level)
+	rest, trap := 1-alpha, s.trapAt(alpha)
 	if t.Kernels.Centre(force, -trap, x); energy != nil {
 		*energy = kernels.Fill(rest * s.baseNormaliser)
 		t.Kernels.SumProducts(energy, 0.5/trap, force, force)
 	}
-	if level > 0 {
-		t.Kernels.LennardJones(force, energy, level*level*s.depth, softCore*rest*rest*rest, x)
+	if alpha > 0 {
+		t.Kernels.LennardJones(force, energy, alpha*alpha*s.depth, softCore*rest*rest*rest, x)
 	}
 }
 
@@ -78,13 +78,13 @@ func (s *target) Draw(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Normal(x, &t.Random)
 	for i := range s.particles() {
 		for axis, cell := range [...]int{i % side, i / side % side, i / (side * side)} {
-			t.Kernels.Poly(x[3*i+axis].One(), &kernels.Quartic{1.1 * float64(cell), 0.04}, x[3*i+axis].One())
+			t.Kernels.ScaleShift(x[3*i+axis].One(), 0.04, 1.1*float64(cell), x[3*i+axis].One())
 		}
 	}
-	s.Mend(t, x)
+	s.Reproject(t, x)
 }
 
-// base is the bridge at level 0, a normalised Gaussian.
+// base is the bridge at alpha 0, a normalised Gaussian.
 type base struct{ *target }
 
 func (b base) Draw(t *phase.Tile) {
@@ -92,4 +92,4 @@ func (b base) Draw(t *phase.Tile) {
 	t.Kernels.Centre(t.X.Value, 1/math.Sqrt(b.baseTrap), t.X.Value)
 }
 
-func (b base) AddLogDensity(t *phase.Tile) { moves.AddBridgeStart(t, b.target) }
+func (b base) AddLogDensity(t *phase.Tile) { moves.AddBaseLogDensity(t, b.target) }

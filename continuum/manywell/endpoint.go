@@ -16,7 +16,7 @@ import (
 // work is log q(x) + E(x), and SNIS and IMH are the paper's endpoint corrections.
 func endpoint(dim int, rotation float64) system.Family {
 	return system.Family{Name: "endpoint", Read: func(t keys.Table) system.Recipe {
-		if dim > mostRotatedDim {
+		if dim > maxRotatedDim {
 			t.Fail("family", "endpoint has a dense matrix, and is limited to 64 dimensions")
 		}
 		averaged := t.Bool(keys.Optional("group_average", "average the proposal over the group of x -> -x"), false)
@@ -25,7 +25,7 @@ func endpoint(dim int, rotation float64) system.Family {
 			training.Curriculum = 1500
 		}
 		return system.Recipe{
-			Train: training, Motionless: true,
+			Train: training, NoMoves: true,
 			Size: system.Size{Nanos: float64(40 * dim), State: dim, Tape: float64(300 * dim), Coefficients: float64(dim * (4*dim + 40))},
 			Build: func(_ int, s *system.System) system.Design {
 				layout := &autodiff.Layout{}
@@ -119,7 +119,7 @@ func (m *mixture) logShares(t *phase.Tile) autodiff.Var {
 		t.Scale(all.Slice(i, i+total.Len()), 1, total)
 	}
 	t.Axpy(learned, -1, all)
-	t.Poly(shares, &kernels.Quartic{math.Log(1 - guardShare), 1}, shares)
+	t.Shift(shares, math.Log(1-guardShare), shares)
 	return shares
 }
 

@@ -9,7 +9,6 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
@@ -65,11 +64,11 @@ func (b *builder) weight(start, unit float64, gain autodiff.Curve) autodiff.Para
 // stage starts as one radian of leapfrog in a blend of the base and the target. The blend changes fastest
 // while it is soft, so the levels are closer there.
 func (b *builder) stage(progress float64, substeps int) *moves.Leapfrog {
-	level := progress * progress
-	step, gain := 1/float64(substeps)/math.Sqrt(2+24*level), b.curve()
+	alpha := progress * progress
+	step, gain := 1/float64(substeps)/math.Sqrt(2+24*alpha), b.curve()
 	return &moves.Leapfrog{
-		ForwardLaw: b.law(), ReverseLaw: b.law(), Steps: substeps,
-		Kick:  &blend{b.weight(-step*(1-level), step, gain), b.weight(step*level, step*level, gain)},
+		ForwardMomenta: b.law(), ReverseMomenta: b.law(), Steps: substeps,
+		Kick:  &blend{b.weight(-step*(1-alpha), step, gain), b.weight(step*alpha, step*alpha, gain)},
 		Drift: &moves.ScaledDrift{Step: b.Layout.Filter(b.wells, autodiff.Filter{Start: autodiff.Constant(step), Gain: gain})},
 	}
 }
@@ -87,7 +86,7 @@ func (f *blend) Add(t *phase.Tile, y autodiff.Var, h float64) {
 	t.AddFilters(y, h, f.linear, x, f.force, force)
 }
 
-func (b *builder) law() moves.Law {
+func (b *builder) law() moves.MomentumDistribution {
 	return &moves.Conditional{Net: &wellNet{b.MLP(b.wells, 0, 1, hiddenUnits, 2), b.wells}}
 }
 
@@ -101,7 +100,7 @@ func (n *wellNet) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
 	x, sign, size := t.X.Slice(0, n.wells), t.New(n.wells), t.New(n.wells)
 	t.Scale(sign, 4, x)
 	t.Logistic(sign, sign)
-	t.Poly(sign, &kernels.Quartic{-1, 2}, sign)
+	t.ScaleShift(sign, 2, -1, sign)
 	t.Mul(size, sign, x)
 	out := n.net.Apply(&t.Tape, size, nil)
 	mean, logWidth = t.Zeros(n.wells), t.Zeros(n.wells)

@@ -47,7 +47,7 @@ func (w well) modePlot(measured []system.Measured, wells int) figure.Plot {
 		Caption: fmt.Sprintf("The signs of the first %d of the wells. A missing point is a mode that the method never reached.", wells),
 	}
 	for _, m := range measured {
-		s := m.Sample(mode)
+		s := m.Weighted(mode)
 		s.Values = slices.Clone(s.Values)
 		for i, number := range s.Values {
 			s.Values[i] = float64(int(number) % (1 << wells))

@@ -32,13 +32,13 @@ func neural(dim int) system.Family {
 func neuralPath(s *system.System, n system.Neural) *paths.Path {
 	b, dim := nn.Builder{Layout: &autodiff.Layout{}}, s.Rows()
 	p := &paths.Path{Target: s.Target, Base: moves.StandardBase(b.Layout, dim), Layout: b.Layout}
-	laws := n.Laws(dim, func() func(nn.Embedding) moves.Moments {
+	laws := n.Momenta(dim, func() func(nn.Embedding) moves.Moments {
 		net := b.MLP(1, timeInputs, n.Channels(dim, 2*dim)...)
 		return func(time nn.Embedding) moves.Moments { return &perceptron{net, time} }
 	})
 	for i := range n.Stages {
 		stage := &moves.Leapfrog{Drift: &trajectory{n.StepSize(b.Layout, 1), n.Substeps}, Steps: 1, Open: true}
-		stage.ForwardLaw, stage.ReverseLaw = laws(n.Time(i, timeInputs))
+		stage.ForwardMomenta, stage.ReverseMomenta = laws(n.Time(i, timeInputs))
 		p.Moves = append(p.Moves, system.StageFlip(b.Layout, dim/2, dim/2, flipLogit), stage)
 	}
 	p.Moves = append(p.Moves, interleaving())

@@ -9,8 +9,8 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// mostRotatedDim bounds the cost of the dense matrices.
-const mostRotatedDim = 64
+// maxRotatedDim bounds the cost of the dense matrices.
+const maxRotatedDim = 64
 
 // rotated is the target E(R x), which no longer factorises. R is exp(amount * A) for one fixed antisymmetric matrix
 // A, whose entries are normal with the variance 1 / dim, so an amount of 1 turns by up to about two radians. What is

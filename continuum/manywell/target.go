@@ -50,17 +50,17 @@ func Read(t keys.Table) system.Study {
 	s, anneal := &target{phase.Flat(dim)}, system.Anneal(dim, 32+32*dim, 3, 0.2)
 	study := system.Study{
 		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: len(columns), HasExactSampler: true,
-		Points:   []system.Point{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: s.open}},
+		Points:   []system.ScanPoint{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: s.open}},
 		Families: []system.Family{guided(dim / 2), neural(dim), anneal, endpoint(dim, 0)},
 	}
 	if rotation == 0 {
 		return study
 	}
-	if dim > mostRotatedDim {
-		t.Fail("rotation", fmt.Sprintf("is limited to %d dimensions", mostRotatedDim))
+	if dim > maxRotatedDim {
+		t.Fail("rotation", fmt.Sprintf("is limited to %d dimensions", maxRotatedDim))
 	}
 	study.Families = []system.Family{endpoint(dim, rotation), anneal} // the others act on single wells
-	study.Points[0] = system.Point{Label: fmt.Sprintf("manywell, dim %d, rotation %g", dim, rotation), Open: func() *system.System {
+	study.Points[0] = system.ScanPoint{Label: fmt.Sprintf("manywell, dim %d, rotation %g", dim, rotation), Open: func() *system.System {
 		opened, r := s.open(), s.rotate(rotation)
 		opened.Target, opened.Observer, opened.Exact = r, r, r
 		return opened
@@ -86,7 +86,7 @@ func (s *target) open() *system.System {
 			{Name: "energy", Column: energyColumn, Exact: new(wells * (one.energy + 0.5))},
 		},
 	}
-	if s.Rows() <= mostRotatedDim {
+	if s.Rows() <= maxRotatedDim {
 		opened.Reference = s.exactColumns()
 	}
 	opened.Diagnose = func(m system.Measured) map[string]float64 {

@@ -23,11 +23,11 @@ type trajectory struct {
 // Drift implements [moves.Drifter].
 func (m *trajectory) Drift(t *phase.Tile, p autodiff.Var) {
 	t.Forces += m.steps + 1
-	const mostRows = 256 // keeps each call of the kernel short
+	const maxRows = 256 // keeps each call of the kernel short
 	wells := p.Len() / 2
 	for half := range halves {
-		for first, last := half*wells, (half+1)*wells; first < last; first += mostRows {
-			end := min(first+mostRows, last)
+		for first, last := half*wells, (half+1)*wells; first < last; first += maxRows {
+			end := min(first+maxRows, last)
 			m.move(&t.Tape, t.X.Slice(first, end), p.Slice(first, end), &halves[half])
 		}
 	}

@@ -16,7 +16,7 @@ func (m *molecule) readPriorTemperature(t keys.Table, target, usual float64) flo
 	if m.prior != nil {
 		usual = target
 	}
-	return t.Float(keys.Optional("from_temperature", "of the prior, in K; results give delta_log_z from there"), usual, leastTemperature, mostTemperature)
+	return t.Float(keys.Optional("from_temperature", "of the prior, in K; results give delta_log_z from there"), usual, minTemperature, maxTemperature)
 }
 
 // nanos is about how long a force takes.
@@ -25,22 +25,22 @@ func (m *molecule) nanos() float64 { return 3 * float64(m.Atoms*(m.Atoms+50)) }
 // annealing is the family that cools from a hot prior with HMC relax moves, with or without a transport before each.
 func (m *molecule) annealing(name string, temperature float64, transported bool) system.Family {
 	return system.Family{Name: name, Read: func(t keys.Table) system.Recipe {
-		from, perCoordinate, rows := m.readPriorTemperature(t, temperature, min(2*temperature, mostTemperature)), 3.0, len(m.kinds)
+		from, perCoordinate, rows := m.readPriorTemperature(t, temperature, min(2*temperature, maxTemperature)), 3.0, len(m.kinds)
 		if transported {
 			perCoordinate = 1
 		}
 		distance := math.Log(from / temperature)
 		stages, substeps := system.Stages(t, 2+int(perCoordinate*float64(rows)*distance*distance)), system.Substeps(t, 10)
 		return system.Recipe{
-			Train: train.Options{Steps: 6, Batch: 96}, Equilibrium: true,
+			Train: train.Options{Steps: 6, Batch: 96}, EquilibriumBase: true,
 			Size: system.Size{
 				Nanos: m.nanos() * float64(stages*(substeps+1)), Moves: stages, State: rows, Tape: 2 * float64(m.Atoms*m.Atoms), Coefficients: float64(8 * stages),
 			},
 			Build: func(int, *system.System) system.Design {
 				p := newPrior(m.between(from, temperature))
-				schedule := moves.Schedule{Target: p.target, Base: base{p}, Bridge: p.target, Relaxer: &moves.Hamiltonian{Bridge: p.target, Steps: substeps}, Stages: stages, Step: 0.2}
+				schedule := moves.Schedule{Target: p.target, Base: base{p}, Interpolation: p.target, Relaxer: &moves.Hamiltonian{Interpolation: p.target, Steps: substeps}, Stages: stages, Step: 0.2}
 				if transported {
-					schedule.Flow = flow{p.target}
+					schedule.Transports = flow{p.target}
 				}
 				d := system.Tuned(schedule)
 				if d.Chain = p.chain; m.prior == nil {
@@ -58,7 +58,7 @@ type flow struct{ *target }
 
 func (flow) Rates(float64) []float64 { return []float64{lengthKind: 1, angleKind: 1, offsetKind: 1} }
 
-func (f flow) Carry(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
+func (f flow) Transport(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
 	z, unit := t.X.Value, math.Log(f.beta(from)/f.beta(to))/2
 	if inverse {
 		unit = -unit
@@ -83,5 +83,5 @@ func (f flow) Carry(t *phase.Tile, from, to float64, rates []float64, inverse bo
 		t.Kernels.Scale(z[row:row+1], factors[k], z[row:])
 		logDet += unit * rates[k]
 	}
-	t.Kernels.Poly(t.Work.Value, &kernels.Quartic{h * logDet, 1}, t.Work.Value)
+	t.Kernels.Shift(t.Work.Value, h*logDet, t.Work.Value)
 }

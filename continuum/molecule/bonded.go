@@ -77,7 +77,7 @@ func (f *field) addAngles(t *phase.Tile, energy *kernels.Row, force, x []kernels
 
 // arccosine starts within a third of a radian, and twice adds the arcsine of what is left, to fifth order.
 func arccosine(k fused.Set, angle, cos, sin, left, scratch []kernels.Row) {
-	k.Poly(angle, &kernels.Quartic{math.Pi / 2, -math.Pi / 2}, cos)
+	k.ScaleShift(angle, -math.Pi/2, math.Pi/2, cos)
 	for range 2 {
 		k.SinCos(scratch, left, angle)
 		k.Mul(left, left, sin)

@@ -117,7 +117,7 @@ func (f *field) bornRadii(k fused.Set, energy *kernels.Row, born, byBorn, chain,
 	k.Poly(tanh, &argument, born)
 	k.Scale(tanh, 2, tanh)
 	k.Logistic(tanh, tanh)
-	k.Poly(tanh, &kernels.Quartic{-1, 2}, tanh)
+	k.ScaleShift(tanh, 2, -1, tanh)
 	for i, a := range w.Atoms {
 		radius := a.Radius + openmm.RadiusOffset
 		self, area, ratio := -w.Polar*a.Charge*a.Charge/2, w.Surface*(radius+openmm.Probe)*(radius+openmm.Probe), a.Radius/radius

@@ -50,7 +50,7 @@ func (t *tree) unmap(k fused.Set, arena *sched.Arena, p *pose, z []kernels.Row) 
 	for i, j := range t.joints {
 		for c, row := range [...]int{j.length, j.angle, j.turn} {
 			if to := [...][]kernels.Row{p.length, p.angle, p.turn}[c][i : i+1]; row != none {
-				k.Poly(to, &kernels.Quartic{j.centre[c], scales[t.kinds[row]]}, z[row:])
+				k.ScaleShift(to, scales[t.kinds[row]], j.centre[c], z[row:])
 			} else {
 				to[0] = kernels.Fill(j.centre[c])
 			}

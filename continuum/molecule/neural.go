@@ -21,7 +21,7 @@ func (m *molecule) neural(temperature float64) system.Family {
 		size := n.Size(rows, nil, 3, float64(n.Substeps+3))
 		size.Nanos, size.Tape, size.Coefficients = size.Nanos+30*m.nanos(), size.Tape+2*float64(m.Atoms*m.Atoms), size.Coefficients+float64(20*rows*n.Width)
 		return system.Recipe{
-			Train: system.PaperTraining(5000, 16, 5e-4, 1e-5, 0.01), Size: size, Equilibrium: true,
+			Train: system.PaperTraining(5000, 16, 5e-4, 1e-5, 0.01), Size: size, EquilibriumBase: true,
 			Build: func(int, *system.System) system.Design {
 				p := newPrior(m.between(from, temperature))
 				d := system.Learned(neuralPath(p, n))
@@ -52,7 +52,7 @@ func neuralPath(p *prior, n system.Neural) *paths.Path {
 	in.rows = rows + in.torsions
 	net := func(outputs int) *nn.Network { return b.MLP(1, timeInputs, n.Channels(in.rows, outputs)...) }
 	force := net(rows)
-	laws := n.Laws(rows, func() func(nn.Embedding) moves.Moments {
+	laws := n.Momenta(rows, func() func(nn.Embedding) moves.Moments {
 		net := net(2 * rows)
 		return func(time nn.Embedding) moves.Moments {
 			return system.Damped{Net: &timed{inputs: in, net: net, time: time}}
@@ -62,7 +62,7 @@ func neuralPath(p *prior, n system.Neural) *paths.Path {
 	for i := range n.Stages {
 		time, step := n.Time(i, timeInputs), n.StepSize(b.Layout, rows)
 		stage := &moves.Leapfrog{Kick: &timed{in, force, time, step}, Drift: &moves.ScaledDrift{Step: step}, Steps: n.Substeps}
-		stage.ForwardLaw, stage.ReverseLaw = laws(time)
+		stage.ForwardMomenta, stage.ReverseMomenta = laws(time)
 		path.Moves = append(path.Moves, stage)
 	}
 	return path

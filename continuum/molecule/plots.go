@@ -14,7 +14,7 @@ import (
 // plots shows the free energy of the backbone's torsions: of all residues together by each method and the reference,
 // and of the first few residues by the first method.
 func (s comparison) plots(t *phase.Tile, measured []system.Measured) (plots []figure.Plot) {
-	const mostResidues = 6
+	const maxResidues = 6
 	residues := len(s.backbone) / 2
 	if s.reference != nil {
 		measured = append(measured, system.Measured{Method: figure.Reference, Columns: s.theirs(t)})
@@ -22,7 +22,7 @@ func (s comparison) plots(t *phase.Tile, measured []system.Measured) (plots []fi
 	for i := 0; residues > 0 && i < len(measured); i++ {
 		plots = append(plots, freeEnergy("all residues", &measured[i], 0, residues))
 	}
-	for r := 0; residues > 1 && r < min(residues, mostResidues); r++ {
+	for r := 0; residues > 1 && r < min(residues, maxResidues); r++ {
 		plots = append(plots, freeEnergy(fmt.Sprint("residue ", r+1), &measured[0], r, r+1))
 	}
 	return plots
@@ -35,7 +35,7 @@ func freeEnergy(name string, m *system.Measured, firstResidue, end int) figure.P
 			masses[i] += mass
 		}
 	}
-	s, top := &figure.Surface{Name: "free energy (kT)", Reach: 180, Most: 8}, slices.Max(masses)
+	s, top := &figure.Surface{Name: "free energy (kT)", Reach: 180, Max: 8}, slices.Max(masses)
 	for line := range slices.Chunk(masses, angleBins) {
 		values := make([]result.Number, angleBins)
 		for i, mass := range line {

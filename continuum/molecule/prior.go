@@ -31,7 +31,7 @@ func newPrior(s *target) *prior {
 const priorSteps = 128
 
 // chain returns the sampler that feeds sampled paths.
-func (p *prior) chain(sample system.Chains) paths.Sampler {
+func (p *prior) chain(sample system.ChainPlan) paths.Sampler {
 	if p.prior != nil {
 		return &runs{p, sample}
 	}
@@ -48,7 +48,7 @@ func (p *prior) frames(t *phase.Tile) []float64 {
 		return p.pool
 	}
 	defer t.Arena.Release(t.Arena.Mark())
-	random, forces, chain := t.Random, t.Forces, p.chain(system.Chains{BurnIn: burnIn})
+	random, forces, chain := t.Random, t.Forces, p.chain(system.ChainPlan{BurnIn: burnIn})
 	defer func() { t.Random, t.Forces = random, forces }()
 	t.Random = kernels.Stream{} // the pool must not depend on which tile asks first
 	state, records := t.Arena.Zeros(chain.StateRows()), t.Arena.Rows(len(chain.Records()))
@@ -84,16 +84,16 @@ func (b base) Draw(t *phase.Tile) {
 		setLane(t.X.Value, l, pool, int(u*float64(len(pool)/b.Rows())))
 	}
 	const steps, step, noWork = 10, 0.25, 0 // the step is for 300 K
-	relaxer := moves.Hamiltonian{Bridge: b.target, Steps: steps}
+	relaxer := moves.Hamiltonian{Interpolation: b.target, Steps: steps}
 	relaxer.Relax(t, 0, step*math.Sqrt(b.from/300), noWork)
 }
 
-func (b base) AddLogDensity(t *phase.Tile) { moves.AddBridgeStart(t, b.target) }
+func (b base) AddLogDensity(t *phase.Tile) { moves.AddBaseLogDensity(t, b.target) }
 
 // runs deals the user's frames out: each chain gets one run of consecutive ones, and goes round it.
 type runs struct {
 	*prior
-	system.Chains
+	system.ChainPlan
 }
 
 func (*runs) StateRows() int                   { return 0 }

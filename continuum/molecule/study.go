@@ -16,9 +16,9 @@ import (
 )
 
 const (
-	leastTemperature, mostTemperature = 1, 5000
-	mostInputBytes                    = 16 << 20
-	leastFrames                       = 32
+	minTemperature, maxTemperature = 1, 5000
+	maxInputBytes                  = 16 << 20
+	minFrames                      = 32
 )
 
 // molecule is what the input files hold.
@@ -32,9 +32,9 @@ type molecule struct {
 
 // Read reads the keys of a target of kind "molecule".
 func Read(t keys.Table) system.Study {
-	xml := t.Content(keys.Required("system", "a System that OpenMM has serialised as XML"), mostInputBytes)
-	pdb := t.Content(keys.Required("coordinates", "a PDB file of the same atoms"), mostInputBytes)
-	temperature := t.Float(keys.Optional("temperature", "in K"), 300, leastTemperature, mostTemperature)
+	xml := t.Content(keys.Required("system", "a System that OpenMM has serialised as XML"), maxInputBytes)
+	pdb := t.Content(keys.Required("coordinates", "a PDB file of the same atoms"), maxInputBytes)
+	temperature := t.Float(keys.Optional("temperature", "in K"), 300, minTemperature, maxTemperature)
 	if t.Failed() {
 		return system.Study{}
 	}
@@ -44,8 +44,8 @@ func Read(t keys.Table) system.Study {
 		return system.Study{}
 	}
 	format := npy.Format{Shape: []int{m.Atoms, 3}}
-	m.prior = system.ReadFrames(t, keys.Optional("prior", "a .npy file of equilibrium frames in nm, for paths to start from; by default HMC makes them"), format, leastFrames)
-	m.reference = system.ReadFrames(t, keys.Optional("reference", "a .npy file of frames in nm to compare with"), format, leastFrames)
+	m.prior = system.ReadFrames(t, keys.Optional("prior", "a .npy file of equilibrium frames in nm, for paths to start from; by default HMC makes them"), format, minFrames)
+	m.reference = system.ReadFrames(t, keys.Optional("reference", "a .npy file of frames in nm to compare with"), format, minFrames)
 	return system.Study{
 		Rows: len(m.kinds), Columns: len(m.columns),
 		Files: system.Files{
@@ -55,7 +55,7 @@ func Read(t keys.Table) system.Study {
 				return &system.System{Target: m.cartesianAt(temperature), Observer: m.cartesianAt(temperature)}
 			},
 		},
-		Points:   []system.Point{{Label: fmt.Sprintf("a molecule of %d atoms, %g K", m.Atoms, temperature), Open: m.between(temperature, temperature).open}},
+		Points:   []system.ScanPoint{{Label: fmt.Sprintf("a molecule of %d atoms, %g K", m.Atoms, temperature), Open: m.between(temperature, temperature).open}},
 		Families: []system.Family{m.annealing("guided", temperature, true), m.neural(temperature), m.annealing("anneal", temperature, false)},
 	}
 }

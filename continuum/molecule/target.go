@@ -22,10 +22,10 @@ func (m *molecule) between(from, to float64) *target {
 	return &target{phase.Flat(len(m.kinds)), m, from, to}
 }
 
-func (s *target) beta(level float64) float64 { return ((1-level)/s.from + level/s.to) / gasConstant }
+func (s *target) beta(alpha float64) float64 { return ((1-alpha)/s.from + alpha/s.to) / gasConstant }
 
-// Mend keeps the free torsions within one turn.
-func (s *target) Mend(_ *phase.Tile, z []kernels.Row) {
+// Reproject keeps the free torsions within one turn.
+func (s *target) Reproject(_ *phase.Tile, z []kernels.Row) {
 	period := 2 * math.Pi / scales[torsionKind]
 	for row, k := range s.kinds {
 		for l := 0; k == torsionKind && l < kernels.Lanes; l++ {
@@ -38,17 +38,17 @@ func (s *target) Energy(t *phase.Tile, z []kernels.Row, energy *kernels.Row, for
 	s.EnergyAt(t, 1, z, energy, force)
 }
 
-func (s *target) EnergyAt(t *phase.Tile, level float64, z []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (s *target) EnergyAt(t *phase.Tile, alpha float64, z []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	p, potential, cartesian := s.build(t.Kernels, t.Arena, z), t.Arena.Row(), t.Arena.Rows(3*s.Atoms)
 	s.evaluate(t, potential, cartesian, p.x)
 	if energy != nil {
-		t.Kernels.Scale(energy.One(), s.beta(level), potential.One())
+		t.Kernels.Scale(energy.One(), s.beta(alpha), potential.One())
 		t.Kernels.Axpy(energy.One(), -1, p.logJacobian.One())
 	}
 	if force != nil {
 		t.Forces++
-		s.pull(t.Arena, force, &p, s.beta(level), cartesian)
+		s.pull(t.Arena, force, &p, s.beta(alpha), cartesian)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/kernels"
 )
 
 // frame is the state of a guided path: the coordinates z = (x - centre) / width, and beside them the force on z. The
@@ -55,7 +54,7 @@ func (f *frame) refresh(t *phase.Tile) {
 	}
 	t.Filter(force, f.squash, force)
 	t.Logistic(force, force)
-	t.Poly(force, &kernels.Quartic{-1, 2}, force)
+	t.ScaleShift(force, 2, -1, force)
 	t.Filter(f.force(t), f.limit, force)
 }
 

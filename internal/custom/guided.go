@@ -45,36 +45,36 @@ func (s *Surveyed) path(stages, substeps int) *paths.Path {
 	l := &autodiff.Layout{}
 	b := builder{s.frame(l), l, autodiff.NewBasis(dim, places)}
 	base := &moves.DiagonalBase{Rows: dim, Widths: l.Widths(dim, autodiff.Constant(1), l.Curve(b.each))}
-	p := &paths.Path{Target: s.target, Base: base, Extra: dim, Layout: l, Moves: []paths.Move{moves.Entry(b.refresh)}}
+	p := &paths.Path{Target: s.target, Base: base, Extra: dim, Layout: l, Moves: []paths.Move{moves.InitialForce(b.refresh)}}
 	for i := range stages {
 		// The stiffest coordinate stiffens by the same factor in each stage.
-		level := (kernels.Exp(math.Log(stiffest)*(float64(i)+0.5)/float64(stages)) - 1) / (stiffest - 1)
-		step, logSteps := min(math.Pi/2/float64(substeps), 0.6/math.Sqrt(1-level+level*s.stiffest)), make([]float64, dim)
+		alpha := (kernels.Exp(math.Log(stiffest)*(float64(i)+0.5)/float64(stages)) - 1) / (stiffest - 1)
+		step, logSteps := min(math.Pi/2/float64(substeps), 0.6/math.Sqrt(1-alpha+alpha*s.stiffest)), make([]float64, dim)
 		for c := range logSteps {
-			logSteps[c] = math.Log(step / math.Sqrt(1-level+level*s.stiffness(c)))
+			logSteps[c] = math.Log(step / math.Sqrt(1-alpha+alpha*s.stiffness(c)))
 		}
-		p.Moves = append(p.Moves, b.stage(level, l.CurveFrom(b.each, logSteps), substeps))
+		p.Moves = append(p.Moves, b.stage(alpha, l.CurveFrom(b.each, logSteps), substeps))
 	}
 	p.Moves = append(p.Moves, moves.Transport{Bijection: b.frame})
 	return p
 }
 
-func (b builder) stage(level float64, logStep autodiff.Curve, substeps int) *moves.Leapfrog {
-	law := func() moves.Law {
-		return &moves.Gaussian{Rows: b.Rows(), Mean: b.field(0.5, level, logStep), Widths: b.layout.Widths(b.Rows(), autodiff.Constant(1), b.layout.Curve(b.each))}
+func (b builder) stage(alpha float64, logStep autodiff.Curve, substeps int) *moves.Leapfrog {
+	law := func() moves.MomentumDistribution {
+		return &moves.Gaussian{Rows: b.Rows(), Mean: b.field(0.5, alpha, logStep), Widths: b.layout.Widths(b.Rows(), autodiff.Constant(1), b.layout.Curve(b.each))}
 	}
 	return &moves.Leapfrog{
-		ForwardLaw: law(), ReverseLaw: law(), Kick: b.field(1, level, logStep), Steps: substeps, Open: true,
+		ForwardMomenta: law(), ReverseMomenta: law(), Kick: b.field(1, alpha, logStep), Steps: substeps, Open: true,
 		Drift: &drift{b.frame, b.layout.Filter(b.Rows(), autodiff.Filter{Start: autodiff.Constant(1), Gain: logStep})},
 	}
 }
 
-// field starts as a share of the kick at a level.
-func (b builder) field(share, level float64, logStep autodiff.Curve) *field {
+// field starts as a share of the kick at a alpha.
+func (b builder) field(share, alpha float64, logStep autodiff.Curve) *field {
 	weight := func(start float64) autodiff.Param {
 		return b.layout.Filter(b.Rows(), autodiff.Filter{Start: autodiff.Constant(share * start), Unit: autodiff.Constant(1), Shift: b.layout.Curve(b.each), Gain: logStep})
 	}
-	return &field{b.frame, weight(0), weight(level - 1), weight(level)}
+	return &field{b.frame, weight(0), weight(alpha - 1), weight(alpha)}
 }
 
 // field is a constant, a multiple of z, and one of the force.

@@ -24,16 +24,16 @@ type Spec struct {
 	Dim         int
 	Energy      func(x []kernels.Row, energy *kernels.Row, force []kernels.Row)
 	Curvature   func(x, v, product []kernels.Row)
-	Observables []Observable
+	Observables []UserObservable
 }
 
-// Observable is a measured column.
-type Observable struct {
+// UserObservable is a measured column.
+type UserObservable struct {
 	Name    string
 	Measure func(x []kernels.Row, value *kernels.Row)
 }
 
-const mostDim, mostObservables, mostNameBytes = 1 << 16, 1000, 200
+const maxDim, maxObservables, maxNameBytes = 1 << 16, 1000, 200
 
 var (
 	observableName = regexp.MustCompile(`^[a-z][a-z0-9_]{0,63}$`)
@@ -47,14 +47,14 @@ var (
 
 func (s Spec) validate() error {
 	switch {
-	case strings.TrimSpace(s.Name) == "" || len(s.Name) > mostNameBytes || !utf8.ValidString(s.Name) || strings.ContainsFunc(s.Name, unicode.IsControl):
-		return fmt.Errorf("its Name must be one line of up to %d bytes", mostNameBytes)
-	case s.Dim < 1 || s.Dim > mostDim:
-		return fmt.Errorf("its Dim must be from 1 to %d, not %d", mostDim, s.Dim)
+	case strings.TrimSpace(s.Name) == "" || len(s.Name) > maxNameBytes || !utf8.ValidString(s.Name) || strings.ContainsFunc(s.Name, unicode.IsControl):
+		return fmt.Errorf("its Name must be one line of up to %d bytes", maxNameBytes)
+	case s.Dim < 1 || s.Dim > maxDim:
+		return fmt.Errorf("its Dim must be from 1 to %d, not %d", maxDim, s.Dim)
 	case s.Energy == nil:
 		return errors.New("its Energy is nil")
-	case len(s.Observables) > mostObservables:
-		return fmt.Errorf("it has more than %d Observables", mostObservables)
+	case len(s.Observables) > maxObservables:
+		return fmt.Errorf("it has more than %d Observables", maxObservables)
 	}
 	names := slices.Clone(taken)
 	for i, o := range s.Observables {

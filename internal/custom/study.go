@@ -33,7 +33,7 @@ func (s *Surveyed) Read(t keys.Table) system.Study {
 	}
 	return system.Study{
 		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: len(o.columns),
-		Points:   []system.Point{{Label: s.spec.Name, Open: func() *system.System { return opened }}},
+		Points:   []system.ScanPoint{{Label: s.spec.Name, Open: func() *system.System { return opened }}},
 		Families: []system.Family{s.guided(), system.Anneal(dim, 32+int(8*s.distance()), 4, 0.3)},
 	}
 }
@@ -57,7 +57,7 @@ type gaussian struct{ *Surveyed }
 func (g gaussian) Draw(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Normal(x, &t.Random)
 	for i, centre := range g.centres {
-		t.Kernels.Poly(x[i:i+1], &kernels.Quartic{centre, g.widths[i]}, x[i:])
+		t.Kernels.ScaleShift(x[i:i+1], g.widths[i], centre, x[i:])
 	}
 }
 

@@ -15,7 +15,7 @@ type target struct {
 	scales []float64
 }
 
-func (s *target) Leap(t *phase.Tile, x, p, force []kernels.Row, kick, drift float64) {
+func (s *target) KickDrift(t *phase.Tile, x, p, force []kernels.Row, kick, drift float64) {
 	t.Kernels.Axpy(p, kick, force)
 	t.Kernels.AddFilter(x, drift, s.scales, p)
 }
@@ -79,11 +79,11 @@ func (s *target) differenceForce(t *autodiff.Tape, x, v, product []kernels.Row) 
 
 // observer has the user's columns, and then the energy.
 type observer struct {
-	observables []Observable
+	observables []UserObservable
 	columns     []phase.Column
 }
 
-func newObserver(observables []Observable) *observer {
+func newObserver(observables []UserObservable) *observer {
 	o := &observer{observables: observables}
 	for _, observable := range observables {
 		o.columns = append(o.columns, phase.Column{Name: observable.Name})

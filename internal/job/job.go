@@ -15,16 +15,16 @@ import (
 
 // Job is a job with every key settled. It has taken no memory for its target yet.
 type Job struct {
-	Source   Source
-	Settings []keys.Setting
+	Definition Definition
+	Settings   []keys.Setting
 
-	Seed   uint64
-	Study  system.Study
-	Family string
-	Recipe system.Recipe
-	Train  train.Options
-	Sample Sample
-	Output Output
+	Seed     uint64
+	Study    system.Study
+	Family   string
+	Recipe   system.Recipe
+	Train    train.Options
+	Sampling Sampling
+	Output   Output
 
 	model *model // to start from; may be nil
 }
@@ -37,7 +37,7 @@ type Output struct {
 
 // Resolve reads the job. Earlier holds the settings of a run that it continues, or nil: the defaults of that run
 // stay its defaults, whatever this release would choose.
-func (s Source) Resolve(earlier []keys.Setting) (*Job, error) {
+func (s Definition) Resolve(earlier []keys.Setting) (*Job, error) {
 	doc, err := keys.Parse(s.Name, s.Text, s.Dir)
 	for i := 0; err == nil && i < len(s.Sets); i++ {
 		err = doc.Set(s.Sets[i])
@@ -48,7 +48,7 @@ func (s Source) Resolve(earlier []keys.Setting) (*Job, error) {
 	doc.Builtin, _ = fs.Sub(presets, "presets/inputs") // the name is sound
 	doc.Prefer(slices.DeleteFunc(slices.Clone(earlier), func(s keys.Setting) bool { return s.Given }), "the run's checkpoint")
 
-	j := &Job{Source: s}
+	j := &Job{Definition: s}
 	j.Seed = uint64(doc.Table("").Int(keys.Optional("seed", "of all random numbers"), 1, 0, math.MaxInt))
 	target, proposal, training, sample, output := doc.Table("target"), doc.Table("proposal"), doc.Table("train"), doc.Table("sample"), doc.Table("output")
 	j.readTarget(target)
@@ -67,8 +67,8 @@ func (s Source) Resolve(earlier []keys.Setting) (*Job, error) {
 
 func (j *Job) readTarget(t keys.Table) {
 	kinds := kinds
-	if j.Source.Kind != nil {
-		kinds = []Kind{*j.Source.Kind}
+	if j.Definition.Kind != nil {
+		kinds = []Kind{*j.Definition.Kind}
 	}
 	var names []string
 	for _, k := range kinds {
@@ -80,7 +80,7 @@ func (j *Job) readTarget(t keys.Table) {
 }
 
 func (j *Job) readProposal(doc *keys.Document, t keys.Table) {
-	if data := t.Content(keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is"), system.MostFileBytes); data != nil {
+	if data := t.Content(keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is"), system.MaxFileBytes); data != nil {
 		var err error
 		if j.model, err = readModel(data); err != nil {
 			t.Fail("model", "cannot be used: "+err.Error())

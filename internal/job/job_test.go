@@ -19,7 +19,7 @@ import (
 const clean = "[target]\nkind = \"phi4\"\nshape = [8, 8]\nkappa = 0.25\nlambda = 2.0\n[sample]\npaths = 1000000\nmethods = [\"snis\", \"hmc\"]\n"
 
 func resolved(text string, sets ...string) (string, error) {
-	j, err := Source{Name: "job.toml", Text: []byte(text), Sets: sets}.Resolve(nil)
+	j, err := Definition{Name: "job.toml", Text: []byte(text), Sets: sets}.Resolve(nil)
 	if err != nil {
 		return "", err
 	}
@@ -94,7 +94,7 @@ func TestPresetsPrintAsJobsThatResolveAlike(t *testing.T) {
 }
 
 func TestARunKeepsTheDefaultsThatItStartedWith(t *testing.T) {
-	j, err := Source{Text: []byte(clean)}.Resolve([]keys.Setting{{Key: "train.steps", Value: "7"}, {Key: "train.batch", Value: "9", Given: true}})
+	j, err := Definition{Text: []byte(clean)}.Resolve([]keys.Setting{{Key: "train.steps", Value: "7"}, {Key: "train.batch", Value: "9", Given: true}})
 	testkit.Must(t, err)
 	if j.Train.Steps != 7 || j.Train.Batch == 9 {
 		t.Errorf("%+v", j.Train)
@@ -111,14 +111,14 @@ func FuzzResolve(f *testing.F) {
 		if strings.Contains(string(text)+set, "/") {
 			t.Skip("it could name any file of this machine")
 		}
-		j, err := Source{Text: text, Sets: []string{set}}.Resolve(nil)
+		j, err := Definition{Text: text, Sets: []string{set}}.Resolve(nil)
 		if err != nil {
 			if !errors.Is(err, fault.ErrInput) {
 				t.Errorf("not marked as bad input: %v", err)
 			}
 			return
 		}
-		again, err := Source{Text: []byte(keys.Format(j.Settings))}.Resolve(nil)
+		again, err := Definition{Text: []byte(keys.Format(j.Settings))}.Resolve(nil)
 		if err != nil || !slices.EqualFunc(j.Settings, again.Settings, func(a, b keys.Setting) bool { return a.Key == b.Key && a.Value == b.Value }) {
 			t.Errorf("the resolved job does not read back: %v", err)
 		}

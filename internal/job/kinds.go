@@ -30,7 +30,7 @@ var kinds = []Kind{
 }
 
 // ForFile returns the job of a file of configurations that says what it holds. Its coupling is 0.
-func ForFile(name string, data []byte) (Source, error) {
+func ForFile(name string, data []byte) (Definition, error) {
 	sets, err := gauge.Identify(data)
-	return Source{Name: name, Sets: sets}, fault.InFile(name, err)
+	return Definition{Name: name, Sets: sets}, fault.InFile(name, err)
 }

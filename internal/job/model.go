@@ -73,7 +73,7 @@ func (j *Job) Design(point int, s *system.System) (system.Design, []float64, err
 		return d, params, nil
 	}
 	if len(params) != len(j.model.params) {
-		return d, nil, fault.InFile(j.Source.Name, fmt.Errorf("proposal.model has %d parameters, but this target needs %d", len(j.model.params), len(params)))
+		return d, nil, fault.InFile(j.Definition.Name, fmt.Errorf("proposal.model has %d parameters, but this target needs %d", len(j.model.params), len(params)))
 	}
 	return d, j.model.params, nil
 }

@@ -26,11 +26,11 @@ const (
 	TransitionsKey = "sample.transitions"
 )
 
-// MostChains is the limit of sample.chains.
-const MostChains = 1 << 20
+// MaxChains is the limit of sample.chains.
+const MaxChains = 1 << 20
 
-// Sample is the table [sample].
-type Sample struct {
+// Sampling is the table [sample].
+type Sampling struct {
 	Methods                            []string
 	Paths, Chains, Transitions, BurnIn int
 }
@@ -46,8 +46,8 @@ func usualPaths(nanos float64) int {
 	return floor
 }
 
-// mostChainNanos is the cost of a path beyond which the usual chains of them would take over ten core-minutes.
-const mostChainNanos = 15e6
+// maxChainNanos is the cost of a path beyond which the usual chains of them would take over ten core-minutes.
+const maxChainNanos = 15e6
 
 // tracesPaths reports whether a method has chains whose transitions are paths.
 func tracesPaths(method string) bool { return method == IMH || method == RoundTrip || method == BAR }
@@ -57,15 +57,15 @@ func (j *Job) readMethods(t keys.Table) []string {
 	if !j.Study.HasHeatBath {
 		unfit[HeatBath] = "this target has no heat bath"
 	}
-	if j.Recipe.Equilibrium {
+	if j.Recipe.EquilibriumBase {
 		unfit[IMH] = "it needs independent paths, and these start from chains. Use roundtrip"
 	}
-	if j.Recipe.Motionless {
+	if j.Recipe.NoMoves {
 		unfit[RoundTrip] = "this proposal has no moves to make a trip with. Use imh"
 	}
 	possible := slices.DeleteFunc(slices.Clone(Methods), func(m string) bool { return unfit[m] != "" })
 	usual := slices.DeleteFunc(slices.Clone(possible), func(m string) bool {
-		return m == BAR || tracesPaths(m) && j.Recipe.Size.Nanos > mostChainNanos
+		return m == BAR || tracesPaths(m) && j.Recipe.Size.Nanos > maxChainNanos
 	})
 	methods := t.Choices(keys.Optional("methods", "any of "+strings.Join(possible, ", ")), usual, Methods)
 	for _, m := range methods {
@@ -77,14 +77,14 @@ func (j *Job) readMethods(t keys.Table) []string {
 }
 
 func (j *Job) readSample(t keys.Table) {
-	s, paths := &j.Sample, usualPaths(j.Recipe.Size.Nanos)
+	s, paths := &j.Sampling, usualPaths(j.Recipe.Size.Nanos)
 	s.Methods = j.readMethods(t)
 	transitions := 2000
 	if slices.ContainsFunc(s.Methods, tracesPaths) {
 		transitions = max(200, paths/50)
 	}
 	s.Paths = t.Int(keys.Optional("paths", "independent paths, for snis and bar"), paths, 2, 1e12)
-	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, MostChains)
+	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, MaxChains)
 	s.Transitions = t.Int(keys.Optional("transitions", "kept per chain, after burn_in"), transitions, 4, 1e9)
 	s.BurnIn = t.Int(keys.Optional("burn_in", "transitions that are discarded; hmc tunes itself in them"), 200, 0, 1e9)
 }

@@ -20,8 +20,8 @@ const maxBytes = 1 << 20
 //go:embed presets/*.toml presets/inputs/*.xml presets/inputs/*.pdb
 var presets embed.FS
 
-// Source is a job as it was written.
-type Source struct {
+// Definition is a job as it was written.
+type Definition struct {
 	Name string // for messages
 	Text []byte
 	Dir  string   // that file names in the text are relative to
@@ -48,28 +48,28 @@ func Presets() []Preset {
 }
 
 // FromPreset returns a built-in job.
-func FromPreset(name string) (Source, error) {
+func FromPreset(name string) (Definition, error) {
 	data, err := presets.ReadFile("presets/" + name + ".toml")
 	if err != nil {
 		var names []string
 		for _, p := range Presets() {
 			names = append(names, p.Name)
 		}
-		return Source{}, fault.Input(fmt.Errorf("there is no preset %s; the presets are %s", text.Quote(name), strings.Join(names, ", ")))
+		return Definition{}, fault.Input(fmt.Errorf("there is no preset %s; the presets are %s", text.Quote(name), strings.Join(names, ", ")))
 	}
-	return Source{Name: name, Text: data, Dir: "."}, nil
+	return Definition{Name: name, Text: data, Dir: "."}, nil
 }
 
 // Find returns the job in a file or, if there is no such file, the preset of that name.
-func Find(name string) (Source, error) {
+func Find(name string) (Definition, error) {
 	preset, presetErr := FromPreset(name)
 	info, err := os.Stat(name)
 	switch {
 	case presetErr == nil && (err != nil || info.IsDir()):
 		return preset, nil
 	case errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(name, "./"):
-		return Source{}, fmt.Errorf("there is no such file, and %w", presetErr)
+		return Definition{}, fmt.Errorf("there is no such file, and %w", presetErr)
 	}
 	data, err := text.ReadFile(name, maxBytes)
-	return Source{Name: name, Text: data, Dir: filepath.Dir(name)}, fault.InFile(name, err)
+	return Definition{Name: name, Text: data, Dir: filepath.Dir(name)}, fault.InFile(name, err)
 }

@@ -68,7 +68,7 @@ func Check(j *job.Job, workers int) (Needs, error) {
 	}
 	const assumed = 1 << 40 // where the system does not say
 	if have := sched.Memory(); n.Memory > assumed && have == 0 || have > 0 && n.Memory > float64(have) {
-		return n, fault.InFile(j.Source.Name, fmt.Errorf("the job needs about %s of memory, but %s is available. Most is for %s",
+		return n, fault.InFile(j.Definition.Name, fmt.Errorf("the job needs about %s of memory, but %s is available. Most is for %s",
 			text.Bytes(n.Memory), text.Bytes(float64(have)), most))
 	}
 	return n, j.CheckModel()

@@ -16,7 +16,7 @@ import (
 
 func tinyCheckpoint(t testing.TB) string {
 	t.Helper()
-	j, err := job.Source{Sets: strings.Fields(`target.kind=manywell target.dim=2 proposal.family=anneal proposal.stages=2 train.steps=1
+	j, err := job.Definition{Sets: strings.Fields(`target.kind=manywell target.dim=2 proposal.family=anneal proposal.stages=2 train.steps=1
 		sample.methods=snis,imh sample.paths=8 sample.chains=1 sample.transitions=4 sample.burn_in=0`)}.Resolve(nil)
 	testkit.Must(t, err)
 	dir := t.TempDir()

@@ -37,15 +37,15 @@ func decodeHeader(records []store.Record) (h header, err error) {
 		return h, err
 	}
 	if len(h.Plan.Labels) == 0 || len(h.Plan.Series) > 2*len(methods) || slices.ContainsFunc(h.Plan.Series, func(s series) bool {
-		return min(s.Width, s.Samples, s.Every) < 1 || s.Width > job.MostChains || s.Samples > mostSteps || s.BurnIn < 0 || s.BurnIn > mostSteps
+		return min(s.Width, s.Samples, s.Every) < 1 || s.Width > job.MaxChains || s.Samples > maxSteps || s.BurnIn < 0 || s.BurnIn > maxSteps
 	}) {
 		return h, errors.New("its plan is not possible")
 	}
 	return h, nil
 }
 
-// mostSteps keeps counts exact in the float64 that they are stored in.
-const mostSteps = 1 << 52
+// maxSteps keeps counts exact in the float64 that they are stored in.
+const maxSteps = 1 << 52
 
 func curveNumbers(curve []train.Record) []float64 {
 	numbers := make([]float64, 0, curveColumns*len(curve))

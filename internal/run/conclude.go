@@ -73,7 +73,7 @@ func (p *point) conclude(w *sched.Worker, o *report.Run, out *outputs) error {
 			return err
 		}
 	}
-	names, samplers := p.job.Sample.Methods, p.samplers()
+	names, samplers := p.job.Sampling.Methods, p.samplers()
 	found, spent, excerpts := make([]result.Method, len(names)), make([]result.Cost, len(names)), make([][]shown, len(names))
 	work := make([]drawnWork, len(names))
 	err := w.For(len(names), func(w *sched.Worker, m int) error {

@@ -12,7 +12,7 @@ import (
 
 // continuing resolves a job with the defaults of an earlier run, if it can be.
 func continuing(j *job.Job, earlier []keys.Setting) *job.Job {
-	if again, err := j.Source.Resolve(earlier); err == nil {
+	if again, err := j.Definition.Resolve(earlier); err == nil {
 		return again
 	}
 	return j // it is another job, as compare will say

@@ -176,8 +176,8 @@ func (f *folder) begin(j *job.Job, l *ledger) error {
 			return err
 		}
 	}
-	source, _ := os.Stat(j.Source.Name)
-	if written, err := os.Stat(f.path(JobFile)); err == nil && os.SameFile(source, written) && len(j.Source.Sets) == 0 {
+	source, _ := os.Stat(j.Definition.Name)
+	if written, err := os.Stat(f.path(JobFile)); err == nil && os.SameFile(source, written) && len(j.Definition.Sets) == 0 {
 		return nil // the user runs this very file, and may have commented it
 	}
 	_, err := store.Write(f.path(JobFile), store.Bytes([]byte(jobHeading+keys.Format(j.Settings))))

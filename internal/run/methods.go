@@ -30,17 +30,17 @@ func pullback(p *point) paths.Sampler {
 }
 
 func hmc(p *point) paths.Sampler {
-	return paths.HMC(p.system.Target, p.system.Start, 0, p.system.Observer, p.job.Sample.BurnIn)
+	return paths.HMC(p.system.Target, p.system.Start, 0, p.system.Observer, p.job.Sampling.BurnIn)
 }
 
 func fed(p *point) paths.Sampler {
-	chains := system.Chains{Count: p.job.Sample.Chains, BurnIn: p.job.Sample.BurnIn}
+	chains := system.ChainPlan{Count: p.job.Sampling.Chains, BurnIn: p.job.Sampling.BurnIn}
 	return paths.Fed(p.proposal, p.design.Chain(chains), p.design.Skip, chains.BurnIn)
 }
 
 func heatBath(p *point) paths.Sampler {
 	s := p.system
-	return paths.HeatBath(s.Target, s.Start, s.Sweeper, 1, s.Observer, p.job.Sample.BurnIn)
+	return paths.HeatBath(s.Target, s.Start, s.Sweeper, 1, s.Observer, p.job.Sampling.BurnIn)
 }
 
 // method is a way to sample, and to estimate from the samples of its draws.
@@ -63,7 +63,7 @@ var methods = map[string]method{
 
 func drawsOf(j *job.Job, name string) []draw {
 	draws := slices.Clone(methods[name].draws)
-	if draws[0].forward && j.Recipe.Equilibrium {
+	if draws[0].forward && j.Recipe.EquilibriumBase {
 		draws[0].chained, draws[0].sampler = true, fed
 	}
 	if name == job.BAR && j.Study.HasExactSampler {
@@ -89,7 +89,7 @@ func weighted(w *sched.Worker, p *point, samples []*sample) result.Method {
 
 func markov(w *sched.Worker, p *point, samples []*sample) result.Method {
 	s := samples[0]
-	chains := estimate.Chains{Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted], Worker: w}
+	chains := estimate.ChainSeries{Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted], Worker: w}
 	for _, name := range []string{paths.Work, paths.ReverseWork, paths.DeltaH} {
 		if series, ok := s.records[name]; ok {
 			chains.Finite = append(chains.Finite, series)

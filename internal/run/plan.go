@@ -36,22 +36,22 @@ type series struct {
 // independentWidth cuts independent paths into enough units for many large nodes. Results depend on it.
 const independentWidth = 1 << 15
 
-// leastTransitions is the shortest chain that has an R-hat.
-const leastTransitions = 4
+// minTransitions is the shortest chain that has an R-hat.
+const minTransitions = 4
 
 func newPlan(j *job.Job) plan {
 	p := plan{Shared: j.Recipe.Shared}
 	for _, point := range j.Study.Points {
 		p.Labels = append(p.Labels, point.Label)
 	}
-	for _, name := range j.Sample.Methods {
+	for _, name := range j.Sampling.Methods {
 		for _, d := range drawsOf(j, name) {
-			s := series{d.name, name, false, independentWidth, j.Sample.Paths, 0, 0, 1}
+			s := series{d.name, name, false, independentWidth, j.Sampling.Paths, 0, 0, 1}
 			if d.chained {
-				s = series{d.name, name, true, j.Sample.Chains, j.Sample.Chains * j.Sample.Transitions, j.Sample.BurnIn, 0, j.Output.Every}
+				s = series{d.name, name, true, j.Sampling.Chains, j.Sampling.Chains * j.Sampling.Transitions, j.Sampling.BurnIn, 0, j.Output.Every}
 			}
 			if d.chained && d.forward {
-				s.Samples, s.Every = s.Width*max(leastTransitions, ceilDiv(j.Sample.Paths, s.Width)), 1
+				s.Samples, s.Every = s.Width*max(minTransitions, ceilDiv(j.Sampling.Paths, s.Width)), 1
 			}
 			if d.name == name {
 				s.Keep = j.Output.Configurations

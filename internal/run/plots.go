@@ -18,20 +18,20 @@ import (
 
 // These keep a report small, and quick to make.
 const (
-	mostPlottedPoints = 12
-	mostPlottedValues = 1 << 16
-	curvePoints       = 300
+	maxPlottedPoints = 12
+	maxPlottedValues = 1 << 16
+	curvePoints      = 300
 )
 
 // plotted reports whether a point has plots of its own: those of a long scan are evenly spread over it.
 func (p *point) plotted() bool {
-	last, n := len(p.Plan.Labels)-1, mostPlottedPoints-1
+	last, n := len(p.Plan.Labels)-1, maxPlottedPoints-1
 	return p.folder != nil && (last <= n || p.index == 0 || p.index*n/last != (p.index-1)*n/last)
 }
 
 // excerpt copies what the plots need of a sample, so that the rest can be freed: its first paths or whole chains.
 func (s *sample) excerpt() *sample {
-	e, n := &sample{records: map[string][]float64{}}, min(s.Samples, mostPlottedValues)
+	e, n := &sample{records: map[string][]float64{}}, min(s.Samples, maxPlottedValues)
 	if length := s.Samples / s.Width; s.Chained {
 		e.Width = max(1, n/length)
 		n = e.Width * length
@@ -107,10 +107,10 @@ func workPlot(found result.Point, samples []shown) figure.Plot {
 		Title: "Forward and reverse work", X: "W (kT)", Y: "probability density",
 		Caption: "The two cross at -log Z. The more they overlap, the better. Reverse paths need the method roundtrip or bar.",
 	}
-	var work []figure.Sample
+	var work []figure.Weighted
 	for i, record := range []string{paths.Work, paths.ReverseWork} {
 		if at := slices.IndexFunc(samples, func(s shown) bool { return s.records[record] != nil }); at >= 0 {
-			work = append(work, figure.Sample{Name: []string{"forward", "reverse"}[i], Values: samples[at].records[record]})
+			work = append(work, figure.Weighted{Name: []string{"forward", "reverse"}[i], Values: samples[at].records[record]})
 		}
 	}
 	plot.Series = figure.Densities(work...)

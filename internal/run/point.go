@@ -74,7 +74,7 @@ func (p *point) samplers() (samplers []paths.Sampler) {
 	if p.Plan.Trains {
 		p.proposal = p.design.Path.Freeze(p.state.Best)
 	}
-	for _, name := range p.job.Sample.Methods {
+	for _, name := range p.job.Sampling.Methods {
 		for _, d := range drawsOf(p.job, name) {
 			samplers = append(samplers, d.sampler(p))
 		}

@@ -49,7 +49,7 @@ func slotOf(file string) (slot, bool) {
 	file = strings.TrimSuffix(file, store.Previous)
 	s := shardSlot(Shard{})
 	var a, b int
-	if _, err := fmt.Sscanf(file, checkpointName+".shard-%d-of-%d", &a, &b); err == nil && 0 <= a && a < b && b <= MostShards {
+	if _, err := fmt.Sscanf(file, checkpointName+".shard-%d-of-%d", &a, &b); err == nil && 0 <= a && a < b && b <= MaxShards {
 		s = shardSlot(Shard{a, b})
 	} else if _, err := fmt.Sscanf(file, checkpointName+".point-%d", &a); err == nil && a >= 0 {
 		s = trainingSlot(a)
@@ -57,8 +57,8 @@ func slotOf(file string) (slot, bool) {
 	return s, s.file() == file
 }
 
-// MostShards is the largest number of shards of a run.
-const MostShards = 4096
+// MaxShards is the largest number of shards of a run.
+const MaxShards = 4096
 
 // slotsIn lists the slots that have a file in a folder, the whole run's first.
 func slotsIn(dir string) (slots []slot, err error) {

@@ -17,7 +17,7 @@ func Anneal(rows, stages, substeps int, step float64) Family {
 			Train: train.Options{Steps: 12, Batch: 128},
 			Size:  Size{Nanos: float64(rows+8) * float64(stages*(substeps+1)), Moves: 2 * stages / rows, State: rows, Coefficients: float64(2 * stages)},
 			Build: func(_ int, s *System) Design {
-				blend := &moves.Blend{Target: s.Target, From: s.Start.(moves.Reference)}
+				blend := &moves.Blend{Target: s.Target, From: s.Start.(moves.BaseDistribution)}
 				return Tuned(blend.Schedule(stages, substeps, step))
 			},
 		}

@@ -10,12 +10,12 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// MostFileBytes is the size of the largest file of configurations.
-const MostFileBytes = 1 << 30
+// MaxFileBytes is the size of the largest file of configurations.
+const MaxFileBytes = 1 << 30
 
 // ReadFrames reads a key that may name a .npy file of at least some configurations. It returns nil if none is named.
 func ReadFrames(t keys.Table, k keys.Key, format npy.Format, least int) []float64 {
-	data := t.Content(k, MostFileBytes)
+	data := t.Content(k, MaxFileBytes)
 	if data == nil || t.Failed() {
 		return nil
 	}

@@ -20,22 +20,22 @@ type Measured struct {
 	Tile     *phase.Tile // with a stream of its own
 }
 
-// Sample returns one column, for a plot.
-func (m *Measured) Sample(column int) figure.Sample {
-	return figure.Sample{Name: m.Method, Values: m.Columns[column], Weights: m.Weights}
+// Weighted returns one column, for a plot.
+func (m *Measured) Weighted(column int) figure.Weighted {
+	return figure.Weighted{Name: m.Method, Values: m.Columns[column], Weights: m.Weights}
 }
 
 // Histogram shows a column as the proposal alone, each method and the reference have it.
 func (s *System) Histogram(t *phase.Tile, measured []Measured, column int) figure.Plot {
-	var samples []figure.Sample
+	var samples []figure.Weighted
 	for _, m := range measured {
 		if m.Weights != nil {
-			samples = append(samples, figure.Sample{Name: figure.Raw, Values: m.Columns[column]})
+			samples = append(samples, figure.Weighted{Name: figure.Raw, Values: m.Columns[column]})
 		}
-		samples = append(samples, m.Sample(column))
+		samples = append(samples, m.Weighted(column))
 	}
 	if s.Reference != nil && samples != nil {
-		samples = append(samples, figure.Sample{Name: figure.Reference, Values: s.Reference(t)[column]})
+		samples = append(samples, figure.Weighted{Name: figure.Reference, Values: s.Reference(t)[column]})
 	}
 	c := s.Columns()[column]
 	return figure.Plot{

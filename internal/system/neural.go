@@ -54,15 +54,15 @@ func (n Neural) StepSize(l *autodiff.Layout, rows int) autodiff.Param {
 	return l.Filter(rows, autodiff.Filter{Start: autodiff.Constant(n.Step), Gain: l.Curve(autodiff.Shared(rows))})
 }
 
-// Laws calls build for each momentum law that is learned. The function that it returns gives the forward and the
+// Momenta calls build for each momentum law that is learned. The function that it returns gives the forward and the
 // reverse law of the stage with an embedding. A law that is not learned is the standard Gaussian.
-func (n Neural) Laws(rows int, build func() func(nn.Embedding) moves.Moments) func(nn.Embedding) (forward, reverse moves.Law) {
+func (n Neural) Momenta(rows int, build func() func(nn.Embedding) moves.Moments) func(nn.Embedding) (forward, reverse moves.MomentumDistribution) {
 	var nets []func(nn.Embedding) moves.Moments
 	for range n.learned {
 		nets = append(nets, build())
 	}
-	return func(e nn.Embedding) (moves.Law, moves.Law) {
-		laws := [2]moves.Law{&moves.Conditional{Net: standard(rows)}, &moves.Conditional{Net: standard(rows)}}
+	return func(e nn.Embedding) (moves.MomentumDistribution, moves.MomentumDistribution) {
+		laws := [2]moves.MomentumDistribution{&moves.Conditional{Net: standard(rows)}, &moves.Conditional{Net: standard(rows)}}
 		for i, net := range nets {
 			laws[i] = &moves.Conditional{Net: net(e)}
 		}

@@ -19,7 +19,7 @@ type Study struct {
 	Rows     int
 	Columns  int
 	ScanKey  string // the key that differs between the points, if any
-	Points   []Point
+	Points   []ScanPoint
 	Families []Family // the first is the default
 
 	Configurations int // how many are kept by default, if that is not the usual 1000
@@ -28,8 +28,8 @@ type Study struct {
 	HasHeatBath     bool // each point's System.Sweeper is set
 }
 
-// Point is the target at one coupling.
-type Point struct {
+// ScanPoint is the target at one coupling.
+type ScanPoint struct {
 	Label    string
 	Coupling float64 // the value of the study's ScanKey
 	Open     func() *System
@@ -68,9 +68,9 @@ type Recipe struct {
 	Size  Size
 	Build func(point int, s *System) Design
 
-	Equilibrium bool // paths start from chains, and give a difference of log Z
-	Motionless  bool // paths have no moves, so a round trip would end where it began
-	Shared      bool // all points use the parameters that the first is trained to
+	EquilibriumBase bool // paths start from chains, and give a difference of log Z
+	NoMoves         bool // paths have no moves, so a round trip would end where it began
+	Shared          bool // all points use the parameters that the first is trained to
 }
 
 // Size is roughly how large a proposal is, for the estimate of memory and the default number of paths.
@@ -89,13 +89,13 @@ type Design struct {
 
 	// For an equilibrium base, Chain returns the sampler whose configurations the paths start from, and BaseLogZ is
 	// the base's log Z if it is known.
-	Chain    func(Chains) paths.Sampler
+	Chain    func(ChainPlan) paths.Sampler
 	BaseLogZ *float64
 	Skip     int // see [paths.Fed]
 }
 
-// Chains is how many chains a job has, and how many of their steps it discards.
-type Chains struct {
+// ChainPlan is how many chains a job has, and how many of their steps it discards.
+type ChainPlan struct {
 	Count, BurnIn int
 }
 

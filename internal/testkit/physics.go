@@ -26,17 +26,17 @@ func Force(t *testing.T, s *system.System) {
 
 // recorder notes the momentum that a stage ends with, and can start the stage's reverse with its negative.
 type recorder struct {
-	moves.Law
+	moves.MomentumDistribution
 	last []kernels.Row
 }
 
 func (r *recorder) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	r.last = slices.Clone(p.Value)
-	r.Law.AddReversed(t, p, sign)
+	r.MomentumDistribution.AddReversed(t, p, sign)
 }
 
 func (r *recorder) Draw(t *phase.Tile, sign float64) autodiff.Var {
-	r.Law.AddReversed(t, autodiff.Var{Value: t.Save(r.last)}, sign)
+	r.MomentumDistribution.AddReversed(t, autodiff.Var{Value: t.Save(r.last)}, sign)
 	p := t.New(len(r.last))
 	t.Kernels.Scale(p.Value, -1, r.last)
 	return p
@@ -51,7 +51,7 @@ func Reversible(t *testing.T, p *paths.Path, params []float64) {
 	for i, m := range p.Moves {
 		if stage, ok := m.(*moves.Leapfrog); ok {
 			replayed := *stage
-			replayed.ReverseLaw = &recorder{Law: stage.ReverseLaw}
+			replayed.ReverseMomenta = &recorder{MomentumDistribution: stage.ReverseMomenta}
 			m = &replayed
 		} else if _, ok := m.(moves.Transport); !ok {
 			m.Forward(tile)

@@ -25,16 +25,18 @@ var relaxers = []relaxer{
 	{"heatbath", 1, 1, 1, func(w *wilson, _, substeps int) moves.Relaxer {
 		return &moves.Sweeps{Sweeper: w, Overrelaxations: substeps - 1}
 	}},
-	{"hmc", 4, 1.5, 1.5, func(w *wilson, _, substeps int) moves.Relaxer { return &moves.Hamiltonian{Bridge: w, Steps: substeps} }},
+	{"hmc", 4, 1.5, 1.5, func(w *wilson, _, substeps int) moves.Relaxer {
+		return &moves.Hamiltonian{Interpolation: w, Steps: substeps}
+	}},
 	{"leapfrog", 12, 1.2, 2, func(w *wilson, stages, substeps int) moves.Relaxer {
-		return &moves.Unadjusted{Bridge: w, Steps: substeps, Stages: stages}
+		return &moves.Unadjusted{Interpolation: w, Steps: substeps, Stages: stages}
 	}},
 }
 
 // annealing is the family that raises beta in stages, with or without a transport before each.
 func (h theory) annealing(name string, betas []float64, transported bool) system.Family {
 	return system.Family{Name: name, Read: func(t keys.Table) system.Recipe {
-		from := t.Float(keys.Optional("from_beta", "start from chains at this beta, and get delta_log_z; 0 is Haar"), 0, 0, mostBeta)
+		from := t.Float(keys.Optional("from_beta", "start from chains at this beta, and get delta_log_z; 0 is Haar"), 0, 0, maxBeta)
 		var names []string
 		for _, r := range relaxers {
 			names = append(names, r.name)
@@ -52,22 +54,22 @@ func (h theory) annealing(name string, betas []float64, transported bool) system
 		}
 		rows := h.links() * h.Rows()
 		return system.Recipe{
-			Train: train.Options{Steps: 9, Batch: 64 + 4*rates}, Equilibrium: from > 0,
+			Train: train.Options{Steps: 9, Batch: 64 + 4*rates}, EquilibriumBase: from > 0,
 			Size: system.Size{
 				Nanos: sweeps * float64(stages*rows*len(h.shape)), Moves: stages * (2 + rates) / rows, State: rows,
 				Coefficients: float64(stages * (2 + rates)),
 			},
 			Build: func(_ int, s *system.System) system.Design {
 				w := s.Target.(*wilson).startingAt(from)
-				schedule := moves.Schedule{Target: w, Base: base{w}, Bridge: w, Relaxer: r.build(w, stages, substeps), Stages: stages, Step: 0.1}
+				schedule := moves.Schedule{Target: w, Base: base{w}, Interpolation: w, Relaxer: r.build(w, stages, substeps), Stages: stages, Step: 0.1}
 				if transported {
-					schedule.Flow = flow{w}
+					schedule.Transports = flow{w}
 				}
 				d := system.Tuned(schedule)
 				if from > 0 {
 					d.BaseLogZ = h.exact(from)["log_z"]
 				}
-				d.Chain = func(c system.Chains) paths.Sampler {
+				d.Chain = func(c system.ChainPlan) paths.Sampler {
 					return paths.HeatBath(w, haar{w.geometry}, w, 0, s.Observer, c.BurnIn)
 				}
 				return d
@@ -114,4 +116,4 @@ func (b base) Draw(t *phase.Tile) {
 	}
 }
 
-func (b base) AddLogDensity(t *phase.Tile) { moves.AddBridgeStart(t, b.wilson) }
+func (b base) AddLogDensity(t *phase.Tile) { moves.AddBaseLogDensity(t, b.wilson) }

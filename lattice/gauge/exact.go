@@ -11,13 +11,13 @@ import (
 // In two dimensions the theory is solved by characters. On a torus of V plaquettes, Z is the sum over representations
 // of a^V, where a is the representation's coefficient in the weight of one plaquette, over its dimension.
 
-// mostExactBeta is where the determinants below start to lose the digits that are printed.
-const mostExactBeta = 100
+// maxExactBeta is where the determinants below start to lose the digits that are printed.
+const maxExactBeta = 100
 
 // exact returns the finite-volume values that are known, by name.
 func (h theory) exact(beta float64) map[string]*float64 {
 	values := map[string]*float64{}
-	if len(h.shape) != 2 || beta > mostExactBeta {
+	if len(h.shape) != 2 || beta > maxExactBeta {
 		return values
 	}
 	c, v := newCharacters(h.N, beta), h.shape.Sites()

@@ -12,21 +12,21 @@ type flow struct{ *wilson }
 
 const powers = 3
 
-func (h theory) rates() int { return powers + len(h.shape)*mostColours }
+func (h theory) rates() int { return powers + len(h.shape)*maxColours }
 
 // staples is how many a link has, which is also the largest length of a local field.
 func (h theory) staples() float64 { return float64(2 * (len(h.shape) - 1)) }
 
 // Rates starts from the strength that leaves no variance at beta = 0, and lets it fall as links get stiffer.
-func (f flow) Rates(level float64) []float64 {
+func (f flow) Rates(alpha float64) []float64 {
 	rates, sphere := make([]float64, f.rates()), float64(f.Sphere())
 	overlap := float64(f.Parts()+1) / 2 // the subgroups of SU(3) count each diagonal entry twice
-	stiffness := 0.4 * f.beta(level) * f.PartWeight() * f.staples() / sphere
+	stiffness := 0.4 * f.beta(alpha) * f.PartWeight() * f.staples() / sphere
 	rates[0] = f.PartWeight() / (8 * (sphere - 1) * overlap) / (1 + stiffness)
 	return rates
 }
 
-func (f flow) Carry(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
+func (f flow) Transport(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
 	step, unit, sphere := f.beta(to)-f.beta(from), 1/(f.staples()*f.staples()), f.Sphere()
 	if inverse {
 		step = -step
@@ -35,7 +35,7 @@ func (f flow) Carry(t *phase.Tile, from, to float64, rates []float64, inverse bo
 	f.sweep(t, t.X.Value, inverse, func(b *block, r, w, scratch []kernels.Row) {
 		strength := [3]float64{step * (rates[0] + rates[powers+b.sweep]), step * rates[1] * unit, step * rates[2] * unit * unit}
 		stretches[done] = kernels.Fill(1)
-		t.Kernels.Boost(sphere, r, &stretches[done], strength, w)
+		t.Kernels.Moebius(sphere, r, &stretches[done], strength, w)
 		if done++; slopes != nil {
 			f.addSlopes(t, slopes, b, step, f.beta((from+to)/2), w, scratch)
 		}

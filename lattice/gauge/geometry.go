@@ -19,7 +19,7 @@ type geometry struct {
 
 // block is links of one direction and colour. No two of them share a plaquette, so they can be updated together.
 type block struct {
-	sweep   int // direction * mostColours + colour
+	sweep   int // direction * maxColours + colour
 	indices []int
 	links   fused.Stencil
 	staples [][6]fused.Stencil // for each other direction nu: the sides above, then those below
@@ -29,12 +29,12 @@ type block struct {
 type loop [4]fused.Stencil
 
 // An odd extent needs a third colour.
-const mostColours = 3
+const maxColours = 3
 
 func newGeometry(h theory) *geometry {
 	g := &geometry{theory: h, block: min(fused.Block, 288/h.Rows()), colours: 2, rowsEach: h.Rows()}
 	if slices.ContainsFunc(h.shape, func(extent int) bool { return extent%2 == 1 }) {
-		g.colours = mostColours
+		g.colours = maxColours
 	}
 	for mu := range h.shape {
 		sites := make([][]int, g.colours)
@@ -73,7 +73,7 @@ func (g *geometry) list(n int, site func(i int) int, direction, mu, muSteps, nu,
 
 func (g *geometry) newBlock(sites []int, mu, colour int) *block {
 	n, site := len(sites), func(i int) int { return sites[i] }
-	b := &block{sweep: mu*mostColours + colour, links: g.list(n, site, mu, mu, 0, mu, 0)}
+	b := &block{sweep: mu*maxColours + colour, links: g.list(n, site, mu, mu, 0, mu, 0)}
 	for _, s := range sites {
 		b.indices = append(b.indices, s*len(g.shape)+mu)
 	}

@@ -54,7 +54,7 @@ func neuralPath(w *wilson, n system.Neural) *paths.Path {
 	vectorNet := func() *nn.Network { return b.CNN(box, timeInputs, n.Channels(e.channels, 2*basisCount)...) }
 	force, shallow := vectorNet(), n
 	shallow.Depth--
-	laws := n.Laws(w.Tangents(), func() func(nn.Embedding) moves.Moments {
+	laws := n.Momenta(w.Tangents(), func() func(nn.Embedding) moves.Moments {
 		mean, width := vectorNet(), b.CNN(box, timeInputs, shallow.Channels(e.channels, 2)...)
 		return func(time nn.Embedding) moves.Moments { return system.Damped{Net: &netMoments{e, mean, width, time}} }
 	})
@@ -62,7 +62,7 @@ func neuralPath(w *wilson, n system.Neural) *paths.Path {
 	for i := range n.Stages {
 		time, step := n.Time(i, timeInputs), n.StepSize(b.Layout, w.Tangents())
 		stage := &moves.Leapfrog{Kick: &netKick{e, force, time, step}, Drift: &groupDrift{w.geometry, step}, Steps: n.Substeps}
-		stage.ForwardLaw, stage.ReverseLaw = laws(time)
+		stage.ForwardMomenta, stage.ReverseMomenta = laws(time)
 		p.Moves = append(p.Moves, stage)
 	}
 	return p

@@ -34,7 +34,7 @@ func TestNetworksAreEquivariant(t *testing.T) {
 		outputs := func() (vectors [][]kernels.Row, widths []kernels.Row) {
 			force := tile.Zeros(g.Tangents())
 			stage.Kick.Add(tile, force, 1)
-			mean, logWidth := stage.ReverseLaw.(*moves.Conditional).Net.Moments(tile)
+			mean, logWidth := stage.ReverseMomenta.(*moves.Conditional).Net.Moments(tile)
 			for _, v := range [][]kernels.Row{force.Value, mean.Value} {
 				vectors = append(vectors, make([]kernels.Row, g.Rows()))
 				tile.Kernels.Embed(g.Link, vectors[len(vectors)-1], 1, v)

@@ -15,7 +15,7 @@ func sectorPlot(_ *phase.Tile, measured []system.Measured) []figure.Plot {
 		Caption: "The true distribution is symmetric and peaks at 0. A frozen chain keeps the charge that it started with.",
 	}
 	for _, m := range measured {
-		s, reach := m.Sample(len(m.Columns)-1), 0.0
+		s, reach := m.Weighted(len(m.Columns)-1), 0.0
 		for _, q := range s.Values {
 			if math.Abs(q) > reach {
 				reach = math.Abs(q)

@@ -26,23 +26,23 @@ func (h theory) links() int      { return h.shape.Sites() * len(h.shape) }
 func (h theory) plaquettes() int { return h.links() * (len(h.shape) - 1) / 2 }
 
 const (
-	mostBeta = 1000
-	mostRows = 1 << 26 // that a stencil can address
+	maxBeta = 1000
+	maxRows = 1 << 26 // that a stencil can address
 )
 
 // Reader returns the function that reads the keys of a target with the given group.
 func Reader(g groups.Group) func(keys.Table) system.Study {
 	return func(t keys.Table) system.Study {
 		h := theory{g, t.Shape(keys.Required("shape", "extents of the periodic lattice; the last is time"),
-			keys.ShapeLimits{LeastAxes: 2, MostAxes: 4, LeastExtent: 2, MostExtent: 4096, MostSites: mostRows / (4 * g.Rows())})}
-		betas := t.Scan(keys.Required("beta", "inverse coupling; a list is a scan"), 0, 0, mostBeta)
+			keys.ShapeLimits{MinAxes: 2, MaxAxes: 4, MinExtent: 2, MaxExtent: 4096, MaxSites: maxRows / (4 * g.Rows())})}
+		betas := t.Scan(keys.Required("beta", "inverse coupling; a list is a scan"), 0, 0, maxBeta)
 		study := system.Study{
 			Files: h.files(), Rows: h.links() * g.Rows(), Columns: len(h.columns()), ScanKey: "beta", HasHeatBath: true,
 			Families: []system.Family{h.annealing("guided", betas, true), h.neural(), h.annealing("anneal", betas, false)},
 		}
 		for _, beta := range betas {
 			exact := sync.OnceValue(func() map[string]*float64 { return h.exact(beta) }) // a run opens a point more than once
-			study.Points = append(study.Points, system.Point{
+			study.Points = append(study.Points, system.ScanPoint{
 				Label: fmt.Sprintf("%s %v, beta %g", g.Name, h.shape, beta), Coupling: beta,
 				Open: func() *system.System { return h.open(beta, exact()) },
 			})

@@ -35,8 +35,8 @@ func inOrder(i, n int, reverse bool) int {
 	return i
 }
 
-func (w *wilson) HeatBath(t *phase.Tile, level float64, x []kernels.Row, change *kernels.Row, reverse bool) {
-	coupling := w.beta(level) * w.PartWeight()
+func (w *wilson) HeatBath(t *phase.Tile, alpha float64, x []kernels.Row, change *kernels.Row, reverse bool) {
+	coupling := w.beta(alpha) * w.PartWeight()
 	var gain kernels.Row
 	w.sweep(t, x, reverse, func(_ *block, r, field, scratch []kernels.Row) {
 		t.Kernels.HeatBath(w.Sphere(), r, &gain, coupling, field, scratch, &t.Random)
@@ -45,5 +45,5 @@ func (w *wilson) HeatBath(t *phase.Tile, level float64, x []kernels.Row, change 
 }
 
 func (w *wilson) Overrelax(t *phase.Tile, x []kernels.Row, reverse bool) {
-	w.sweep(t, x, reverse, func(_ *block, r, field, _ []kernels.Row) { t.Kernels.Reflect(w.Sphere(), r, field) })
+	w.sweep(t, x, reverse, func(_ *block, r, field, _ []kernels.Row) { t.Kernels.Overrelax(w.Sphere(), r, field) })
 }

@@ -12,7 +12,7 @@ type wilson struct {
 	from, to float64
 }
 
-func (w *wilson) beta(level float64) float64 { return w.from + level*(w.to-w.from) }
+func (w *wilson) beta(alpha float64) float64 { return w.from + alpha*(w.to-w.from) }
 
 // startingAt returns the bridge to the same action from another coupling.
 func (w *wilson) startingAt(beta float64) *wilson { return &wilson{w.geometry, beta, w.to} }
@@ -20,7 +20,7 @@ func (w *wilson) startingAt(beta float64) *wilson { return &wilson{w.geometry, b
 func (g *geometry) Rows() int     { return g.links() * g.rowsEach }
 func (g *geometry) Tangents() int { return g.links() * g.Link.Generators() }
 
-func (g *geometry) Leap(t *phase.Tile, x, p, force []kernels.Row, kick, drift float64) {
+func (g *geometry) KickDrift(t *phase.Tile, x, p, force []kernels.Row, kick, drift float64) {
 	t.Kernels.Axpy(p, kick, force)
 	g.drift(t, x, drift, p)
 }
@@ -34,9 +34,9 @@ func (g *geometry) drift(t *phase.Tile, x []kernels.Row, h float64, p []kernels.
 	}
 }
 
-func (g *geometry) Mend(t *phase.Tile, x []kernels.Row) {
+func (g *geometry) Reproject(t *phase.Tile, x []kernels.Row) {
 	for first := 0; first < len(x); first += g.block * g.rowsEach {
-		t.Kernels.Unitarise(g.Link, x[first:min(first+g.block*g.rowsEach, len(x))])
+		t.Kernels.Reunitarise(g.Link, x[first:min(first+g.block*g.rowsEach, len(x))])
 	}
 }
 
@@ -63,8 +63,8 @@ func (w *wilson) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, for
 	w.EnergyAt(t, 1, x, energy, force)
 }
 
-func (w *wilson) EnergyAt(t *phase.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
-	beta := w.beta(level)
+func (w *wilson) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	beta := w.beta(alpha)
 	if energy != nil {
 		*energy = kernels.Fill(beta * float64(w.plaquettes()))
 		if beta != 0 {

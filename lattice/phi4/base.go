@@ -73,7 +73,7 @@ func (p pair) logDensity(t *phase.Tile, u autodiff.Var) autodiff.Var {
 	t.Axpy(distance, 1, u)
 	t.AddWeightedSquares(sum, -0.5, p.widths.Inverse, distance)
 	t.AddParam(sum, -1, p.widths.LogNormaliser)
-	t.Poly(sum, &kernels.Quartic{math.Log(p.share / 2), 1}, sum)
+	t.Shift(sum, math.Log(p.share/2), sum)
 	return sum
 }
 

@@ -46,7 +46,7 @@ func guidedPath(m *meanField, target phase.Target, stages, substeps int) *paths.
 	b := builder{frame: newFrame(m), layout: &autodiff.Layout{}}
 	b.basis, b.others = filterBases(m.k2)
 	p := &paths.Path{Target: target, Base: b.base(), Extra: b.sites + 1, Layout: b.layout}
-	p.Moves = append(p.Moves, mirror(b.sites), moves.Transport{Bijection: b.soften()}, moves.Entry(b.refresh))
+	p.Moves = append(p.Moves, mirror(b.sites), moves.Transport{Bijection: b.soften()}, moves.InitialForce(b.refresh))
 	for i := range stages {
 		p.Moves = append(p.Moves, b.stage((float64(i)+0.5)/float64(stages), substeps))
 	}
@@ -85,21 +85,21 @@ func (b builder) pair(share, peak, width float64, curve func() autodiff.Curve) p
 }
 
 // stage starts as leapfrog at one level of the blend between the mean field and the target.
-func (b builder) stage(level float64, substeps int) *moves.Leapfrog {
+func (b builder) stage(alpha float64, substeps int) *moves.Leapfrog {
 	step, mass := math.Pi/2/float64(substeps), b.curve()
 	drift := b.layout.Filter(b.sites, autodiff.Filter{Start: func(i int) float64 { return step * b.width(i) }, Gain: mass})
 	return &moves.Leapfrog{
-		ForwardLaw: b.law(step, level), ReverseLaw: b.law(step, level), Steps: substeps, Open: true,
-		Kick:  b.field(step, 1, level, mass),
+		ForwardMomenta: b.law(step, alpha), ReverseMomenta: b.law(step, alpha), Steps: substeps, Open: true,
+		Kick:  b.field(step, 1, alpha, mass),
 		Drift: &modeDrift{b.frame, drift},
 	}
 }
 
 // law starts with half a kick as its mean.
-func (b builder) law(step, level float64) *moves.Gaussian {
+func (b builder) law(step, alpha float64) *moves.Gaussian {
 	// With momenta of this width, leapfrog keeps a Gaussian mode's distribution exactly.
 	width := math.Sqrt(1 - step*step/4)
-	return &moves.Gaussian{Rows: b.sites, Mean: b.field(1, step/2, level*step/2, autodiff.Curve{}), Widths: b.layout.Widths(b.sites, autodiff.Constant(width), b.curve())}
+	return &moves.Gaussian{Rows: b.sites, Mean: b.field(1, step/2, alpha*step/2, autodiff.Curve{}), Widths: b.layout.Widths(b.sites, autodiff.Constant(width), b.curve())}
 }
 
 // field returns size * (the mean-field force and the rest of the force, in units of each mode's width), with learned

@@ -53,7 +53,7 @@ type networks struct {
 	layout    *autodiff.Layout
 	base      paths.Base
 	kick      *nn.Network
-	laws      func(nn.Embedding) (forward, reverse moves.Law)
+	laws      func(nn.Embedding) (forward, reverse moves.MomentumDistribution)
 	steps     []autodiff.Param
 	flips     []*moves.Flip
 }
@@ -62,7 +62,7 @@ func newNetworks(n system.Neural, t *target, low, high float64) *networks {
 	b, box, sites := nn.Builder{Layout: &autodiff.Layout{}}, nn.NewBox(t.shape), t.Rows()
 	net := func() *nn.Network { return b.CNN(box, timeInputs+kappaInputs, n.Channels(1, 1)...) }
 	m := &networks{Neural: n, target: t, low: low, high: high, layout: b.Layout, base: moves.StandardBase(b.Layout, sites), kick: net()}
-	m.laws = n.Laws(sites, func() func(nn.Embedding) moves.Moments {
+	m.laws = n.Momenta(sites, func() func(nn.Embedding) moves.Moments {
 		mean, width := net(), net()
 		return func(e nn.Embedding) moves.Moments { return system.Damped{Net: &netMoments{mean, width, e}} }
 	})
@@ -81,7 +81,7 @@ func (m *networks) path(kappa float64) *paths.Path {
 	for i, step := range m.steps {
 		e := slices.Concat(m.Time(i, timeInputs), nn.Sinusoidal(place, kappaInputs, kappaFrequency))
 		stage := &moves.Leapfrog{Kick: &netKick{m.kick, e, step}, Drift: &moves.ScaledDrift{Step: step}, Steps: m.Substeps}
-		stage.ForwardLaw, stage.ReverseLaw = m.laws(e)
+		stage.ForwardMomenta, stage.ReverseMomenta = m.laws(e)
 		p.Moves = append(p.Moves, m.flips[i], stage)
 	}
 	return p

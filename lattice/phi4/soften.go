@@ -32,7 +32,7 @@ func (s *soften) Map(t *phase.Tile, inverse bool, h float64) {
 	near, gain, others := t.New(1), t.New(s.sites-1), t.X.Slice(1, s.sites)
 	t.Poly(near, &s.nearness, t.X.Slice(0, 1))
 	t.Exp(near, near)
-	t.Poly(near, &kernels.Quartic{-0.45 * sign, sign}, near) // about its mean, so that the typical width stays
+	t.ScaleShift(near, sign, -0.45*sign, near) // about its mean, so that the typical width stays
 	s.filter.Apply(&t.Tape, gain, near)
 	t.AddSum(t.Work, h, gain)
 	t.Exp(gain, gain)

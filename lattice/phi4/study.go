@@ -25,7 +25,7 @@ func (c couplings) normalisable() bool { return c.lambda != 0 || c.stiffness(0) 
 // Read reads the keys of a target of kind "phi4".
 func Read(t keys.Table) system.Study {
 	shape := lattice.Shape(t.Shape(keys.Required("shape", "extents of the periodic lattice"),
-		keys.ShapeLimits{LeastAxes: 1, MostAxes: 4, LeastExtent: 1, MostExtent: 4096, MostSites: 1 << 24}))
+		keys.ShapeLimits{MinAxes: 1, MaxAxes: 4, MinExtent: 1, MaxExtent: 4096, MaxSites: 1 << 24}))
 	kappas := t.Scan(keys.Required("kappa", "hopping parameter; a list is a scan"), 0, 0, 1000)
 	lambda := t.Float(keys.Required("lambda", "quartic coupling"), 1, -1000, 1000)
 	if lambda < 0 {
@@ -39,7 +39,7 @@ func Read(t keys.Table) system.Study {
 			t.Fail("kappa", fmt.Sprintf("is %g, but with lambda = 0 the target cannot be normalised unless kappa is below %g", kappa, 0.5/float64(len(shape))))
 		}
 		points = append(points, c)
-		study.Points = append(study.Points, system.Point{
+		study.Points = append(study.Points, system.ScanPoint{
 			Label: fmt.Sprintf("phi4 %v, kappa %g, lambda %g", shape, kappa, lambda), Coupling: kappa, Open: c.open,
 		})
 	}

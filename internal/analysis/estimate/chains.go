@@ -10,8 +10,8 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// Chains is a sample of equally long Markov chains. Every series holds one chain after another.
-type Chains struct {
+// ChainSeries is a sample of equally long Markov chains. Every series holds one chain after another.
+type ChainSeries struct {
 	Count    int
 	Columns  [][]float64
 	Accepted []float64     // nil if there is no accept step
@@ -20,7 +20,7 @@ type Chains struct {
 }
 
 // Markov averages over chains.
-func Markov(c Chains, observables []Observable) result.Method {
+func Markov(c ChainSeries, observables []Observable) result.Method {
 	j, size := newJudge(), len(c.Columns[0])
 	j.Chains, j.Transitions = c.Count, size/c.Count
 	if c.Accepted != nil {
@@ -32,7 +32,7 @@ func Markov(c Chains, observables []Observable) result.Method {
 	stats.Each(c.Worker, len(observables), func(w *sched.Worker, i int) {
 		o := observables[i]
 		series := stats.Chains{Values: o.series(c.Columns), Count: c.Count, Worker: w}
-		tau := series.Tau()
+		tau := series.TauInt()
 		found[i], constant[i] = Estimate(o.blocked(c.Columns, series, tau), o.Exact), stats.Constant(series.Values)
 		found[i].TauInt, found[i].RHat = result.Of(tau), result.Of(series.RHat())
 	})
@@ -43,16 +43,16 @@ func Markov(c Chains, observables []Observable) result.Method {
 		switch {
 		case constant[i]:
 			still = append(still, o.Name)
-		case rHat > mostRHat:
+		case rHat > maxRHat:
 			apart, worstRHat = append(apart, o.Name), max(worstRHat, rHat)
-		case !(float64(j.Transitions) >= leastLengthInTau*tau):
+		case !(float64(j.Transitions) >= minLengthInTau*tau):
 			short = append(short, o.Name)
 		}
 	}
 	const remedy = "run more transitions, or use a method that moves further"
 	j.warnAbout(still, "never moved: "+remedy)
-	j.warnAbout(apart, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v): %s", worstRHat, mostRHat, remedy))
-	j.warnAbout(short, fmt.Sprintf("the chains are shorter than %d tau_int: run at least %.0f transitions", leastLengthInTau, math.Ceil(leastLengthInTau*slowest)))
+	j.warnAbout(apart, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v): %s", worstRHat, maxRHat, remedy))
+	j.warnAbout(short, fmt.Sprintf("the chains are shorter than %d tau_int: run at least %.0f transitions", minLengthInTau, math.Ceil(minLengthInTau*slowest)))
 	j.EffectiveSamples = result.Number(float64(size) / (2 * slowest))
 	j.checkEffective("run more chains or more transitions")
 	j.checkFinite(c.Finite...)

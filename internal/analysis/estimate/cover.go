@@ -14,7 +14,7 @@ import (
 // weighted forward ones should be, so the part of them with less work than any forward path is the part of Z that the
 // estimate lacks. The heaviest forward path stands in for some of it, and the rest is the bias of log Z.
 func CheckCover(m result.Method, forward, reverse []float64) result.Method {
-	const leastCount = 20
+	const minCount = 20
 	j, least, beyond := judge{m}, math.Inf(1), 0
 	for _, w := range forward {
 		if stats.Finite(w) {
@@ -26,7 +26,7 @@ func CheckCover(m result.Method, forward, reverse []float64) result.Method {
 			beyond++
 		}
 	}
-	if beyond < leastCount {
+	if beyond < minCount {
 		return m
 	}
 	allowed := 1 / math.Sqrt(float64(m.EffectiveSamples)) // the error of a mean, in standard deviations

@@ -24,7 +24,7 @@ func weighted(n int, work func(int, float64) float64) result.Method {
 }
 
 func chained(count, n int, value func(int, float64) float64) result.Method {
-	return Markov(Chains{Count: count, Columns: [][]float64{series(count*n, value)}}, []Observable{{Name: "x"}})
+	return Markov(ChainSeries{Count: count, Columns: [][]float64{series(count*n, value)}}, []Observable{{Name: "x"}})
 }
 
 func diverging(every int) func(int, float64) float64 {
@@ -76,7 +76,7 @@ func TestDerivedObservablesGetJackknifeErrors(t *testing.T) {
 	const n = 64000
 	columns := [][]float64{series(n, func(_ int, z float64) float64 { return 5 + z }), series(n, func(_ int, z float64) float64 { return (5 + z) * (5 + z) })}
 	variance := []Observable{{Name: "v", Derive: func(m []float64) float64 { return m[1] - m[0]*m[0] }}}
-	for _, m := range []result.Method{Markov(Chains{Count: 4, Columns: columns}, variance), SNIS(Paths{Work: make([]float64, n), Columns: columns}, variance)} {
+	for _, m := range []result.Method{Markov(ChainSeries{Count: 4, Columns: columns}, variance), SNIS(Paths{Work: make([]float64, n), Columns: columns}, variance)} {
 		if e := m.Observables["v"]; math.Abs(float64(e.Error)/math.Sqrt(2./n)-1) > 0.25 || math.Abs(float64(e.Value-1)) > 4*float64(e.Error) {
 			t.Errorf("%+v", e)
 		}

@@ -12,11 +12,11 @@ import (
 
 // Beyond any of these limits a result is unreliable.
 const (
-	leastEffective    = 100
-	mostParetoK       = 0.7
-	mostRHat          = 1.1
-	leastLengthInTau  = 50
-	mostNonFinitePart = 0.001
+	minEffective     = 100
+	maxParetoK       = 0.7
+	maxRHat          = 1.1
+	minLengthInTau   = 50
+	maxNonFinitePart = 0.001
 )
 
 // Observable is a function of the means of measured columns.
@@ -60,8 +60,8 @@ func (j *judge) warnAbout(names []string, warning string) {
 }
 
 func (j *judge) checkEffective(remedy string) {
-	if n := float64(j.EffectiveSamples); !(n >= leastEffective) {
-		j.warn(fmt.Sprintf("only %.0f effective samples, where %d are needed: %s", math.Floor(n), leastEffective, remedy))
+	if n := float64(j.EffectiveSamples); !(n >= minEffective) {
+		j.warn(fmt.Sprintf("only %.0f effective samples, where %d are needed: %s", math.Floor(n), minEffective, remedy))
 	}
 }
 
@@ -78,7 +78,7 @@ func (j *judge) checkFinite(series ...[]float64) {
 			}
 		}
 	}
-	if part := float64(j.NonFinite) / float64(len(series[0])); part > mostNonFinitePart {
+	if part := float64(j.NonFinite) / float64(len(series[0])); part > maxNonFinitePart {
 		j.warn(fmt.Sprintf("%.2g %% of the paths diverged, and may hide real weight: use shorter steps (more substeps, or a longer burn-in for hmc)", 100*part))
 	}
 }

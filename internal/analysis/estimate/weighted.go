@@ -35,7 +35,7 @@ func (j *judge) correlation(p Paths, observables []Observable) (blocks int, spac
 	}
 	weights := stats.Weigh(p.Work)
 	columns := append(slices.Clone(p.Columns), weights.Values)
-	source := Markov(Chains{Count: p.Chains, Columns: columns, Worker: p.Worker}, append(slices.Clone(observables), Observable{Name: "weight", Column: len(p.Columns)}))
+	source := Markov(ChainSeries{Count: p.Chains, Columns: columns, Worker: p.Worker}, append(slices.Clone(observables), Observable{Name: "weight", Column: len(p.Columns)}))
 	const enough = 8
 	if blocks, spacing = j.inherit(source, "forward"); p.Chains >= enough {
 		blocks = p.Chains // a chain of frames may go round them, and then its parts are not independent
@@ -71,8 +71,8 @@ func SNIS(p Paths, observables []Observable) result.Method {
 	j.ELBO = bound(p.Work, n)
 
 	j.checkEffective(improveProposal)
-	if k > mostParetoK {
-		j.warn(fmt.Sprintf("Pareto k is %.2f, above %v, so a few paths carry the weight: %s", k, mostParetoK, improveProposal))
+	if k > maxParetoK {
+		j.warn(fmt.Sprintf("Pareto k is %.2f, above %v, so a few paths carry the weight: %s", k, maxParetoK, improveProposal))
 	}
 	j.checkFinite(p.Work)
 	if len(observables) == 0 {

@@ -63,18 +63,18 @@ func rounded(v float64) result.Number {
 type Surface struct {
 	Name   string            `json:"name"` // of the values, with their unit
 	Reach  float64           `json:"reach"`
-	Most   float64           `json:"most"`   // the colours go from 0 to this
+	Max    float64           `json:"most"`   // the colours go from 0 to this
 	Values [][]result.Number `json:"values"` // by x, and then y
 }
 
-// Sample is values with a name. Nil weights are ones.
-type Sample struct {
+// Weighted is values with a name. Nil weights are ones.
+type Weighted struct {
 	Name            string
 	Values, Weights []float64
 }
 
 // Densities returns a histogram of each sample, on common bins that leave out the rarest values.
-func Densities(samples ...Sample) (series []Series) {
+func Densities(samples ...Weighted) (series []Series) {
 	const bins, examined = 60, 4000
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, s := range samples {
@@ -105,7 +105,7 @@ func Densities(samples ...Sample) (series []Series) {
 }
 
 // Masses returns the share of a sample at each whole number from first to last that it reaches.
-func Masses(s Sample, first, last int) Series {
+func Masses(s Weighted, first, last int) Series {
 	series := Series{Name: s.Name, Style: Points}
 	for i, mass := range stats.Histogram(s.Values, s.Weights, float64(first)-0.5, float64(last)+0.5, last-first+1) {
 		if mass > 0 {

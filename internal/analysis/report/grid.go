@@ -86,18 +86,18 @@ const everything = math.MaxInt
 
 // scanGrid has a row for each of up to so many points, evenly spread, with the first estimates of the first method.
 // It returns too what the points' labels share.
-func scanGrid(points []result.Point, mostPoints, mostEstimates int) (common, method string, g *grid) {
+func scanGrid(points []result.Point, maxPoints, maxEstimates int) (common, method string, g *grid) {
 	method, g = methodsOf(points[0])[0], &grid{}
 	var labels []string
 	for _, p := range points {
 		labels = append(labels, p.Label)
 	}
 	common, own := factor(labels)
-	for k, n := 0, min(len(points), mostPoints); k < n; k++ {
+	for k, n := 0, min(len(points), maxPoints); k < n; k++ {
 		i := k * (len(points) - 1) / (n - 1)
 		row, m, shown := fmt.Sprintf("%3d: %s", i, own[i]), points[i].Methods[method], 0
 		for name, e := range estimatesOf(m) {
-			if !isBound(name) && shown < mostEstimates {
+			if !isBound(name) && shown < maxEstimates {
 				g.set(row, name, WithError(e))
 				shown++
 			}

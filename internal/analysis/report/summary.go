@@ -68,8 +68,8 @@ func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost
 
 // writeScan shows the first method's first few estimates, and names the methods that are unreliable.
 func writeScan(b *strings.Builder, r *result.Results) {
-	const mostEstimates = 4
-	common, method, g := scanGrid(r.Points, screenRows+8, mostEstimates)
+	const maxEstimates = 4
+	common, method, g := scanGrid(r.Points, screenRows+8, maxEstimates)
 	count := fmt.Sprint(len(r.Points))
 	if len(g.Rows) < len(r.Points) {
 		count = fmt.Sprint(len(g.Rows), " of ", count)

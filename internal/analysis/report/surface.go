@@ -23,7 +23,7 @@ func (c cells) Z(column, row int) float64 {
 	if row >= len(c.Values[column]) {
 		return math.NaN()
 	}
-	return min(float64(c.Values[column][row]), c.Most)
+	return min(float64(c.Values[column][row]), c.Max)
 }
 
 // scale is the grid of the colour bar.
@@ -43,19 +43,19 @@ func (c colours) Colors() []color.Color { return c }
 func drawSurface(c draw.Canvas, f figure.Plot) {
 	const barWidth = 62
 	s := f.Surface
-	if len(s.Values) == 0 || !(s.Most > 0 && s.Reach > 0) {
+	if len(s.Values) == 0 || !(s.Max > 0 && s.Reach > 0) {
 		return
 	}
 	shading := colours(moreland.ExtendedBlackBody().Palette(shades + 4).Colors()[:shades]) // the last would be white
 	p, bar := newPlot(f.X, f.Y), newPlot(" ", s.Name)
-	p.Add(&plotter.HeatMap{GridXYZ: cells{s}, Palette: shading, Max: s.Most})
+	p.Add(&plotter.HeatMap{GridXYZ: cells{s}, Palette: shading, Max: s.Max})
 	var ticks plot.ConstantTicks
 	for i := -2.0; i <= 2; i++ {
 		ticks = append(ticks, plot.Tick{Value: i * s.Reach / 2, Label: digits(i*s.Reach/2, 3)})
 	}
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticks, ticks
 	p.Draw(draw.Crop(c, 0, -barWidth-16, 0, -6))
-	bar.Add(&plotter.HeatMap{GridXYZ: scale{s.Most}, Palette: shading, Max: s.Most})
+	bar.Add(&plotter.HeatMap{GridXYZ: scale{s.Max}, Palette: shading, Max: s.Max})
 	bar.X.Tick.Marker, bar.X.Width = plot.ConstantTicks{{Label: " "}}, 0
 	bar.X.Tick.Width = 0
 	bar.Draw(draw.Crop(c, plotWidth-barWidth, -4, 0, -6))

@@ -63,9 +63,9 @@ func (c Chains) power(size, first, end int) []float64 {
 	return power
 }
 
-// Tau returns the integrated autocorrelation time, 1/2 plus the sum of autocorrelations, with Sokal's window: the
+// TauInt returns the integrated autocorrelation time, 1/2 plus the sum of autocorrelations, with Sokal's window: the
 // sum ends at the first lag that is ten times the sum so far.
-func (c Chains) Tau() float64 {
+func (c Chains) TauInt() float64 {
 	tau, peak := 0.5, 0.5
 	rho := c.Autocorrelation()
 	for lag := 1; lag < len(rho); lag++ {

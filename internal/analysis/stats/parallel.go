@@ -18,10 +18,10 @@ func Each(w *sched.Worker, n int, task func(w *sched.Worker, i int)) {
 	}
 }
 
-const mostPieces = 256
+const maxPieces = 256
 
 // pieces returns how many tasks so many values are worth. It does not depend on the workers, as it orders sums.
-func pieces(values int) int { return min(mostPieces, 1+values>>13) }
+func pieces(values int) int { return min(maxPieces, 1+values>>13) }
 
 // part returns piece i of n.
 func part[T float64 | ranked](x []T, i, n int) (first int, piece []T) {
@@ -46,9 +46,9 @@ func sorted(w *sched.Worker, values []float64) []ranked {
 	for i := range bounds {
 		bounds[i] = sample[(i+1)*perBucket]
 	}
-	buckets, places := make([]uint8, len(values)), make([][mostPieces]int, n)
+	buckets, places := make([]uint8, len(values)), make([][maxPieces]int, n)
 	Each(w, n, func(_ *sched.Worker, p int) {
-		places[p] = [mostPieces]int{}
+		places[p] = [maxPieces]int{}
 		first, piece := part(values, p, n)
 		for i, v := range piece {
 			bucket, _ := slices.BinarySearch(bounds, v)

@@ -33,11 +33,11 @@ func normals(seed uint64, n int, mean, width float64) []float64 {
 
 func TestTauOfAKnownProcess(t *testing.T) {
 	for _, rho := range []float64{0, 0.5, 0.9} {
-		if got, want := ar1(1, 8, 50000, rho).Tau(), (1+rho)/(2*(1-rho)); math.Abs(got/want-1) > 0.06 {
+		if got, want := ar1(1, 8, 50000, rho).TauInt(), (1+rho)/(2*(1-rho)); math.Abs(got/want-1) > 0.06 {
 			t.Errorf("rho %v: tau %v, want %v", rho, got, want)
 		}
 	}
-	if tau := ar1(1, 4, 100, 0.9999).Tau(); tau < 100./50 {
+	if tau := ar1(1, 4, 100, 0.9999).TauInt(); tau < 100./50 {
 		t.Errorf("chains that hardly move have tau %v, and would pass for long enough", tau)
 	}
 }
@@ -52,7 +52,7 @@ func TestErrorsCoverTwoThirds(t *testing.T) {
 	}
 	for seed := range uint64(trials) {
 		c := ar1(seed, 4, 2000, 0.8)
-		count(&chains, Mean(c.Values, nil, ChainBlocks(c.Count, c.Length(), c.Tau())), 0)
+		count(&chains, Mean(c.Values, nil, ChainBlocks(c.Count, c.Length(), c.TauInt())), 0)
 		count(&naive, Mean(c.Values, nil, len(c.Values)), 0)
 
 		// Gaussian work of variance 1 has the mean -log Z + 1/2 forward, and -log Z - 1/2 in reverse.
@@ -127,8 +127,8 @@ func TestSharedWorkGivesTheSameDiagnostics(t *testing.T) {
 	}
 	alone := Chains{Values: values, Count: 7}
 	if err := sched.New(3).Run(t.Context(), func(w *sched.Worker) error {
-		if shared := (Chains{values, 7, w}); shared.RHat() != alone.RHat() || shared.Tau() != alone.Tau() {
-			t.Errorf("R-hat %v and %v, tau %v and %v", shared.RHat(), alone.RHat(), shared.Tau(), alone.Tau())
+		if shared := (Chains{values, 7, w}); shared.RHat() != alone.RHat() || shared.TauInt() != alone.TauInt() {
+			t.Errorf("R-hat %v and %v, tau %v and %v", shared.RHat(), alone.RHat(), shared.TauInt(), alone.TauInt())
 		}
 		return nil
 	}); err != nil {

@@ -132,3 +132,9 @@ func (t *Tape) SinCos(sin, cos, x Var) {
 		t.Kernels.Scale(t.slope(cos, x), -1, sin.Value)
 	}
 }
+
+// Shift sets y = x + c.
+func (t *Tape) Shift(y Var, c float64, x Var) { t.ScaleShift(y, 1, c, x) }
+
+// ScaleShift sets y = a x + c.
+func (t *Tape) ScaleShift(y Var, a, c float64, x Var) { t.Poly(y, &kernels.Quartic{c, a}, x) }

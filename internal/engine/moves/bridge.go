@@ -6,8 +6,8 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Reference is a simple normalised law on the target's space: its energy is minus its log density.
-type Reference interface {
+// BaseDistribution is a simple normalised law on the target's space: its energy is minus its log density.
+type BaseDistribution interface {
 	phase.Target
 	phase.Source
 }
@@ -15,13 +15,13 @@ type Reference interface {
 // Blend is the bridge (1-t) E_0 + t E from a reference to a target. It is also the base of paths along it.
 type Blend struct {
 	phase.Target
-	From Reference
+	From BaseDistribution
 }
 
-// EnergyAt implements [Bridge].
-func (b *Blend) EnergyAt(t *phase.Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+// EnergyAt implements [Interpolation].
+func (b *Blend) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	b.Energy(t, x, energy, force)
-	if level == 1 {
+	if alpha == 1 {
 		return
 	}
 	defer t.Arena.Release(t.Arena.Mark())
@@ -35,19 +35,19 @@ func (b *Blend) EnergyAt(t *phase.Tile, level float64, x []kernels.Row, energy *
 	}
 	b.From.Energy(t, x, baseEnergy, baseForce)
 	if energy != nil {
-		mix(t.Kernels, energy.One(), level, baseEnergy.One())
+		mix(t.Kernels, energy.One(), alpha, baseEnergy.One())
 	}
-	mix(t.Kernels, force, level, baseForce)
+	mix(t.Kernels, force, alpha, baseForce)
 }
 
-func mix(k fused.Set, y []kernels.Row, level float64, x []kernels.Row) {
-	k.Scale(y, level, y)
-	k.Axpy(y, 1-level, x)
+func mix(k fused.Set, y []kernels.Row, alpha float64, x []kernels.Row) {
+	k.Scale(y, alpha, y)
+	k.Axpy(y, 1-alpha, x)
 }
 
 // Schedule returns the annealing path of HMC relax moves along the blend.
 func (b *Blend) Schedule(stages, substeps int, step float64) Schedule {
-	return Schedule{Target: b.Target, Base: b, Bridge: b, Relaxer: &Hamiltonian{b, substeps}, Stages: stages, Step: step}
+	return Schedule{Target: b.Target, Base: b, Interpolation: b, Relaxer: &Hamiltonian{b, substeps}, Stages: stages, Step: step}
 }
 
 // Draw implements [Base].
@@ -60,8 +60,8 @@ func (b *Blend) AddLogDensity(t *phase.Tile) {
 	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
 }
 
-// AddBridgeStart is [Base.AddLogDensity] for the base that is a bridge at level 0.
-func AddBridgeStart(t *phase.Tile, b phase.Bridge) {
+// AddBaseLogDensity is [Base.AddLogDensity] for the base that is a bridge at alpha 0.
+func AddBaseLogDensity(t *phase.Tile, b phase.Interpolation) {
 	energy := t.Arena.Row()
 	b.EnergyAt(t, 0, t.X.Value[:b.Rows()], energy, nil)
 	t.Kernels.Axpy(t.Work.Value, -1, energy.One())

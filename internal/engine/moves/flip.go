@@ -33,7 +33,7 @@ func (m *Flip) flip(t *phase.Tile, from, to Field, sign float64) {
 	for i, u := range kernels.Flat(t.Uniform(m.Choices)) {
 		s[i] = math.Copysign(1, u-s[i])
 	}
-	surprise(t, logit, signs)
+	negLogProbability(t, logit, signs)
 	t.AddSum(t.Work, -sign, logit)
 	if !m.Held {
 		t.AddSum(t.Choice, -1, logit)
@@ -47,12 +47,12 @@ func (m *Flip) flip(t *phase.Tile, from, to Field, sign float64) {
 
 	logit = t.Zeros(m.Choices)
 	to.Add(t, logit, 1)
-	surprise(t, logit, signs)
+	negLogProbability(t, logit, signs)
 	t.AddSum(t.Work, sign, logit)
 }
 
-// surprise replaces logits by minus the log-probabilities of the signs.
-func surprise(t *phase.Tile, logit, signs autodiff.Var) {
+// negLogProbability replaces logits by minus the log-probabilities of the signs.
+func negLogProbability(t *phase.Tile, logit, signs autodiff.Var) {
 	t.Mul(logit, logit, signs)
 	t.Softplus(logit, logit)
 }

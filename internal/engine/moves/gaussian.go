@@ -17,7 +17,7 @@ type Gaussian struct {
 	Widths autodiff.Widths
 }
 
-// Draw implements [Law].
+// Draw implements [MomentumDistribution].
 func (g *Gaussian) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	p := t.Normal(g.Rows)
 	t.Kernels.SumProducts(&t.Work.Value[0], -sign/2, p.Value, p.Value)
@@ -27,7 +27,7 @@ func (g *Gaussian) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	return p
 }
 
-// AddReversed implements [Law].
+// AddReversed implements [MomentumDistribution].
 func (g *Gaussian) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	g.Mean.Add(t, p, 1)
 	addLogGaussian(t, p, g.Widths, sign)
@@ -48,7 +48,7 @@ type Conditional struct {
 	Net Moments
 }
 
-// Draw implements [Law].
+// Draw implements [MomentumDistribution].
 func (c *Conditional) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	mean, width := c.Net.Moments(t)
 	p := t.Normal(mean.Len())
@@ -60,7 +60,7 @@ func (c *Conditional) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	return p
 }
 
-// AddReversed implements [Law].
+// AddReversed implements [MomentumDistribution].
 func (c *Conditional) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	mean, width := c.Net.Moments(t)
 	t.AddSum(t.Work, -sign, width)

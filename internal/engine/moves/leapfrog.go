@@ -18,8 +18,8 @@ type Drifter interface {
 	Drift(t *phase.Tile, p autodiff.Var)
 }
 
-// Law is a distribution q(p|x) of momenta, given the configuration t.X.
-type Law interface {
+// MomentumDistribution is a distribution q(p|x) of momenta, given the configuration t.X.
+type MomentumDistribution interface {
 	// Draw returns a momentum p, and adds sign * log q(p|x) to the work.
 	Draw(t *phase.Tile, sign float64) autodiff.Var
 	// AddReversed adds sign * log q(-p|x) to the work. It may overwrite p.
@@ -29,22 +29,22 @@ type Law interface {
 // Leapfrog is a stage of the paper's section 2: it draws a momentum, applies a kick-drift map, and adds
 // log qF(p|x) - log qR(-p'|x') to the work. Kick need not be the gradient of anything.
 type Leapfrog struct {
-	ForwardLaw, ReverseLaw Law
-	Kick                   Field
-	Drift                  Drifter
-	Steps                  int
+	ForwardMomenta, ReverseMomenta MomentumDistribution
+	Kick                           Field
+	Drift                          Drifter
+	Steps                          int
 
 	// Open leaves out the half kicks at the two ends, where the means of the laws or the drift include them.
 	Open bool
 }
 
 // Forward implements [paths.Move].
-func (m *Leapfrog) Forward(t *phase.Tile) { m.stage(t, m.ForwardLaw, m.ReverseLaw, 1) }
+func (m *Leapfrog) Forward(t *phase.Tile) { m.stage(t, m.ForwardMomenta, m.ReverseMomenta, 1) }
 
 // Reverse implements [paths.Move].
-func (m *Leapfrog) Reverse(t *phase.Tile) { m.stage(t, m.ReverseLaw, m.ForwardLaw, -1) }
+func (m *Leapfrog) Reverse(t *phase.Tile) { m.stage(t, m.ReverseMomenta, m.ForwardMomenta, -1) }
 
-func (m *Leapfrog) stage(t *phase.Tile, from, to Law, sign float64) {
+func (m *Leapfrog) stage(t *phase.Tile, from, to MomentumDistribution, sign float64) {
 	p := from.Draw(t, sign)
 	if !m.Open {
 		m.Kick.Add(t, p, 0.5)
@@ -70,11 +70,11 @@ func (d *ScaledDrift) Drift(t *phase.Tile, p autodiff.Var) {
 	t.AddFilter(t.X.Slice(0, p.Len()), 1, d.Step, p)
 }
 
-// Entry is the first move of a path that keeps forces beside its configuration. It computes them.
-type Entry func(t *phase.Tile)
+// InitialForce is the first move of a path that keeps forces beside its configuration. It computes them.
+type InitialForce func(t *phase.Tile)
 
 // Forward implements [paths.Move].
-func (e Entry) Forward(t *phase.Tile) { e(t) }
+func (e InitialForce) Forward(t *phase.Tile) { e(t) }
 
 // Reverse implements [paths.Move].
-func (Entry) Reverse(*phase.Tile) {}
+func (InitialForce) Reverse(*phase.Tile) {}

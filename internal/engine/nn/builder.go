@@ -19,7 +19,7 @@ type Builder struct {
 func (b *Builder) uniform(n int, bound float64) []float64 {
 	rows := make([]kernels.Row, kernels.Padded(n)/kernels.Lanes)
 	fused.Best().Uniform(rows, &b.Random)
-	fused.Best().Poly(rows, &kernels.Quartic{-bound, 2 * bound}, rows)
+	fused.Best().ScaleShift(rows, 2*bound, -bound, rows)
 	return kernels.Flat(rows)[:n]
 }
 

@@ -25,7 +25,7 @@ func CheckForce(t *Tile, target Target, x []kernels.Row) error {
 		p[i] = kernels.Fill(1)
 		for side := range sides {
 			moved := t.Save(x)
-			target.Leap(t, moved, p, t.Arena.Zeros(n), 0, h*float64(2*side-1))
+			target.KickDrift(t, moved, p, t.Arena.Zeros(n), 0, h*float64(2*side-1))
 			target.Energy(t, moved, &sides[side], nil)
 		}
 		for l, got := range force[i] {

@@ -9,10 +9,10 @@ type Space interface {
 	Rows() int
 	// Tangents returns the number of rows of a momentum or a force.
 	Tangents() int
-	// Leap adds kick*force to p, and then moves x for the time drift with the velocity p. That preserves the measure.
-	Leap(t *Tile, x, p, force []kernels.Row, kick, drift float64)
-	// Mend takes away the rounding errors by which x has left the space.
-	Mend(t *Tile, x []kernels.Row)
+	// KickDrift adds kick*force to p, and then moves x for the time drift with the velocity p. That preserves the measure.
+	KickDrift(t *Tile, x, p, force []kernels.Row, kick, drift float64)
+	// Reproject takes away the rounding errors by which x has left the space.
+	Reproject(t *Tile, x []kernels.Row)
 	// AddGradient adds weight times the gradient that belongs to a force at x to the adjoint of x.
 	AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row)
 }
@@ -26,13 +26,13 @@ func (f Flat) Rows() int { return int(f) }
 // Tangents implements [Space].
 func (f Flat) Tangents() int { return int(f) }
 
-// Leap implements [Space].
-func (Flat) Leap(t *Tile, x, p, force []kernels.Row, kick, drift float64) {
+// KickDrift implements [Space].
+func (Flat) KickDrift(t *Tile, x, p, force []kernels.Row, kick, drift float64) {
 	t.Kernels.Leapfrog(x, p, force, kick, drift)
 }
 
-// Mend implements [Space].
-func (Flat) Mend(*Tile, []kernels.Row) {}
+// Reproject implements [Space].
+func (Flat) Reproject(*Tile, []kernels.Row) {}
 
 // AddGradient implements [Space].
 func (Flat) AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, _, force []kernels.Row) {
@@ -68,11 +68,11 @@ type Source interface {
 	Draw(t *Tile, x []kernels.Row)
 }
 
-// Bridge is a family of energies E_t that leads from a base at level 0 to the target at level 1.
-type Bridge interface {
+// Interpolation is a family of energies E_t that leads from a base at alpha 0 to the target at alpha 1.
+type Interpolation interface {
 	Space
 	// EnergyAt is [Target.Energy] at a level.
-	EnergyAt(t *Tile, level float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
+	EnergyAt(t *Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
 }
 
 // Sample is a tile of configurations with their energies.
@@ -84,7 +84,7 @@ type Sample struct {
 // Sweeper has local updates that visit every variable once. In reverse they visit them in the opposite order.
 type Sweeper interface {
 	// HeatBath draws the variables afresh at a level. It adds the change of that level's energy to change.
-	HeatBath(t *Tile, level float64, x []kernels.Row, change *kernels.Row, reverse bool)
+	HeatBath(t *Tile, alpha float64, x []kernels.Row, change *kernels.Row, reverse bool)
 	// Overrelax moves the variables as far as it can at fixed energy.
 	Overrelax(t *Tile, x []kernels.Row, reverse bool)
 }

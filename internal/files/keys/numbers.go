@@ -110,7 +110,7 @@ func extents(s string) (items []value) {
 
 // ShapeLimits bounds a lattice.
 type ShapeLimits struct {
-	LeastAxes, MostAxes, LeastExtent, MostExtent, MostSites int
+	MinAxes, MaxAxes, MinExtent, MaxExtent, MaxSites int
 }
 
 // Shape returns the extents of a lattice, written as a list or as "8x8".
@@ -119,10 +119,10 @@ func (t Table) Shape(k Key, lim ShapeLimits) []int {
 		if v.kind == textKind {
 			v.items = extents(v.text)
 		}
-		if len(v.items) < lim.LeastAxes || len(v.items) > lim.MostAxes {
-			return nil, fmt.Sprintf(`must list %d to %d extents, as in [8, 8] or "8x8", not %v`, lim.LeastAxes, lim.MostAxes, v)
+		if len(v.items) < lim.MinAxes || len(v.items) > lim.MaxAxes {
+			return nil, fmt.Sprintf(`must list %d to %d extents, as in [8, 8] or "8x8", not %v`, lim.MinAxes, lim.MaxAxes, v)
 		}
-		shape, reason := each(v.items, integerIn(lim.LeastExtent, lim.MostExtent))
+		shape, reason := each(v.items, integerIn(lim.MinExtent, lim.MaxExtent))
 		if reason != "" {
 			return nil, "has a bad extent: each " + reason
 		}
@@ -130,8 +130,8 @@ func (t Table) Shape(k Key, lim ShapeLimits) []int {
 		for _, extent := range shape {
 			sites *= float64(extent)
 		}
-		if sites > float64(lim.MostSites) {
-			return nil, fmt.Sprintf("has %.0f sites, which is beyond the memory limit of %d sites", sites, lim.MostSites)
+		if sites > float64(lim.MaxSites) {
+			return nil, fmt.Sprintf("has %.0f sites, which is beyond the memory limit of %d sites", sites, lim.MaxSites)
 		}
 		return shape, ""
 	}

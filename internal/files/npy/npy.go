@@ -101,11 +101,11 @@ func Parse(data []byte) (Array, error) {
 	a := Array{Format: Format{Complex: descr[2][0] == 'c'}}
 	elementBytes, _ := strconv.Atoi(descr[2][1:])
 	needed := float64(elementBytes)
-	const mostAxes = 32
-	for _, extent := range digits.FindAllString(shape[1], mostAxes+1) {
+	const maxAxes = 32
+	for _, extent := range digits.FindAllString(shape[1], maxAxes+1) {
 		n, err := strconv.ParseInt(extent, 10, 32)
-		if err != nil || len(a.Shape) == mostAxes {
-			return Array{}, fmt.Errorf("the shape %s is beyond the limits of 2^31 - 1 on each of %d axes", text.Quote(shape[1]), mostAxes)
+		if err != nil || len(a.Shape) == maxAxes {
+			return Array{}, fmt.Errorf("the shape %s is beyond the limits of 2^31 - 1 on each of %d axes", text.Quote(shape[1]), maxAxes)
 		}
 		a.Shape, needed = append(a.Shape, int(n)), needed*float64(n)
 	}

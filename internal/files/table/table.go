@@ -84,8 +84,8 @@ func fromArray(data []byte) (*Table, error) {
 
 // dropCounter removes a first column that only numbers the rows.
 func (t *Table) dropCounter() {
-	const leastRows = 4
-	if t.Width < 2 || t.Rows() < leastRows {
+	const minRows = 4
+	if t.Width < 2 || t.Rows() < minRows {
 		return
 	}
 	first, step := t.Values[0], t.Values[t.Width]-t.Values[0]

@@ -20,7 +20,7 @@ type Entries struct {
 	Spread, Collect, Uncollect, Moments, Recombine                      Entry
 	MulU1, MulSU2, MulSU3, DaggerMulSU3, MulDaggerSU3                   Entry
 	SubgroupPart, SubgroupMul                                           Entry
-	BoostU1, BoostSU2, TiltU1, TiltSU2                                  Entry
+	MoebiusU1, MoebiusSU2, HeatBathU1, HeatBathSU2                      Entry
 	Sparse, ExpU1, ExpSU2, ExpSU3                                       Entry
 	Normalise, Orthogonalise, Complete                                  Entry
 	LennardJones, PairField, Centre                                     Entry

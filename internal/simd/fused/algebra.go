@@ -104,7 +104,7 @@ var expSeries = func() (terms [27]float64) {
 // matrixExp sums the Taylor series on the three factors of 1, X and X^2, to which Cayley-Hamilton reduces every
 // power. If an X is too large for that, it halves them all and squares the results.
 func (s Set) matrixExp(y []kernels.Row, h float64, p, square []kernels.Row, halvings int) {
-	const mostHalvings = 16 // beyond that a path has diverged
+	const maxHalvings = 16 // beyond that a path has diverged
 	s.Embed(Matrix, y, h, p)
 	s.LinkMul(Matrix, 0, Links{Rows: square}, Links{Rows: y}, Links{Rows: y})
 	var beyond kernels.Row
@@ -121,7 +121,7 @@ func (s Set) matrixExp(y []kernels.Row, h float64, p, square []kernels.Row, halv
 	if beyond == (kernels.Row{}) {
 		return
 	}
-	if halvings == mostHalvings {
+	if halvings == maxHalvings {
 		s.AddLanes(y, &beyond, y) // NaN in those lanes
 		return
 	}

@@ -29,15 +29,15 @@ func squaredLengths(w []kernels.Row, l int) (imaginary, whole float64) {
 	return imaginary, math.FMA(w[0][l], w[0][l], imaginary)
 }
 
-// Boost sets r to the rotations of a Moebius map, which draws each w towards the real axis. Its strength g is a
+// Moebius sets r to the rotations of a Moebius map, which draws each w towards the real axis. Its strength g is a
 // quadratic in |w|^2, and -g undoes it. With z = sqrt(1 + g^2 |w|^2) + g w, the rotation is conj(z)^2 / |z|^2.
 // stretch is multiplied by each |z|^2, whose power -(link - 1) is the map's Jacobian.
-func (s Set) Boost(link Link, r []kernels.Row, stretch *kernels.Row, g [3]float64, w []kernels.Row) {
+func (s Set) Moebius(link Link, r []kernels.Row, stretch *kernels.Row, g [3]float64, w []kernels.Row) {
 	s.boost(link, r, stretch, [...]float64{g[0], g[1], g[2], 1, 1}, w)
 }
 
-// Reflect sets r to the rotations that take each w to its conjugate: over-relaxation.
-func (s Set) Reflect(link Link, r, w []kernels.Row) {
+// Overrelax sets r to the rotations that take each w to its conjugate: over-relaxation.
+func (s Set) Overrelax(link Link, r, w []kernels.Row) {
 	s.boost(link, r, &kernels.Row{}, [...]float64{1, 0, 0, 0, 1}, w)
 }
 
@@ -47,7 +47,7 @@ func (s Set) boost(link Link, r []kernels.Row, stretch *kernels.Row, k [5]float6
 		var c abi.Args
 		c.N[0], c.S = n, k
 		c.P[0], c.P[1], c.P[3] = abi.Out(r, n*d), abi.In(w, n*d), abi.Out(stretch.One(), 1)
-		asm.Call(link.pick(s.native.BoostU1, s.native.BoostSU2), &c)
+		asm.Call(link.pick(s.native.MoebiusU1, s.native.MoebiusSU2), &c)
 		return
 	}
 	for i := 0; i+d <= len(w); i += d {
@@ -82,7 +82,7 @@ func (s Set) HeatBath(link Link, r []kernels.Row, gain *kernels.Row, coupling fl
 		c.N[0], c.S = n, [...]float64{2 * coupling, p, p * p, 1, 0}
 		c.P[0], c.P[1], c.P[2], c.P[3] = abi.Out(x, n*d), abi.In(w, n*d), abi.In(scratch, half), abi.Out(gain.One(), 1)
 		c.P[5] = abi.In(elementary.Table, len(elementary.Table))
-		asm.Call(link.pick(s.native.TiltU1, s.native.TiltSU2), &c)
+		asm.Call(link.pick(s.native.HeatBathU1, s.native.HeatBathSU2), &c)
 	} else {
 		for i := 0; i+d <= len(w); i += d {
 			tilt(x[i:i+d], gain, 2*coupling, w[i:i+d], scratch[i/2:])

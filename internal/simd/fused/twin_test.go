@@ -107,8 +107,8 @@ var uses = map[string]use{
 		}
 	},
 	"Boost": onLinks(Quaternion, func(s Set, link Link, n int, o *operands) {
-		s.Boost(link, o.links(link, n).Rows, o.row(), [3]float64{0.1, -0.01, 0.001}, o.links(link, n).Rows)
-		s.Reflect(link, o.links(link, n).Rows, o.links(link, n).Rows)
+		s.Moebius(link, o.links(link, n).Rows, o.row(), [3]float64{0.1, -0.01, 0.001}, o.links(link, n).Rows)
+		s.Overrelax(link, o.links(link, n).Rows, o.links(link, n).Rows)
 	}),
 	"HeatBath": onLinks(Quaternion, func(s Set, link Link, n int, o *operands) {
 		s.HeatBath(link, o.links(link, n).Rows, o.row(), 0.7, o.links(link, n).Rows, o.links(link, n).Rows, o.stream())
@@ -119,7 +119,7 @@ var uses = map[string]use{
 		s.LinkExp(link, o.links(link, n).Rows, 0.1, o.rows(n*link.Generators()), o.links(link, n).Rows)
 		s.LinkExp(link, o.links(link, n).Rows, 2, o.rows(n*link.Generators()), o.links(link, n).Rows)
 	}),
-	"Unitarise":    onLinks(Matrix, func(s Set, link Link, n int, o *operands) { s.Unitarise(link, o.links(link, n).Rows) }),
+	"Unitarise":    onLinks(Matrix, func(s Set, link Link, n int, o *operands) { s.Reunitarise(link, o.links(link, n).Rows) }),
 	"LennardJones": func(s Set, n int, o *operands) { s.LennardJones(o.rows(3*(n%20)), o.row(), 1.7, 0.1, o.rows(3*(n%20))) },
 	"PairField": func(s Set, n int, o *operands) {
 		s.PairField(o.rows(3*(n%20)), &kernels.Quartic{0.1, -2, 0.3, 4, -0.5}, o.rows(3*(n%20)))

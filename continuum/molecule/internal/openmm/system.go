@@ -16,8 +16,8 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
-// MostAtoms bounds a molecule, whose pairs all interact.
-const MostAtoms = 2000
+// MaxAtoms bounds a molecule, whose pairs all interact.
+const MaxAtoms = 2000
 
 // System is a force field applied to a molecule.
 type System struct {
@@ -116,8 +116,8 @@ func ParseSystem(data []byte) (*System, error) {
 	r := &reader{System: System{Atoms: len(root.list("Particles"))}}
 	if root.XMLName.Local != "System" {
 		return nil, errors.New("it is not a serialised System; write one with XmlSerializer.serialize(system)")
-	} else if r.Atoms < 3 || r.Atoms > MostAtoms {
-		return nil, fmt.Errorf("it has %d atoms, and must have 3 to %d", r.Atoms, MostAtoms)
+	} else if r.Atoms < 3 || r.Atoms > MaxAtoms {
+		return nil, fmt.Errorf("it has %d atoms, and must have 3 to %d", r.Atoms, MaxAtoms)
 	}
 	for i, p := range root.list("Particles") {
 		if len(p.Children) > 0 || !(r.number(p, "mass") > 0) {
@@ -163,9 +163,9 @@ func (r *reader) terms(list []node, atoms int, rest string) (terms []Term) {
 	for _, n := range list {
 		t := Term{Atoms: r.atoms(n, atoms), K: r.number(n, "k"), Rest: r.number(n, rest)}
 		if atoms == 4 {
-			const mostPeriodicity = 12
-			if t.Periodicity = int(r.number(n, "periodicity")); t.Periodicity < 0 || t.Periodicity > mostPeriodicity {
-				r.fail(fmt.Errorf("a torsion has the periodicity %d, and the limit is %d", t.Periodicity, mostPeriodicity))
+			const maxPeriodicity = 12
+			if t.Periodicity = int(r.number(n, "periodicity")); t.Periodicity < 0 || t.Periodicity > maxPeriodicity {
+				r.fail(fmt.Errorf("a torsion has the periodicity %d, and the limit is %d", t.Periodicity, maxPeriodicity))
 			}
 		}
 		terms = append(terms, t)

@@ -13,7 +13,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
-const mostHeaderBytes = 1 << 20
+const maxHeaderBytes = 1 << 20
 
 func isNERSC(data []byte) bool {
 	return bytes.HasPrefix(bytes.TrimLeft(data[:min(len(data), 64)], " \t\r\n"), []byte("BEGIN_HEADER"))
@@ -29,7 +29,7 @@ var (
 type header map[string]string
 
 func readNERSC(data []byte) (*Field, error) {
-	end := headerEnd.FindIndex(data[:min(len(data), mostHeaderBytes)])
+	end := headerEnd.FindIndex(data[:min(len(data), maxHeaderBytes)])
 	if end == nil {
 		return nil, errors.New("the NERSC header has no END_HEADER: the file is cut")
 	}

@@ -8,9 +8,9 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// Unitarise moves each link of x back into its group, by Gram-Schmidt on its rows. From normal numbers it makes draws
+// Reunitarise moves each link of x back into its group, by Gram-Schmidt on its rows. From normal numbers it makes draws
 // of the Haar measure.
-func (s Set) Unitarise(link Link, x []kernels.Row) {
+func (s Set) Reunitarise(link Link, x []kernels.Row) {
 	n := len(x) / int(link)
 	if link != Matrix {
 		s.normalise(x, n, int(link), int(link))
