@@ -48,7 +48,7 @@ func (shifted) Measure(_ *phase.Tile, x []kernels.Row, _ *kernels.Row, out []ker
 
 var (
 	target = shifted{1}
-	blend  = &moves.Blend{Target: target, From: &moves.Isotropic{Flat: 1, Width: 1}}
+	blend  = &moves.Linear{Target: target, From: &moves.Isotropic{Flat: 1, Width: 1}}
 )
 
 // line is the field a + b x.
@@ -102,6 +102,14 @@ func leapfrogPath(drawn, scored *kernels.Row) *paths.Path {
 	return p
 }
 
+// protocol relaxes by HMC along a line.
+func protocol(line *moves.Linear, stages, substeps int, step float64) moves.Protocol {
+	return moves.Protocol{
+		Target: line.Target, Base: line, Interpolation: line,
+		Relaxer: &moves.Hamiltonian{Interpolation: line, Steps: substeps}, Stages: stages, Step: step,
+	}
+}
+
 func frozen(p *paths.Path) *paths.Proposal { return p.Freeze(p.Layout.Initial()) }
 
 func TestRoundTripsDirectRatioIsItsWorkDifference(t *testing.T) {
@@ -147,9 +155,9 @@ func draw(t *testing.T, s paths.Sampler, burnIn, steps int) (x []float64, record
 func poorPaths() map[string]*paths.Path {
 	flipping := leapfrogPath(new(kernels.Row), new(kernels.Row))
 	flipping.Moves = append(flipping.Moves, &moves.Flip{ForwardLogit: line{-1, -0.3}, ReverseLogit: line{-0.5, 0.4}, Rows: 1, Choices: 1})
-	unadjusted := blend.Schedule(2, 2, 0.3)
+	unadjusted := protocol(blend, 2, 2, 0.3)
 	unadjusted.Relaxer = &moves.Unadjusted{Interpolation: blend, Steps: 1, Stages: 2}
-	return map[string]*paths.Path{"leapfrog and flip": flipping, "unadjusted": moves.Anneal(unadjusted).Path, "relax": moves.Anneal(blend.Schedule(2, 2, 0.3)).Path}
+	return map[string]*paths.Path{"leapfrog and flip": flipping, "unadjusted": moves.Anneal(unadjusted).Path, "relax": moves.Anneal(protocol(blend, 2, 2, 0.3)).Path}
 }
 
 func TestEveryCorrectionMendsAPoorProposal(t *testing.T) {
@@ -244,8 +252,8 @@ func (s stiff) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force
 
 // Annealing from a wide Gaussian to a narrow one. Both are normalised, so the mean of exp(-W) is 1.
 func ExampleAnneal() {
-	bridge := &moves.Blend{Target: &moves.Isotropic{Flat: 4, Width: 0.5}, From: &moves.Isotropic{Flat: 4, Width: 1}}
-	path := moves.Anneal(bridge.Schedule(50, 3, 0.3))
+	bridge := &moves.Linear{Target: &moves.Isotropic{Flat: 4, Width: 0.5}, From: &moves.Isotropic{Flat: 4, Width: 1}}
+	path := moves.Anneal(protocol(bridge, 50, 3, 0.3))
 	proposal, tiles := path.Freeze(path.Layout.Initial()), phase.NewTiles(kernels.Best(), 1)
 	const count = 500
 	var sum float64

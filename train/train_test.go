@@ -171,7 +171,11 @@ func TestScheduleAndClipping(t *testing.T) {
 // Between Gaussians, equal thermodynamic lengths are equal ratios of the stiffness.
 func TestPilotFindsTheGeometricSchedule(t *testing.T) {
 	const stages, stiffness = 199, 100
-	a := moves.Anneal((&moves.Blend{Target: &moves.Isotropic{Flat: 8, Width: 0.1}, From: &moves.Isotropic{Flat: 8, Width: 1}}).Schedule(stages, 3, 0.05))
+	line := &moves.Linear{Target: &moves.Isotropic{Flat: 8, Width: 0.1}, From: &moves.Isotropic{Flat: 8, Width: 1}}
+	a := moves.Anneal(moves.Protocol{
+		Target: line.Target, Base: line, Interpolation: line,
+		Relaxer: &moves.Hamiltonian{Interpolation: line, Steps: 3}, Stages: stages, Step: 0.05,
+	})
 	o := Options{Steps: 20, Batch: 128}
 	s := trained(t, Pilot(a, tiles(), o), NewState(a.Layout.Initial()), o.Steps)
 	if middle := 1 + (stiffness-1)*s.Best[stages/2]; math.Abs(middle-10) > 3 || s.Curve[o.Steps-1].WorkVariance > s.Curve[0].WorkVariance/3 {

@@ -9,12 +9,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/run"
-	"github.com/nhmc-batch/nhmc/internal/system"
 )
 
 type measureCommand struct {
@@ -39,7 +39,7 @@ func (m *measureCommand) Run(ctx context.Context, c *console) error {
 	if m.Forces && m.Job == "" {
 		return fault.Input(errors.New("--forces needs --job, for the target's couplings"))
 	}
-	data, err := text.ReadFile(m.File, system.MaxFileBytes)
+	data, err := text.ReadFile(m.File, ensemble.MaxFileBytes)
 	if err != nil {
 		return fault.InFile(m.File, err)
 	}

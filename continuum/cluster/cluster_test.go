@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
-	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -93,11 +93,12 @@ func TestAlignmentUndoesRotationsButNotMirrors(t *testing.T) {
 func TestThePublishedReference(t *testing.T) {
 	data, err := os.ReadFile(testkit.Data(t, "lj13/reference.npy"))
 	testkit.Must(t, err)
-	frames, err := system.ReadArray(data, npy.Format{Shape: []int{13, 3}})
+	frames, err := ensemble.ReadArray(data, npy.Format{Shape: []int{13, 3}})
 	testkit.Must(t, err)
-	right, half := &reference{target: newTarget(13, 1, 1), frames: frames}, &reference{target: newTarget(13, 0.5, 1), frames: frames}
-	if doubts := right.review(testkit.Tile(t, 1)); doubts != nil || math.Abs(right.energies[0]+44.50413873) > 1e-4 || math.Abs(right.floors["geometric_w2"]-1.666) > 0.05 {
-		t.Errorf("%v; the first energy is %v, and the floors are %v", doubts, right.energies[0], right.floors)
+	right, half := newReference(newTarget(13, 1, 1), frames), newReference(newTarget(13, 0.5, 1), frames)
+	found := right.evaluated(testkit.Tile(t, 1))
+	if doubts := right.review(testkit.Tile(t, 1)); doubts != nil || math.Abs(found.energies[0]+44.50413873) > 1e-4 || math.Abs(found.floors["geometric_w2"]-1.666) > 0.05 {
+		t.Errorf("%v; the first energy is %v, and the floors are %v", doubts, found.energies[0], found.floors)
 	}
 	if half.review(testkit.Tile(t, 1)) == nil {
 		t.Error("the set passes the virial check at half the depth")

@@ -5,9 +5,12 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/nn"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family"
+	"github.com/nhmc-batch/nhmc/internal/family/neural"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
 )
 
 const (
@@ -15,29 +18,29 @@ const (
 	forceFloor = 0.49 // of r^2, in the proposal's force alone
 )
 
-// neural is the paper's proposal: leapfrog with the target's force, between momentum laws from message-passing networks.
+// neuralFamily is the paper's proposal: leapfrog with the target's force, between momentum laws from message-passing networks.
 // The pairs come on along the path, or the overlaps of the base would release a work of thousands.
-func neural(particles int) system.Family {
+func neuralFamily(particles int) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
-		n := system.ReadNeural(t, system.Neural{Stages: 56, Substeps: 10, Width: 128, Depth: 5, Step: 0.02})
+		n := neural.Read(t, neural.Architecture{Stages: 56, Substeps: 10, Width: 128, Depth: 5, Step: 0.02})
 		pairs, width := float64(particles*particles)/2, float64(n.Width)
 		size := system.Size{
 			Nanos: float64(n.Stages*n.Depth) * width * (radialCount*pairs + 3*width*float64(particles)) / 15, Moves: n.Stages, State: 3 * particles,
-			Tape: pairs * (24*width*float64(n.Depth+1) + 60*float64(n.Substeps+3)), Coefficients: 16 * width * width * float64(n.Depth+1),
+			Scratch: pairs * (24*width*float64(n.Depth+1) + 60*float64(n.Substeps+3)), Coefficients: 16 * width * width * float64(n.Depth+1),
 		}
 		return system.Recipe{
-			Train: system.PaperTraining(2600, 320, 5e-4, 1e-5, 0.01), Size: size,
-			Build: func(_ int, s *system.System) system.Design { return system.Learned(neuralPath(s, n)) },
+			Train: neural.Training(train.Options{Steps: 2600, Batch: 320, Rate: 5e-4, FinalRate: 1e-5, Variance: 0.01}), Size: size,
+			Build: func(_ int, s *system.System) system.Design { return family.Learned(neuralPath(s, n)) },
 		}
 	}}
 }
 
-func neuralPath(opened *system.System, n system.Neural) *paths.Path {
+func neuralPath(opened *system.System, n neural.Architecture) *paths.Path {
 	s, b := opened.Target.(*target), &nn.Builder{Layout: &autodiff.Layout{}}
 	g := newGraph(s)
-	laws := n.Momenta(s.Rows(), func() func(nn.Embedding) moves.Moments {
+	laws := n.Momenta(s.Rows(), func() neural.StageMoments {
 		net := newNetwork(b, g, n.Width, n.Depth)
-		return func(time nn.Embedding) moves.Moments { return system.Damped{Net: &timed{net, time}} }
+		return func(time nn.Embedding) moves.Moments { return neural.Damped{Net: &timed{net, time}} }
 	})
 	p := &paths.Path{Target: s, Base: base{s}, Layout: b.Layout}
 	for i := range n.Stages {

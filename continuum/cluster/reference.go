@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -18,9 +18,19 @@ type reference struct {
 	*target
 	frames []float64
 
-	once              sync.Once
+	evaluated func(*phase.Tile) evaluatedFrames // computed once
+}
+
+// evaluatedFrames is what is computed on a reference.
+type evaluatedFrames struct {
 	energies, virials []float64
-	floors            map[string]float64
+	floors            map[string]float64 // the distances between its even and its odd frames
+}
+
+func newReference(s *target, frames []float64) *reference {
+	r := &reference{target: s, frames: frames}
+	r.evaluated = ensemble.Once(r.evaluate)
+	return r
 }
 
 const (
@@ -34,38 +44,34 @@ const (
 func (r *reference) count() int            { return len(r.frames) / r.Rows() }
 func (r *reference) frame(i int) []float64 { return r.frames[i*r.Rows():][:r.Rows()] }
 
-// prepare evaluates the frames, and compares their even half with their odd half.
-func (r *reference) prepare(t *phase.Tile) {
-	r.once.Do(func() {
-		x, force := t.Arena.Rows(r.Rows()), t.Arena.Rows(r.Rows())
-		for first := 0; first < r.count(); first += kernels.Lanes {
-			var energy, virial kernels.Row
-			n := system.Load(x, r.frames, first)
-			r.Energy(t, x, &energy, force)
-			t.Kernels.SumProducts(&virial, -1, x, force)
-			r.energies, r.virials = append(r.energies, energy[:n]...), append(r.virials, virial[:n]...)
-		}
-		r.floors = r.distances(r.every(2, 0), r.every(2, 1))
+func (r *reference) evaluate(t *phase.Tile) (e evaluatedFrames) {
+	evaluator := ensemble.Evaluator{Target: r.target, Observer: r.target, Forces: true}
+	evaluator.Each(t, ensemble.Listed(r.frames, r.Rows()), func(v *ensemble.Evaluation) {
+		var virial kernels.Row
+		t.Kernels.SumProducts(&virial, -1, v.X, v.Force)
+		e.energies = append(e.energies, v.Energy[:v.Lanes]...)
+		e.virials = append(e.virials, virial[:v.Lanes]...)
 	})
+	e.floors = r.distances(r.every(e, 2, 0), r.every(e, 2, 1))
+	return e
 }
 
 // set is weighted energies, and weighted configurations. Nil weights are ones.
 type set struct {
 	energies, weights []float64
-	system.Kept
+	ensemble.Kept
 }
 
-func (r *reference) every(step, first int) (s set) {
+func (r *reference) every(e evaluatedFrames, step, first int) (s set) {
 	for i := first; i < r.count(); i += step {
-		s.energies = append(s.energies, r.energies[i])
+		s.energies = append(s.energies, e.energies[i])
 	}
-	s.Kept = system.Kept{Count: len(s.energies), Configuration: func(i int) []float64 { return r.frame(first + i*step) }}
+	s.Kept = ensemble.Kept{Count: len(s.energies), Configuration: func(i int) []float64 { return r.frame(first + i*step) }}
 	return s
 }
 
 func (r *reference) review(t *phase.Tile) []string {
-	r.prepare(t)
-	if v := stats.Mean(r.virials, nil, 20); !(math.Abs(v.Value-r.freedoms()) < 5*v.Error) {
+	if v := stats.Mean(r.evaluated(t).virials, nil, 20); !(math.Abs(v.Value-r.freedoms()) < 5*v.Error) {
 		return []string{fmt.Sprintf("the reference fails the virial check: the mean of x . grad E is %.4g +- %.2g, and must be %v. "+
 			"It may be of another energy or temperature; here each pair counts twice", v.Value, v.Error, r.freedoms())}
 	}
@@ -73,10 +79,10 @@ func (r *reference) review(t *phase.Tile) []string {
 }
 
 func (r *reference) compare(m system.Measured) map[string]float64 {
-	r.prepare(m.Tile)
-	figures := r.distances(set{m.Columns[0], m.Weights, m.Kept}, r.every(1, 0))
+	e := r.evaluated(m.Tile)
+	figures := r.distances(set{m.Columns[0], m.Weights, m.Kept}, r.every(e, 1, 0))
 	for _, name := range []string{"energy_w2", "pair_w2", "geometric_w2"} {
-		figures[name+"_floor"], figures[name+"_floor_samples"] = r.floors[name], r.floors[name+"_samples"]
+		figures[name+"_floor"], figures[name+"_floor_samples"] = e.floors[name], e.floors[name+"_samples"]
 	}
 	return figures
 }
@@ -92,11 +98,11 @@ func (r *reference) distances(a, b set) map[string]float64 {
 	figures["pair_w2"], figures["pair_w2_samples"] = stats.W2(x, xWeights, y, yWeights), float64(used)
 
 	n := max(2, min(a.Count, b.Count, geometricSize*13/r.particles()))
-	figures["geometric_w2"], figures["geometric_w2_samples"] = geometricW2(a.Spread(n), b.Spread(n)), float64(n)
+	figures["geometric_w2"], figures["geometric_w2_samples"] = geometricW2(a.Unweighted(n), b.Unweighted(n)), float64(n)
 	return figures
 }
 
-func (r *reference) pairDistances(k system.Kept) (distances, weights []float64, used int) {
+func (r *reference) pairDistances(k ensemble.Kept) (distances, weights []float64, used int) {
 	pairs := r.particles() * (r.particles() - 1) / 2
 	used = min(k.Count, max(1, maxPairDistances/pairs))
 	for c := range used {
@@ -115,13 +121,12 @@ func (r *reference) pairDistances(k system.Kept) (distances, weights []float64, 
 
 // columns has only the energies, which are all that is plotted.
 func (r *reference) columns(t *phase.Tile) [][]float64 {
-	r.prepare(t)
-	return [][]float64{r.energies}
+	return [][]float64{r.evaluated(t).energies}
 }
 
 func (r *reference) plots(t *phase.Tile, measured []system.Measured) []figure.Plot {
 	var samples []figure.Weighted
-	add := func(name string, k system.Kept) {
+	add := func(name string, k ensemble.Kept) {
 		if distances, weights, used := r.pairDistances(k); used > 0 {
 			samples = append(samples, figure.Weighted{Name: name, Values: distances, Weights: weights})
 		}
@@ -130,8 +135,7 @@ func (r *reference) plots(t *phase.Tile, measured []system.Measured) []figure.Pl
 		add(m.Method, m.Kept)
 	}
 	if r.frames != nil {
-		r.prepare(t)
-		add(figure.Reference, r.every(1, 0).Kept)
+		add(figure.Reference, r.every(r.evaluated(t), 1, 0).Kept)
 	}
 	return []figure.Plot{{
 		Title: "Pair distances", X: figure.Axis("distance", "r_min"), Y: "probability density", Series: figure.Densities(samples...),

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -24,10 +25,10 @@ func Read(t keys.Table) system.Study {
 	temperatures := t.Scan(keys.Optional("temperature", "a list is a scan"), 1, 1e-3, 1e3)
 	epsilon := t.Float(keys.Optional("epsilon", "each pair counts twice, so the well is 2 * epsilon deep; 0.5 is the half-depth target"), 1, 0, 1000)
 	study := system.Study{
-		Files: system.Files{Array: npy.Format{Shape: []int{n, 3}}}, Rows: 3 * n, Columns: len(columns), ScanKey: "temperature",
+		Files: system.Files{Array: npy.Format{Shape: []int{n, 3}}}, Rows: 3 * n, Columns: columns, ScanKey: "temperature",
 		Configurations: 4000,
 	}
-	frames := system.ReadFrames(t, keys.Optional("reference", "a .npy file of equilibrium configurations to compare with"), study.Files.Array, minReference)
+	frames := ensemble.ReadFrames(t, keys.Optional("reference", "a .npy file of equilibrium configurations to compare with"), study.Files.Array, minReference)
 	if frames != nil && len(temperatures) > 1 {
 		t.Fail("reference", "belongs to one temperature, but the job is a scan")
 	}
@@ -39,7 +40,7 @@ func Read(t keys.Table) system.Study {
 			Coupling: temperature, Open: func() *system.System { return open(newTarget(n, epsilon, temperature), frames) },
 		})
 	}
-	study.Families = []system.Family{annealing("guided", n, epsilon/coldest, true), neural(n), annealing("anneal", n, epsilon/coldest, false)}
+	study.Families = []system.Family{annealingFamily("guided", n, epsilon/coldest, true), neuralFamily(n), annealingFamily("anneal", n, epsilon/coldest, false)}
 	return study
 }
 
@@ -48,7 +49,7 @@ func open(s *target, frames []float64) *system.System {
 		Target: s, Observer: s, Start: s,
 		Observables: []estimate.Observable{{Name: columns[0].Name}, {Name: columns[1].Name, Column: 1}},
 	}
-	r := &reference{target: s, frames: frames}
+	r := newReference(s, frames)
 	if opened.Plots = r.plots; frames != nil {
 		opened.Diagnose, opened.Review, opened.Reference = r.compare, r.review, r.columns
 	}

@@ -6,10 +6,13 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family"
+	"github.com/nhmc-batch/nhmc/internal/family/neural"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
 )
 
 // endpoint is a proposal with a known density: an affine map of a factorised one. Its paths have no moves, so their
@@ -20,13 +23,13 @@ func endpoint(dim int, rotation float64) system.Family {
 			t.Fail("family", "endpoint has a dense matrix, and is limited to 64 dimensions")
 		}
 		averaged := t.Bool(keys.Optional("group_average", "average the proposal over the group of x -> -x"), false)
-		training := system.PaperTraining(3000, 512, 5e-3, 1e-5, 0.05)
+		training := neural.Training(train.Options{Steps: 3000, Batch: 512, Rate: 5e-3, FinalRate: 1e-5, Variance: 0.05})
 		if rotation > 0 {
 			training.Curriculum = 1500
 		}
 		return system.Recipe{
 			Train: training, NoMoves: true,
-			Size: system.Size{Nanos: float64(40 * dim), State: dim, Tape: float64(300 * dim), Coefficients: float64(dim * (4*dim + 40))},
+			Size: system.Size{Nanos: float64(40 * dim), State: dim, Scratch: float64(300 * dim), Coefficients: float64(dim * (4*dim + 40))},
 			Build: func(_ int, s *system.System) system.Design {
 				layout := &autodiff.Layout{}
 				var base paths.Base = &affine{newMixture(layout, dim), layout.Invertible(dim), layout.Direct(make([]float64, dim))}
@@ -39,7 +42,7 @@ func endpoint(dim int, rotation float64) system.Family {
 						return &paths.Path{Target: (&target{phase.Flat(dim)}).rotate(u * rotation), Base: base, Layout: layout}
 					}
 				}
-				return system.Learned(p)
+				return family.Learned(p)
 			},
 		}
 	}}

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -55,8 +55,9 @@ func (exactSampler) Draw(t *phase.Tile, x []kernels.Row) {
 
 // exactColumns measures 50000 exact samples, once.
 func (s *target) exactColumns() func(*phase.Tile) [][]float64 {
-	return system.Once(func(t *phase.Tile) [][]float64 {
+	return ensemble.Once(func(t *phase.Tile) [][]float64 {
 		t.Random = kernels.Stream{} // the same whoever asks first
-		return system.MeasureAll(t, s, s, 50000, func(x []kernels.Row, _ int) { exactSampler{}.Draw(t, x) })
+		draws := ensemble.List{Count: 50000, Fill: func(x []kernels.Row, _ int) { exactSampler{}.Draw(t, x) }}
+		return ensemble.Evaluator{Target: s, Observer: s}.Columns(t, draws)
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/nn"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -20,8 +21,8 @@ const hiddenUnits = 8
 // Along the path the wells are the first half of the state. The other half stays a standard Gaussian.
 func guided(wells int) system.Family {
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages, substeps := system.Stages(t, min(16+2*wells, 256)), system.Substeps(t, 1)
-		training := system.Descent(2000, 128)
+		stages, substeps := family.Stages(t, min(16+2*wells, 256)), family.Substeps(t, 1)
+		training := family.GuidedTraining(2000)
 		training.Variance = 0.3
 		training.Reverse = 2 // with less, training gives up some of the paths that cross the barrier
 		return system.Recipe{
@@ -29,10 +30,10 @@ func guided(wells int) system.Family {
 			Size: system.Size{
 				Nanos: 40 * float64(wells*stages),
 				Moves: stages + 3, State: 2 * wells,
-				Tape: float64(wells) * float64(10*substeps+12*hiddenUnits), Coefficients: float64(stages) * float64(3*wells+140),
+				Scratch: float64(wells) * float64(10*substeps+12*hiddenUnits), Coefficients: float64(stages) * float64(3*wells+140),
 			},
 			Build: func(_ int, s *system.System) system.Design {
-				return system.Learned(guidedPath(s.Target, stages, substeps))
+				return family.Learned(guidedPath(s.Target, stages, substeps))
 			},
 		}
 	}}

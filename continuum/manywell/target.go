@@ -14,6 +14,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -47,11 +48,15 @@ func Read(t keys.Table) system.Study {
 		t.Fail("dim", fmt.Sprintf("must be even, not %d: each double well comes with a Gaussian coordinate", dim))
 	}
 	rotation := t.Float(keys.Optional("rotation", "turn the target by this much of a fixed rotation, so that it does not factorise"), 0, 0, 10)
-	s, anneal := &target{phase.Flat(dim)}, system.Anneal(dim, 32+32*dim, 3, 0.2)
+	s := &target{phase.Flat(dim)}
+	anneal := annealing.Linear{
+		Rows: dim, Stages: 32 + 32*dim, Substeps: 3, Step: 0.2,
+		Base: func(int) moves.BaseDistribution { return s.standardGaussian() },
+	}.Family()
 	study := system.Study{
-		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: len(columns), HasExactSampler: true,
+		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: columns, HasExactSampler: true,
 		Points:   []system.ScanPoint{{Label: fmt.Sprintf("manywell, dim %d", dim), Open: s.open}},
-		Families: []system.Family{guided(dim / 2), neural(dim), anneal, endpoint(dim, 0)},
+		Families: []system.Family{guided(dim / 2), neuralFamily(dim), anneal, endpoint(dim, 0)},
 	}
 	if rotation == 0 {
 		return study
@@ -74,10 +79,12 @@ type target struct {
 
 func (s *target) wells() int { return s.Rows() / 2 }
 
+func (s *target) standardGaussian() *moves.Isotropic { return &moves.Isotropic{Flat: s.Flat, Width: 1} }
+
 func (s *target) open() *system.System {
 	one, wells := solveWell(), float64(s.wells())
 	opened := &system.System{
-		Target: s, Observer: s, Start: &moves.Isotropic{Flat: s.Flat, Width: 1},
+		Target: s, Observer: s, Start: s.standardGaussian(), Histograms: []int{energyColumn},
 		LogZ:  new(wells * (one.logZ + math.Log(2*math.Pi)/2)),
 		Exact: exactSampler{},
 		Observables: []estimate.Observable{
@@ -99,8 +106,8 @@ func (s *target) open() *system.System {
 		}
 		return figures
 	}
-	opened.Plots = func(t *phase.Tile, measured []system.Measured) []figure.Plot {
-		return []figure.Plot{opened.Histogram(t, measured, energyColumn), one.modePlot(measured, s.wells())}
+	opened.Plots = func(_ *phase.Tile, measured []system.Measured) []figure.Plot {
+		return []figure.Plot{one.modePlot(measured, s.wells())}
 	}
 	return opened
 }

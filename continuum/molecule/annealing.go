@@ -3,12 +3,11 @@ package molecule
 import (
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/train"
 )
 
 // readPriorTemperature reads the temperature that paths start from. The user's frames are taken to be at the target's.
@@ -22,33 +21,30 @@ func (m *molecule) readPriorTemperature(t keys.Table, target, usual float64) flo
 // nanos is about how long a force takes.
 func (m *molecule) nanos() float64 { return 3 * float64(m.Atoms*(m.Atoms+50)) }
 
-// annealing is the family that cools from a hot prior with HMC relax moves, with or without a transport before each.
-func (m *molecule) annealing(name string, temperature float64, transported bool) system.Family {
+// annealingFamily is the family that cools from a hot prior with HMC relax moves, with or without a transport before each.
+func (m *molecule) annealingFamily(name string, temperature float64, transported bool) system.Family {
 	return system.Family{Name: name, Read: func(t keys.Table) system.Recipe {
-		from, perCoordinate, rows := m.readPriorTemperature(t, temperature, min(2*temperature, maxTemperature)), 3.0, len(m.kinds)
+		from := m.readPriorTemperature(t, temperature, min(2*temperature, maxTemperature))
+		perCoordinate, rates := 3.0, 0
 		if transported {
-			perCoordinate = 1
+			perCoordinate, rates = 1, int(torsionKind)
 		}
-		distance := math.Log(from / temperature)
-		stages, substeps := system.Stages(t, 2+int(perCoordinate*float64(rows)*distance*distance)), system.Substeps(t, 10)
-		return system.Recipe{
-			Train: train.Options{Steps: 6, Batch: 96}, EquilibriumBase: true,
-			Size: system.Size{
-				Nanos: m.nanos() * float64(stages*(substeps+1)), Moves: stages, State: rows, Tape: 2 * float64(m.Atoms*m.Atoms), Coefficients: float64(8 * stages),
-			},
-			Build: func(int, *system.System) system.Design {
-				p := newPrior(m.between(from, temperature))
-				schedule := moves.Schedule{Target: p.target, Base: base{p}, Interpolation: p.target, Relaxer: &moves.Hamiltonian{Interpolation: p.target, Steps: substeps}, Stages: stages, Step: 0.2}
-				if transported {
-					schedule.Transports = flow{p.target}
+		rows, distance := len(m.kinds), math.Log(from/temperature)
+		return annealing.Read(t, annealing.Spec{
+			Rows:     rows,
+			Stages:   2 + int(perCoordinate*float64(rows)*distance*distance),
+			Substeps: 10, Relaxation: annealing.HMC, Rates: rates,
+			SubstepNanos: m.nanos(), StageNanos: m.nanos(), Scratch: 2 * float64(m.Atoms*m.Atoms),
+			PilotSteps: 6, PilotBatch: 96,
+			EquilibriumBase: true,
+			Open: func(_ int, s *system.System) annealing.Route {
+				p := newPrior(m.between(from, temperature), s.Observer)
+				return annealing.Route{
+					Target: p.target, Interpolation: p.target, Base: base{p}, Transports: flow{p.target}, Step: 0.2,
+					Prior: p.chains,
 				}
-				d := system.Tuned(schedule)
-				if d.Chain = p.chain; m.prior == nil {
-					d.Skip = stages * substeps / (2 * priorSteps)
-				}
-				return d
 			},
-		}
+		})
 	}}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -13,7 +14,7 @@ import (
 
 // measureFrames returns the columns of Cartesian configurations.
 func (c cartesian) measureFrames(t *phase.Tile, frames []float64) [][]float64 {
-	return system.MeasureAll(t, c, c, len(frames)/c.Rows(), func(x []kernels.Row, first int) { system.Load(x, frames, first) })
+	return ensemble.Evaluator{Target: c, Observer: c}.Columns(t, ensemble.Listed(frames, c.Rows()))
 }
 
 // comparison judges the samples of a target.
@@ -25,7 +26,7 @@ type comparison struct {
 func (s *target) open() *system.System {
 	c := comparison{target: s}
 	if s.reference != nil {
-		c.theirs = system.Once(func(t *phase.Tile) [][]float64 { return s.cartesianAt(s.to).measureFrames(t, s.reference) })
+		c.theirs = ensemble.Once(func(t *phase.Tile) [][]float64 { return s.cartesianAt(s.to).measureFrames(t, s.reference) })
 	}
 	return &system.System{
 		Target: s, Observer: s, Start: s, Observables: s.observables(), Reference: c.theirs, Diagnose: c.diagnose, Review: c.review, Plots: c.plots,

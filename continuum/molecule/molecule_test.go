@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -147,8 +148,8 @@ func TestEnergiesAndForcesAreOpenMMs(t *testing.T) {
 		tile, x, force, want := testkit.Tile(t, 1), make([]kernels.Row, 3*m.Atoms), make([]kernels.Row, 3*m.Atoms), make([]kernels.Row, 3*m.Atoms)
 		for _, f := range reference.Frames {
 			var energy kernels.Row
-			system.Load(x, slices.Concat(f.Positions...), 0)
-			system.Load(want, slices.Concat(f.Forces...), 0)
+			ensemble.Load(x, slices.Concat(f.Positions...), 0)
+			ensemble.Load(want, slices.Concat(f.Forces...), 0)
 			m.evaluate(tile, &energy, force, x)
 			if d := testkit.Distance(force, want); !(math.Abs(energy[0]/f.Energy-1) < 1e-6 && d < 1e-6*slices.Max(kernels.Flat(want))) {
 				t.Errorf("%s: the energy is %v, want %v; a force is off by %v", name, energy[0], f.Energy, d)
@@ -166,7 +167,7 @@ func TestTheStockOBC2FormIsOpenMMs(t *testing.T) {
 	m, _, err := load(read(t, "testdata/obc2.xml"), read(t, "../../testdata/chain.pdb"))
 	testkit.Must(t, err)
 	energy, x, force := new(kernels.Row), make([]kernels.Row, 12), make([]kernels.Row, 12)
-	system.Load(x, m.structure.Positions, 0)
+	ensemble.Load(x, m.structure.Positions, 0)
 	m.evaluate(testkit.Tile(t, 1), energy, force, x)
 	for i, got := range []float64{energy[0], force[0][0], force[1][0]} {
 		if want := []float64{-56.109663380380624, 10.800570328137779, 235.03440720593056}[i]; !(math.Abs(got/want-1) < 1e-6) {

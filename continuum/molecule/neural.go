@@ -5,27 +5,30 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/nn"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family"
+	"github.com/nhmc-batch/nhmc/internal/family/neural"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
 )
 
 const timeInputs = 16
 
-// neural is the paper's proposal: from a frame of the prior, a few leapfrog stages whose kick and momentum laws are
+// neuralFamily is the paper's proposal: from a frame of the prior, a few leapfrog stages whose kick and momentum laws are
 // MLPs. They see the torsions through sines and cosines, so the map is one of the torus, and the weights are exact.
-func (m *molecule) neural(temperature float64) system.Family {
+func (m *molecule) neuralFamily(temperature float64) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
 		from, rows := m.readPriorTemperature(t, temperature, temperature), len(m.kinds)
-		n := system.ReadNeural(t, system.Neural{Stages: 3, Substeps: 1, Width: 256, Depth: 2, Step: 0.1})
+		n := neural.Read(t, neural.Architecture{Stages: 3, Substeps: 1, Width: 256, Depth: 2, Step: 0.1})
 		size := n.Size(rows, nil, 3, float64(n.Substeps+3))
-		size.Nanos, size.Tape, size.Coefficients = size.Nanos+30*m.nanos(), size.Tape+2*float64(m.Atoms*m.Atoms), size.Coefficients+float64(20*rows*n.Width)
+		size.Nanos, size.Scratch, size.Coefficients = size.Nanos+30*m.nanos(), size.Scratch+2*float64(m.Atoms*m.Atoms), size.Coefficients+float64(20*rows*n.Width)
 		return system.Recipe{
-			Train: system.PaperTraining(5000, 16, 5e-4, 1e-5, 0.01), Size: size, EquilibriumBase: true,
-			Build: func(int, *system.System) system.Design {
-				p := newPrior(m.between(from, temperature))
-				d := system.Learned(neuralPath(p, n))
-				d.Chain = p.chain
+			Train: neural.Training(train.Options{Steps: 5000, Batch: 16, Rate: 5e-4, FinalRate: 1e-5, Variance: 0.01}), Size: size, EquilibriumBase: true,
+			Build: func(_ int, s *system.System) system.Design {
+				p := newPrior(m.between(from, temperature), s.Observer)
+				d := family.Learned(neuralPath(p, n))
+				d.Prior = &system.Prior{Chain: p.chain}
 				return d
 			},
 		}
@@ -38,7 +41,7 @@ type inputs struct {
 	stiff, angles, phases autodiff.Routing
 }
 
-func neuralPath(p *prior, n system.Neural) *paths.Path {
+func neuralPath(p *prior, n neural.Architecture) *paths.Path {
 	b, in, rows := nn.Builder{Layout: &autodiff.Layout{}}, &inputs{}, p.Rows()
 	for row, k := range p.kinds {
 		if k != torsionKind {
@@ -52,10 +55,10 @@ func neuralPath(p *prior, n system.Neural) *paths.Path {
 	in.rows = rows + in.torsions
 	net := func(outputs int) *nn.Network { return b.MLP(1, timeInputs, n.Channels(in.rows, outputs)...) }
 	force := net(rows)
-	laws := n.Momenta(rows, func() func(nn.Embedding) moves.Moments {
+	laws := n.Momenta(rows, func() neural.StageMoments {
 		net := net(2 * rows)
 		return func(time nn.Embedding) moves.Moments {
-			return system.Damped{Net: &timed{inputs: in, net: net, time: time}}
+			return neural.Damped{Net: &timed{inputs: in, net: net, time: time}}
 		}
 	})
 	path := &paths.Path{Target: p.target, Base: base{p}, Layout: b.Layout}

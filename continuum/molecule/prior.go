@@ -14,13 +14,14 @@ import (
 // prior is the equilibrium base at the start of a bridge: the user's frames, or chains of our own HMC.
 type prior struct {
 	*target
+	measured phase.Observer // the state of a chain has room for each of its columns
 
 	mu   sync.Mutex
 	pool []float64 // internal coordinates
 }
 
-func newPrior(s *target) *prior {
-	p := &prior{target: s}
+func newPrior(s *target, measured phase.Observer) *prior {
+	p := &prior{target: s, measured: measured}
 	for i := 0; i < len(s.prior); i += 3 * s.Atoms {
 		p.pool = s.coordinates(p.pool, s.prior[i:])
 	}
@@ -30,13 +31,22 @@ func newPrior(s *target) *prior {
 // priorSteps is the length of our HMC. A tuned one would be shorter, as burn-in is too brief to see the torsions move.
 const priorSteps = 128
 
+// chains describes the prior for paths of so many leapfrog steps. Between two of them, our own HMC runs for at least
+// half the time of one.
+func (p *prior) chains(substeps int) *system.Prior {
+	if p.prior != nil {
+		return &system.Prior{Chain: p.chain}
+	}
+	return &system.Prior{Chain: p.chain, Skip: substeps / (2 * priorSteps)}
+}
+
 // chain returns the sampler that feeds sampled paths.
 func (p *prior) chain(sample system.ChainPlan) paths.Sampler {
 	if p.prior != nil {
 		return &runs{p, sample}
 	}
 	start := p.between(p.from, p.from)
-	return paths.HMC(start, start, priorSteps, start, sample.BurnIn)
+	return paths.HMC(start, start, priorSteps, p.measured, sample.BurnIn)
 }
 
 // frames returns the pool that training and the starts of chains draw from. Without the user's, a short run makes one.

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/continuum/molecule/internal/openmm"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
@@ -44,10 +45,10 @@ func Read(t keys.Table) system.Study {
 		return system.Study{}
 	}
 	format := npy.Format{Shape: []int{m.Atoms, 3}}
-	m.prior = system.ReadFrames(t, keys.Optional("prior", "a .npy file of equilibrium frames in nm, for paths to start from; by default HMC makes them"), format, minFrames)
-	m.reference = system.ReadFrames(t, keys.Optional("reference", "a .npy file of frames in nm to compare with"), format, minFrames)
+	m.prior = ensemble.ReadFrames(t, keys.Optional("prior", "a .npy file of equilibrium frames in nm, for paths to start from; by default HMC makes them"), format, minFrames)
+	m.reference = ensemble.ReadFrames(t, keys.Optional("reference", "a .npy file of frames in nm to compare with"), format, minFrames)
 	return system.Study{
-		Rows: len(m.kinds), Columns: len(m.columns),
+		Rows: len(m.kinds), Columns: m.columns,
 		Files: system.Files{
 			Array: format, ToArray: m.positions,
 			Exports: []system.Export{m.export("pdb", m.structure.PDB), m.export("xyz", m.structure.XYZ)},
@@ -56,7 +57,7 @@ func Read(t keys.Table) system.Study {
 			},
 		},
 		Points:   []system.ScanPoint{{Label: fmt.Sprintf("a molecule of %d atoms, %g K", m.Atoms, temperature), Open: m.between(temperature, temperature).open}},
-		Families: []system.Family{m.annealing("guided", temperature, true), m.neural(temperature), m.annealing("anneal", temperature, false)},
+		Families: []system.Family{m.annealingFamily("guided", temperature, true), m.neuralFamily(temperature), m.annealingFamily("anneal", temperature, false)},
 	}
 }
 
@@ -88,7 +89,7 @@ func (m *molecule) positions(out, z []float64) []float64 {
 	defer arenas.Put(arena)
 	defer arena.Release(arena.Mark())
 	tile := arena.Rows(len(z))
-	system.Load(tile, z, 0)
+	ensemble.Load(tile, z, 0)
 	for _, row := range m.build(fused.Best(), arena, tile).x {
 		out = append(out, row[0])
 	}

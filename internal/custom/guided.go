@@ -5,95 +5,96 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
-	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family"
+	"github.com/nhmc-batch/nhmc/internal/family/diagonal"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// guided anneals from a diagonal Gaussian with the true force. It learns, for each coordinate, the base's width, and in
-// each stage the step, the blend of forces, and the momenta's means and widths.
+// guided anneals from the survey's diagonal Gaussian with the true force. Each coordinate has parameters of its own.
 func (s *Surveyed) guided() system.Family {
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages, substeps, dim := system.Stages(t, min(128, 4+int(2*s.distance()))), system.Substeps(t, 3), s.Rows()
-		training := system.Descent(800, 128)
+		dim := s.Rows()
+		stages := family.Stages(t, min(128, 4+int(2*s.distance())))
+		substeps := family.Substeps(t, 3)
+
+		// Nothing is known of the target's tails, so both guards against rare heavy paths get much weight.
+		training := family.GuidedTraining(800)
 		training.Variance, training.Reverse = 0.3, 1
 		return system.Recipe{
 			Train: training,
 			Size: system.Size{
-				Nanos: 8 * float64((dim+4)*stages*substeps), Moves: stages + 2, State: 2 * dim,
-				Tape: float64(dim) * float64(20*substeps+30), Coefficients: 20 * float64(dim) * float64(stages),
+				Nanos:        8 * float64((dim+4)*stages*substeps),
+				Moves:        stages + diagonal.MovesBesideStages,
+				State:        2 * dim,
+				Scratch:      float64(dim) * float64(20*substeps+30),
+				Coefficients: 20 * float64(dim) * float64(stages),
 			},
-			Build: func(int, *system.System) system.Design { return system.Learned(s.path(stages, substeps)) },
+			Build: func(int, *system.System) system.Design { return family.Learned(s.path(stages, substeps)) },
 		}
 	}}
 }
 
-type builder struct {
-	*frame
-	layout *autodiff.Layout
-	each   *autodiff.Basis
-}
-
 func (s *Surveyed) path(stages, substeps int) *paths.Path {
-	dim, stiffest := s.Rows(), 1.01
+	dim := s.Rows()
 	places := make([]float64, dim)
 	for i := range places {
-		places[i], stiffest = float64(i), max(stiffest, s.stiffness(i))
+		places[i] = float64(i)
 	}
-	l := &autodiff.Layout{}
-	b := builder{s.frame(l), l, autodiff.NewBasis(dim, places)}
-	base := &moves.DiagonalBase{Rows: dim, Widths: l.Widths(dim, autodiff.Constant(1), l.Curve(b.each))}
-	p := &paths.Path{Target: s.target, Base: base, Extra: dim, Layout: l, Moves: []paths.Move{moves.InitialForce(b.refresh)}}
-	for i := range stages {
-		// The stiffest coordinate stiffens by the same factor in each stage.
-		alpha := (kernels.Exp(math.Log(stiffest)*(float64(i)+0.5)/float64(stages)) - 1) / (stiffest - 1)
-		step, logSteps := min(math.Pi/2/float64(substeps), 0.6/math.Sqrt(1-alpha+alpha*s.stiffest)), make([]float64, dim)
-		for c := range logSteps {
-			logSteps[c] = math.Log(step / math.Sqrt(1-alpha+alpha*s.stiffness(c)))
+	layout := &autodiff.Layout{}
+	b := &diagonal.Builder{
+		Layout: layout, Coordinates: s.standardised(layout), Rows: dim, CacheRows: dim,
+		Basis: autodiff.NewBasis(dim, places),
+	}
+	base := &moves.DiagonalBase{Rows: dim, Widths: layout.Widths(dim, autodiff.Constant(1), b.Curve())}
+	all := make([]diagonal.Stage, stages)
+	for i, alpha := range s.schedule(stages) {
+		all[i] = stage(b, alpha, layout.CurveFrom(b.Basis, s.logSteps(alpha, substeps)))
+	}
+	return b.Path(s.target, base, nil, all, substeps)
+}
+
+// schedule returns annealing parameters by which the stiffest coordinate stiffens by the same factor in each stage.
+func (s *Surveyed) schedule(stages int) []float64 {
+	stiffest := 1.01 // above 1, so that a Gaussian target has a schedule too
+	for i := range s.Rows() {
+		stiffest = max(stiffest, s.stiffness(i))
+	}
+	schedule := make([]float64, stages)
+	for i := range schedule {
+		schedule[i] = (kernels.Exp(math.Log(stiffest)*(float64(i)+0.5)/float64(stages)) - 1) / (stiffest - 1)
+	}
+	return schedule
+}
+
+// logSteps returns the steps that turn each coordinate a quarter of a period in a stage, if leapfrog bears them.
+func (s *Surveyed) logSteps(alpha float64, substeps int) []float64 {
+	const maxTurn = 0.6 // radians in a step along the stiffest direction; leapfrog is unstable from 2
+	turn := min(math.Pi/2/float64(substeps), maxTurn/math.Sqrt(1-alpha+alpha*s.maxCurvature))
+	logSteps := make([]float64, s.Rows())
+	for i := range logSteps {
+		logSteps[i] = math.Log(turn / math.Sqrt(1-alpha+alpha*s.stiffness(i)))
+	}
+	return logSteps
+}
+
+// stage starts as leapfrog at the annealing parameter alpha, between the standard Gaussian and the target.
+func stage(b *diagonal.Builder, alpha float64, logStep autodiff.Curve) diagonal.Stage {
+	one := autodiff.Constant(1)
+	kick := func(share float64) diagonal.Force {
+		return diagonal.Force{
+			Linear:   diagonal.Weight{Start: share * (alpha - 1), Unit: one},
+			Cached:   diagonal.Weight{Start: share * alpha, Unit: one},
+			Constant: true,
+			LogGain:  logStep,
 		}
-		p.Moves = append(p.Moves, b.stage(alpha, l.CurveFrom(b.each, logSteps), substeps))
 	}
-	p.Moves = append(p.Moves, moves.Transport{Bijection: b.frame})
-	return p
-}
-
-func (b builder) stage(alpha float64, logStep autodiff.Curve, substeps int) *moves.Leapfrog {
-	law := func() moves.MomentumDistribution {
-		return &moves.Gaussian{Rows: b.Rows(), Mean: b.field(0.5, alpha, logStep), Widths: b.layout.Widths(b.Rows(), autodiff.Constant(1), b.layout.Curve(b.each))}
+	return diagonal.Stage{
+		ForwardMomenta: b.Momenta(kick(0.5), 1),
+		ReverseMomenta: b.Momenta(kick(0.5), 1),
+		Kick:           b.Field(kick(1)),
+		Drift:          b.Drift(one, logStep),
 	}
-	return &moves.Leapfrog{
-		ForwardMomenta: law(), ReverseMomenta: law(), Kick: b.field(1, alpha, logStep), Steps: substeps, Open: true,
-		Drift: &drift{b.frame, b.layout.Filter(b.Rows(), autodiff.Filter{Start: autodiff.Constant(1), Gain: logStep})},
-	}
-}
-
-// field starts as a share of the kick at a alpha.
-func (b builder) field(share, alpha float64, logStep autodiff.Curve) *field {
-	weight := func(start float64) autodiff.Param {
-		return b.layout.Filter(b.Rows(), autodiff.Filter{Start: autodiff.Constant(share * start), Unit: autodiff.Constant(1), Shift: b.layout.Curve(b.each), Gain: logStep})
-	}
-	return &field{b.frame, weight(0), weight(alpha - 1), weight(alpha)}
-}
-
-// field is a constant, a multiple of z, and one of the force.
-type field struct {
-	*frame
-	constant, byZ, byForce autodiff.Param
-}
-
-func (f *field) Add(t *phase.Tile, y autodiff.Var, h float64) {
-	t.AddParam(y, h, f.constant)
-	t.AddFilters(y, h, f.byZ, f.z(t), f.byForce, f.force(t))
-}
-
-type drift struct {
-	*frame
-	step autodiff.Param
-}
-
-func (d *drift) Drift(t *phase.Tile, p autodiff.Var) {
-	t.AddFilter(d.z(t), 1, d.step, p)
-	d.refresh(t)
 }

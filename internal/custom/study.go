@@ -5,7 +5,9 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -31,10 +33,14 @@ func (s *Surveyed) Read(t keys.Table) system.Study {
 	for i, c := range o.columns {
 		opened.Observables = append(opened.Observables, estimate.Observable{Name: c.Name, Column: i})
 	}
+	anneal := annealing.Linear{
+		Rows: dim, Stages: 32 + int(8*s.distance()), Substeps: 4, Step: 0.3,
+		Base: func(int) moves.BaseDistribution { return gaussian{s} },
+	}
 	return system.Study{
-		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: len(o.columns),
+		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: o.columns,
 		Points:   []system.ScanPoint{{Label: s.spec.Name, Open: func() *system.System { return opened }}},
-		Families: []system.Family{s.guided(), system.Anneal(dim, 32+int(8*s.distance()), 4, 0.3)},
+		Families: []system.Family{s.guided(), anneal.Family()},
 	}
 }
 

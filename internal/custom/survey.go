@@ -17,7 +17,7 @@ type Surveyed struct {
 	*target
 	centres, widths []float64 // the mean and the deviation of each coordinate
 	forces          []float64 // the deviation of the force on it
-	stiffest        float64   // the largest curvature, with each coordinate in units of one over that
+	maxCurvature    float64   // the largest curvature, with each coordinate in units of one over that
 	fingerprint     string
 }
 
@@ -40,7 +40,7 @@ func (s Spec) Survey() (found *Surveyed, err error) {
 				return err
 			}
 		}
-		found.stiffest = found.largestCurvature(t, x[:s.Rows()])
+		found.maxCurvature = found.largestCurvature(t, x[:s.Rows()])
 		return nil
 	})
 	return found, err

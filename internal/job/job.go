@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/train"
@@ -80,7 +81,7 @@ func (j *Job) readTarget(t keys.Table) {
 }
 
 func (j *Job) readProposal(doc *keys.Document, t keys.Table) {
-	if data := t.Content(keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is"), system.MaxFileBytes); data != nil {
+	if data := t.Content(keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is"), ensemble.MaxFileBytes); data != nil {
 		var err error
 		if j.model, err = readModel(data); err != nil {
 			t.Fail("model", "cannot be used: "+err.Error())

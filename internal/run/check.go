@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -32,7 +33,7 @@ func Check(j *job.Job, workers int) (Needs, error) {
 	var samples, largest, states, kept float64
 	for _, s := range p.Series {
 		const records, rowsPerChain = 3, 2 // at most
-		bytes := float64(s.units()) * float64(s.steps(0)-s.BurnIn) * float64(records+j.Study.Columns) * rowBytes
+		bytes := float64(s.units()) * float64(s.steps(0)-s.BurnIn) * float64(records+len(j.Study.Columns)) * rowBytes
 		samples, largest = samples+bytes, max(largest, bytes)
 		kept += float64(ceilDiv(s.kept(), kernels.Lanes)) * rows * rowBytes
 		if s.Chained {
@@ -47,8 +48,8 @@ func Check(j *job.Job, workers int) (Needs, error) {
 	}
 	if p.TrainSteps > 0 {
 		directions := 1 + math.Ceil(min(1, j.Train.Reverse))
-		scratch += size.Tape * rowBytes
-		training += float64(ceilDiv(j.Train.Batch, kernels.Lanes))*float64(size.Moves+1)*directions*float64(size.State)*rowBytes +
+		scratch += size.Scratch * rowBytes
+		training += float64(ceilDiv(j.Train.Batch, kernels.Lanes))*cmp.Or(size.PilotRows, float64(size.Moves+1)*directions*float64(size.State))*rowBytes +
 			float64(train.Shares(j.Train.Batch, int(min(size.Coefficients, 1<<40))))*size.Coefficients*numberBytes
 	}
 	curves := points * float64(p.TrainSteps) * curveColumns * numberBytes

@@ -1,10 +1,10 @@
 package run
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -16,7 +16,7 @@ func (p *point) configurationFiles(s *sample) map[string]store.Content {
 	if export := p.job.Output.Export; export != nil {
 		var offset kernels.Row
 		kernels.Go().Uniform(offset.One(), &kernels.Stream{Key: p.key("resample")})
-		chosen := kept.Choose(n, offset[0])
+		chosen := kept.Resample(n, offset[0])
 		files = export.Files(n, func(i int) []float64 { return kept.Configuration(chosen[i]) })
 	}
 	if kept.Weights != nil {
@@ -39,8 +39,8 @@ func (p *point) configurationFiles(s *sample) map[string]store.Content {
 	return files
 }
 
-func (p *point) keptOf(s *sample) system.Kept {
-	kept := system.Kept{Count: s.kept(), Configuration: func(i int) []float64 { return s.configuration(make([]float64, p.system.Rows()), i) }}
+func (p *point) keptOf(s *sample) ensemble.Kept {
+	kept := ensemble.Kept{Count: s.kept(), Configuration: func(i int) []float64 { return s.configuration(make([]float64, p.system.Rows()), i) }}
 	if s.Method == job.SNIS {
 		kept.Weights = s.keptWeights()
 	}

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
-	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -28,32 +28,28 @@ func Measure(ctx context.Context, j *job.Job, values []float64, forces bool) ([]
 	}
 	s := open()
 	rows := s.Rows()
-	if err := system.CheckFinite(values, rows); err != nil {
+	if err := ensemble.CheckFinite(values, rows); err != nil {
 		return nil, err
 	}
 	found, pool := make([]Measurement, len(values)/rows), sched.New(0)
 	tiles, columns := phase.NewTiles(kernels.Best(), pool.Workers()), s.Columns()
 	return found, pool.Run(ctx, func(w *sched.Worker) error {
 		return w.For(ceilDiv(len(found), kernels.Lanes), func(w *sched.Worker, tile int) error {
-			t, first := tiles.On(w, kernels.Stream{}), tile*kernels.Lanes
-			x, energy, out := t.Arena.Rows(rows), t.Arena.Row(), t.Arena.Rows(len(columns))
-			count := system.Load(x, values, first)
-			var force []kernels.Row
-			if forces {
-				force = t.Arena.Rows(s.Tangents())
-			}
-			s.Energy(t, x, energy, force)
-			s.Measure(t, x, energy, out)
-			for l := range count {
-				m := Measurement{Energy: result.Number(energy[l]), Observables: map[string]result.Number{}}
-				for c, column := range columns {
-					m.Observables[column.Name] = result.Number(out[c][l])
+			first := tile * kernels.Lanes
+			part := ensemble.Listed(values[first*rows:min(len(values), (first+kernels.Lanes)*rows)], rows)
+			evaluator := ensemble.Evaluator{Target: s.Target, Observer: s.Observer, Forces: forces}
+			evaluator.Each(tiles.On(w, kernels.Stream{}), part, func(v *ensemble.Evaluation) {
+				for l := range v.Lanes {
+					m := Measurement{Energy: result.Number(v.Energy[l]), Observables: map[string]result.Number{}}
+					for c, column := range columns {
+						m.Observables[column.Name] = result.Number(v.Columns[c][l])
+					}
+					if forces {
+						m.Forces = nest(nil, v.Force, l, j.Study.Files.ForceShape())
+					}
+					found[first+l] = m
 				}
-				if forces {
-					m.Forces = nest(nil, force, l, j.Study.Files.ForceShape())
-				}
-				found[first+l] = m
-			}
+			})
 			return nil
 		})
 	})

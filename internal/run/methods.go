@@ -5,6 +5,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -35,7 +36,7 @@ func hmc(p *point) paths.Sampler {
 
 func fed(p *point) paths.Sampler {
 	chains := system.ChainPlan{Count: p.job.Sampling.Chains, BurnIn: p.job.Sampling.BurnIn}
-	return paths.Fed(p.proposal, p.design.Chain(chains), p.design.Skip, chains.BurnIn)
+	return paths.Fed(p.proposal, p.design.Prior.Chain(chains), p.design.Prior.Skip, chains.BurnIn)
 }
 
 func heatBath(p *point) paths.Sampler {
@@ -76,8 +77,8 @@ func forwardPaths(w *sched.Worker, p *point, s *sample) estimate.Paths {
 	forward := estimate.Paths{Work: s.records[paths.Work], Columns: s.columns, LogZ: p.system.LogZ, Worker: w}
 	if s.Chained {
 		forward.Chains, forward.LogZ = s.Width, nil
-		if p.system.LogZ != nil && p.design.BaseLogZ != nil {
-			forward.LogZ = new(*p.system.LogZ - *p.design.BaseLogZ)
+		if p.system.LogZ != nil && p.design.Prior.LogZ != nil {
+			forward.LogZ = new(*p.system.LogZ - *p.design.Prior.LogZ)
 		}
 	}
 	return forward
@@ -106,7 +107,7 @@ func bar(w *sched.Worker, p *point, samples []*sample) result.Method {
 	return estimate.BAR(forwardPaths(w, p, samples[0]), reverse)
 }
 
-func (p *point) measured(name string, s *sample, kept system.Kept) system.Measured {
+func (p *point) measured(name string, s *sample, kept ensemble.Kept) system.Measured {
 	m := system.Measured{Method: name, Columns: s.columns, Chains: s.Width, Kept: kept, Proposal: p.proposal}
 	if name == job.SNIS {
 		m.Chains, m.Weights = 0, stats.Weigh(s.records[paths.Work]).Values

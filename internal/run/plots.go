@@ -72,7 +72,10 @@ func (p *point) plots(w *sched.Worker, found result.Point, samples []shown) []fi
 		plots = trainingPlots(p.state.Curve)
 	}
 	tile, column := p.tiles.On(w, kernels.Stream{Key: p.key("plots")}), p.system.Columns()[0]
-	plots = slices.Concat(plots, []figure.Plot{workPlot(found, samples)}, chainPlots(column, measured), []figure.Plot{p.system.Histogram(tile, measured, 0)})
+	plots = slices.Concat(plots, []figure.Plot{workPlot(found, samples)}, chainPlots(column, measured), nil)
+	for _, c := range append([]int{0}, p.system.Histograms...) {
+		plots = append(plots, histogram(tile, p.system, measured, c))
+	}
 	if p.system.Plots != nil && measured != nil {
 		plots = append(plots, p.system.Plots(tile, measured)...)
 	}
@@ -152,4 +155,23 @@ func chainPlots(column phase.Column, measured []system.Measured) []figure.Plot {
 		memory.Series = append(memory.Series, series)
 	}
 	return []figure.Plot{traces, memory}
+}
+
+// histogram shows a column as the proposal alone, each method and the reference have it.
+func histogram(t *phase.Tile, s *system.System, measured []system.Measured, column int) figure.Plot {
+	var samples []figure.Weighted
+	for _, m := range measured {
+		if m.Weights != nil {
+			samples = append(samples, figure.Weighted{Name: figure.Raw, Values: m.Columns[column]})
+		}
+		samples = append(samples, m.Weighted(column))
+	}
+	if s.Reference != nil && samples != nil {
+		samples = append(samples, figure.Weighted{Name: figure.Reference, Values: s.Reference(t)[column]})
+	}
+	c := s.Columns()[column]
+	return figure.Plot{
+		Title: "Raw and corrected " + c.Name, X: figure.Axis(c.Name, c.Unit), Y: "probability density", Series: figure.Densities(samples...),
+		Caption: "raw is the proposal without its weights. The methods should agree with each other, and with any reference.",
+	}
 }

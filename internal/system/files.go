@@ -1,10 +1,7 @@
 package system
 
 import (
-	"errors"
-	"fmt"
-	"slices"
-
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
 )
@@ -51,26 +48,6 @@ func (f Files) Read(data []byte) (Imported, error) {
 	if f.Import != nil {
 		return f.Import(data)
 	}
-	values, err := ReadArray(data, f.Array)
+	values, err := ensemble.ReadArray(data, f.Array)
 	return Imported{Values: values}, err
-}
-
-// ReadArray returns the numbers of a .npy file that holds one configuration of a format, or a list of them. Each may
-// be flattened.
-func ReadArray(data []byte, want npy.Format) ([]float64, error) {
-	if !npy.Is(data) {
-		return nil, errors.New("it is not a .npy file")
-	}
-	a, err := npy.Parse(data)
-	if err != nil {
-		return nil, err
-	}
-	listed := a.Shape[min(1, len(a.Shape)):]
-	if a.Complex != want.Complex || len(a.Values) == 0 ||
-		!slices.Equal(a.Shape, want.Shape) && !slices.Equal(listed, want.Shape) && !slices.Equal(listed, []int{want.Size()}) {
-		kinds := map[bool]string{false: "real", true: "complex"}
-		return nil, fmt.Errorf("it is a %s array of the shape %v, but a configuration of the job's target is %s and has the shape %v",
-			kinds[a.Complex], a.Format, kinds[want.Complex], want)
-	}
-	return a.Values, nil
 }

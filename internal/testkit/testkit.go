@@ -57,7 +57,11 @@ func Open(t testing.TB, read func(keys.Table) system.Study, family, job string) 
 			recipe := f.Read(doc.Table("proposal"))
 			Must(t, doc.Err())
 			s := study.Points[0].Open()
-			return s, recipe.Build(0, s).Path
+			path := recipe.Build(0, s).Path
+			if size := recipe.Size; size.Moves != len(path.Moves) || size.State != s.Rows()+path.Extra {
+				t.Errorf("%s has %d moves on %d rows, but its size is %+v", family, len(path.Moves), s.Rows()+path.Extra, size)
+			}
+			return s, path
 		}
 	}
 	t.Fatalf("no family %s: %v", family, doc.Err())

@@ -5,11 +5,11 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
-	"github.com/nhmc-batch/nhmc/train"
 )
 
 // relaxer is a way to relax between the levels.
@@ -18,64 +18,55 @@ type relaxer struct {
 	substeps int     // the default
 	sweeps   float64 // the cost of a substep
 	slowness float64 // how many stages do the work of one with the heat bath
-	build    func(w *wilson, stages, substeps int) moves.Relaxer
+	build    annealing.Relaxation
 }
 
 var relaxers = []relaxer{
-	{"heatbath", 1, 1, 1, func(w *wilson, _, substeps int) moves.Relaxer {
-		return &moves.Sweeps{Sweeper: w, Overrelaxations: substeps - 1}
-	}},
-	{"hmc", 4, 1.5, 1.5, func(w *wilson, _, substeps int) moves.Relaxer {
-		return &moves.Hamiltonian{Interpolation: w, Steps: substeps}
-	}},
-	{"leapfrog", 12, 1.2, 2, func(w *wilson, stages, substeps int) moves.Relaxer {
-		return &moves.Unadjusted{Interpolation: w, Steps: substeps, Stages: stages}
-	}},
+	{"heatbath", 1, 1, 1, annealing.HeatBath},
+	{"hmc", 4, 1.5, 1.5, annealing.HMC},
+	{"leapfrog", 12, 1.2, 2, annealing.Leapfrog},
 }
 
-// annealing is the family that raises beta in stages, with or without a transport before each.
-func (h theory) annealing(name string, betas []float64, transported bool) system.Family {
+// annealingFamily raises beta in stages, with or without a transport before each.
+func (h theory) annealingFamily(name string, betas []float64, transported bool) system.Family {
 	return system.Family{Name: name, Read: func(t keys.Table) system.Recipe {
 		from := t.Float(keys.Optional("from_beta", "start from chains at this beta, and get delta_log_z; 0 is Haar"), 0, 0, maxBeta)
 		var names []string
 		for _, r := range relaxers {
 			names = append(names, r.name)
 		}
-		_, i := t.Choice(keys.Optional("relax", "between the levels: heatbath, hmc or leapfrog"), names...)
-		r, usual, rates := relaxers[i], 0.0, 0
+		_, i := t.Choice(keys.Optional("relax", "at each stage: heatbath, hmc or leapfrog"), names...)
+		r := relaxers[i]
+		var usual float64
 		for _, beta := range betas {
 			usual = max(usual, h.usualStages(from, beta, transported))
 		}
-		stages := system.Stages(t, int(math.Ceil(usual*r.slowness)))
-		substeps := t.Int(keys.Optional("substeps", "leapfrog steps in a stage; or sweeps, one of heat bath and the rest over-relaxation"), r.substeps, 1, 1000)
-		sweeps := r.sweeps * float64(substeps)
-		if transported {
-			rates, sweeps = h.rates(), sweeps+0.6
-		}
 		rows := h.links() * h.Rows()
-		return system.Recipe{
-			Train: train.Options{Steps: 9, Batch: 64 + 4*rates}, EquilibriumBase: from > 0,
-			Size: system.Size{
-				Nanos: sweeps * float64(stages*rows*len(h.shape)), Moves: stages * (2 + rates) / rows, State: rows,
-				Coefficients: float64(stages * (2 + rates)),
-			},
-			Build: func(_ int, s *system.System) system.Design {
-				w := s.Target.(*wilson).startingAt(from)
-				schedule := moves.Schedule{Target: w, Base: base{w}, Interpolation: w, Relaxer: r.build(w, stages, substeps), Stages: stages, Step: 0.1}
-				if transported {
-					schedule.Transports = flow{w}
-				}
-				d := system.Tuned(schedule)
-				if from > 0 {
-					d.BaseLogZ = h.exact(from)["log_z"]
-				}
-				d.Chain = func(c system.ChainPlan) paths.Sampler {
-					return paths.HeatBath(w, haar{w.geometry}, w, 0, s.Observer, c.BurnIn)
-				}
-				return d
-			},
+		sweepNanos := float64(rows * len(h.shape))
+		spec := annealing.Spec{
+			Rows: rows, Stages: int(math.Ceil(usual * r.slowness)), Substeps: r.substeps, Relaxation: r.build,
+			SubstepNanos: r.sweeps * sweepNanos,
+			PilotSteps:   9, EquilibriumBase: from > 0,
+			Open: func(_ int, s *system.System) annealing.Route { return h.route(s, from) },
 		}
+		if transported {
+			spec.Rates, spec.StageNanos = h.rates(), 0.6*sweepNanos
+		}
+		spec.PilotBatch = 64 + 4*spec.Rates
+		return annealing.Read(t, spec)
 	}}
+}
+
+// route leads to a system from another coupling.
+func (h theory) route(s *system.System, from float64) annealing.Route {
+	w := s.Target.(*wilson).startingAt(from)
+	chain := func(c system.ChainPlan) paths.Sampler {
+		return paths.HeatBath(w, haar{w.geometry}, w, 0, s.Observer, c.BurnIn)
+	}
+	return annealing.Route{
+		Target: w, Interpolation: w, Base: base{w}, Transports: flow{w}, Sweeper: w, Step: 0.1,
+		Prior: func(int) *system.Prior { return &system.Prior{Chain: chain, LogZ: h.exact(from)["log_z"]} },
+	}
 }
 
 // usualStages aims at a variance of the work near 0.3. That variance is the squared thermodynamic length over the

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -82,7 +83,7 @@ func (h theory) read(data []byte) (system.Imported, error) {
 			matrices, in.Warnings = f.Links, f.Warnings
 		}
 	} else {
-		matrices, err = system.ReadArray(data, h.array())
+		matrices, err = ensemble.ReadArray(data, h.array())
 	}
 	if err != nil {
 		return in, err

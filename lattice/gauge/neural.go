@@ -5,9 +5,12 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/nn"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family"
+	"github.com/nhmc-batch/nhmc/internal/family/neural"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
 )
 
 const (
@@ -15,23 +18,23 @@ const (
 	forceScale = 0.3 // a force that training moves faster can make the paths chaotic, and their gradients noise
 )
 
-// neural is the paper's proposal: leapfrog on the group from Haar, with gauge-equivariant networks for the force and
+// neuralFamily is the paper's proposal: leapfrog on the group from Haar, with gauge-equivariant networks for the force and
 // the two momentum means, and invariant ones for the two widths.
-func (h theory) neural() system.Family {
+func (h theory) neuralFamily() system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
 		if len(h.shape) != 2 {
 			t.Fail("family", "neural is for two dimensions, where a site has one plaquette")
 		}
 		step := [...]float64{0.05, 0.2, 0.1}[h.N-1] // U(1) turns chaotic with longer steps
-		n, batch := system.ReadNeural(t, system.Neural{Stages: 10, Substeps: 5, Width: 48, Depth: 2, Step: step}), 16
+		n, batch := neural.Read(t, neural.Architecture{Stages: 10, Substeps: 5, Width: 48, Depth: 2, Step: step}), 16
 		if h.N == 3 {
 			batch = 8
 		}
 		size := n.Size(h.links()*h.Rows(), h.shape, 5, float64(n.Substeps+4))
-		size.Tape += 40 * float64(n.Substeps+4) * float64(size.State)
+		size.Scratch += 40 * float64(n.Substeps+4) * float64(size.State)
 		return system.Recipe{
-			Train: system.PaperTraining(8000, batch, 1e-3, 5e-5, 0.01), Size: size,
-			Build: func(_ int, s *system.System) system.Design { return system.Learned(neuralPath(s.Target.(*wilson), n)) },
+			Train: neural.Training(train.Options{Steps: 8000, Batch: batch, Rate: 1e-3, FinalRate: 5e-5, Variance: 0.01}), Size: size,
+			Build: func(_ int, s *system.System) system.Design { return family.Learned(neuralPath(s.Target.(*wilson), n)) },
 		}
 	}}
 }
@@ -43,7 +46,7 @@ type equivariant struct {
 	widths autodiff.Routing             // a number for each link, to its generators
 }
 
-func neuralPath(w *wilson, n system.Neural) *paths.Path {
+func neuralPath(w *wilson, n neural.Architecture) *paths.Path {
 	b, box, e := nn.Builder{Layout: &autodiff.Layout{}}, nn.NewBox(w.shape), &equivariant{features: newFeatures(w.geometry)}
 	for row := range w.Tangents() {
 		for i, link := 0, row/w.Link.Generators(); i < basisCount; i++ {
@@ -54,9 +57,9 @@ func neuralPath(w *wilson, n system.Neural) *paths.Path {
 	vectorNet := func() *nn.Network { return b.CNN(box, timeInputs, n.Channels(e.channels, 2*basisCount)...) }
 	force, shallow := vectorNet(), n
 	shallow.Depth--
-	laws := n.Momenta(w.Tangents(), func() func(nn.Embedding) moves.Moments {
+	laws := n.Momenta(w.Tangents(), func() neural.StageMoments {
 		mean, width := vectorNet(), b.CNN(box, timeInputs, shallow.Channels(e.channels, 2)...)
-		return func(time nn.Embedding) moves.Moments { return system.Damped{Net: &netMoments{e, mean, width, time}} }
+		return func(time nn.Embedding) moves.Moments { return neural.Damped{Net: &netMoments{e, mean, width, time}} }
 	})
 	p := &paths.Path{Target: w, Base: base{w}, Layout: b.Layout}
 	for i := range n.Stages {

@@ -37,8 +37,8 @@ func Reader(g groups.Group) func(keys.Table) system.Study {
 			keys.ShapeLimits{MinAxes: 2, MaxAxes: 4, MinExtent: 2, MaxExtent: 4096, MaxSites: maxRows / (4 * g.Rows())})}
 		betas := t.Scan(keys.Required("beta", "inverse coupling; a list is a scan"), 0, 0, maxBeta)
 		study := system.Study{
-			Files: h.files(), Rows: h.links() * g.Rows(), Columns: len(h.columns()), ScanKey: "beta", HasHeatBath: true,
-			Families: []system.Family{h.annealing("guided", betas, true), h.neural(), h.annealing("anneal", betas, false)},
+			Files: h.files(), Rows: h.links() * g.Rows(), Columns: h.columns(), ScanKey: "beta", HasHeatBath: true,
+			Families: []system.Family{h.annealingFamily("guided", betas, true), h.neuralFamily(), h.annealingFamily("anneal", betas, false)},
 		}
 		for _, beta := range betas {
 			exact := sync.OnceValue(func() map[string]*float64 { return h.exact(beta) }) // a run opens a point more than once

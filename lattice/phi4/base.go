@@ -8,61 +8,108 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// base draws independent modes. All are Gaussian but the constant one, which comes from a mixture of symmetric pairs
-// of Gaussians. A single pair cannot match both the flat middle and the steep sides that it has near the transition.
-type base struct {
+// modeBase draws independent modes. All are Gaussian but the constant one, which comes from a mixture of symmetric
+// pairs of Gaussians. A single pair cannot match both the flat middle and the steep sides that it has near the
+// transition.
+type modeBase struct {
 	sites  int
 	others autodiff.Widths
-	pairs  []pair
+	pairs  []gaussianPair
 }
 
-// pair is an even mixture of two Gaussians, at plus and minus a peak.
-type pair struct {
+// gaussianPair is an even mixture of two Gaussians, at plus and minus a peak.
+type gaussianPair struct {
 	share  float64 // of the whole mixture
 	peak   autodiff.Param
 	widths autodiff.Widths
 }
 
-func (b *base) Draw(t *phase.Tile) {
-	z, u := t.Normal(b.sites), t.Uniform(2)
+// base has two learned pairs, which start a little inside and outside the mean field's one. A fixed third covers the
+// barrier between the phases, because training would rather leave it out.
+func (b *meanFieldBuilder) base() *modeBase {
+	// These only say where training starts. Peaks are in units of the mean field's width.
+	const (
+		peakOffset = 0.4
+		minPeak    = 0.1  // at 0, a peak would have no gradient
+		outerWidth = 0.85 // the quartic term makes the outer side the steeper one
+	)
+	widths := b.Layout.Widths(b.Rows-1, func(i int) float64 { return b.modeWidth(i + 1) }, b.Layout.Curve(b.others))
+	width, barrier := b.modeWidth(0), b.barrierShare()
+	one := autodiff.Shared(1)
+	learned := func() autodiff.Curve { return b.Layout.Curve(one) }
+	fixed := func() autodiff.Curve { return autodiff.Curve{} }
+	return &modeBase{b.Rows, widths, []gaussianPair{
+		b.pair((1-barrier)/2, max(b.peak-peakOffset*width, minPeak*width), width, learned),
+		b.pair((1-barrier)/2, b.peak+peakOffset*width, outerWidth*width, learned),
+		b.pair(barrier, 0, math.Hypot(b.peak/2, width), fixed),
+	}}
+}
+
+// barrierShare is the share of the paths that start on the barrier: its Boltzmann factor, with room to spare.
+func (b *meanFieldBuilder) barrierShare() float64 {
+	const (
+		maxShare  = 0.125 // bounds what the spare room costs in ESS
+		spare     = 4
+		lowering  = 0.7    // the other modes widen on the barrier, so it is lower than in the mean field
+		maxHeight = 30     // no sample is large enough to meet a higher one
+		tiny      = 1e-300 // avoids 0/0 for the free field
+	)
+	height := b.curvature * min(0, b.curvature) * float64(b.Rows) / (16*b.lambda + tiny)
+	return min(maxShare, spare*kernels.Exp(-min(lowering*height, maxHeight)))
+}
+
+func (b *meanFieldBuilder) pair(share, peak, width float64, curve func() autodiff.Curve) gaussianPair {
+	shifted := autodiff.Filter{Start: autodiff.Constant(peak), Unit: autodiff.Constant(width), Shift: curve()}
+	return gaussianPair{
+		share:  share,
+		peak:   b.Layout.Filter(1, shifted),
+		widths: b.Layout.Widths(1, autodiff.Constant(width), curve()),
+	}
+}
+
+func (b *modeBase) Draw(t *phase.Tile) {
+	z := t.Normal(b.sites)
+	u := t.Uniform(2) // choose the pair, and its side
 	t.Filter(t.X.Slice(1, b.sites), b.others.Width, z.Slice(1, b.sites))
-	zero, above := t.Zeros(1), 0.0
+	constantMode := t.Zeros(1)
+	above := 0.0
 	for _, p := range b.pairs {
 		below := above
 		above += p.share
-		x, factor := t.New(1), t.Zeros(1) // the side in the lanes that chose this pair, and 0 in the others
+		x := t.New(1)
+		side := t.Zeros(1) // 0 in the lanes that chose another pair
 		for l := range kernels.Lanes {
 			if below <= u[0][l] && u[0][l] < above {
-				factor.Value[0][l] = math.Copysign(1, u[1][l]-0.5)
+				side.Value[0][l] = math.Copysign(1, u[1][l]-0.5)
 			}
 		}
 		t.Filter(x, p.widths.Width, z.Slice(0, 1))
 		t.AddParam(x, 1, p.peak)
-		t.Mul(x, x, factor)
-		t.Axpy(zero, 1, x)
+		t.Mul(x, x, side)
+		t.Axpy(constantMode, 1, x)
 	}
-	t.Scale(t.X.Slice(0, 1), 1, zero)
+	t.Scale(t.X.Slice(0, 1), 1, constantMode)
 }
 
-func (b *base) AddLogDensity(t *phase.Tile) {
+func (b *modeBase) AddLogDensity(t *phase.Tile) {
 	t.AddWeightedSquares(t.Work, -0.5, b.others.Inverse, t.X.Slice(1, b.sites))
 	t.AddParam(t.Work, -1, b.others.LogNormaliser)
 
-	size := t.New(1)
+	modulus := t.New(1)
 	for l, u := range t.X.Value[0] {
-		size.Value[0][l] = math.Copysign(1, u)
+		modulus.Value[0][l] = math.Copysign(1, u)
 	}
-	t.Mul(size, size, t.X.Slice(0, 1))
-	total := b.pairs[0].logDensity(t, size)
+	t.Mul(modulus, modulus, t.X.Slice(0, 1))
+	total := b.pairs[0].logDensity(t, modulus)
 	for _, p := range b.pairs[1:] {
-		t.AddExp(total, p.logDensity(t, size))
+		t.AddExp(total, p.logDensity(t, modulus))
 	}
 	t.AddSum(t.Work, 1, total)
 }
 
-// logDensity returns the log of the pair's part of the density at u: that of the Gaussian on its side, plus
+// logDensity returns the log of the pair's part of the density at u >= 0: that of the Gaussian on its side, plus
 // log(1 + exp(-2 u peak / width^2)).
-func (p pair) logDensity(t *phase.Tile, u autodiff.Var) autodiff.Var {
+func (p gaussianPair) logDensity(t *phase.Tile, u autodiff.Var) autodiff.Var {
 	distance, sum := t.Zeros(1), t.New(1)
 	t.AddParam(distance, -1, p.peak)
 	t.Mul(sum, distance, u)
@@ -70,29 +117,10 @@ func (p pair) logDensity(t *phase.Tile, u autodiff.Var) autodiff.Var {
 	t.Filter(sum, p.widths.Inverse, sum)
 	t.Scale(sum, 2, sum)
 	t.Softplus(sum, sum)
+
 	t.Axpy(distance, 1, u)
 	t.AddWeightedSquares(sum, -0.5, p.widths.Inverse, distance)
 	t.AddParam(sum, -1, p.widths.LogNormaliser)
 	t.Shift(sum, math.Log(p.share/2), sum)
 	return sum
-}
-
-// mirror is a move that turns so many rows to their negative in half of the paths. The base is symmetric, so it adds no
-// work. Without it, a round trip in the broken phase would keep its sign.
-type mirror int
-
-func (m mirror) Forward(t *phase.Tile) { m.Reverse(t) }
-
-func (m mirror) Reverse(t *phase.Tile) {
-	change, x := t.Uniform(1), t.X.Slice(0, int(m))
-	for l, u := range change[0] {
-		change[0][l] = math.Copysign(1, u-0.5) - 1
-	}
-	if t.Kernels.AddLanes(x.Value, &change[0], x.Value); t.Recording() {
-		t.Push(autodiff.Node{Rule: autodiff.RuleFunc(mirrorRule), X: x, Old: change})
-	}
-}
-
-func mirrorRule(t *autodiff.Tape, n *autodiff.Node) {
-	t.Kernels.AddLanes(n.X.Adjoint, &n.Old[0], n.X.Adjoint)
 }

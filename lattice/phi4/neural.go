@@ -8,9 +8,12 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/nn"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family"
+	"github.com/nhmc-batch/nhmc/internal/family/neural"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/train"
 )
 
 const (
@@ -18,11 +21,11 @@ const (
 	kappaFrequency          = 8
 )
 
-// neural is the paper's proposal: in each stage a global flip, and leapfrog with a learned kick between momentum laws
+// neuralFamily is the paper's proposal: in each stage a global flip, and leapfrog with a learned kick between momentum laws
 // that have a network each for their mean and their widths. One model serves a range of kappa.
-func neural(points []couplings) system.Family {
+func neuralFamily(points []couplings) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
-		n := system.ReadNeural(t, system.Neural{Stages: 16, Substeps: 5, Width: 32, Depth: 2, Step: 0.05})
+		n := neural.Read(t, neural.Architecture{Stages: 16, Substeps: 5, Width: 32, Depth: 2, Step: 0.05})
 		byKappa := func(a, b couplings) int { return cmp.Compare(a.kappa, b.kappa) }
 		low := t.Float(keys.Optional("kappa_from", "the range of kappa that the one model is trained on"), slices.MinFunc(points, byKappa).kappa, 0, 1000)
 		high := t.Float(keys.Optional("kappa_to", "its upper end"), max(low, slices.MaxFunc(points, byKappa).kappa), low, 1000)
@@ -30,16 +33,18 @@ func neural(points []couplings) system.Family {
 			t.Fail("kappa_to", "is so large that the target cannot be normalised")
 		}
 		shape := points[0].shape
+		size := n.Size(shape.Sites(), shape, 5, float64(n.Substeps+5))
+		size.Moves += n.Stages // the flips
 		return system.Recipe{
-			Train: system.PaperTraining(20000, 64, 1e-3, 1e-5, 0.01), Shared: true,
-			Size: n.Size(shape.Sites(), shape, 5, float64(n.Substeps+5)),
+			Train: neural.Training(train.Options{Steps: 20000, Batch: 64, Rate: 1e-3, FinalRate: 1e-5, Variance: 0.01}), Shared: true,
+			Size: size,
 			Build: func(point int, s *system.System) system.Design {
 				at := newNetworks(n, s.Target.(*target), low, high).path
 				p := at(points[point].kappa)
 				if high > low {
 					p.At = func(u float64) *paths.Path { return at(low + u*(high-low)) }
 				}
-				return system.Learned(p)
+				return family.Learned(p)
 			},
 		}
 	}}
@@ -47,7 +52,7 @@ func neural(points []couplings) system.Family {
 
 // networks is the model, for any kappa.
 type networks struct {
-	system.Neural
+	neural.Architecture
 	target    *target
 	low, high float64
 	layout    *autodiff.Layout
@@ -58,16 +63,16 @@ type networks struct {
 	flips     []*moves.Flip
 }
 
-func newNetworks(n system.Neural, t *target, low, high float64) *networks {
+func newNetworks(n neural.Architecture, t *target, low, high float64) *networks {
 	b, box, sites := nn.Builder{Layout: &autodiff.Layout{}}, nn.NewBox(t.shape), t.Rows()
 	net := func() *nn.Network { return b.CNN(box, timeInputs+kappaInputs, n.Channels(1, 1)...) }
-	m := &networks{Neural: n, target: t, low: low, high: high, layout: b.Layout, base: moves.StandardBase(b.Layout, sites), kick: net()}
-	m.laws = n.Momenta(sites, func() func(nn.Embedding) moves.Moments {
+	m := &networks{Architecture: n, target: t, low: low, high: high, layout: b.Layout, base: moves.StandardBase(b.Layout, sites), kick: net()}
+	m.laws = n.Momenta(sites, func() neural.StageMoments {
 		mean, width := net(), net()
-		return func(e nn.Embedding) moves.Moments { return system.Damped{Net: &netMoments{mean, width, e}} }
+		return func(e nn.Embedding) moves.Moments { return neural.Damped{Net: &netMoments{mean, width, e}} }
 	})
 	for range n.Stages {
-		m.steps, m.flips = append(m.steps, n.StepSize(b.Layout, sites)), append(m.flips, system.StageFlip(b.Layout, sites, 1, 0))
+		m.steps, m.flips = append(m.steps, n.StepSize(b.Layout, sites)), append(m.flips, neural.StageFlip(b.Layout, sites, 1, 0))
 	}
 	return m
 }

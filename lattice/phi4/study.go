@@ -8,6 +8,8 @@ package phi4
 import (
 	"fmt"
 
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -31,7 +33,7 @@ func Read(t keys.Table) system.Study {
 	if lambda < 0 {
 		t.Fail("lambda", "is negative: the action has no lower bound, so the target cannot be normalised")
 	}
-	study := system.Study{Files: system.Files{Array: npy.Format{Shape: shape}}, Rows: shape.Sites(), Columns: len(columns), ScanKey: "kappa"}
+	study := system.Study{Files: system.Files{Array: npy.Format{Shape: shape}}, Rows: shape.Sites(), Columns: columns, ScanKey: "kappa"}
 	var points []couplings
 	for _, kappa := range kappas {
 		c := couplings{shape, kappa, lambda}
@@ -43,6 +45,10 @@ func Read(t keys.Table) system.Study {
 			Label: fmt.Sprintf("phi4 %v, kappa %g, lambda %g", shape, kappa, lambda), Coupling: kappa, Open: c.open,
 		})
 	}
-	study.Families = []system.Family{guided(points), neural(points), system.Anneal(study.Rows, 16+12*study.Rows, 3, 0.2)}
+	anneal := annealing.Linear{
+		Rows: study.Rows, Stages: 16 + 12*study.Rows, Substeps: 3, Step: 0.2,
+		Base: func(point int) moves.BaseDistribution { return points[point].whiteNoise() },
+	}
+	study.Families = []system.Family{guided(points), neuralFamily(points), anneal.Family()}
 	return study
 }

@@ -40,7 +40,7 @@ func (c couplings) open() *system.System {
 	exact := c.exact()
 	return &system.System{
 		Target: t, Observer: t, LogZ: exact.logZ,
-		Start: &moves.Isotropic{Flat: t.Flat, Width: math.Sqrt(c.meanField().square)},
+		Start: c.whiteNoise(),
 		Observables: []estimate.Observable{
 			{Name: "abs_m", Column: absM, Exact: exact.absM},
 			{Name: "m2", Column: m2, Exact: exact.m2},
@@ -50,6 +50,11 @@ func (c couplings) open() *system.System {
 			{Name: "action_density", Column: actionDensity, Exact: exact.actionDensity},
 		},
 	}
+}
+
+// whiteNoise is independent Gaussian sites, with the mean field's phi^2.
+func (c couplings) whiteNoise() *moves.Isotropic {
+	return &moves.Isotropic{Flat: phase.Flat(c.shape.Sites()), Width: math.Sqrt(c.meanField().square)}
 }
 
 func (s *target) Energy(t *phase.Tile, phi []kernels.Row, energy *kernels.Row, force []kernels.Row) {

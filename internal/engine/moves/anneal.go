@@ -16,8 +16,8 @@ type TransportFamily interface {
 	Transport(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row)
 }
 
-// Schedule describes an annealing path.
-type Schedule struct {
+// Protocol describes an annealing path.
+type Protocol struct {
 	Target        phase.Target
 	Base          paths.Base // its density is that of the bridge at level 0
 	Interpolation phase.Interpolation
@@ -66,7 +66,7 @@ func (v *interval) carry(t *phase.Tile, inverse bool, h float64, slopes []kernel
 }
 
 // Anneal returns a path with evenly spaced levels.
-func Anneal(s Schedule) *Annealing {
+func Anneal(s Protocol) *Annealing {
 	n := s.Stages
 	a := &Annealing{Path: &paths.Path{Target: s.Target, Base: s.Base, Layout: &autodiff.Layout{}}, Stages: n, interpolation: s.Interpolation}
 	initial := make([]float64, 2*n)

@@ -12,14 +12,14 @@ type BaseDistribution interface {
 	phase.Source
 }
 
-// Blend is the bridge (1-t) E_0 + t E from a reference to a target. It is also the base of paths along it.
-type Blend struct {
+// Linear is the bridge (1-t) E_0 + t E from a reference to a target. It is also the base of paths along it.
+type Linear struct {
 	phase.Target
 	From BaseDistribution
 }
 
 // EnergyAt implements [Interpolation].
-func (b *Blend) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (b *Linear) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	b.Energy(t, x, energy, force)
 	if alpha == 1 {
 		return
@@ -45,16 +45,11 @@ func mix(k fused.Set, y []kernels.Row, alpha float64, x []kernels.Row) {
 	k.Axpy(y, 1-alpha, x)
 }
 
-// Schedule returns the annealing path of HMC relax moves along the blend.
-func (b *Blend) Schedule(stages, substeps int, step float64) Schedule {
-	return Schedule{Target: b.Target, Base: b, Interpolation: b, Relaxer: &Hamiltonian{b, substeps}, Stages: stages, Step: step}
-}
-
 // Draw implements [Base].
-func (b *Blend) Draw(t *phase.Tile) { b.From.Draw(t, t.X.Value[:b.Rows()]) }
+func (b *Linear) Draw(t *phase.Tile) { b.From.Draw(t, t.X.Value[:b.Rows()]) }
 
 // AddLogDensity implements [Base].
-func (b *Blend) AddLogDensity(t *phase.Tile) {
+func (b *Linear) AddLogDensity(t *phase.Tile) {
 	energy := t.Arena.Row()
 	b.From.Energy(t, t.X.Value[:b.Rows()], energy, nil)
 	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
