@@ -6,61 +6,93 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Work is the work of a sample of paths, and how many independent blocks it can be cut into.
+// Work is the work of a sample of paths.
 type Work struct {
 	Values []float64
-	Blocks int
+	Blocks int // how many independent blocks the values can be cut into
 }
 
-// BAR returns log Z by Bennett's acceptance ratio, from the work of forward and of reverse paths. Both have the
-// same sign. It also returns how many paths' worth the two samples overlap.
+// BAR estimates log Z from the work of forward and of reverse paths by Bennett's acceptance ratio (Bennett 1976,
+// J. Comput. Phys. 22, 245). The work W of a path has the same sign in both samples.
+//
+// By Crooks' fluctuation theorem (Crooks 1999, Phys. Rev. E 60, 2721), a path is exp(W + log Z) times as probable
+// forward as in reverse. For a trial log Z, that gives each path a probability of having come from the other sample.
+// The estimate is the log Z at which these probabilities have the same sum over both samples. That sum is returned as
+// the overlap: it is the number of paths that the estimate rests on.
 func BAR(forward, reverse Work) (logZ Value, overlap float64) {
-	f, r := make([]float64, len(forward.Values)), make([]float64, len(reverse.Values))
-	odds := math.Log(float64(len(f)) / float64(len(r)))
-
-	// The log ratio of the two laws is W + log Z. At the right log Z, the forward paths that the reverse law could
-	// have made are as many as the other way round.
-	excess := func(logZ float64) float64 {
-		overlap = otherShare(r, reverse.Values, logZ+odds, -1)
-		return otherShare(f, forward.Values, logZ+odds, 1) - overlap
+	forwardTerms := make([]float64, len(forward.Values))
+	reverseTerms := make([]float64, len(reverse.Values))
+	logSizeRatio := math.Log(float64(len(forward.Values)) / float64(len(reverse.Values)))
+	sums := func(trial float64) (forwardSum, reverseSum float64) {
+		shift := trial + logSizeRatio
+		return fermiTerms(forwardTerms, forward.Values, shift, +1), fermiTerms(reverseTerms, reverse.Values, shift, -1)
 	}
-	root := solveDecreasing(excess, Weigh(forward.Values).LogMean(1).Value)
-	excess(root)
-	a, b := Mean(f, nil, forward.Blocks), Mean(r, nil, reverse.Blocks)
-	return Value{root, math.Hypot(a.Error/a.Value, b.Error/b.Value)}, overlap
+	imbalance := func(trial float64) float64 {
+		forwardSum, reverseSum := sums(trial)
+		return forwardSum - reverseSum
+	}
+
+	jarzynski := Weigh(forward.Values).LogMean(1).Value
+	logZ.Value = solveDecreasing(imbalance, jarzynski)
+
+	// The samples are independent, so the relative errors of their mean terms at the root add in quadrature.
+	_, overlap = sums(logZ.Value)
+	forwardMean := Mean(forwardTerms, nil, forward.Blocks)
+	reverseMean := Mean(reverseTerms, nil, reverse.Blocks)
+	logZ.Error = math.Hypot(forwardMean.Error/forwardMean.Value, reverseMean.Error/reverseMean.Value)
+	return logZ, overlap
 }
 
-// otherShare sets share to the probability that each path came from the other law, and returns the sum.
-func otherShare(share, work []float64, shift, sign float64) (sum float64) {
+// fermiTerms sets the term of each path to the Fermi function 1 / (1 + exp(sign * (W + shift))), or to zero if its work
+// is not finite. It returns their sum.
+func fermiTerms(terms, work []float64, shift, sign float64) (sum float64) {
 	for i, w := range work {
-		share[i] = 0
+		terms[i] = 0
 		if Finite(w) {
-			share[i] = 1 / (1 + kernels.Exp(sign*(w+shift)))
+			terms[i] = 1 / (1 + kernels.Exp(sign*(w+shift)))
 		}
-		sum += share[i]
+		sum += terms[i]
 	}
 	return sum
 }
 
-// solveDecreasing finds the root of a decreasing function near a guess, by false position with the Illinois rule.
-// It returns NaN if there is none.
+// solveDecreasing finds the root of a decreasing function near a guess, or returns NaN if there is none. It brackets
+// the root with growing steps, and closes in by the Illinois variant of regula falsi (Dowell and Jarratt 1971).
 func solveDecreasing(f func(float64) float64, guess float64) float64 {
+	// These are conventions. The steps decide only how soon the root is found, and the tolerance is far below any
+	// statistical error.
+	const (
+		firstStep     = 0.1
+		stepGrowth    = 4
+		maxStep       = 1e18
+		tolerance     = 1e-12
+		maxIterations = 200
+	)
 	a, fa := guess, f(guess)
 	b, fb := a, fa
-	for step := math.Copysign(0.1, fa); fa*fb > 0; step *= 4 {
-		if math.Abs(step) > 1e18 {
+	step := math.Copysign(firstStep, fa)
+	for fa*fb > 0 {
+		if math.Abs(step) > maxStep {
 			return math.NaN()
 		}
-		a, fa, b = b, fb, b+step
+		a, fa = b, fb
+		b += step
 		fb = f(b)
+		step *= stepGrowth
 	}
-	for i := 0; i < 200 && fb != 0 && math.Abs(b-a) > 1e-12*(1+math.Abs(b)); i++ {
+
+	// The root stays between a and b, and b is the newer of the two.
+	for range maxIterations {
+		wide := math.Abs(b-a) > tolerance*(1+math.Abs(b))
+		if fb == 0 || !wide {
+			break
+		}
 		c := b - fb*(b-a)/(fb-fa)
 		fc := f(c)
 		if fc*fb < 0 {
 			a, fa = b, fb
 		} else {
-			fa /= 2
+			fa /= 2 // the Illinois rule, without which one end could stay put for ever
 		}
 		b, fb = c, fc
 	}

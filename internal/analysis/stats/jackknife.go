@@ -1,81 +1,92 @@
-// Package stats estimates values, errors and the diagnostics that say whether to trust them.
-//
-// It uses no function whose last bit depends on the CPU, and it sums in a fixed order.
 package stats
 
 import "math"
 
-// Value is an estimate with its standard error.
-type Value struct {
-	Value, Error float64
-}
-
-// MeanVariance returns the mean and the unbiased variance of x.
-func MeanVariance(x []float64) (mean, variance float64) {
-	for _, v := range x {
-		mean += v
-	}
-	mean /= float64(len(x))
-	for _, v := range x {
-		variance += (v - mean) * (v - mean)
-	}
-	return mean, variance / float64(len(x)-1)
-}
-
-// Blocks holds the weighted sums of some columns over consecutive blocks of a sample.
+// Blocks holds the weighted sums of some columns over consecutive blocks of a sample. Blocks that are much longer than
+// the autocorrelation time are nearly independent, as [Blocks.Jackknife] needs them to be.
 type Blocks struct {
-	sums  [][]float64 // for each block, its columns and then its weight
-	total []float64
+	sums  [][]float64 // for each block, the weighted sum of each column, and last the sum of the weights
+	total []float64   // the same for the whole sample
 }
 
-// Block cuts a sample into n blocks. Nil weights are ones. A value of weight zero is not looked at.
+// Block cuts a sample into n blocks, or into single values if it has fewer than n. A value of weight zero is skipped,
+// so it may be NaN.
 func Block(columns [][]float64, weights []float64, n int) Blocks {
 	size, width := len(columns[0]), len(columns)
-	b := Blocks{make([][]float64, min(n, size)), make([]float64, width+1)}
-	for i := range b.sums {
-		sum := make([]float64, width+1)
-		for j := i * size / len(b.sums); j < (i+1)*size/len(b.sums); j++ {
-			w := 1.0
-			if weights != nil {
-				w = weights[j]
+	n = min(n, size)
+	b := Blocks{sums: make([][]float64, n), total: make([]float64, width+1)}
+	for block := range n {
+		sums := make([]float64, width+1)
+		first, end := block*size/n, (block+1)*size/n
+		for i := first; i < end; i++ {
+			weight := weightAt(weights, i)
+			if weight == 0 {
+				continue
 			}
-			for c := 0; c < width && w != 0; c++ {
-				sum[c] += w * columns[c][j]
+			for c, column := range columns {
+				sums[c] += weight * column[i]
 			}
-			sum[width] += w
+			sums[width] += weight
 		}
-		for c, s := range sum {
-			b.total[c] += s
+		for c, sum := range sums {
+			b.total[c] += sum
 		}
-		b.sums[i] = sum
+		b.sums[block] = sums
 	}
 	return b
 }
 
 // Means returns the weighted mean of each column.
-func (b Blocks) Means() []float64 { return b.meansWithout(make([]float64, len(b.total))) }
+func (b Blocks) Means() []float64 {
+	emptyBlock := make([]float64, len(b.total))
+	return b.meansWithout(emptyBlock)
+}
 
+// meansWithout returns the weighted mean of each column when the block with these sums is left out.
 func (b Blocks) meansWithout(block []float64) []float64 {
-	means := make([]float64, len(block)-1)
-	weight := b.total[len(means)] - block[len(means)]
+	width := len(block) - 1
+	weight := b.total[width] - block[width]
+	means := make([]float64, width)
 	for c := range means {
 		means[c] = (b.total[c] - block[c]) / weight
 	}
 	return means
 }
 
-// Jackknife evaluates a function of the means, with the error from leaving out one block at a time.
+// Jackknife evaluates a function of the columns' means. Its error is that of the blocked jackknife (Quenouille 1956,
+// Tukey 1958): with f_i the value when block i of n is left out,
+//
+//	error^2 = (n - 1) / n * sum_i (f_i - mean f)^2
+//
+// The value is that of the whole sample, without the jackknife's correction for bias.
 func (b Blocks) Jackknife(f func(means []float64) float64) Value {
-	partial := make([]float64, len(b.sums))
+	leaveOneOut := make([]float64, len(b.sums))
 	for i, block := range b.sums {
-		partial[i] = f(b.meansWithout(block))
+		leaveOneOut[i] = f(b.meansWithout(block))
 	}
-	_, variance := MeanVariance(partial)
-	n := float64(len(partial))
-	return Value{f(b.Means()), (n - 1) * math.Sqrt(variance/n)}
+	_, variance := MeanVariance(leaveOneOut)
+	n := float64(len(leaveOneOut))
+	return Value{Value: f(b.Means()), Error: (n - 1) * math.Sqrt(variance/n)}
 }
 
-// Mean returns the weighted mean of x, with its error from n blocks.
-func Mean(x, weights []float64, n int) Value {
-	return Block([][]float64{x}, weights, n).Jackknife(func(means []float64) float64 { return means[0] })
+// Mean returns the weighted mean of x, with its jackknife error from so many blocks. From one block the error is NaN.
+func Mean(x, weights []float64, blocks int) Value {
+	return Block([][]float64{x}, weights, blocks).Jackknife(func(means []float64) float64 { return means[0] })
+}
+
+// ChainBlocks returns how many blocks to cut count chains of one length into, so that the jackknife allows for their
+// integrated autocorrelation time tau. Every chain is at least one block, and there are at least two in all.
+func ChainBlocks(count, length int, tau float64) int {
+	const (
+		// With 64 blocks the error is itself known to 1 / sqrt(2 * 63), or 9 %.
+		wantedBlocks = 64
+		// Blocks of length b miss about tau / b of the variance, which is 4 % at this length.
+		minBlockLengthInTau = 25
+	)
+	perChain := (wantedBlocks + count - 1) / count
+	maxPerChain := float64(length) / (minBlockLengthInTau * tau)
+	if maxPerChain < float64(perChain) {
+		perChain = max(1, int(maxPerChain))
+	}
+	return max(2, perChain*count)
 }

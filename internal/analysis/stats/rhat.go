@@ -8,78 +8,107 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// RHat returns the rank-normalised split R-hat of Vehtari et al. (arXiv:1903.08008): the larger of that of the
-// values and that of their distances from the median. It is NaN for a constant or very short series.
+// RHat returns the rank-normalised split R-hat of Vehtari, Gelman, Simpson, Carpenter and Buerkner (2021,
+// arXiv:1903.08008). It is near 1 if the halves of all chains have the same distribution, and larger otherwise.
+//
+// It is the larger of two values. The bulk R-hat is that of the series, and sees chains that differ in location. The
+// tail R-hat is that of the distances from the median, and sees chains that differ in scale. RHat is NaN for a constant
+// series, and for chains too short for their halves to have a variance.
 func (c Chains) RHat() float64 {
-	half := c.Length() / 2
-	if half < 2 {
+	if c.Length()/2 < 2 {
 		return math.NaN()
 	}
-	halves := c.Values
-	if c.Length()%2 == 1 {
-		halves = nil
-		for i := range c.Count {
-			halves = append(append(halves, c.Chain(i)[:half]...), c.Chain(i)[half+1:]...)
-		}
+	halves := c.split()
+	rankNormalised := func(sorted []indexedValue) Chains {
+		return Chains{Values: normalScores(c.Worker, sorted), Count: halves.Count}
 	}
-	order := sorted(c.Worker, halves)
-	bulk := Chains{Values: normalScores(c.Worker, order), Count: 2 * c.Count}.varianceRatio()
-	tail := Chains{Values: normalScores(c.Worker, fold(order)), Count: 2 * c.Count}.varianceRatio()
-	if math.IsNaN(tail) { // two values at equal distances from the median
+	sorted := sampleSort(c.Worker, halves.Values)
+	bulk := rankNormalised(sorted).gelmanRubin()
+	tail := rankNormalised(foldAtMedian(sorted)).gelmanRubin()
+	if math.IsNaN(tail) { // the series has only two values, at equal distances from the median
 		return bulk
 	}
 	return math.Max(bulk, tail)
 }
 
-// fold turns sorted values, of which there is an even number, into their sorted distances from the median.
-func fold(order []ranked) []ranked {
-	below, above := len(order)/2-1, len(order)/2
-	median := (order[below].value + order[above].value) / 2
-	folded := make([]ranked, len(order))
+// split returns the two halves of each chain as chains of their own, so that a drift shows as a difference between
+// chains. A chain of odd length loses its middle value.
+func (c Chains) split() Chains {
+	if c.Length()%2 == 0 {
+		return Chains{Values: c.Values, Count: 2 * c.Count}
+	}
+	middle := c.Length() / 2
+	var values []float64
+	for i := range c.Count {
+		values = append(values, c.Chain(i)[:middle]...)
+		values = append(values, c.Chain(i)[middle+1:]...)
+	}
+	return Chains{Values: values, Count: 2 * c.Count}
+}
+
+// foldAtMedian turns an even number of sorted values into their sorted distances from the median. It merges the lower
+// and the upper half from the middle outwards, which saves a second sort.
+func foldAtMedian(sorted []indexedValue) []indexedValue {
+	below, above := len(sorted)/2-1, len(sorted)/2
+	median := (sorted[below].value + sorted[above].value) / 2
+	folded := make([]indexedValue, len(sorted))
 	for i := range folded {
-		if above == len(order) || below >= 0 && median-order[below].value <= order[above].value-median {
-			folded[i] = ranked{median - order[below].value, order[below].index}
+		belowIsNext := above == len(sorted) || below >= 0 && median-sorted[below].value <= sorted[above].value-median
+		if belowIsNext {
+			folded[i] = indexedValue{median - sorted[below].value, sorted[below].index}
 			below--
 		} else {
-			folded[i] = ranked{order[above].value - median, order[above].index}
+			folded[i] = indexedValue{sorted[above].value - median, sorted[above].index}
 			above++
 		}
 	}
 	return folded
 }
 
-// normalScores replaces each sorted value by the normal quantile of its rank, in the order of the indices. Equal
+// normalScores returns the normal score of each value's rank, in the order that the values had before sorting. Tied
 // values share their mean rank.
-func normalScores(w *sched.Worker, order []ranked) []float64 {
-	scores, n := make([]float64, len(order)), pieces(len(order))
-	Each(w, n, func(_ *sched.Worker, p int) {
-		first, piece := part(order, p, n)
-		last := first + len(piece)
-		for first < last && first > 0 && order[first].value == order[first-1].value {
-			first++ // an earlier piece has these
+func normalScores(w *sched.Worker, sorted []indexedValue) []float64 {
+	scores := make([]float64, len(sorted))
+	tasks := taskCount(len(sorted))
+	Each(w, tasks, func(_ *sched.Worker, task int) {
+		// A run of tied values belongs to the task in whose range it starts.
+		first, end := taskRange(task, tasks, len(sorted))
+		for 0 < first && first < end && sorted[first].value == sorted[first-1].value {
+			first++
 		}
-		for end := first + 1; first < last; first, end = end, end+1 {
-			for end < len(order) && order[end].value == order[first].value {
-				end++
+		for first < end {
+			tiesEnd := first + 1
+			for tiesEnd < len(sorted) && sorted[tiesEnd].value == sorted[first].value {
+				tiesEnd++
 			}
-			rank := float64(first+end+1) / 2
-			score := mathext.NormalQuantile((rank - 0.375) / (float64(len(order)) + 0.25))
-			for _, r := range order[first:end] {
-				scores[r.index] = score
+			meanRank := float64(first+tiesEnd+1) / 2 // ranks count from 1
+			score := blomScore(meanRank, len(sorted))
+			for _, tied := range sorted[first:tiesEnd] {
+				scores[tied.index] = score
 			}
+			first = tiesEnd
 		}
 	})
 	return scores
 }
 
-func (c Chains) varianceRatio() float64 {
+// blomScore approximates the expected value at a rank among n standard normal numbers (Blom 1958).
+func blomScore(rank float64, n int) float64 {
+	return mathext.NormalQuantile((rank - 3.0/8) / (float64(n) + 1.0/4))
+}
+
+// gelmanRubin returns the classic R-hat (Gelman and Rubin 1992): the root of the ratio of the pooled variance to the
+// variance within a chain. It is NaN for a constant series.
+func (c Chains) gelmanRubin() float64 {
 	if Constant(c.Values) {
 		return math.NaN()
 	}
-	means, within := make([]float64, c.Count), 0.0
+	means := make([]float64, c.Count)
+	var within float64
 	for i := range means {
 		mean, variance := MeanVariance(c.Chain(i))
-		means[i], within = mean, within+variance/float64(c.Count)
+		means[i] = mean
+		within += variance / float64(c.Count)
 	}
 	_, between := MeanVariance(means)
 	n := float64(c.Length())
