@@ -12,84 +12,140 @@ import (
 
 // ChainSeries is a sample of equally long Markov chains. Every series holds one chain after another.
 type ChainSeries struct {
-	Count    int
-	Columns  [][]float64
-	Accepted []float64     // nil if there is no accept step
-	Finite   [][]float64   // series that are not finite where a proposal diverged
-	Worker   *sched.Worker // that may share the work out; nil if there is none
+	Count    int           // of chains
+	Columns  [][]float64   // measured after each transition
+	Accepted []float64     // 1 where a proposal was accepted, and else 0; nil if there is no accept step
+	Finite   [][]float64   // series that are finite except where a proposal diverged
+	Worker   *sched.Worker // whose pool shares the computation; nil to use the calling goroutine alone
 }
 
-// Markov averages over chains.
+// Markov estimates observables by their averages over Markov chains. The result has as many effective samples as its
+// slowest observable: the number of samples over 2 tau_int.
 func Markov(c ChainSeries, observables []Observable) result.Method {
-	j, size := newJudge(), len(c.Columns[0])
-	j.Chains, j.Transitions = c.Count, size/c.Count
+	samples := len(c.Columns[0])
+	a := newAssessment()
+	a.Chains = c.Count
+	a.Transitions = samples / c.Count
 	if c.Accepted != nil {
-		j.Acceptance = result.Of(stats.Mean(c.Accepted, nil, 1).Value)
+		a.Acceptance = result.Of(stats.Mean(c.Accepted, nil, 1).Value)
 	}
-	var still, apart, short []string
-	worstRHat, slowest := 0.0, 0.5
-	found, constant := make([]*result.Estimate, len(observables)), make([]bool, len(observables))
+
+	averages := make([]chainAverage, len(observables))
 	stats.Each(c.Worker, len(observables), func(w *sched.Worker, i int) {
-		o := observables[i]
-		series := stats.Chains{Values: o.series(c.Columns), Count: c.Count, Worker: w}
-		tau := series.TauInt()
-		found[i], constant[i] = Estimate(o.blocked(c.Columns, series, tau), o.Exact), stats.Constant(series.Values)
-		found[i].TauInt, found[i].RHat = result.Of(tau), result.Of(series.RHat())
+		averages[i] = c.average(w, observables[i])
 	})
-	for i, o := range observables {
-		tau, rHat := float64(*found[i].TauInt), float64(*found[i].RHat)
-		j.Observables[o.Name] = *found[i]
-		slowest = max(slowest, tau)
+	slowestTau := 0.5 // that of independent samples
+	for _, average := range averages {
+		e := newEstimate(average.value, average.Exact)
+		e.TauInt = result.Of(average.tau)
+		e.RHat = result.Of(average.rHat)
+		a.Observables[average.Name] = *e
+		slowestTau = max(slowestTau, average.tau)
+	}
+	a.EffectiveSamples = result.Number(float64(samples) / (2 * slowestTau))
+
+	a.checkMixing(averages, slowestTau)
+	a.checkEffectiveSamples("run more chains or more transitions")
+	a.checkFinite(c.Finite...)
+	return a.Method
+}
+
+// chainAverage is the average of an observable over chains, with the diagnostics of its series.
+type chainAverage struct {
+	Observable
+	value     stats.Value
+	tau, rHat float64
+	constant  bool
+}
+
+func (c ChainSeries) average(w *sched.Worker, o Observable) chainAverage {
+	series := stats.Chains{Values: o.series(c.Columns), Count: c.Count, Worker: w}
+	tau := series.TauInt()
+	return chainAverage{
+		Observable: o,
+		value:      o.jackknife(c.Columns, series, tau),
+		tau:        tau,
+		rHat:       series.RHat(),
+		constant:   stats.Constant(series.Values),
+	}
+}
+
+// checkMixing warns about observables that never moved, on which the chains disagree, or for which the chains are too
+// short. An observable is named only for the first of these that applies.
+func (a *assessment) checkMixing(averages []chainAverage, slowestTau float64) {
+	var constant, disagreeing, tooShort []string
+	var worstRHat float64
+	for _, average := range averages {
 		switch {
-		case constant[i]:
-			still = append(still, o.Name)
-		case rHat > maxRHat:
-			apart, worstRHat = append(apart, o.Name), max(worstRHat, rHat)
-		case !(float64(j.Transitions) >= minLengthInTau*tau):
-			short = append(short, o.Name)
+		case average.constant:
+			constant = append(constant, average.Name)
+		case average.rHat > maxRHat:
+			disagreeing = append(disagreeing, average.Name)
+			worstRHat = max(worstRHat, average.rHat)
+		case !(float64(a.Transitions) >= minLengthInTau*average.tau): // a tau of NaN fails too
+			tooShort = append(tooShort, average.Name)
 		}
 	}
 	const remedy = "run more transitions, or use a method that moves further"
-	j.warnAbout(still, "never moved: "+remedy)
-	j.warnAbout(apart, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v): %s", worstRHat, maxRHat, remedy))
-	j.warnAbout(short, fmt.Sprintf("the chains are shorter than %d tau_int: run at least %.0f transitions", minLengthInTau, math.Ceil(minLengthInTau*slowest)))
-	j.EffectiveSamples = result.Number(float64(size) / (2 * slowest))
-	j.checkEffective("run more chains or more transitions")
-	j.checkFinite(c.Finite...)
-	return j.Method
+	a.warnAbout(constant, "never moved: "+remedy)
+	a.warnAbout(disagreeing, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v): %s",
+		worstRHat, maxRHat, remedy))
+	a.warnAbout(tooShort, fmt.Sprintf("the chains are shorter than %d tau_int: run at least %.0f transitions",
+		minLengthInTau, math.Ceil(minLengthInTau*slowestTau)))
 }
 
-// blocked returns the observable with an error from blocks much longer than tau. A handful of blocks can agree by
-// chance, so then the error is at least the one that tau implies.
-func (o Observable) blocked(columns [][]float64, series stats.Chains, tau float64) stats.Value {
-	const handful = 8
+// minJackknifeBlocks is the number of blocks below which a jackknife error is not trusted alone, because so few blocks
+// can agree by chance. The number is a convention.
+const minJackknifeBlocks = 8
+
+// jackknife returns the observable with its error from blocks that are much longer than tau, the tau_int of its series.
+// If there are too few such blocks, the error is at least sqrt(2 tau variance / samples).
+func (o Observable) jackknife(columns [][]float64, series stats.Chains, tau float64) stats.Value {
 	blocks := stats.ChainBlocks(series.Count, series.Length(), tau)
+	var v stats.Value
 	if o.Derive == nil {
-		columns, o.Column = columns[o.Column:][:1], 0
+		v = stats.Mean(columns[o.Column], nil, blocks)
+	} else {
+		v = stats.Block(columns, nil, blocks).Jackknife(o.Derive)
 	}
-	v := stats.Block(columns, nil, blocks).Jackknife(o.of)
-	if blocks < handful {
+	if blocks < minJackknifeBlocks {
 		_, variance := stats.MeanVariance(series.Values)
 		v.Error = max(v.Error, math.Sqrt(2*tau*variance/float64(len(series.Values))))
 	}
 	return v
 }
 
-// series returns the observable's own series. For a derived one, that is its linear response to the columns, which
-// has the autocorrelation that matters for its error.
+// series returns the series whose autocorrelation sets the observable's error. For a derived observable f that is its
+// linearisation about the means, as in the Gamma method (Wolff 2004, arXiv:hep-lat/0306017):
+//
+//	sum over the columns c of df/dmean_c * (column_c - mean_c)
 func (o Observable) series(columns [][]float64) []float64 {
 	if o.Derive == nil {
 		return columns[o.Column]
 	}
-	means, series := stats.Block(columns, nil, 1).Means(), make([]float64, len(columns[0]))
+	means := stats.Block(columns, nil, 1).Means()
+	series := make([]float64, len(columns[0]))
 	for c, column := range columns {
-		h := 1e-6*math.Abs(means[c]) + 1e-12
-		up, down := slices.Clone(means), slices.Clone(means)
-		up[c], down[c] = means[c]+h, means[c]-h
-		slope := (o.Derive(up) - o.Derive(down)) / (2 * h)
-		for i := 0; slope != 0 && i < len(column); i++ {
-			series[i] += slope * (column[i] - means[c])
+		slope := partialDerivative(o.Derive, means, c)
+		if slope == 0 {
+			continue
+		}
+		for i, v := range column {
+			series[i] += slope * (v - means[c])
 		}
 	}
 	return series
+}
+
+// partialDerivative returns the derivative of f by x[i], as a central difference.
+func partialDerivative(f func([]float64) float64, x []float64, i int) float64 {
+	const (
+		relativeStep = 1e-6  // near the cube root of the machine epsilon, where truncation and rounding errors balance
+		minStep      = 1e-12 // so that there is a step at x[i] = 0
+	)
+	step := relativeStep*math.Abs(x[i]) + minStep
+	up, down := slices.Clone(x), slices.Clone(x)
+	up[i] += step
+	down[i] -= step
+	return (f(up) - f(down)) / (2 * step)
 }

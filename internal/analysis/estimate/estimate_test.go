@@ -9,86 +9,179 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 
-func series(n int, value func(i int, z float64) float64) []float64 {
-	random, x := rand.New(rand.NewPCG(uint64(n), 2)), make([]float64, n)
+// near reports whether got is within a tolerance of want. It is false for NaN.
+func near(got result.Number, want, tolerance float64) bool {
+	return math.Abs(float64(got)-want) <= tolerance
+}
+
+// generator makes value i of a series from a standard normal number z.
+type generator func(i int, z float64) float64
+
+// generate returns a series of n values. The length is also the seed, so series of one length share their z.
+func generate(n int, value generator) []float64 {
+	random := rand.New(rand.NewPCG(uint64(n), 2))
+	x := make([]float64, n)
 	for i := range x {
 		x[i] = value(i, random.NormFloat64())
 	}
 	return x
 }
 
-func plain(_ int, z float64) float64 { return z }
-
-func weighted(n int, work func(int, float64) float64) result.Method {
-	return SNIS(Paths{Work: series(n, work), Columns: [][]float64{series(n, plain)}}, []Observable{{Name: "x"}})
+func normal(mean, width float64) generator {
+	return func(_ int, z float64) float64 { return mean + width*z }
 }
 
-func chained(count, n int, value func(int, float64) float64) result.Method {
-	return Markov(ChainSeries{Count: count, Columns: [][]float64{series(count*n, value)}}, []Observable{{Name: "x"}})
+var standard = normal(0, 1)
+
+func constant(v float64) generator { return normal(v, 0) }
+
+// autoregressive has the variance 1, and the autocorrelation 0.8^t at lag t. Its tau_int is 4.5.
+func autoregressive() generator {
+	var x float64
+	return func(_ int, z float64) float64 {
+		x = 0.8*x + 0.6*z
+		return x
+	}
 }
 
-func diverging(every int) func(int, float64) float64 {
+// withOutliers replaces one in so many values by an outlier.
+func withOutliers(value generator, oneIn int, outlier float64) generator {
 	return func(i int, z float64) float64 {
-		if i%every == 1 {
-			return math.NaN()
+		if i%oneIn == oneIn-1 {
+			return outlier
 		}
-		return z / 2
+		return value(i, z)
 	}
 }
 
-func TestEachFaultGetsItsWarning(t *testing.T) {
-	var walk float64
-	forward := Paths{Work: series(5000, plain)}
-	// One in so many reverse paths is moved beyond all forward ones, where 1 % lie anyway. The error of log Z is 0.018, and the chains' 0.016.
-	covered := func(m result.Method, oneIn int) result.Method {
-		return CheckCover(m, forward.Work, series(5001, func(i int, z float64) float64 { return z - 1 - 30*float64(i%oneIn/(oneIn-1)) }))
-	}
-	stuck := chained(4, 100, func(int, float64) float64 { return 1 })
-	for _, c := range []struct {
-		want string
-		got  result.Method
-	}{
-		{"", weighted(10000, diverging(2000))},
-		{"", chained(4, 1000, plain)},
-		{"", covered(SNIS(forward, nil), 200)},
-		{"", covered(chained(4, 1000, plain), 200)},
-		{"", BAR(forward, Reverse{Work: series(1000, func(_ int, z float64) float64 { return z - 1 })})},
-		{"effective samples", weighted(90, plain)},
-		{"Pareto k", weighted(100000, func(_ int, z float64) float64 { return 4 * z })},
-		{"diverged", weighted(10000, diverging(500))},
-		{"only 0 effective", weighted(1000, func(int, float64) float64 { return math.NaN() })},
-		{"never drawn", covered(SNIS(forward, nil), 30)},
-		{"never drawn", covered(chained(4, 1000, plain), 30)},
-		{"never moved", stuck},
-		{"disagree", chained(4, 1000, func(i int, z float64) float64 { return z + float64(i/1000) })},
-		{"shorter than 50 tau", chained(64, 120, func(_ int, z float64) float64 { walk = 0.8*walk + z; return walk })},
-		{"hardly overlap", BAR(forward, Reverse{Work: series(1000, func(_ int, z float64) float64 { return z - 20 })})},
-		{"start the reverse paths", BAR(forward, Reverse{Work: series(400, plain), Source: &stuck})},
-	} {
-		if all := strings.Join(c.got.Warnings, "\n"); !strings.Contains(all, c.want) || (c.got.Verdict == result.OK) != (c.want == "") {
-			t.Errorf("want %q, got %s: %s", c.want, c.got.Verdict, all)
+var firstColumn = []Observable{{Name: "x"}}
+
+func snisOf(paths int, work generator) result.Method {
+	return SNIS(Paths{Work: generate(paths, work), Columns: [][]float64{generate(paths, standard)}}, firstColumn)
+}
+
+func markovOf(chains, length int, value generator) result.Method {
+	return Markov(ChainSeries{Count: chains, Columns: [][]float64{generate(chains*length, value)}}, firstColumn)
+}
+
+// verdictCase is a result, and a part of the warning that it must have. If that is empty, it must have none.
+type verdictCase struct {
+	name    string
+	got     result.Method
+	warning string
+}
+
+func checkVerdicts(t *testing.T, cases []verdictCase) {
+	t.Helper()
+	for _, c := range cases {
+		warnings := strings.Join(c.got.Warnings, "\n")
+		good := c.got.Verdict == result.Unreliable && strings.Contains(warnings, c.warning)
+		if c.warning == "" {
+			good = c.got.Verdict == result.OK && warnings == ""
+		}
+		if !good {
+			t.Errorf("%s: want the warning %q, got %s: %s", c.name, c.warning, c.got.Verdict, warnings)
 		}
 	}
 }
 
-// The variance of n standard normals has the error sqrt(2 / n).
+func TestWarningsOfSNIS(t *testing.T) {
+	narrow := normal(0, 0.5)
+	flat := Paths{Work: generate(1000, narrow), Columns: [][]float64{generate(1000, constant(1))}}
+	checkVerdicts(t, []verdictCase{
+		{"rare divergences", snisOf(10000, withOutliers(narrow, 2000, math.NaN())), ""},
+		{"frequent divergences", snisOf(10000, withOutliers(narrow, 500, math.NaN())), "diverged"},
+		{"nothing but divergences", snisOf(1000, constant(math.NaN())), "only 0 effective"},
+		{"few paths", snisOf(90, standard), "effective samples"},
+		{"a heavy tail", snisOf(100000, normal(0, 4)), "Pareto k"},
+		{"a constant observable", SNIS(flat, firstColumn), "the same on every path"},
+	})
+}
+
+func TestWarningsOfChains(t *testing.T) {
+	shiftedByChain := func(i int, z float64) float64 { return z + float64(i/1000) }
+	checkVerdicts(t, []verdictCase{
+		{"independent samples", markovOf(4, 1000, standard), ""},
+		{"stuck chains", markovOf(4, 100, constant(1)), "never moved"},
+		{"different means", markovOf(4, 1000, shiftedByChain), "disagree"},
+		{"short chains", markovOf(64, 120, autoregressive()), "shorter than 50 tau"},
+	})
+}
+
+// Forward work that is standard normal belongs with reverse work of the mean -1, by Crooks' theorem.
+var (
+	forwardWork = standard
+	reverseWork = normal(-1, 1)
+)
+
+func TestWarningsOfBAR(t *testing.T) {
+	forward := Paths{Work: generate(5000, forwardWork)}
+	stuck := markovOf(4, 100, constant(1))
+	fromStuckChains := Reverse{Work: generate(400, standard), Source: &stuck}
+	checkVerdicts(t, []verdictCase{
+		{"matching work", BAR(forward, Reverse{Work: generate(1000, reverseWork)}), ""},
+		{"distant work", BAR(forward, Reverse{Work: generate(1000, normal(-20, 1))}), "hardly overlap"},
+		{"stuck chains", BAR(forward, fromStuckChains), "start the reverse paths"},
+	})
+}
+
+// About 1 % of the reverse paths have less work than any forward path anyway, and the cases move more of them there.
+// The bias may be 0.018 for SNIS, which is its error of log Z, and 0.016 for the chains.
+func TestCheckCoverSeesMissedWeight(t *testing.T) {
+	const farBelow = -30
+	forward := generate(5000, forwardWork)
+	snis := SNIS(Paths{Work: forward}, nil)
+	chains := markovOf(4, 1000, standard)
+	missing := func(oneIn int) []float64 { return generate(5001, withOutliers(reverseWork, oneIn, farBelow)) }
+
+	// An exact proposal has the same work on every path, but for rounding.
+	exact := generate(5000, constant(1))
+	roundedDown := generate(5000, constant(1-1e-12))
+
+	checkVerdicts(t, []verdictCase{
+		{"SNIS misses 0.5 % more", CheckCover(snis, forward, missing(200)), ""},
+		{"chains miss 0.5 % more", CheckCover(chains, forward, missing(200)), ""},
+		{"SNIS misses 3 % more", CheckCover(snis, forward, missing(30)), "never drawn"},
+		{"chains miss 3 % more", CheckCover(chains, forward, missing(30)), "never drawn"},
+		{"nothing is covered", CheckCover(snis, forward, generate(20, constant(farBelow))), "never drawn"},
+		{"too few reverse paths to tell", CheckCover(snis, forward, generate(19, constant(farBelow))), ""},
+		{"an exact proposal", CheckCover(SNIS(Paths{Work: exact}, nil), exact, roundedDown), ""},
+	})
+}
+
+// The variance of n normal numbers of width 1 has the error sqrt(2 / n).
 func TestDerivedObservablesGetJackknifeErrors(t *testing.T) {
 	const n = 64000
-	columns := [][]float64{series(n, func(_ int, z float64) float64 { return 5 + z }), series(n, func(_ int, z float64) float64 { return (5 + z) * (5 + z) })}
-	variance := []Observable{{Name: "v", Derive: func(m []float64) float64 { return m[1] - m[0]*m[0] }}}
-	for _, m := range []result.Method{Markov(ChainSeries{Count: 4, Columns: columns}, variance), SNIS(Paths{Work: make([]float64, n), Columns: columns}, variance)} {
-		if e := m.Observables["v"]; math.Abs(float64(e.Error)/math.Sqrt(2./n)-1) > 0.25 || math.Abs(float64(e.Value-1)) > 4*float64(e.Error) {
-			t.Errorf("%+v", e)
+	wantError := math.Sqrt(2.0 / n)
+	x := generate(n, normal(5, 1))
+	squares := make([]float64, n)
+	for i, v := range x {
+		squares[i] = v * v
+	}
+	columns := [][]float64{x, squares}
+	variance := []Observable{{
+		Name:   "variance",
+		Derive: func(means []float64) float64 { return means[1] - means[0]*means[0] },
+	}}
+	for name, m := range map[string]result.Method{
+		"Markov": Markov(ChainSeries{Count: 4, Columns: columns}, variance),
+		"SNIS":   SNIS(Paths{Work: make([]float64, n), Columns: columns}, variance),
+	} {
+		e := m.Observables["variance"]
+		if !near(e.Error, wantError, 0.25*wantError) || !near(e.Value, 1, 4*float64(e.Error)) {
+			t.Errorf("%s: the variance is %v +- %v, want 1 +- %v", name, e.Value, e.Error, wantError)
 		}
 	}
 }
 
-// A mean of n effective samples of unit variance has the error 1 / sqrt(n).
+// A mean of n effective samples of variance 1 has the error 1 / sqrt(n).
 func TestEffectiveSamplesOfPathsFromChainsMatchTheirError(t *testing.T) {
-	var walk float64
-	x := series(400*500, func(_ int, z float64) float64 { walk = 0.8*walk + 0.6*z; return walk })
-	m := SNIS(Paths{Work: series(len(x)+1, plain)[1:], Columns: [][]float64{x}, Chains: 400}, []Observable{{Name: "x"}})
-	if e := m.Observables["x"].Error; math.Abs(float64(e*e*m.EffectiveSamples)-1) > 0.3 {
-		t.Errorf("%v effective samples, and the error %v", m.EffectiveSamples, e)
+	const chains, length = 400, 500
+	x := generate(chains*length, autoregressive())
+	work := generate(len(x)+1, standard)[1:] // another length has another seed, so the work is independent of x
+	m := SNIS(Paths{Work: work, Columns: [][]float64{x}, Chains: chains}, firstColumn)
+	e := m.Observables["x"]
+	if !near(e.Error*e.Error*m.EffectiveSamples, 1, 0.3) {
+		t.Errorf("there are %v effective samples, but the error is %v", m.EffectiveSamples, e.Error)
 	}
 }

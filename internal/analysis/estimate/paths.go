@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
@@ -9,131 +8,93 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// independentBlocks is how many blocks independent samples are cut into. The error of an error is then 2 %.
-const independentBlocks = 1000
-
-const improveProposal = "draw more paths, or improve the proposal with more stages or more training"
-
 // Paths is a sample of forward paths.
 type Paths struct {
 	Work    []float64
 	Columns [][]float64 // measured at the endpoints
-	LogZ    *float64    // the exact value, if it is known
+	LogZ    *float64    // the exact value; nil if it is not known
 
-	// Chains is how many chains of an equilibrium base the paths started from, one after another. It is 0 for
-	// independent paths. With chains, the estimate is a difference of log Z.
+	// Chains is 0 for independent paths. For paths that start from an equilibrium base, it is the number of the base's
+	// chains, and the paths of one chain follow those of another. Then the estimate is log Z less that of the base.
 	Chains int
-	Worker *sched.Worker // as for [Chains]
+
+	Worker *sched.Worker // whose pool shares the computation; nil to use the calling goroutine alone
 }
 
-// correlation returns how many independent blocks the paths have, and how many paths are worth an independent one.
-// The chains of an equilibrium base pass their faults on.
-func (j *judge) correlation(p Paths, observables []Observable) (blocks int, spacing float64) {
-	j.Paths = len(p.Work)
+// improveProposal is the remedy for weights that vary too much.
+const improveProposal = "draw more paths, or improve the proposal with more stages or more training"
+
+// correlation says how far the paths of a sample are from being independent.
+type correlation struct {
+	blocks       int     // how many independent blocks the sample can be cut into
+	inefficiency float64 // the statistical inefficiency: how many paths are worth one independent path
+}
+
+// independent is the correlation of independent paths. With 1000 blocks an error is itself known to 2 %.
+var independent = correlation{blocks: 1000, inefficiency: 1}
+
+// forwardCorrelation returns the correlation of forward paths. If they start from the chains of an equilibrium base,
+// the result inherits the warnings of those chains.
+func (a *assessment) forwardCorrelation(p Paths, observables []Observable) correlation {
 	if p.Chains == 0 {
-		return independentBlocks, 1
+		return independent
 	}
+
+	// The paths are analysed as chains, with the weight as one more observable.
 	weights := stats.Weigh(p.Work)
-	columns := append(slices.Clone(p.Columns), weights.Values)
-	source := Markov(ChainSeries{Count: p.Chains, Columns: columns, Worker: p.Worker}, append(slices.Clone(observables), Observable{Name: "weight", Column: len(p.Columns)}))
-	const enough = 8
-	if blocks, spacing = j.inherit(source, "forward"); p.Chains >= enough {
-		blocks = p.Chains // a chain of frames may go round them, and then its parts are not independent
+	weight := Observable{Name: "weight", Column: len(p.Columns)}
+	series := ChainSeries{Count: p.Chains, Columns: append(slices.Clone(p.Columns), weights.Values), Worker: p.Worker}
+	chains := Markov(series, append(slices.Clone(observables), weight))
+	c := a.inheritFromChains(chains, "forward")
+
+	// A chain that reads the frames of a trajectory file may go round them more than once, and then its parts are not
+	// independent. So where there are enough chains, each is one block.
+	if p.Chains >= minJackknifeBlocks {
+		c.blocks = p.Chains
 	}
 
-	// Noise in the weights and memory in the chains add their variances, unless the weights have a memory too.
-	return blocks, max(1+weights.ESS()*(spacing-1), 2*float64(*source.Observables["weight"].TauInt))
+	// The scatter of the weights and the autocorrelation of the chains add their variances, so that N paths are worth
+	// N / (1 / ESS + 2 tau_int - 1) samples. The weights' own autocorrelation, though, counts in full.
+	weightTau := float64(*chains.Observables[weight.Name].TauInt)
+	c.inefficiency = max(1+weights.ESS()*(c.inefficiency-1), 2*weightTau)
+	return c
 }
 
-func (j *judge) inherit(source result.Method, direction string) (blocks int, spacing float64) {
-	for _, warning := range source.Warnings {
-		j.warn("in the chains that start the " + direction + " paths, " + warning)
+// inheritFromChains takes over the warnings and the count of the chains from which the paths of one direction start,
+// and returns the correlation of those chains.
+func (a *assessment) inheritFromChains(chains result.Method, direction string) correlation {
+	for _, warning := range chains.Warnings {
+		a.warn("in the chains that start the " + direction + " paths, " + warning)
 	}
-	j.Chains, spacing = source.Chains, float64(source.Chains*source.Transitions)/float64(source.EffectiveSamples)
-	return stats.ChainBlocks(source.Chains, source.Transitions, spacing/2), spacing
+	a.Chains = chains.Chains
+	inefficiency := float64(chains.Chains*chains.Transitions) / float64(chains.EffectiveSamples)
+	tau := inefficiency / 2
+	return correlation{blocks: stats.ChainBlocks(chains.Chains, chains.Transitions, tau), inefficiency: inefficiency}
 }
 
-func (j *judge) setLogZ(p Paths, v stats.Value) {
+// setLogZ reports an estimate as log Z, or as a difference of log Z if the paths start from an equilibrium base.
+func (a *assessment) setLogZ(p Paths, v stats.Value) {
 	if p.Chains > 0 {
-		j.DeltaLogZ = Estimate(v, p.LogZ)
+		a.DeltaLogZ = newEstimate(v, p.LogZ)
 	} else {
-		j.LogZ = Estimate(v, p.LogZ)
+		a.LogZ = newEstimate(v, p.LogZ)
 	}
 }
 
-// SNIS weights paths by exp(-W).
-func SNIS(p Paths, observables []Observable) result.Method {
-	j, weights := newJudge(), stats.Weigh(p.Work)
-	ess, k := weights.ESS(), weights.ParetoK()
-	n, spacing := j.correlation(p, observables)
-	j.ESS, j.ParetoK, j.EffectiveSamples = result.Of(ess), result.Of(k), result.Number(ess*float64(j.Paths)/spacing)
-	j.setLogZ(p, weights.LogMean(n))
-	j.ELBO = bound(p.Work, n)
-
-	j.checkEffective(improveProposal)
-	if k > maxParetoK {
-		j.warn(fmt.Sprintf("Pareto k is %.2f, above %v, so a few paths carry the weight: %s", k, maxParetoK, improveProposal))
-	}
-	j.checkFinite(p.Work)
-	if len(observables) == 0 {
-		return j.Method
-	}
-
-	blocks, raw := stats.Block(p.Columns, weights.Values, n), stats.Block(p.Columns, finiteOnes(p.Work), 1).Means()
-	var still []string
-	for _, o := range observables {
-		e := Estimate(blocks.Jackknife(o.of), o.Exact)
-		e.Raw = result.Of(o.of(raw))
-		j.Observables[o.Name] = *e
-		if o.Derive == nil && stats.Constant(p.Columns[o.Column]) {
-			still = append(still, o.Name)
-		}
-	}
-	j.warnAbout(still, "the same on every path, so the error bar means nothing: draw more paths")
-	return j.Method
+// evidenceBound returns minus the mean of the finite work. By Jensen's inequality, that is a lower bound on log Z for
+// forward paths (the ELBO), and an upper bound for reverse paths (the EUBO).
+func evidenceBound(work []float64, blocks int) *result.Estimate {
+	mean := stats.Mean(work, finiteMask(work), blocks)
+	return newEstimate(stats.Value{Value: -mean.Value, Error: mean.Error}, nil)
 }
 
-// finiteOnes returns weights that are 1 where the work is finite.
-func finiteOnes(work []float64) []float64 {
-	ones := make([]float64, len(work))
+// finiteMask returns weights that are 1 where the work is finite, and 0 elsewhere.
+func finiteMask(work []float64) []float64 {
+	mask := make([]float64, len(work))
 	for i, w := range work {
 		if stats.Finite(w) {
-			ones[i] = 1
+			mask[i] = 1
 		}
 	}
-	return ones
-}
-
-// bound returns minus the mean of the finite work: the ELBO on forward paths, and the EUBO on reverse ones.
-func bound(work []float64, blocks int) *result.Estimate {
-	mean := stats.Mean(work, finiteOnes(work), blocks)
-	return Estimate(stats.Value{Value: -mean.Value, Error: mean.Error}, nil)
-}
-
-// Reverse is a sample of reverse paths.
-type Reverse struct {
-	Work []float64
-
-	// Source is the chains that the paths started from, chain after chain. It is nil for independent draws.
-	Source *result.Method
-}
-
-// BAR joins forward and reverse work by Bennett's acceptance ratio.
-func BAR(forward Paths, reverse Reverse) result.Method {
-	j := newJudge()
-	forwardBlocks, spacing := j.correlation(forward, nil)
-	f, r := stats.Work{Values: forward.Work, Blocks: forwardBlocks}, stats.Work{Values: reverse.Work, Blocks: independentBlocks}
-	j.checkFinite(slices.Concat(forward.Work, reverse.Work))
-	if source := reverse.Source; source != nil {
-		blocks, reverseSpacing := j.inherit(*source, "reverse")
-		j.Transitions, j.Acceptance, r.Blocks, spacing = source.Transitions, source.Acceptance, blocks, max(spacing, reverseSpacing)
-	}
-	logZ, overlap := stats.BAR(f, r)
-	j.setLogZ(forward, logZ)
-	j.ELBO, j.EUBO = bound(f.Values, f.Blocks), bound(r.Values, r.Blocks)
-	if j.EffectiveSamples = result.Number(overlap / spacing); !stats.Finite(logZ.Value) {
-		j.EffectiveSamples = 0
-	}
-	j.checkEffective("forward and reverse work hardly overlap; " + improveProposal)
-	return j.Method
+	return mask
 }

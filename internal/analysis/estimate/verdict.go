@@ -1,4 +1,3 @@
-// Package estimate turns samples into estimates with error bars and a verdict.
 package estimate
 
 import (
@@ -12,73 +11,73 @@ import (
 
 // Beyond any of these limits a result is unreliable.
 const (
-	minEffective     = 100
-	maxParetoK       = 0.7
-	maxRHat          = 1.1
-	minLengthInTau   = 50
-	maxNonFinitePart = 0.001
+	// With fewer effective samples the error bar is itself too uncertain. The round number is a convention.
+	minEffectiveSamples = 100
+
+	// Above this, importance sampling converges too slowly to be of use (Vehtari et al., arXiv:1507.02646).
+	maxParetoK = 0.7
+
+	// This is the traditional limit for R-hat. Vehtari et al. (arXiv:1903.08008) advise the stricter 1.01.
+	maxRHat = 1.1
+
+	// A chain must be many times longer than tau_int for tau_int to be measured on it. The factor is a convention.
+	minLengthInTau = 50
+
+	// Paths that diverge are given no weight, though they may have had some. The limit is a convention.
+	maxNonFiniteFraction = 0.001
 )
 
-// Observable is a function of the means of measured columns.
-type Observable struct {
-	Name   string
-	Column int                           // whose mean it is, unless there is a Derive
-	Derive func(means []float64) float64 // smooth
-	Exact  *float64
-}
-
-func (o Observable) of(means []float64) float64 {
-	if o.Derive == nil {
-		return means[o.Column]
-	}
-	return o.Derive(means)
-}
-
-// Estimate converts a value. An exact one may be nil.
-func Estimate(v stats.Value, exact *float64) *result.Estimate {
-	return &result.Estimate{Value: result.Number(v.Value), Error: result.Number(v.Error), Exact: (*result.Number)(exact)}
-}
-
-// judge collects the reasons to distrust a method.
-type judge struct {
+// assessment is the result of a method while it is being filled in. The first warning makes it unreliable.
+type assessment struct {
 	result.Method
 }
 
-func newJudge() *judge {
-	return &judge{result.Method{Verdict: result.OK, Warnings: []string{}, Observables: map[string]result.Estimate{}}}
+func newAssessment() *assessment {
+	return &assessment{result.Method{
+		Verdict:     result.OK,
+		Warnings:    []string{}, // not nil, which JSON would hold as null
+		Observables: map[string]result.Estimate{},
+	}}
 }
 
-func (j *judge) warn(warning string) {
-	j.Verdict, j.Warnings = result.Unreliable, append(j.Warnings, warning)
+// warn adds a reason to distrust the result.
+func (a *assessment) warn(warning string) {
+	a.Verdict = result.Unreliable
+	a.Warnings = append(a.Warnings, warning)
 }
 
-// warnAbout warns once for all the observables that share a fault.
-func (j *judge) warnAbout(names []string, warning string) {
-	if len(names) > 0 {
-		j.warn(strings.Join(names, ", ") + ": " + warning)
+// warnAbout warns once for all the observables that have the same problem, if there are any.
+func (a *assessment) warnAbout(observables []string, warning string) {
+	if len(observables) > 0 {
+		a.warn(strings.Join(observables, ", ") + ": " + warning)
 	}
 }
 
-func (j *judge) checkEffective(remedy string) {
-	if n := float64(j.EffectiveSamples); !(n >= minEffective) {
-		j.warn(fmt.Sprintf("only %.0f effective samples, where %d are needed: %s", math.Floor(n), minEffective, remedy))
+// checkEffectiveSamples warns, and suggests a remedy, if the effective samples are too few or NaN.
+func (a *assessment) checkEffectiveSamples(remedy string) {
+	n := float64(a.EffectiveSamples)
+	if !(n >= minEffectiveSamples) {
+		a.warn(fmt.Sprintf("only %.0f effective samples, where %d are needed: %s",
+			math.Floor(n), minEffectiveSamples, remedy))
 	}
 }
 
-// checkFinite counts the samples for which any of the series is not finite.
-func (j *judge) checkFinite(series ...[]float64) {
+// checkFinite counts the samples at which any of the series is not finite, and warns if they are too many.
+func (a *assessment) checkFinite(series ...[]float64) {
 	if len(series) == 0 {
 		return
 	}
 	for i := range series[0] {
 		for _, s := range series {
 			if !stats.Finite(s[i]) {
-				j.NonFinite++
+				a.NonFinite++
 				break
 			}
 		}
 	}
-	if part := float64(j.NonFinite) / float64(len(series[0])); part > maxNonFinitePart {
-		j.warn(fmt.Sprintf("%.2g %% of the paths diverged, and may hide real weight: use shorter steps (more substeps, or a longer burn-in for hmc)", 100*part))
+	fraction := float64(a.NonFinite) / float64(len(series[0]))
+	if fraction > maxNonFiniteFraction {
+		a.warn(fmt.Sprintf("%.2g %% of the paths diverged, and may hide real weight: "+
+			"use shorter steps (more substeps, or a longer burn-in for hmc)", 100*fraction))
 	}
 }

@@ -1,0 +1,48 @@
+package estimate
+
+import (
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/result"
+)
+
+// Reverse is a sample of reverse paths.
+type Reverse struct {
+	Work []float64
+
+	// Source is the result of the chains from which the paths start, and then the paths of one chain follow those of
+	// another. It is nil if they start from independent draws of the target.
+	Source *result.Method
+}
+
+// BAR estimates log Z from forward and reverse work by Bennett's acceptance ratio (Bennett 1976); see [stats.BAR]. Its
+// effective samples are the overlap of the two samples, over the larger of their statistical inefficiencies.
+func BAR(forward Paths, reverse Reverse) result.Method {
+	a := newAssessment()
+	a.Paths = len(forward.Work)
+	forwardCorrelation := a.forwardCorrelation(forward, nil)
+	a.checkFinite(slices.Concat(forward.Work, reverse.Work))
+
+	inefficiency := forwardCorrelation.inefficiency
+	reverseCorrelation := independent
+	if reverse.Source != nil {
+		reverseCorrelation = a.inheritFromChains(*reverse.Source, "reverse")
+		inefficiency = max(inefficiency, reverseCorrelation.inefficiency)
+		a.Transitions = reverse.Source.Transitions
+		a.Acceptance = reverse.Source.Acceptance
+	}
+
+	logZ, overlap := stats.BAR(
+		stats.Work{Values: forward.Work, Blocks: forwardCorrelation.blocks},
+		stats.Work{Values: reverse.Work, Blocks: reverseCorrelation.blocks},
+	)
+	a.setLogZ(forward, logZ)
+	a.ELBO = evidenceBound(forward.Work, forwardCorrelation.blocks)
+	a.EUBO = evidenceBound(reverse.Work, reverseCorrelation.blocks)
+	if stats.Finite(logZ.Value) { // without a root there are no effective samples
+		a.EffectiveSamples = result.Number(overlap / inefficiency)
+	}
+	a.checkEffectiveSamples("forward and reverse work hardly overlap; " + improveProposal)
+	return a.Method
+}

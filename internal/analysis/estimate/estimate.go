@@ -1,0 +1,35 @@
+// Package estimate turns the samples of a method into estimates with error bars, and gives the method its verdict.
+//
+// [SNIS] takes weighted paths, [Markov] takes chains, and [BAR] takes forward and reverse work. The estimators and
+// diagnostics themselves are in package stats; this package chooses their blocks and holds them to limits.
+package estimate
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/result"
+)
+
+// Observable is the mean of one measured column, or a function of the means of all columns.
+type Observable struct {
+	Name   string
+	Column int                           // the column whose mean it is, if Derive is nil
+	Derive func(means []float64) float64 // must be smooth, because errors come from small changes in the means
+	Exact  *float64                      // nil if it is not known
+}
+
+// fromMeans evaluates the observable on the means of the columns.
+func (o Observable) fromMeans(means []float64) float64 {
+	if o.Derive == nil {
+		return means[o.Column]
+	}
+	return o.Derive(means)
+}
+
+// newEstimate returns a value in the form that results.json holds. The exact value may be nil.
+func newEstimate(v stats.Value, exact *float64) *result.Estimate {
+	return &result.Estimate{
+		Value: result.Number(v.Value),
+		Error: result.Number(v.Error),
+		Exact: (*result.Number)(exact),
+	}
+}
