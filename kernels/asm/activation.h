@@ -1,42 +1,88 @@
-// The logistic function and SiLU. The constants in P5 are those of elementary.h.
+// Activation functions. TABLE holds the constants of elementary.h.
 
-// v0 = logistic(v0), with v1..v3 as scratch.
-#define LOGISTIC_SETUP PADE_SETUP(LOGISTIC_MIN, ROUNDER)
-#define LOGISTIC PADE; shiftLeft(52, v2, v2); add(v3, v0, v1); sub(v3, v0, v3); mul(v1, v2, v0); add(v0, v3, v3); div(v0, v3, v0)
+// LOGISTIC replaces x by 1 / (1 + exp(-x)) after LOGISTIC_SETUP. t, power and even are scratch. With exp(x) as the
+// quotient of exp.h, it takes one division.
+#define LOGISTIC_SETUP EXP_PARTS_SETUP(LOGISTIC_MIN, LOGISTIC_MAX, ROUNDER)
+#define LOGISTIC(x, t, power, even) \
+	EXP_PARTS(x, even, power, t)        \
+	shiftLeft(52, power, power)         \ // 2^k
+	add(even, x, t)                     \ // even + odd
+	sub(even, x, even)                  \ // the denominator of exp(x): even - odd
+	mul(t, power, x)                    \ // its numerator: 2^k (even + odd)
+	add(x, even, even); div(x, even, x)   // numerator / (numerator + denominator)
 
-// P0 = logistic(P1)
+#define pY P0
+#define pX P1
+
+// Logistic sets y = 1 / (1 + exp(-x)).
+#define nRows N0
+#define vX    v0
+#define LOGISTIC_VECTOR load(0, pX, vX); LOGISTIC(vX, v1, v2, v3); store(vX, 0, pY)
 KERNEL(Logistic, entries_Logistic)
 	LOGISTIC_SETUP
-	vectors(N0)
-loop:
-	load(0, P1, v0)
-	LOGISTIC
-	store(v0, 0, P0)
-	advance(VECTOR, P0); advance(VECTOR, P1)
-	repeat(N0, loop)
+	EACH_VECTOR(nRows, LOGISTIC_VECTOR, advance(VECTOR, pY); advance(VECTOR, pX))
+
+// SiLU is the sigmoid linear unit (Elfwing, Uchibe and Doya 2018) after an affine map. For each site and channel c:
+//
+//	u     = gain[c] x + shift[c]
+//	y     = u logistic(u)
+//	slope = dy/du = logistic(u) + y (1 - logistic(u))
+#define pSlope      P2 // nil if it is not wanted
+#define pGains      P3 // a row for each channel, or nil for u = x
+#define pShifts     P4
+#define nSites      N0
+#define nChannels   N1 // counted in rows on entry, and then in vectors
+#define nLeft       T0
+#define pGain       T1
+#define pShift      T2
+#define vGain       v0
+#define vGate       v0 // logistic(u)
+#define vSlope      v0
+#define vComplement v1
+#define vU          v5
+#define vY          v5
+#define vOne        v14
+KERNEL(SiLU, entries_SiLU)
+	LOGISTIC_SETUP
+	constant(ONE, vOne)
+	vectors(nChannels)
+site:
+	copyInt(nChannels, nLeft); copyInt(pGains, pGain); copyInt(pShifts, pShift)
+vector:
+	load(0, pX, vU)
+	ifZero(pGains, gate)
+	load(0, pGain, vGain); horner(vGain, 0, pShift, vU)         // u = gain x + shift
+	advance(VECTOR, pGain); advance(VECTOR, pShift)
+gate:
+	move(vU, vGate); LOGISTIC(vGate, v1, v2, v3)
+	mul(vU, vGate, vY)                                          // y = u gate
+	store(vY, 0, pY)
+	ifZero(pSlope, onward)
+	sub(vOne, vGate, vComplement); fma(vY, vComplement, vSlope) // slope = gate + y (1 - gate)
+	store(vSlope, 0, pSlope)
+	advance(VECTOR, pSlope)
+onward:
+	advance(VECTOR, pY); advance(VECTOR, pX)
+	repeat(nLeft, vector)
+	repeat(nSites, site)
 	finish
 
-// For N0 sites of N1 rows: P0 = SiLU(u), and P2 = SiLU'(u) unless it is nil. u is P1, or P3 * P1 + P4 unless they are
-// nil. Those two have the rows of one site.
-KERNEL(SiLU, entries_SiLU)
-	LOGISTIC_SETUP; constant(ONE, v14)
-	vectors(N1)
-site:
-	copyInt(N1, T0); copyInt(P3, T1); copyInt(P4, T2)
-vector:
-	load(0, P1, v5)
-	ifZero(P3, gate)
-	load(0, T1, v0); horner(v0, 0, T2, v5)
-	advance(VECTOR, T1); advance(VECTOR, T2)
-gate:
-	move(v5, v0)
-	LOGISTIC
-	mul(v5, v0, v5); store(v5, 0, P0)
-	ifZero(P2, onward)
-	sub(v14, v0, v1); fma(v5, v1, v0); store(v0, 0, P2)
-	advance(VECTOR, P2)
-onward:
-	advance(VECTOR, P0); advance(VECTOR, P1)
-	repeat(T0, vector)
-	repeat(N0, site)
-	finish
+#undef pY
+#undef pX
+#undef nRows
+#undef vX
+#undef pSlope
+#undef pGains
+#undef pShifts
+#undef nSites
+#undef nChannels
+#undef nLeft
+#undef pGain
+#undef pShift
+#undef vGain
+#undef vGate
+#undef vSlope
+#undef vComplement
+#undef vU
+#undef vY
+#undef vOne

@@ -1,78 +1,164 @@
 // Arithmetic that treats every row alike.
 
-// P0 = S0 * P1
-#define SCALE(o, r) load(o, P1, r); mul(v0, r, r); store(r, o, P0)
+#define pY    P0
+#define pX    P1
+#define pZ    P2
+#define nRows N0
+#define sA    0
+#define vA    v0
+
+#define NEXT_YX(k) advance(k*ROW, pY); advance(k*ROW, pX)
+#define NEXT_YXZ(k) NEXT_YX(k); advance(k*ROW, pZ)
+
+// Scale sets y = a x.
+#define SCALE(o, y) load(o, pX, y); mul(vA, y, y); store(y, o, pY)
 KERNEL(Scale, entries_Scale)
-	scalar(0, v0)
-	EACH_ROW(SCALE, TWO_OPERANDS)
+	scalar(sA, vA)
+	EACH_ROW(nRows, SCALE, NEXT_YX)
 
-// P0 += S0 * P1
-#define AXPY(o, r) load(o, P0, r); fmaLoad(o, P1, v0, r); store(r, o, P0)
+// Axpy sets y += a x.
+#define AXPY(o, y) load(o, pY, y); fmaLoad(o, pX, vA, y); store(y, o, pY)
 KERNEL(Axpy, entries_Axpy)
-	scalar(0, v0)
-	EACH_ROW(AXPY, TWO_OPERANDS)
+	scalar(sA, vA)
+	EACH_ROW(nRows, AXPY, NEXT_YX)
 
-// P1 += S0 * P2, and then P0 += S1 * P1
-#define LEAPFROG(o, r) load(o, P2, r); horner(v0, o, P1, r); store(r, o, P1); horner(v1, o, P0, r); store(r, o, P0)
+// Leapfrog is a kick and a drift: momentum += kick force, and then position += drift momentum.
+#define pPosition P0
+#define pMomentum P1
+#define pForce    P2
+#define sKick     0
+#define sDrift    1
+#define vKick     v0
+#define vDrift    v1
+#define LEAPFROG(o, r) \
+	load(o, pForce, r)                                      \
+	horner(vKick, o, pMomentum, r); store(r, o, pMomentum)  \ // the new momentum
+	horner(vDrift, o, pPosition, r); store(r, o, pPosition)   // the new position
 KERNEL(Leapfrog, entries_Leapfrog)
-	scalar(0, v0); scalar(1, v1)
-	EACH_ROW(LEAPFROG, THREE_OPERANDS)
+	scalar(sKick, vKick)
+	scalar(sDrift, vDrift)
+	EACH_ROW(nRows, LEAPFROG, NEXT_YXZ)
 
-// P0 = P1 * P2
-#define PRODUCT(o, r) load(o, P1, r); load(o, P2, v1); mul(r, v1, r); store(r, o, P0)
+// Mul sets y = x z.
+#define vZ v1
+#define PRODUCT(o, y) load(o, pX, y); load(o, pZ, vZ); mul(y, vZ, y); store(y, o, pY)
 KERNEL(Mul, entries_Mul)
-	EACH_ROW(PRODUCT, THREE_OPERANDS)
+	EACH_ROW(nRows, PRODUCT, NEXT_YXZ)
 
-// P0 += P1 * P2
-#define MULADD(o, r) load(o, P0, r); load(o, P1, v0); load(o, P2, v1); fma(v0, v1, r); store(r, o, P0)
+// MulAdd sets y += x z.
+#define vX v0
+#define MUL_ADD(o, y) load(o, pY, y); load(o, pX, vX); load(o, pZ, vZ); fma(vX, vZ, y); store(y, o, pY)
 KERNEL(MulAdd, entries_MulAdd)
-	EACH_ROW(MULADD, THREE_OPERANDS)
+	EACH_ROW(nRows, MUL_ADD, NEXT_YXZ)
 
-// P0 = S0 + S1 P1 + ... + S4 P1^4
-#define POLY(o, r) \
-	load(o, P1, v5); \
-	move(v3, v6); fma(v4, v5, v6); \
-	move(v2, r);  fma(v6, v5, r); \
-	move(v1, v6); fma(r, v5, v6); \
-	move(v0, r);  fma(v6, v5, r); \
-	store(r, o, P0)
+// Poly sets y = c0 + c1 x + ... + c4 x^4 by Horner's rule. The coefficients are Args.S.
+#define vC0       v0
+#define vC1       v1
+#define vC2       v2
+#define vC3       v3
+#define vC4       v4
+#define vArgument v5
+#define vPartial  v6
+#define POLY(o, y) \
+	load(o, pX, vArgument)                             \
+	move(vC3, vPartial); fma(vC4, vArgument, vPartial) \ // c3 + c4 x
+	move(vC2, y); fma(vPartial, vArgument, y)          \ // c2 + that times x
+	move(vC1, vPartial); fma(y, vArgument, vPartial)   \ // c1 + that times x
+	move(vC0, y); fma(vPartial, vArgument, y)          \ // c0 + that times x
+	store(y, o, pY)
 KERNEL(Poly, entries_Poly)
-	scalar(0, v0); scalar(1, v1); scalar(2, v2); scalar(3, v3); scalar(4, v4)
-	EACH_ROW(POLY, TWO_OPERANDS)
+	scalar(0, vC0); scalar(1, vC1); scalar(2, vC2); scalar(3, vC3); scalar(4, vC4)
+	EACH_ROW(nRows, POLY, NEXT_YX)
 
-#define HOLD(o, r) load(o, P2, r)
+#undef pY
+#undef pX
+#undef pZ
+#undef nRows
+#undef sA
+#undef vA
+#undef pPosition
+#undef pMomentum
+#undef pForce
+#undef sKick
+#undef sDrift
+#undef vKick
+#undef vDrift
+#undef vZ
+#undef vX
+#undef vC0
+#undef vC1
+#undef vC2
+#undef vC3
+#undef vC4
+#undef vArgument
+#undef vPartial
 
-// P0 += (the one row at P2) * P1
-#define ADDLANES(o, r) load(o, P0, v0); load(o, P1, v1); fma(r, v1, v0); store(v0, o, P0)
+// The next two kernels take a number a for each lane, and keep it in row A.
+#define pY    P0
+#define pX    P1
+#define pA    P2 // one row
+#define nRows N0
+#define vY    v0
+#define vX    v1
+
+// AddLanes sets y += a x.
+#define LOAD_FACTOR(o, a) load(o, pA, a)
+#define ADD_LANES(o, a) load(o, pY, vY); load(o, pX, vX); fma(a, vX, vY); store(vY, o, pY)
 KERNEL(AddLanes, entries_AddLanes)
-	rowA(HOLD)
-loop:
-	rowA(ADDLANES)
-	next(P0); next(P1)
-	repeat(N0, loop)
-	finish
+	rowA(LOAD_FACTOR)
+	EACH_ITEM(nRows, ADD_LANES, NEXT_YX(1))
 
-// P0 = P1 in the lanes where the one row at P2 is positive
-#define POSITIVE(o, r) load(o, P2, r); less(v0, r, r)
-#define SELECT(o, r) load(o, P0, v0); load(o, P1, v1); blend(r, v1, v0); store(v0, o, P0)
+// Select sets y = x in the lanes where a > 0.
+#define vZero v0
+#define POSITIVE(o, mask) load(o, pA, mask); less(vZero, mask, mask)
+#define SELECT(o, mask) load(o, pY, vY); load(o, pX, vX); blend(mask, vX, vY); store(vY, o, pY)
 KERNEL(Select, entries_Select)
-	zero(v0)
+	zero(vZero)
 	rowA(POSITIVE)
-loop:
-	rowA(SELECT)
-	next(P0); next(P1)
-	repeat(N0, loop)
-	finish
+	EACH_ITEM(nRows, SELECT, NEXT_YX(1))
 
-// For each of the N0 byte offsets that P2 lists into P0, and that P3 lists into P1: add N1 rows of P1 to those of P0.
-#define ADD_ROW(o, r) load(o, T1, r); load(o, T2, v0); add(r, v0, r); store(r, o, T1)
+#undef pY
+#undef pX
+#undef pA
+#undef nRows
+#undef vY
+#undef vX
+#undef vZero
+
+// AddRows adds runs of rows of x to runs of rows of y.
+//
+//	for each route, and each i < nRun: y[to[route] + i] += x[from[route] + i]
+#define pY           P0
+#define pX           P1
+#define pToOffsets   P2 // byte offsets into y, as uint32
+#define pFromOffsets P3 // byte offsets into x
+#define nRoutes      N0
+#define nRun         N1
+#define nRowsLeft    T0
+#define pTo          T1
+#define pFrom        T2
+#define vX           v0
+#define ADD_ROW(o, y) load(o, pTo, y); load(o, pFrom, vX); add(y, vX, y); store(y, o, pTo)
 KERNEL(AddRows, entries_AddRows)
 route:
-	address(0, P2, P0, T1); address(0, P3, P1, T2); copyInt(N1, T0)
+	address(0, pToOffsets, pY, pTo)
+	address(0, pFromOffsets, pX, pFrom)
+	copyInt(nRun, nRowsLeft)
 row:
 	rowA(ADD_ROW)
-	next(T1); next(T2)
-	repeat(T0, row)
-	advance(4, P2); advance(4, P3)
-	repeat(N0, route)
+	next(pTo); next(pFrom)
+	repeat(nRowsLeft, row)
+	advance(4, pToOffsets); advance(4, pFromOffsets)
+	repeat(nRoutes, route)
 	finish
+
+#undef pY
+#undef pX
+#undef pToOffsets
+#undef pFromOffsets
+#undef nRoutes
+#undef nRun
+#undef nRowsLeft
+#undef pTo
+#undef pFrom
+#undef vX

@@ -1,37 +1,68 @@
-// Arithmetic with one float64 weight per row.
+// Arithmetic with one float64 weight for each row, which all lanes share.
 
-// P0 = P2[i] * P1
+#define pY    P0
+#define pX    P1
+#define pW    P2 // the weights of x
+#define nRows N0
+#define sH    0
+#define vA    v0 // the factor of x in SCALE and AXPY of arithmetic.h
+
+#define NEXT_FILTERED next(pY); next(pX); advance(8, pW)
+
+// Filter sets y[i] = w[i] x[i].
 KERNEL(Filter, entries_Filter)
 loop:
-	broadcast(0, P2, v0)
+	broadcast(0, pW, vA)
 	rowA(SCALE)
-	next(P0); next(P1); advance(8, P2)
-	repeat(N0, loop)
+	NEXT_FILTERED
+	repeat(nRows, loop)
 	finish
 
-// P0 += (S0 * P2[i]) * P1
+// AddFilter sets y[i] += (h w[i]) x[i].
+#define vH v2
 KERNEL(AddFilter, entries_AddFilter)
-	scalar(0, v2)
+	scalar(sH, vH)
 loop:
-	broadcast(0, P2, v0)
-	mul(v2, v0, v0)
+	broadcast(0, pW, vA); mul(vH, vA, vA)
 	rowA(AXPY)
-	next(P0); next(P1); advance(8, P2)
-	repeat(N0, loop)
+	NEXT_FILTERED
+	repeat(nRows, loop)
 	finish
 
-// P0 += S0 * (P2[i] * P1 + P4[i] * P3)
-#define FILTERS(o, r) \
-	load(o, P1, v3); mul(v1, v3, v3); \
-	load(o, P3, v4); fma(v2, v4, v3); \
-	load(o, P0, r);  fma(v0, v3, r); \
-	store(r, o, P0)
+// AddFilters sets y[i] += h (w[i] x[i] + u[i] z[i]).
+#define pZ    P3
+#define pU    P4 // the weights of z
+#define vStep v0 // h
+#define vW    v1
+#define vU    v2
+#define vSum  v3
+#define vZ    v4
+#define FILTERS(o, y) \
+	load(o, pX, vSum); mul(vW, vSum, vSum) \ // w x
+	load(o, pZ, vZ); fma(vU, vZ, vSum)     \ // + u z
+	load(o, pY, y); fma(vStep, vSum, y)    \ // y + h times that
+	store(y, o, pY)
 KERNEL(AddFilters, entries_AddFilters)
-	scalar(0, v0)
+	scalar(sH, vStep)
 loop:
-	broadcast(0, P2, v1)
-	broadcast(0, P4, v2)
+	broadcast(0, pW, vW)
+	broadcast(0, pU, vU)
 	rowA(FILTERS)
-	next(P0); next(P1); advance(8, P2); next(P3); advance(8, P4)
-	repeat(N0, loop)
+	NEXT_FILTERED; next(pZ); advance(8, pU)
+	repeat(nRows, loop)
 	finish
+
+#undef pY
+#undef pX
+#undef pW
+#undef nRows
+#undef sH
+#undef vA
+#undef vH
+#undef pZ
+#undef pU
+#undef vStep
+#undef vW
+#undef vU
+#undef vSum
+#undef vZ

@@ -1,26 +1,47 @@
-// Every kernel, in the order of Entries. Unless its comment says otherwise, a kernel runs over N0 > 0 rows.
+// Every kernel of one instruction set. A kernel's main count must be above zero: its Go caller sees to that.
 
 #include "vocabulary.h"
+#include "loops.h"
 
+// Arithmetic on rows.
 #include "arithmetic.h"
 #include "filter.h"
 #include "reduce.h"
+
+// Elementary functions and random numbers.
 #include "elementary.h"
+#include "exp.h"
+#include "log.h"
+#include "sincos.h"
 #include "activation.h"
 #include "random.h"
+
+// Scalar fields and wells.
 #include "phi4.h"
 #include "wells.h"
+
+// Linear maps and the layers of networks.
 #include "matmul.h"
 #include "hartley.h"
 #include "dense.h"
 #include "winograd.h"
 #include "channels.h"
+
+// Gauge fields.
+#include "complex.h"
 #include "links.h"
 #include "subgroup.h"
 #include "sphere.h"
-#include "algebra.h"
+#include "sparse.h"
+#include "linkexp.h"
+#include "reunitarise.h"
+
+// Particles.
 #include "pairs.h"
 #include "solvent.h"
+#include "descreen.h"
+#include "nonbonded.h"
+
 #include "peak.h"
 
 DATA ENTRIES+entries_PanelHeight(SB)/8, $PANEL

@@ -1,73 +1,186 @@
-// Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011) and the Box-Muller map.
+// Uniform and normal random numbers.
+
+// These rows of TABLE follow those of elementary.h. kernels/random.go holds their values in this order.
+#define MULTIPLIERS  TABLE_END     // two rows: Philox's M0 and M1
+#define KEY_STEPS    (TABLE_END+2) // two rows: what each round adds to the two words of the key
+#define LANE_NUMBERS (TABLE_END+4) // the integers 0 to 7
+#define NEARLY_ONE   (TABLE_END+5) // 1 - 2^-53
+
+// Philox fills groups of six rows from Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011). For pair i of rows:
+//
+//	a, b, c, d = counter0 + i, counter1, counter2, counter3 + lane
+//	ten times:
+//		a, b, c, d = high(M1 c) ^ b ^ key0, low(M1 c), high(M0 a) ^ d ^ key1, low(M0 a)
+//		key0, key1 += their steps
+//	out[2 i], out[2 i + 1] = uniform(a, b), uniform(c, d)
+//
+// Unless nNormal is zero, the first row u of each pair then becomes sqrt(-2 log u), the radius for BoxMuller. That is
+// done here so that its slow division and root overlap the next rounds.
 //
 // A 32-bit word lives in the low half of a 64-bit lane. What collects in the high half is never read.
+#define pOut     P0
+#define pSeed    P1 // six uint64, at the offsets below
+#define pCounter P2 // a row of scratch, which keeps counter0 + i while all registers are in use
+#define nGroups  N0
+#define nNormal  N1
 
-// These constants follow those of elementary.h.
-#define MULTIPLIERS (COS_TERMS+8) // two rows
-#define KEY_STEPS (MULTIPLIERS+2) // two rows
-#define LANE_NUMBERS (MULTIPLIERS+4)
-#define NEARLY_ONE (MULTIPLIERS+5)
+#define SEED_KEY0     0
+#define SEED_KEY1     8
+#define SEED_COUNTER0 16
+#define SEED_COUNTER1 24
+#define SEED_COUNTER2 32
+#define SEED_COUNTER3 40
 
-// Three blocks advance together, to hide the latency of the products. BLOCKS_i(f) is f on the words of each, as they lie
-// after i rounds: a round on a, b, c, d leaves the next four in b, c, d, a. The key is in v13 and v14.
+// The three blocks of a group advance together, to hide the latency of the products. A round on the registers
+// a, b, c, d leaves the next four words in b, c, d, a. BLOCKS_i(f) runs f on the words of each block, as they lie after
+// i rounds modulo 4.
 #define BLOCKS_0(f) f(v0, v1, v2, v3); f(v4, v5, v6, v7); f(v8, v9, v10, v11)
 #define BLOCKS_1(f) f(v1, v2, v3, v0); f(v5, v6, v7, v4); f(v9, v10, v11, v8)
 #define BLOCKS_2(f) f(v2, v3, v0, v1); f(v6, v7, v4, v5); f(v10, v11, v8, v9)
 #define BLOCKS_3(f) f(v3, v0, v1, v2); f(v7, v4, v5, v6); f(v11, v8, v9, v10)
-#define FIRST_PRODUCT(a, b, c, d) mulWords(a, v12, a)
-#define SECOND_PRODUCT(a, b, c, d) mulWords(c, v12, c)
-#define MIX(a, b, c, d) shiftRight(32, a, v12); xor3(v12, v14, d); shiftRight(32, c, v12); xor3(v12, v13, b)
+
+#define vLaneNumbers v12
+#define vIntOne      v12
+#define vCounter3    v13
+#define vCounter0    v14
+
+// COUNTER gives a block its counter, and counts on.
+#define COUNTER(a, b, c, d) \
+	move(vCounter0, a); addInt(vCounter0, vIntOne, vCounter0) \
+	broadcast(SEED_COUNTER1, pSeed, b) \
+	broadcast(SEED_COUNTER2, pSeed, c) \
+	move(vCounter3, d)
+
+#define vMultiplier v12
+#define vHigh       v12
+#define vKeyStep    v12
+#define vKey0       v13
+#define vKey1       v14
+
+#define FIRST_PRODUCT(a, b, c, d) mulWords(a, vMultiplier, a)
+#define SECOND_PRODUCT(a, b, c, d) mulWords(c, vMultiplier, c)
+#define MIX(a, b, c, d) \
+	shiftRight(32, a, vHigh); xor3(vHigh, vKey1, d) \ // high(M0 a) ^ d ^ key1
+	shiftRight(32, c, vHigh); xor3(vHigh, vKey0, b)   // high(M1 c) ^ b ^ key0
+
+// The last round has no need to step the key.
 #define LAST_ROUND(blocks) \
-	constant(MULTIPLIERS, v12); blocks(FIRST_PRODUCT); constant(MULTIPLIERS+1, v12); blocks(SECOND_PRODUCT); blocks(MIX)
+	constant(MULTIPLIERS, vMultiplier); blocks(FIRST_PRODUCT) \
+	constant(MULTIPLIERS+1, vMultiplier); blocks(SECOND_PRODUCT) \
+	blocks(MIX)
 #define ROUND(blocks) \
-	LAST_ROUND(blocks); \
-	constant(KEY_STEPS, v12); addInt(v13, v12, v13); constant(KEY_STEPS+1, v12); addInt(v14, v12, v14)
+	LAST_ROUND(blocks) \
+	constant(KEY_STEPS, vKeyStep); addInt(vKey0, vKeyStep, vKey0) \
+	constant(KEY_STEPS+1, vKeyStep); addInt(vKey1, vKeyStep, vKey1)
 #define FOUR_ROUNDS ROUND(BLOCKS_0); ROUND(BLOCKS_1); ROUND(BLOCKS_2); ROUND(BLOCKS_3)
+#define TEN_ROUNDS FOUR_ROUNDS; FOUR_ROUNDS; ROUND(BLOCKS_0); LAST_ROUND(BLOCKS_1)
 
-#define COUNTER(a, b, c, d) move(v14, a); addInt(v14, v12, v14); broadcast(24, P1, b); broadcast(32, P1, c); move(v13, d)
+#define pRow       T1
+#define vOne       v13
+#define vNearlyOne v14
 
-// Stores the uniform number made of the word high and the top 20 bits of the word low.
+// UNIFORM stores the next row: a number strictly between 0 and 1, from 52 bits of two words.
 #define UNIFORM(high, low) \
-	shiftLeft(32, high, high); shiftRight(12, high, high); \
-	shiftLeft(32, low, low); shiftRight(44, low, low); \
-	xor3(low, v13, high); sub(high, v14, high); \
-	store(high, 0, T1); next(T1)
+	shiftLeft(32, high, high); shiftRight(12, high, high) \ // the top 32 bits of a mantissa
+	shiftLeft(32, low, low); shiftRight(44, low, low)     \ // its last 20 bits
+	xor3(low, vOne, high)                                 \ // with the exponent of 1, a number in [1, 2)
+	sub(high, vNearlyOne, high)                           \
+	store(high, 0, pRow)                                  \
+	next(pRow)
 #define UNIFORMS(a, b, c, d) UNIFORM(a, b); UNIFORM(c, d)
 
-// Fills N0 groups of six rows at P0 with uniform numbers. The six uint64 at P1 are the two words of the key and
-// the four of the first counter. The counter's first word counts pairs of rows, and its last word lanes. P2 is a row of
-// scratch. Unless N1 is zero, every other row u becomes the radius sqrt(-2 log u), whose slow steps overlap the next
-// rounds.
-#define RADIUS(o) load(o, T1, v0); LOG_SPLIT; LOG_JOIN; mul(v0, v10, v0); sqrt(v0, v0); store(v0, o, T1)
+#define vRadius   v0
+#define vMinusTwo v10
+
+// RADIUS replaces a stored u by sqrt(-2 log u).
+#define RADIUS(o) \
+	load(o, pRow, vRadius) \
+	LOG(vRadius, v1, v2, v3) \
+	mul(vRadius, vMinusTwo, vRadius) \
+	sqrt(vRadius, vRadius) \
+	store(vRadius, o, pRow)
+
+#define pLaneTable   P4 // TABLE, moved on to the current vector of a row
+#define nGroupsLeft  T0
+#define nVectorsLeft T2
 KERNEL(Philox, entries_Philox)
-	setInt(ROW/VECTOR, T2)
-	copyInt(P5, P4)
+	setInt(ROW/VECTOR, nVectorsLeft)
+	copyInt(TABLE, pLaneTable)
 lanes:
-	broadcast(16, P1, v14); store(v14, 0, P2)
-	copyInt(N0, T0); copyInt(P0, T1)
-blocks:
-	broadcast(40, P1, v13); load(LANE_NUMBERS*ROW, P4, v12); addInt(v13, v12, v13)
-	load(0, P2, v14); constant(INT_ONE, v12); BLOCKS_0(COUNTER); store(v14, 0, P2)
-	broadcast(0, P1, v13); broadcast(8, P1, v14)
-	FOUR_ROUNDS; FOUR_ROUNDS; ROUND(BLOCKS_0); LAST_ROUND(BLOCKS_1)
-	constant(ONE, v13); constant(NEARLY_ONE, v14)
+	// Each pass fills one vector of every row.
+	broadcast(SEED_COUNTER0, pSeed, vCounter0); store(vCounter0, 0, pCounter)
+	copyInt(nGroups, nGroupsLeft); copyInt(pOut, pRow)
+group:
+	// Set the counters of three blocks.
+	broadcast(SEED_COUNTER3, pSeed, vCounter3)
+	load(LANE_NUMBERS*ROW, pLaneTable, vLaneNumbers); addInt(vCounter3, vLaneNumbers, vCounter3)
+	load(0, pCounter, vCounter0)
+	constant(INT_ONE, vIntOne)
+	BLOCKS_0(COUNTER)
+	store(vCounter0, 0, pCounter)
+
+	// Scramble them under the key.
+	broadcast(SEED_KEY0, pSeed, vKey0); broadcast(SEED_KEY1, pSeed, vKey1)
+	TEN_ROUNDS
+
+	// Store six uniform rows.
+	constant(ONE, vOne); constant(NEARLY_ONE, vNearlyOne)
 	BLOCKS_2(UNIFORMS)
-	ifZero(N1, filled)
-	constant(MINUS_TWO, v10); RADIUS(-6*ROW); RADIUS(-4*ROW); RADIUS(-2*ROW)
+
+	// Turn the first of each pair into a radius.
+	ifZero(nNormal, filled)
+	constant(MINUS_TWO, vMinusTwo)
+	RADIUS(-6*ROW); RADIUS(-4*ROW); RADIUS(-2*ROW)
 filled:
-	repeat(T0, blocks)
-	advance(VECTOR, P0); advance(VECTOR, P4)
-	repeat(T2, lanes)
+	repeat(nGroupsLeft, group)
+	advance(VECTOR, pOut); advance(VECTOR, pLaneTable)
+	repeat(nVectorsLeft, lanes)
 	finish
 
-// Turns N0 pairs of rows at P0, a radius and a uniform number, into pairs of normal rows.
-#define TURN(o, r) \
-	load(ROW+o, P0, v4); SINCOS_OF_TURN; \
-	load(o, P0, v0); mul(v0, v6, v6); mul(v0, v5, v5); \
-	store(v6, o, P0); store(v5, ROW+o, P0)
+#undef pOut
+#undef pSeed
+#undef pCounter
+#undef nGroups
+#undef nNormal
+#undef vLaneNumbers
+#undef vIntOne
+#undef vCounter3
+#undef vCounter0
+#undef vMultiplier
+#undef vHigh
+#undef vKeyStep
+#undef vKey0
+#undef vKey1
+#undef pRow
+#undef vOne
+#undef vNearlyOne
+#undef vRadius
+#undef vMinusTwo
+#undef pLaneTable
+#undef nGroupsLeft
+#undef nVectorsLeft
+
+// BoxMuller finishes the transform of Box and Muller (1958). It turns each pair of rows from Philox into normal ones:
+//
+//	radius, u = radius cos(2 pi u), radius sin(2 pi u)
+#define pPair   P0
+#define nPairs  N0
+#define vRadius v0
+#define vU      v4
+#define vSin    v5
+#define vCos    v6
+#define BOX_MULLER(o, r) \
+	load(ROW+o, pPair, vU) \
+	SINCOS_OF_TURN(vU, vSin, vCos, v7, v8, v9) \
+	load(o, pPair, vRadius) \
+	mul(vRadius, vCos, vCos); mul(vRadius, vSin, vSin) \
+	store(vCos, o, pPair); store(vSin, ROW+o, pPair)
 KERNEL(BoxMuller, entries_BoxMuller)
-angles:
-	rowA(TURN)
-	advance(2*ROW, P0)
-	repeat(N0, angles)
-	finish
+	EACH_ITEM(nPairs, BOX_MULLER, advance(2*ROW, pPair))
+
+#undef pPair
+#undef nPairs
+#undef vRadius
+#undef vU
+#undef vSin
+#undef vCos

@@ -1,55 +1,97 @@
-// Sums over rows. Four sums take the rows in turn, so that as many additions are in flight.
+// Sums over rows. Four partial sums take the rows in turn, so that four additions are in flight.
 
-// REDUCE leaves in row A the sum of body over n rows.
+// REDUCE leaves in row A the sum over n rows, to which body(o, sum) adds one row's share. step(k) moves the pointers on
+// by k rows.
 #define REDUCE(n, body, step) \
-	fourRows(CLEAR); \
-	FOURS(n, body, step); \
-	rowA(body); step(1); leave(n, done); \
-	rowB(body); step(1); leave(n, done); \
-	rowC(body); step(1); \
-done: \
+	fourRows(CLEAR)                     \
+	BY_FOURS(n, body, step)             \
+	rowA(body); step(1); leave(n, done) \ // up to three rows remain
+	rowB(body); step(1); leave(n, done) \
+	rowC(body); step(1)                 \
+done:                                   \
 	addRows
 
-// The one row at P0 += v0 * row A.
-#define TALLY(o, r) load(o, P0, v1); fma(v0, r, v1); store(v1, o, P0)
+#define pTotal P0 // one row
+#define pX     P1
+#define pZ     P2
+#define nRows  N0
+#define sH     0
+#define vH     v0
+#define vX     v1
+#define vTotal v1
+#define vZ     v2
 
-// P0 += S0 * sum of P1
-#define SUMMAND(o, r) load(o, P1, v1); add(r, v1, r)
-#define NEXT_SUMMAND(k) advance(k*ROW, P1)
+// SUM_ROWS is a whole kernel: total += h times the sum of body over the rows.
+#define ADD_TO_TOTAL(o, sum) load(o, pTotal, vTotal); fma(vH, sum, vTotal); store(vTotal, o, pTotal)
+#define SUM_ROWS(body, step) \
+	REDUCE(nRows, body, step) \
+	scalar(sH, vH) \
+	rowA(ADD_TO_TOTAL) \
+	finish
+
+// Sum sets total += h sum over i of x[i].
+#define SUMMAND(o, sum) load(o, pX, vX); add(sum, vX, sum)
+#define NEXT_SUMMAND(k) advance(k*ROW, pX)
 KERNEL(Sum, entries_Sum)
-	REDUCE(N0, SUMMAND, NEXT_SUMMAND)
-	scalar(0, v0)
-	rowA(TALLY)
-	finish
+	SUM_ROWS(SUMMAND, NEXT_SUMMAND)
 
-// P0 += S0 * sum of P1 * P2
-#define PRODUCTS(o, r) load(o, P1, v1); load(o, P2, v2); fma(v1, v2, r)
-#define NEXT_FACTORS(k) advance(k*ROW, P1); advance(k*ROW, P2)
+// SumProducts sets total += h sum over i of x[i] z[i].
+#define PRODUCTS(o, sum) load(o, pX, vX); load(o, pZ, vZ); fma(vX, vZ, sum)
+#define NEXT_FACTORS(k) advance(k*ROW, pX); advance(k*ROW, pZ)
 KERNEL(SumProducts, entries_SumProducts)
-	REDUCE(N0, PRODUCTS, NEXT_FACTORS)
-	scalar(0, v0)
-	rowA(TALLY)
-	finish
+	SUM_ROWS(PRODUCTS, NEXT_FACTORS)
 
-// P0 += S0 * sum of (P2[i] * P1)^2
-#define SQUARES(o, r) broadcast(o/ROW*8, P2, v2); load(o, P1, v1); mul(v2, v1, v1); fma(v1, v1, r)
-#define NEXT_WEIGHTED(k) advance(k*ROW, P1); advance(k*8, P2)
+// WeightedSquares sets total += h sum over i of (w[i] x[i])^2.
+#define pW P2 // one float64 for each row
+#define vW v2
+#define SQUARES(o, sum) \
+	broadcast(o/ROW*8, pW, vW) \ // the weight of the row that o lies in
+	load(o, pX, vX); mul(vW, vX, vX) \
+	fma(vX, vX, sum)
+#define NEXT_WEIGHTED(k) advance(k*ROW, pX); advance(k*8, pW)
 KERNEL(WeightedSquares, entries_WeightedSquares)
-	REDUCE(N0, SQUARES, NEXT_WEIGHTED)
-	scalar(0, v0)
-	rowA(TALLY)
-	finish
+	SUM_ROWS(SQUARES, NEXT_WEIGHTED)
 
-// For N0 float64 at P0: P0[i] += the sum over N1 rows and all lanes of P1 * P2. After each, P2 moves by N2 bytes.
-#define NEXT_DOT(label) sumLanes(P0); advance(8, P0); advanceBy(T1, P2); repeat(N0, label); finish
-#define ONE_PRODUCT(o, r) zero(r); PRODUCTS(o, r)
+// Dots sets dot[i] += the sum over all lanes of the products of the next nLength rows of x and of z.
+#define pDot      P0 // one float64 for each dot product
+#define nDots     N0
+#define nLength   N1
+#define iSkip     2  // the bytes that z moves on after each dot product, beyond the rows that it read
+#define nRowsLeft T0
+#define nSkip     T1
+#define NEXT_DOT(label) \
+	sumLanes(pDot) \
+	advance(8, pDot); advanceBy(nSkip, pZ) \
+	repeat(nDots, label) \
+	finish
+#define ONE_PRODUCT(o, sum) zero(sum); PRODUCTS(o, sum)
 KERNEL(Dots, entries_Dots)
-	count(2, T1)
-	ifBelow(2, N1, single)
+	count(iSkip, nSkip)
+	ifBelow(2, nLength, single)
 loop:
-	copyInt(N1, T0)
-	REDUCE(T0, PRODUCTS, NEXT_FACTORS)
+	copyInt(nLength, nRowsLeft)
+	REDUCE(nRowsLeft, PRODUCTS, NEXT_FACTORS)
 	NEXT_DOT(loop)
 single:
-	rowA(ONE_PRODUCT); NEXT_FACTORS(1)
+	// A product of one row needs no partial sums.
+	rowA(ONE_PRODUCT)
+	NEXT_FACTORS(1)
 	NEXT_DOT(single)
+
+#undef pTotal
+#undef pX
+#undef pZ
+#undef nRows
+#undef sH
+#undef vH
+#undef vX
+#undef vTotal
+#undef vZ
+#undef pW
+#undef vW
+#undef pDot
+#undef nDots
+#undef nLength
+#undef iSkip
+#undef nRowsLeft
+#undef nSkip
