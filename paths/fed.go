@@ -5,38 +5,42 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Fed draws forward paths from an equilibrium base: each starts where a chain on the base is. The base's density
-// need not be normalised, and the mean of exp(-W) is then the ratio of the two Z. The paths of a chain are correlated.
+// Fed draws forward paths from an equilibrium base: each starts where a chain on the base is. The base's density need
+// not be normalised, and the mean of exp(-W) is then the ratio of the two Z, which is Jarzynski's equality
+// (arXiv:cond-mat/9610209) as he stated it. The paths of a chain are correlated.
 func Fed(p *Proposal, chain Sampler, skip, burnIn int) Sampler {
 	return fed{p, chain, skip, burnIn}
 }
 
 type fed struct {
 	*Proposal
-	Chain  Sampler
-	Skip   int // transitions of the chain between two paths, beside the one that each step makes
-	BurnIn int // steps in which only the chain runs
+	chain  Sampler
+	skip   int // transitions of the chain between two paths, beside the one that each step makes
+	burnIn int // steps in which only the chain runs
 }
 
-func (s fed) StateRows() int { return s.Chain.StateRows() }
+func (s fed) StateRows() int { return s.chain.StateRows() }
 
 func (fed) Records() []string { return []string{Work} }
 
-func (s fed) Start(t *phase.Tile, state []kernels.Row) { s.Chain.Start(t, state) }
+func (s fed) Start(t *phase.Tile, state []kernels.Row) { s.chain.Start(t, state) }
 
 func (s fed) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
-	const maxRecords = 3
 	next := t.Save(state)
-	theirs, mark := t.Arena.Rows(maxRecords), t.Arena.Mark()
-	for i := 0; i < s.Skip && step >= s.BurnIn; i++ {
-		s.Chain.Step(t, next, step, theirs)
-		t.Arena.Release(mark)
+	chainRecords := t.Arena.Rows(maxRecords)
+	burnedIn := step >= s.burnIn
+	if burnedIn {
+		mark := t.Arena.Mark()
+		for range s.skip {
+			s.chain.Step(t, next, step, chainRecords)
+			t.Arena.Release(mark)
+		}
 	}
-	end, ok := s.Chain.Step(t, next, step, theirs)
-	if ok && step >= s.BurnIn {
+	end, ok := s.chain.Step(t, next, step, chainRecords)
+	if ok && burnedIn {
 		s.Begin(t)
 		copy(t.X.Value, end.X)
-		end = s.onward(t)
+		end = s.forwardFromState(t)
 		records[0] = t.Work.Value[0]
 	}
 	if t.Stopped() {

@@ -9,7 +9,8 @@ import (
 )
 
 // Trace is what it takes to differentiate a tile of paths: their state and their place in the random stream before
-// each move. The moves are then run again one at a time, so a tape never holds more than one of them.
+// each move. The moves are then run again one at a time, so a tape never holds more than one of them. That is known as
+// gradient checkpointing.
 type Trace struct {
 	Work kernels.Row
 
@@ -43,7 +44,8 @@ func (p *Proposal) traceMoves(t *phase.Tile, tr *Trace, forward bool) {
 	tr.forward, tr.draws = forward, tr.draws[:0]
 	tr.states = slices.Grow(tr.states[:0], (len(p.Moves)+1)*p.stateRows())
 	for i := 0; i < len(p.Moves) && !t.Stopped(); i++ {
-		tr.states, tr.draws = append(tr.states, t.X.Value...), append(tr.draws, t.Random.Draw)
+		tr.states = append(tr.states, t.X.Value...)
+		tr.draws = append(tr.draws, t.Random.Draw)
 		p.move(t, i, forward)
 	}
 	tr.states = append(tr.states, t.X.Value...)

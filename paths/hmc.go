@@ -8,6 +8,12 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
+// HMC returns chains of plain HMC, the baseline, that begin at draws of start. Each tile tunes its step size during
+// burn-in. If steps is 0, it tunes their mean number too, so that the observer's columns decorrelate fastest.
+func HMC(target phase.Target, start phase.Source, steps int, observer phase.Observer, burnIn int) Sampler {
+	return &hmc{constantEnergy{target}, start, steps, observer, observer.Columns(), burnIn}
+}
+
 type hmc struct {
 	interpolation phase.Interpolation
 	start         phase.Source
@@ -17,18 +23,21 @@ type hmc struct {
 	burnIn        int
 }
 
-// fixed is a target as a bridge that is the same at every alpha.
-type fixed struct{ phase.Target }
+// constantEnergy is a target as an interpolation that does not depend on alpha.
+type constantEnergy struct{ phase.Target }
 
-func (f fixed) EnergyAt(t *phase.Tile, _ float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
-	f.Energy(t, x, energy, force)
+func (c constantEnergy) EnergyAt(t *phase.Tile, _ float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	c.Energy(t, x, energy, force)
 }
 
-// HMC returns chains of plain HMC, the baseline, that begin at draws of start. Each tile tunes its step size during
-// burn-in. If steps is 0, it tunes their mean number too, so that the observer's columns decorrelate fastest.
-func HMC(target phase.Target, start phase.Source, steps int, observer phase.Observer, burnIn int) Sampler {
-	return &hmc{fixed{target}, start, steps, observer, observer.Columns(), burnIn}
-}
+const (
+	initialSteps = 8 // the middle of the ladder
+
+	// A trajectory of fixed length can return to where it began (Mackenzie, 1989). So the step size is drawn from 0.9
+	// to 1.1 times the tuned one, and the number of steps from 0.5 to 1.5 times.
+	minStepFactor, stepJitter = 0.9, 0.2
+	minLengthFactor           = 0.5
+)
 
 func (s *hmc) StateRows() int {
 	return phase.HMCStateRows(s.interpolation) + tuningRows(len(s.columns))
@@ -37,36 +46,41 @@ func (s *hmc) StateRows() int {
 func (*hmc) Records() []string { return []string{Accepted, DeltaH} }
 
 func (s *hmc) view(state []kernels.Row) (phase.HMCState, tuning) {
-	tune := tuning{state[phase.HMCStateRows(s.interpolation):], s.columns, s.burnIn, maxRungs}
-	if s.steps > 0 {
-		tune.rungs = 0
+	at := phase.HMCStateIn(s.interpolation, state)
+	tune := tuning{rows: state[len(at.All):], columns: s.columns, burnIn: s.burnIn}
+	if s.steps == 0 {
+		tune.rungs = maxRungs
 	}
-	return phase.HMCStateIn(s.interpolation, state), tune
+	return at, tune
 }
 
 func (s *hmc) Start(t *phase.Tile, state []kernels.Row) {
 	at, tune := s.view(state)
 	s.start.Draw(t, at.X)
 	s.interpolation.EnergyAt(t, 1, at.X, at.Energy, at.Force)
-	tune.start(float64(cmp.Or(s.steps, 8)))
+	tune.start(float64(cmp.Or(s.steps, initialSteps)))
 }
 
 func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
 	at, tune := s.view(state)
 	size, steps := tune.trajectory(step)
-
-	// A trajectory of fixed length can return to where it began.
 	u := &t.Uniform(1)[0]
-	h := phase.Trajectory{Interpolation: s.interpolation, Alpha: 1, Step: size * (0.9 + 0.2*u[0]), Steps: max(1, int(math.Round(steps*(0.5+u[1]))))}
-	var v phase.MetropolisTest
+	trajectory := phase.Trajectory{
+		Interpolation: s.interpolation,
+		Alpha:         1,
+		Step:          size * (minStepFactor + stepJitter*u[0]),
+		Steps:         max(1, int(math.Round(steps*(minLengthFactor+u[1])))),
+	}
+	var test phase.MetropolisTest
 	next := phase.HMCStateIn(s.interpolation, t.Save(at.All))
-	if h.Propose(t, next, &v); t.Stopped() {
+	trajectory.Propose(t, next, &test)
+	if t.Stopped() {
 		return at.Sample, false
 	}
-	t.Kernels.Select(at.All, &v.Accepted, next.All)
-	records[0], records[1] = v.Accepted, v.DeltaH
+	t.Kernels.Select(at.All, &test.Accepted, next.All)
+	records[0], records[1] = test.Accepted, test.DeltaH
 	if step < s.burnIn {
-		tune.learn(t, s.observer, step, at.Sample, laneMean(&v.Probability))
+		tune.learn(t, s.observer, step, at.Sample, laneMean(&test.Probability))
 	}
 	return at.Sample, true
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// IMH is path-IMH: the state of a chain is a whole path, and a new forward path replaces it with the probability
-// min(1, exp(-W' + W)).
+// IMH is independent Metropolis-Hastings on paths: the state of a chain is a whole path, and a new forward path
+// replaces it with the probability min(1, exp(-W' + W)).
 func IMH(p *Proposal) Sampler {
 	return imh{p}
 }
@@ -26,7 +26,7 @@ func (imh) Records() []string { return []string{Accepted, Work} }
 func (s imh) Start(t *phase.Tile, state []kernels.Row) {
 	const transitions = 4
 	state[len(state)-1] = kernels.Fill(math.Inf(1))
-	records, mark := t.Arena.Rows(2), t.Arena.Mark()
+	records, mark := t.Arena.Rows(maxRecords), t.Arena.Mark()
 	for i := range transitions {
 		s.Step(t, state, i, records)
 		t.Arena.Release(mark)

@@ -1,8 +1,10 @@
-// Package paths builds stochastic paths from a base law to a Boltzmann distribution, records their work, and
+// Package paths builds stochastic paths from a base distribution to a Boltzmann distribution, records their work, and
 // corrects them exactly with it. It knows nothing of any particular target.
 //
 // A [Path] is a [Base] and a list of [Move]s. Its work W is the log ratio of its forward and reverse probabilities,
-// less log Z. The [Sampler]s are the corrections of arXiv:2607.15682, and plain HMC to compare them with.
+// less log Z, which is the fluctuation theorem of Crooks (arXiv:cond-mat/9901352). So the mean of exp(-W) over forward
+// paths is Z, which is the equality of Jarzynski (arXiv:cond-mat/9610209). The [Sampler]s are the corrections of
+// arXiv:2607.15682, and the plain chains to compare them with.
 package paths
 
 import (
@@ -11,7 +13,7 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// Base is the law that paths start from.
+// Base is the distribution that paths start from.
 type Base interface {
 	// Draw sets t.X.
 	Draw(t *phase.Tile)
@@ -60,7 +62,9 @@ func (p *Path) stateRows() int { return p.Target.Rows() + p.Extra }
 // Begin gives the tile a fresh state and no work.
 func (p *Proposal) Begin(t *phase.Tile) {
 	t.Coef = p.coef
-	t.X, t.Work, t.Choice = t.New(p.stateRows()), t.Zeros(1), t.Zeros(1)
+	t.X = t.New(p.stateRows())
+	t.Work = t.Zeros(1)
+	t.Choice = t.Zeros(1)
 }
 
 func (p *Proposal) draw(t *phase.Tile) {
@@ -115,8 +119,8 @@ func (p *Proposal) beginAt(t *phase.Tile, s phase.Sample) {
 	t.Work.Value[0] = *s.Energy
 }
 
-// onward draws new paths from the starts in t.X.
-func (p *Proposal) onward(t *phase.Tile) phase.Sample {
+// forwardFromState draws new paths from the starts in t.X.
+func (p *Proposal) forwardFromState(t *phase.Tile) phase.Sample {
 	t.Work = t.Zeros(1)
 	p.Base.AddLogDensity(t)
 	p.run(t, true)

@@ -37,7 +37,7 @@ func (shifted) Energy(_ *phase.Tile, x []kernels.Row, energy *kernels.Row, force
 }
 
 func (shifted) Draw(t *phase.Tile, x []kernels.Row) {
-	t.Kernels.Poly(x, &kernels.Quartic{centre, width}, t.Normal(1).Value)
+	t.Kernels.ScaleShift(x, width, centre, t.Normal(1).Value)
 }
 
 func (shifted) Columns() []phase.Column { return []phase.Column{{Name: "x"}} }
@@ -56,11 +56,11 @@ type line struct{ a, b float64 }
 
 func (f line) Add(t *phase.Tile, y autodiff.Var, h float64) {
 	v := t.New(1)
-	t.Poly(v, &kernels.Quartic{f.a, f.b}, t.X)
+	t.ScaleShift(v, f.b, f.a, t.X)
 	t.Axpy(y, h, v)
 }
 
-// spy is a Gaussian law that also sums its own log densities, by the textbook formula.
+// spy is a Gaussian momentum distribution that also sums its own log densities, by the textbook formula.
 type spy struct {
 	moves.MomentumDistribution
 	mean          line
@@ -86,17 +86,18 @@ func (s *spy) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
 	s.MomentumDistribution.AddReversed(t, p, sign)
 }
 
-// leapfrogPath is a poor proposal. Its laws add what they draw and what they score to the two rows.
+// leapfrogPath is a poor proposal. Its momentum distributions add what they draw and what they score to the two rows.
 func leapfrogPath(drawn, scored *kernels.Row) *paths.Path {
 	p := &paths.Path{Target: target, Base: blend, Layout: &autodiff.Layout{}}
-	law := func(mean line, width float64) moves.MomentumDistribution {
+	momenta := func(mean line, width float64) moves.MomentumDistribution {
 		widths := p.Layout.Widths(1, func(int) float64 { return width }, autodiff.Curve{})
 		return &spy{&moves.Gaussian{Rows: 1, Mean: mean, Widths: widths}, mean, width, drawn, scored}
 	}
 	for i := range 2 {
 		p.Moves = append(p.Moves, &moves.Leapfrog{
-			ForwardMomenta: law(line{0.1, -0.1 * float64(i)}, 1.1), ReverseMomenta: law(line{-0.2, 0.1}, 0.9),
-			Kick: line{0.05, -0.2}, Drift: &moves.ScaledDrift{Step: p.Layout.Direct([]float64{0.2})}, Steps: 2,
+			ForwardMomenta: momenta(line{0.1, -0.1 * float64(i)}, 1.1),
+			ReverseMomenta: momenta(line{-0.2, 0.1}, 0.9),
+			Kick:           line{0.05, -0.2}, Drift: &moves.ScaledDrift{Step: p.Layout.Direct([]float64{0.2})}, Steps: 2,
 		})
 	}
 	return p
@@ -133,7 +134,8 @@ func TestRoundTripsDirectRatioIsItsWorkDifference(t *testing.T) {
 // draw runs a sampler, and returns its endpoints and each of its records, chain after chain.
 func draw(t *testing.T, s paths.Sampler, burnIn, steps int) (x []float64, records map[string][]float64) {
 	t.Helper()
-	tile, state, row := testkit.Tile(t, uint64(steps)), make([]kernels.Row, s.StateRows()), make([]kernels.Row, len(s.Records()))
+	tile := testkit.Tile(t, uint64(steps))
+	state, row := make([]kernels.Row, s.StateRows()), make([]kernels.Row, len(s.Records()))
 	x, records = make([]float64, steps*kernels.Lanes), map[string][]float64{}
 	for _, name := range s.Records() {
 		records[name] = make([]float64, len(x))
@@ -154,20 +156,26 @@ func draw(t *testing.T, s paths.Sampler, burnIn, steps int) (x []float64, record
 
 func poorPaths() map[string]*paths.Path {
 	flipping := leapfrogPath(new(kernels.Row), new(kernels.Row))
-	flipping.Moves = append(flipping.Moves, &moves.Flip{ForwardLogit: line{-1, -0.3}, ReverseLogit: line{-0.5, 0.4}, Rows: 1, Choices: 1})
+	flipping.Moves = append(flipping.Moves, &moves.Flip{
+		ForwardLogit: line{-1, -0.3}, ReverseLogit: line{-0.5, 0.4}, Rows: 1, Choices: 1,
+	})
 	unadjusted := protocol(blend, 2, 2, 0.3)
 	unadjusted.Relaxer = &moves.Unadjusted{Interpolation: blend, Steps: 1, Stages: 2}
-	return map[string]*paths.Path{"leapfrog and flip": flipping, "unadjusted": moves.Anneal(unadjusted).Path, "relax": moves.Anneal(protocol(blend, 2, 2, 0.3)).Path}
+	return map[string]*paths.Path{
+		"leapfrog and flip": flipping,
+		"unadjusted":        moves.Anneal(unadjusted).Path,
+		"relax":             moves.Anneal(protocol(blend, 2, 2, 0.3)).Path,
+	}
 }
 
-func TestEveryCorrectionMendsAPoorProposal(t *testing.T) {
+func TestEveryCorrectionRepairsAPoorProposal(t *testing.T) {
 	for name, path := range poorPaths() {
 		p := frozen(path)
 		x, records := draw(t, paths.Independent(p), 0, 20000)
 		weights := stats.Weigh(records[paths.Work])
 		testkit.Within(t, name+": log Z", weights.LogMean(100), logZ, 0.01)
 		testkit.Within(t, name+": snis", stats.Mean(x, weights.Values, 100), centre, 0.01)
-		if raw := stats.Mean(x, nil, 100); math.Abs(raw.Value-centre) < 20*raw.Error {
+		if raw := stats.Mean(x, nil, 100); !(math.Abs(raw.Value-centre) > 20*raw.Error) {
 			t.Errorf("%s is right without a correction: %v", name, raw)
 		}
 		for _, chain := range []paths.Sampler{paths.IMH(p), paths.RoundTrip(p)} {
@@ -177,7 +185,7 @@ func TestEveryCorrectionMendsAPoorProposal(t *testing.T) {
 	}
 }
 
-// Crooks: in any range of work, the reverse law has the probability of the forward one times exp(-W) / Z.
+// Crooks: in any range of work, reverse paths have the probability of forward ones times exp(-W) / Z.
 func TestCrooksRelation(t *testing.T) {
 	for name, path := range poorPaths() {
 		_, forward := draw(t, paths.Independent(frozen(path)), 0, 20000)
@@ -192,10 +200,12 @@ func TestCrooksRelation(t *testing.T) {
 				}
 				return stats.Mean(terms, nil, 100)
 			}
-			tilted, plain, back := share(forward[paths.Work], 1), share(forward[paths.Work], 0), share(reverse[paths.ReverseWork], 0)
-			testkit.Within(t, fmt.Sprintf("%s from %v", name, low), stats.Value{Value: tilted.Value, Error: math.Hypot(tilted.Error, back.Error)}, back.Value, 0.005)
+			tilted, plain := share(forward[paths.Work], 1), share(forward[paths.Work], 0)
+			back := share(reverse[paths.ReverseWork], 0)
+			tilted.Error = math.Hypot(tilted.Error, back.Error)
+			testkit.Within(t, fmt.Sprintf("%s from %v", name, low), tilted, back.Value, 0.005)
 			if low == 0 && math.Abs(plain.Value-back.Value) < 10*back.Error {
-				t.Errorf("%s: the two laws agree without the factor", name)
+				t.Errorf("%s: the two directions agree without the factor", name)
 			}
 		}
 	}
@@ -209,7 +219,7 @@ func TestHMCTunesItselfAndKeepsItsTarget(t *testing.T) {
 		factors[i] = math.Exp(-dH)
 	}
 	testkit.Within(t, "<exp(-dH)>", stats.Mean(factors, nil, 80), 1, 0.01)
-	if accepted := stats.Mean(records[paths.Accepted], nil, 1).Value; math.Abs(accepted-0.78) > 0.08 {
+	if accepted := stats.Mean(records[paths.Accepted], nil, 1).Value; !(math.Abs(accepted-0.78) < 0.08) {
 		t.Errorf("acceptance %v", accepted)
 	}
 }
@@ -238,7 +248,8 @@ func TestChainsRejectPathsWithoutAFiniteWork(t *testing.T) {
 func TestCheckForceSeesAWrongForce(t *testing.T) {
 	tile := testkit.Tile(t, 1)
 	x := tile.Normal(1).Value
-	if right, wrong := phase.CheckForce(tile, target, x), phase.CheckForce(tile, stiff{target}, x); right != nil || wrong == nil {
+	right, wrong := phase.CheckForce(tile, target, x), phase.CheckForce(tile, stiff{target}, x)
+	if right != nil || wrong == nil {
 		t.Errorf("mismatches %v and %v", right, wrong)
 	}
 }
@@ -252,8 +263,8 @@ func (s stiff) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force
 
 // Annealing from a wide Gaussian to a narrow one. Both are normalised, so the mean of exp(-W) is 1.
 func ExampleAnneal() {
-	bridge := &moves.Linear{Target: &moves.Isotropic{Flat: 4, Width: 0.5}, From: &moves.Isotropic{Flat: 4, Width: 1}}
-	path := moves.Anneal(protocol(bridge, 50, 3, 0.3))
+	wide, narrow := &moves.Isotropic{Flat: 4, Width: 1}, &moves.Isotropic{Flat: 4, Width: 0.5}
+	path := moves.Anneal(protocol(&moves.Linear{Target: narrow, From: wide}, 50, 3, 0.3))
 	proposal, tiles := path.Freeze(path.Layout.Initial()), phase.NewTiles(kernels.Best(), 1)
 	const count = 500
 	var sum float64

@@ -8,8 +8,9 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// RoundTrip is the shared-bridge chain: from x it draws a reverse path to u, and from u a forward path to y, and
-// accepts y with the probability min(1, exp(-W(u to y) + W(u to x))).
+// RoundTrip is the shared-bridge chain: from x it draws a reverse path to a bridge u, and from u a forward path to y,
+// and accepts y with the probability min(1, exp(-W(u to y) + W(u to x))). For annealing paths, that is Neal's method of
+// tempered transitions (1996).
 func RoundTrip(p *Proposal) Sampler {
 	return roundTrip{p}
 }
@@ -33,7 +34,7 @@ func (s roundTrip) Step(t *phase.Tile, state []kernels.Row, _ int, records []ker
 	current := sampleIn(s.Target, state)
 	s.Reverse(t, current)
 	records[2] = t.Work.Value[0]
-	next := s.onward(t)
+	next := s.forwardFromState(t)
 	if t.Stopped() {
 		return current, false
 	}

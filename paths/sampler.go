@@ -13,6 +13,9 @@ const (
 	DeltaH      = "delta_h"      // the energy error of an HMC trajectory
 )
 
+// maxRecords is the most that a sampler records: a round trip has its acceptance and two works.
+const maxRecords = 3
+
 // Sampler advances eight independent chains. All that it remembers is in the state, so the state is the checkpoint.
 type Sampler interface {
 	// StateRows returns the size of the state.
@@ -38,7 +41,7 @@ func accept(t *phase.Tile, current, next phase.Sample, currentWork, nextWork, ac
 	t.Kernels.Select(current.Energy.One(), accepted, next.Energy.One())
 }
 
-// Independent draws independent forward paths, for path-SNIS to weight by exp(-W).
+// Independent draws independent forward paths, for self-normalised importance sampling to weight by exp(-W).
 func Independent(p *Proposal) Sampler {
 	return independent{p}
 }
@@ -66,7 +69,7 @@ func Pullback(p *Proposal, exact phase.Source) Sampler {
 
 type pullback struct {
 	*Proposal
-	Exact phase.Source
+	exact phase.Source
 }
 
 func (pullback) StateRows() int { return 0 }
@@ -77,7 +80,7 @@ func (pullback) Start(*phase.Tile, []kernels.Row) {}
 
 func (s pullback) Step(t *phase.Tile, _ []kernels.Row, _ int, records []kernels.Row) (phase.Sample, bool) {
 	end := phase.Sample{X: t.Arena.Rows(s.Target.Rows()), Energy: t.Arena.Row()}
-	s.Exact.Draw(t, end.X)
+	s.exact.Draw(t, end.X)
 	s.Target.Energy(t, end.X, end.Energy, nil)
 	s.Reverse(t, end)
 	records[0] = t.Work.Value[0]

@@ -6,15 +6,17 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
+// These are the values that Kingma and Ba recommend for Adam (arXiv:1412.6980).
 const (
-	adamMean, adamSquare = 0.9, 0.999
+	adamMean, adamSquare = 0.9, 0.999 // beta_1 and beta_2: the decay of the two moments
 	adamEpsilon          = 1e-8
 )
 
-// rate decays from the first learning rate to the last along half a cosine.
+// rate decays from the first learning rate to the last along half a cosine (Loshchilov and Hutter,
+// arXiv:1608.03983).
 func (o Options) rate(step int) float64 {
-	phase := math.Pi * float64(step) / float64(max(1, o.Steps-1))
-	return o.FinalRate + (o.Rate-o.FinalRate)*(1+math.Cos(phase))/2
+	angle := math.Pi * float64(step) / float64(max(1, o.Steps-1))
+	return o.FinalRate + (o.Rate-o.FinalRate)*(1+math.Cos(angle))/2
 }
 
 // clip scales a gradient down to the given norm. It reports whether the gradient's norm is finite.

@@ -27,7 +27,8 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 	d.begin()
 	step, best := len(s.Curve), s.BestLoss
 	if step == 0 {
-		if best, _, err = d.validate(w, s.Params); err != nil {
+		best, _, err = d.validate(w, s.Params)
+		if err != nil {
 			return err
 		}
 	}
@@ -35,22 +36,28 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 	if err != nil {
 		return err
 	}
-	after, record, loss := s, describe(d.work[forward]), math.NaN()
+	after := s
 	if moved {
 		after = d.next
 	}
+	record, loss := describe(d.work[forward]), math.NaN()
 	if (step+1)*validations/d.Steps != step*validations/d.Steps {
-		if loss, record.ValidationESS, err = d.validate(w, after.Params); err != nil {
+		loss, record.ValidationESS, err = d.validate(w, after.Params)
+		if err != nil {
 			return err
 		}
 	}
 
+	// Nothing can fail from here on, so the state may change.
 	if moved {
-		s.Params, s.Mean, s.Square, after.Params, after.Mean, after.Square = after.Params, after.Mean, after.Square, s.Params, s.Mean, s.Square
+		s.Params, after.Params = after.Params, s.Params
+		s.Mean, after.Mean = after.Mean, s.Mean
+		s.Square, after.Square = after.Square, s.Square
 	} else {
 		s.Skipped++
 	}
-	if s.BestLoss = best; loss <= best {
+	s.BestLoss = best
+	if loss <= best {
 		s.BestLoss = loss
 		copy(s.Best, s.Params)
 	}
@@ -61,11 +68,16 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 // update leaves the state after one step of Adam in d.next. It returns false if anything on the way is not finite.
 func (d *descent) update(w *sched.Worker, s *State) (bool, error) {
 	step := len(s.Curve)
-	if err := d.draw(w, s.Params, step); err != nil || !allFinite(d.work[forward]) || !allFinite(d.work[reverse]) {
+	err := d.draw(w, s.Params, step)
+	if err != nil || !allFinite(d.work[forward]) || !allFinite(d.work[reverse]) {
 		return false, err
 	}
-	if err := d.differentiate(w, s.Params, d.gradient); err != nil || !clip(d.gradient, d.Clip) {
+	if err := d.differentiate(w, s.Params, d.gradient); err != nil {
 		return false, err
+	}
+	finite := clip(d.gradient, d.Clip)
+	if !finite {
+		return false, nil
 	}
 	adam(d.next, s, d.gradient, d.rate(step))
 	return allFinite(d.next.Params), nil

@@ -10,9 +10,10 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// objective is the mean work of a batch plus a multiple of its variance.
+// objective is the mean work of a batch plus a multiple of its variance. The mean is the Kullback-Leibler divergence of
+// the forward from the reverse paths, less log Z.
 //
-// Those two see only paths that the forward law makes. They are blind to reverse paths that it never makes, whose
+// Those two see only paths that are drawn forward. They are blind to reverse paths that are never drawn forward, whose
 // weight is then missing from every estimate, however high the ESS. An optional third term therefore draws a reverse
 // path from each endpoint, and adds minus their mean work, with the same multiple of their variance.
 type objective struct {
@@ -33,7 +34,8 @@ const (
 // Shares returns how many partial gradients a batch is summed in. It depends on the job alone, because the order of
 // a sum decides its last bits. Large models get fewer, to bound the memory and the time of the final sum.
 func Shares(batch, coefficients int) int {
-	return min(tilesOf(batch), max(4, (1<<22)/max(1, coefficients)))
+	const minShares, maxNumbers = 4, 1 << 22 // 32 MiB in all
+	return min(tilesOf(batch), max(minShares, maxNumbers/max(1, coefficients)))
 }
 
 func newObjective(p *paths.Path, tiles *phase.Tiles, o Options) *objective {
@@ -46,7 +48,8 @@ func newObjective(p *paths.Path, tiles *phase.Tiles, o Options) *objective {
 	f.shares = slices.Collect(slices.Chunk(sched.Numbers(size*Shares(o.Batch, size)), size))
 	for direction := range f.traces {
 		if direction == forward || o.Reverse > 0 {
-			f.traces[direction], f.work[direction] = make([]paths.Trace, tilesOf(o.Batch)), make([]float64, o.Batch)
+			f.traces[direction] = make([]paths.Trace, tilesOf(o.Batch))
+			f.work[direction] = make([]float64, o.Batch)
 		}
 	}
 	return f
@@ -88,7 +91,8 @@ type term struct {
 }
 
 func (o *objective) terms() (terms []term) {
-	for direction, weights := range [...][2]float64{forward: {1, o.Variance}, reverse: {-o.Reverse, o.Reverse * o.Variance}} {
+	byDirection := [...][2]float64{forward: {1, o.Variance}, reverse: {-o.Reverse, o.Reverse * o.Variance}}
+	for direction, weights := range byDirection {
 		if work := o.work[direction]; work != nil {
 			mean, variance := stats.MeanVariance(work)
 			terms = append(terms, term{work, mean, variance, weights[0], weights[1]})
@@ -118,7 +122,8 @@ func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) e
 		for i := share; i < tilesOf(o.Batch); i += len(o.shares) {
 			for direction, term := range terms {
 				term.weigh(i, &weights[0], &weights[1])
-				o.proposal.Backward(o.tiles.On(w, kernels.Stream{}), &o.traces[direction][i], &weights[0], &weights[1], o.shares[share])
+				t := o.tiles.On(w, kernels.Stream{})
+				o.proposal.Backward(t, &o.traces[direction][i], &weights[0], &weights[1], o.shares[share])
 				w.Arena().Release(mark)
 			}
 		}
@@ -135,7 +140,7 @@ func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) e
 
 // sumShares adds the other shares to the first, in order.
 func (o *objective) sumShares(w *sched.Worker) error {
-	const piece = 2048
+	const piece = 2048 // numbers in a task: 16 KiB, which stay in the first cache while the shares are added
 	total := o.shares[0]
 	return o.each(w, (len(total)+piece-1)/piece, func(_ *sched.Worker, i int) {
 		first, end := i*piece, min((i+1)*piece, len(total))

@@ -55,7 +55,10 @@ type Record struct {
 // NewState returns the state before the first step.
 func NewState(params []float64) *State {
 	n := len(params)
-	return &State{Params: slices.Clone(params), Best: slices.Clone(params), Mean: make([]float64, n), Square: make([]float64, n)}
+	return &State{
+		Params: slices.Clone(params), Best: slices.Clone(params),
+		Mean: make([]float64, n), Square: make([]float64, n),
+	}
 }
 
 // The purposes of training's random streams.

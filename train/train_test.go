@@ -20,7 +20,8 @@ import (
 // widthPath has one parameter: the log of its base's width.
 func widthPath(target phase.Target) *paths.Path {
 	layout, n := &autodiff.Layout{}, target.Rows()
-	return &paths.Path{Target: target, Layout: layout, Base: &moves.DiagonalBase{Rows: n, Widths: layout.Widths(n, autodiff.Constant(1), layout.Curve(autodiff.Shared(n)))}}
+	widths := layout.Widths(n, autodiff.Constant(1), layout.Curve(autodiff.Shared(n)))
+	return &paths.Path{Target: target, Layout: layout, Base: &moves.DiagonalBase{Rows: n, Widths: widths}}
 }
 
 // slope is the field b x, with a learned b.
@@ -33,7 +34,7 @@ type tilted struct{ moves.Isotropic }
 
 func (g *tilted) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	g.Isotropic.Energy(t, x, energy, force)
-	t.Kernels.Poly(force, &kernels.Quartic{1, 1}, force)
+	t.Kernels.Shift(force, 1, force)
 	if energy != nil {
 		t.Kernels.Sum(energy, -1, x)
 	}
@@ -41,8 +42,10 @@ func (g *tilted) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, for
 
 var (
 	narrow  = &moves.Isotropic{Flat: 3, Width: 0.5}
-	options = Options{Steps: 200, Batch: 61, Validation: 256, Rate: 0.05, FinalRate: 1e-3, Variance: 0.1, Clip: 5, Key: 1}
-	tiles   = func() *phase.Tiles { return phase.NewTiles(kernels.Best(), 3) }
+	options = Options{
+		Steps: 200, Batch: 61, Validation: 256, Rate: 0.05, FinalRate: 1e-3, Variance: 0.1, Clip: 5, Key: 1,
+	}
+	tiles = func() *phase.Tiles { return phase.NewTiles(kernels.Best(), 3) }
 )
 
 func on(t *testing.T, task func(w *sched.Worker) error) {
@@ -83,17 +86,19 @@ func TestGradientOfTheObjective(t *testing.T) {
 	})
 }
 
-// The best flip of a symmetric law towards exp(x) has the logit -2x. Only the score function can find it.
+// The best flip of a symmetric distribution towards exp(x) has the logit -2x. Only the score function can find it.
 func TestFlipsLearnThroughTheirScore(t *testing.T) {
 	for held, near := range map[bool]bool{false: true, true: false} {
 		p := widthPath(&tilted{moves.Isotropic{Flat: 1, Width: 1}})
 		p.Moves = []paths.Move{&moves.Flip{
-			ForwardLogit: slope{p.Layout.Direct([]float64{0})}, ReverseLogit: slope{p.Layout.Filter(1, autodiff.Filter{})},
-			Rows: 1, Choices: 1, Held: held,
+			ForwardLogit: slope{p.Layout.Direct([]float64{0})},
+			ReverseLogit: slope{p.Layout.Filter(1, autodiff.Filter{})},
+			Rows:         1, Choices: 1, Held: held,
 		}}
 		o := options
 		o.Steps, o.Batch, o.Variance = 400, 256, 0
-		if got := trained(t, Descent(p, tiles(), o), NewState(p.Layout.Initial()), o.Steps).Params[1]; (math.Abs(got+2) < 0.15) != near {
+		got := trained(t, Descent(p, tiles(), o), NewState(p.Layout.Initial()), o.Steps).Params[1]
+		if (math.Abs(got+2) < 0.15) != near {
 			t.Errorf("held %v: the slope is %v", held, got)
 		}
 	}
@@ -114,7 +119,8 @@ func (b broken) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, forc
 func TestNonFiniteStepsAreSkippedAndCounted(t *testing.T) {
 	p := widthPath(broken{narrow})
 	s := trained(t, Descent(p, tiles(), options), NewState([]float64{0}), options.Steps)
-	if s.Skipped == 0 || !allFinite(slices.Concat(s.Params, s.Mean, s.Square, s.Best)) || math.Abs(s.Best[0]-math.Log(0.5)) > 0.05 {
+	finite := allFinite(slices.Concat(s.Params, s.Mean, s.Square, s.Best))
+	if s.Skipped == 0 || !finite || math.Abs(s.Best[0]-math.Log(0.5)) > 0.05 {
 		t.Errorf("%d skipped, state %v, best %v", s.Skipped, s.Params, s.Best)
 	}
 }
@@ -122,7 +128,8 @@ func TestNonFiniteStepsAreSkippedAndCounted(t *testing.T) {
 func TestTheBestParametersSurviveBadSteps(t *testing.T) {
 	o, start := options, []float64{math.Log(0.5)}
 	o.Rate, o.FinalRate, o.Steps = 1, 1, 20
-	if s := trained(t, Descent(widthPath(narrow), tiles(), o), NewState(start), o.Steps); s.Best[0] != start[0] || s.Params[0] == start[0] {
+	s := trained(t, Descent(widthPath(narrow), tiles(), o), NewState(start), o.Steps)
+	if s.Best[0] != start[0] || s.Params[0] == start[0] {
 		t.Errorf("best %v, last %v", s.Best, s.Params)
 	}
 }
@@ -148,7 +155,8 @@ func TestACancelledStepChangesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	s, trainer := NewState([]float64{0}), Descent(widthPath(narrow), tiles(), options)
 	err := sched.New(3).Run(ctx, func(w *sched.Worker) error {
-		for cancel(); w.Err() == nil; {
+		cancel()
+		for w.Err() == nil {
 			continue
 		}
 		return trainer.Advance(w, s)
@@ -163,8 +171,11 @@ func TestScheduleAndClipping(t *testing.T) {
 	if o.rate(0) != 3 || math.Abs(o.rate(50)-2) > 1e-15 || o.rate(100) != 1 {
 		t.Errorf("rates %v, %v, %v", o.rate(0), o.rate(50), o.rate(100))
 	}
-	if !clip(g, 2.5) || !slices.Equal(g, []float64{1.5, 2}) || clip([]float64{math.NaN()}, 1) || clip([]float64{1e200}, 1) {
+	if !clip(g, 2.5) || !slices.Equal(g, []float64{1.5, 2}) {
 		t.Errorf("clipped to %v", g)
+	}
+	if clip([]float64{math.NaN()}, 1) || clip([]float64{1e200}, 1) {
+		t.Error("a gradient without a finite norm passes")
 	}
 }
 
@@ -178,8 +189,10 @@ func TestPilotFindsTheGeometricSchedule(t *testing.T) {
 	})
 	o := Options{Steps: 20, Batch: 128}
 	s := trained(t, Pilot(a, tiles(), o), NewState(a.Layout.Initial()), o.Steps)
-	if middle := 1 + (stiffness-1)*s.Best[stages/2]; math.Abs(middle-10) > 3 || s.Curve[o.Steps-1].WorkVariance > s.Curve[0].WorkVariance/3 {
-		t.Errorf("the middle stiffness is %v; the variance went from %v to %v", middle, s.Curve[0].WorkVariance, s.Curve[o.Steps-1].WorkVariance)
+	middle := 1 + (stiffness-1)*s.Best[stages/2]
+	first, last := s.Curve[0].WorkVariance, s.Curve[o.Steps-1].WorkVariance
+	if !(math.Abs(middle-10) < 3 && last < first/3) {
+		t.Errorf("the middle stiffness is %v; the variance went from %v to %v", middle, first, last)
 	}
 }
 

@@ -10,7 +10,8 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// maxExcess limits what one path that diverged can add to a loss.
+// maxExcess limits what one path that diverged can add to a loss. A path with that much more work than the median has
+// no weight to speak of.
 const maxExcess = 10
 
 // validate returns the objective and the ESS on the fixed validation paths. For a range of targets, they are means over
@@ -22,32 +23,36 @@ func (o *objective) validate(w *sched.Worker, params []float64) (loss, ess float
 	}
 	o.proposal.Set(params)
 	count := (o.Validation + len(grid) - 1) / len(grid)
-	there := make([]kernels.Row, tilesOf(count))
-	var back []kernels.Row
+	forwardWork := make([]kernels.Row, tilesOf(count))
+	var reverseWork []kernels.Row
 	if o.Reverse > 0 {
-		back = make([]kernels.Row, len(there))
+		reverseWork = make([]kernels.Row, len(forwardWork))
 	}
-	for i := 0; i < len(grid) && err == nil; i++ {
-		o.proposal.Path = grid[i]
-		err = o.each(w, len(there), func(w *sched.Worker, tile int) {
+	for i, path := range grid {
+		o.proposal.Path = path
+		err = o.each(w, len(forwardWork), func(w *sched.Worker, tile int) {
 			t := o.tiles.On(w, o.stream(validationStreams, i, tile))
 			end := o.proposal.Forward(t)
-			if there[tile] = t.Work.Value[0]; o.Reverse > 0 {
+			forwardWork[tile] = t.Work.Value[0]
+			if o.Reverse > 0 {
 				o.proposal.Reverse(t, end)
-				back[tile] = t.Work.Value[0]
+				reverseWork[tile] = t.Work.Value[0]
 			}
 		})
-		weights, share := stats.Weigh(kernels.Flat(there)[:count]), 1/float64(len(grid))
+		if err != nil {
+			return 0, 0, err
+		}
+		weights, share := stats.Weigh(kernels.Flat(forwardWork)[:count]), 1/float64(len(grid))
 		ess += share * weights.ESS()
-		loss += share * o.forwardLoss(kernels.Flat(there)[:count])
+		loss += share * o.forwardLoss(kernels.Flat(forwardWork)[:count])
 		if o.Reverse > 0 {
-			loss += share * o.Reverse * reverseLoss(weights, kernels.Flat(back))
+			loss += share * o.Reverse * reverseLoss(weights, kernels.Flat(reverseWork))
 		}
 	}
 	if math.IsNaN(loss) {
 		loss = math.MaxFloat64
 	}
-	return loss, ess, err
+	return loss, ess, nil
 }
 
 // forwardLoss returns the mean work plus the variance term. It overwrites the work.
@@ -58,15 +63,16 @@ func (o *objective) forwardLoss(work []float64) float64 {
 		}
 	}
 	slices.Sort(work)
-	for i, limit := 0, work[len(work)/2]+maxExcess; i < len(work); i++ {
+	limit := work[len(work)/2] + maxExcess
+	for i := range work {
 		work[i] = min(work[i], limit)
 	}
 	mean, variance := stats.MeanVariance(work)
 	return mean + o.Variance*variance
 }
 
-// reverseLoss estimates the EUBO less log Z, from reverse paths whose starts have these weights. Without it, a model that
-// has learned to cover more weight at the price of some mean work would lose to the one that it came from.
+// reverseLoss estimates the EUBO less log Z, from reverse paths whose starts have these weights. Without it, a model
+// that has learned to cover more weight at the price of some mean work would lose to the one that it came from.
 func reverseLoss(weights stats.Weights, work []float64) float64 {
 	var sum, total float64
 	logZ := weights.LogMean(1).Value
@@ -75,7 +81,8 @@ func reverseLoss(weights stats.Weights, work []float64) float64 {
 		if !(math.Abs(excess) < maxExcess) {
 			excess = maxExcess
 		}
-		sum, total = sum+weight*excess, total+weight
+		sum += weight * excess
+		total += weight
 	}
 	return sum / total
 }

@@ -33,6 +33,7 @@ type UserObservable struct {
 	Measure func(x []kernels.Row, value *kernels.Row)
 }
 
+// These limits only keep absurd input out.
 const maxDim, maxObservables, maxNameBytes = 1 << 16, 1000, 200
 
 var (
@@ -46,8 +47,9 @@ var (
 )
 
 func (s Spec) validate() error {
+	oneLine := utf8.ValidString(s.Name) && !strings.ContainsFunc(s.Name, unicode.IsControl)
 	switch {
-	case strings.TrimSpace(s.Name) == "" || len(s.Name) > maxNameBytes || !utf8.ValidString(s.Name) || strings.ContainsFunc(s.Name, unicode.IsControl):
+	case strings.TrimSpace(s.Name) == "" || len(s.Name) > maxNameBytes || !oneLine:
 		return fmt.Errorf("its Name must be one line of up to %d bytes", maxNameBytes)
 	case s.Dim < 1 || s.Dim > maxDim:
 		return fmt.Errorf("its Dim must be from 1 to %d, not %d", maxDim, s.Dim)
@@ -60,7 +62,8 @@ func (s Spec) validate() error {
 	for i, o := range s.Observables {
 		switch {
 		case !observableName.MatchString(o.Name):
-			return fmt.Errorf("observable %d is named %q: use up to 64 lower-case letters, digits and underscores, with a letter first", i, o.Name)
+			return fmt.Errorf("observable %d is named %q: "+
+				"use up to 64 lower-case letters, digits and underscores, with a letter first", i, o.Name)
 		case slices.Contains(names, o.Name):
 			return fmt.Errorf("observable %d is named %q, which is taken", i, o.Name)
 		case o.Measure == nil:
@@ -71,33 +74,45 @@ func (s Spec) validate() error {
 	return nil
 }
 
-// trying validates the spec and calls f on it, with unit scales. A panic in the user's functions becomes an error.
-func (s Spec) trying(f func(t *phase.Tile, s *target) error) error {
+// try validates the spec and calls f on it, with unit scales. A panic in the user's functions becomes an error.
+func (s Spec) try(f func(t *phase.Tile, s *target) error) error {
 	if err := s.validate(); err != nil {
 		return err
 	}
 	return sched.New(1).Run(context.Background(), func(w *sched.Worker) error {
-		return f(phase.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{}), &target{phase.Flat(s.Dim), s, slices.Repeat([]float64{1}, s.Dim)})
+		tile := phase.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{})
+		return f(tile, &target{Flat: phase.Flat(s.Dim), spec: s, scales: slices.Repeat([]float64{1}, s.Dim)})
 	})
 }
 
 // CheckForce compares the derivatives with differences.
 func (s Spec) CheckForce() error {
-	return s.trying(func(t *phase.Tile, s *target) error {
+	return s.try(func(t *phase.Tile, s *target) error {
 		x := t.Normal(s.spec.Dim).Value
 		if err := phase.CheckForce(t, s, x); err != nil || s.spec.Curvature == nil {
 			return err
 		}
-		v, given, differences := t.Normal(len(x)).Value, t.Arena.Zeros(len(x)), t.Arena.Zeros(len(x))
-		s.spec.Curvature(x, v, given)
-		s.differenceForce(&t.Tape, x, v, differences)
-		var size kernels.Row
-		t.Kernels.SumProducts(&size, 1/float64(len(x)), differences, differences)
-		for i, got := range kernels.Flat(given) {
-			if want := kernels.Flat(differences)[i]; !(math.Abs(got-want) <= 1e-4*(math.Abs(want)+math.Sqrt(size[i%kernels.Lanes]))+1e-8) {
-				return fmt.Errorf("its Curvature gives %.7g for coordinate %d, but differences of the force give %.7g", got, i/kernels.Lanes, want)
+		return s.checkCurvature(t, x)
+	})
+}
+
+// checkCurvature compares the Hessian times a random vector with differences of the force.
+func (s *target) checkCurvature(t *phase.Tile, x []kernels.Row) error {
+	const relative, absolute = 1e-4, 1e-8 // far above the error of the differences, and far below that of a wrong term
+	v := t.Normal(len(x)).Value
+	given, differences := t.Arena.Zeros(len(x)), t.Arena.Zeros(len(x))
+	s.spec.Curvature(x, v, given)
+	s.differenceForce(&t.Tape, x, v, differences)
+	var meanSquare kernels.Row
+	t.Kernels.SumProducts(&meanSquare, 1/float64(len(x)), differences, differences)
+	for i := range given {
+		for l, got := range given[i] {
+			want := differences[i][l]
+			if !(math.Abs(got-want) <= relative*(math.Abs(want)+math.Sqrt(meanSquare[l]))+absolute) {
+				return fmt.Errorf(
+					"its Curvature gives %.7g for coordinate %d, but differences of the force give %.7g", got, i, want)
 			}
 		}
-		return nil
-	})
+	}
+	return nil
 }

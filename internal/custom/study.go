@@ -19,7 +19,8 @@ const Kind = "custom"
 
 // Keys returns the table [target] that Read expects.
 func (s *Surveyed) Keys() string {
-	return fmt.Sprintf("[target]\nkind = %q\nname = %s\ndim = %d\nfingerprint = %q\n", Kind, keys.Quote(s.spec.Name), s.Rows(), s.fingerprint)
+	return fmt.Sprintf("[target]\nkind = %q\nname = %s\ndim = %d\nfingerprint = %q\n",
+		Kind, keys.Quote(s.spec.Name), s.Rows(), s.fingerprint)
 }
 
 // Read reads those keys. They are there for a run's folder to refuse another target.
@@ -57,7 +58,7 @@ func (s *Surveyed) distance() (sum float64) {
 	return sum
 }
 
-// gaussian has the surveyed centres and widths. It is a [moves.Reference].
+// gaussian has the surveyed centres and widths. It is a [moves.BaseDistribution].
 type gaussian struct{ *Surveyed }
 
 func (g gaussian) Draw(t *phase.Tile, x []kernels.Row) {
@@ -73,7 +74,8 @@ func (g gaussian) Energy(_ *phase.Tile, x []kernels.Row, energy *kernels.Row, fo
 		normaliser := math.Log(math.Sqrt2 * math.SqrtPi * width)
 		for l, v := range &x[i] {
 			z := (v - g.centres[i]) / width
-			if sum[l] += z*z/2 + normaliser; force != nil {
+			sum[l] += z*z/2 + normaliser
+			if force != nil {
 				force[i][l] = -z * g.scales[i] / width
 			}
 		}

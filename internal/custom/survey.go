@@ -21,18 +21,24 @@ type Surveyed struct {
 	fingerprint     string
 }
 
+// The survey makes about 8000 calls of the energy, and finds a width to some 5 %. Each round takes the scales nearer to
+// the widths, so many short rounds bear a wider range of widths than one long round.
 const (
 	surveyTiles, surveyRounds = 4, 6
-	surveyBurnIn, surveyKept  = 15, 25
-	surveySteps               = 8
+	surveyBurnIn, surveyKept  = 15, 25 // transitions of a round
+	surveySteps               = 8      // of a trajectory
 )
+
+// maxScale bounds the natural length of a coordinate, and its inverse, so that their powers do not overflow.
+const maxScale = 1e50
 
 // Survey runs rounds of HMC, each with the scales that the one before has found.
 func (s Spec) Survey() (found *Surveyed, err error) {
-	err = s.trying(func(t *phase.Tile, s *target) (err error) {
+	err = s.try(func(t *phase.Tile, s *target) (err error) {
 		found = &Surveyed{target: s}
 		x := t.Normal(surveyTiles * s.Rows()).Value
-		if found.fingerprint, err = s.probe(t, x); err != nil {
+		found.fingerprint, err = s.hashAt(t, x)
+		if err != nil {
 			return err
 		}
 		for range surveyRounds {
@@ -46,18 +52,21 @@ func (s Spec) Survey() (found *Surveyed, err error) {
 	return found, err
 }
 
-// probe returns a hash of the energies and the observables at fixed points, by which a folder knows its target. It
+// hashAt returns a hash of the energies and the observables at fixed points, by which a folder knows its target. It
 // leaves out the last digits, which may depend on the CPU.
-func (s *target) probe(t *phase.Tile, starts []kernels.Row) (string, error) {
+func (s *target) hashAt(t *phase.Tile, starts []kernels.Row) (string, error) {
+	const hexDigits = 16 // 64 bits
 	var text []byte
 	o := newObserver(s.spec.Observables)
 	for x := range slices.Chunk(starts, s.Rows()) {
 		energy, force := s.evaluate(&t.Tape, x)
 		if i := slices.IndexFunc(energy[:], notFinite); i >= 0 {
-			return "", fmt.Errorf("its energy is %v at a standard normal point: map bounded coordinates to the whole line", energy[i])
+			return "", fmt.Errorf(
+				"its energy is %v at a standard normal point: map bounded coordinates to the whole line", energy[i])
 		}
 		if i := slices.IndexFunc(kernels.Flat(force), notFinite); i >= 0 {
-			return "", fmt.Errorf("its force on coordinate %d is %v at a standard normal point", i/kernels.Lanes, kernels.Flat(force)[i])
+			return "", fmt.Errorf(
+				"its force on coordinate %d is %v at a standard normal point", i/kernels.Lanes, kernels.Flat(force)[i])
 		}
 		values := t.Arena.Rows(len(o.columns))
 		o.Measure(t, x, energy, values)
@@ -65,23 +74,23 @@ func (s *target) probe(t *phase.Tile, starts []kernels.Row) (string, error) {
 			text = fmt.Appendf(text, "%s %.7g\n", c.Name, values[i])
 		}
 	}
-	return store.Hash(text)[:16], nil
+	return store.Hash(text)[:hexDigits], nil
 }
 
 func notFinite(v float64) bool { return !stats.Finite(v) }
 
-// place starts chains where they are.
-type place []kernels.Row
+// fixedStart starts chains where they are.
+type fixedStart []kernels.Row
 
-func (p place) Draw(_ *phase.Tile, x []kernels.Row) { copy(x, p) }
+func (p fixedStart) Draw(_ *phase.Tile, x []kernels.Row) { copy(x, p) }
 
-// moments sums the deviations of each row from its first value, and their squares.
-type moments struct {
+// runningMoments sums the deviations of each row from its first value, and their squares.
+type runningMoments struct {
 	first, sums, squares []float64
 	count                float64
 }
 
-func (m *moments) add(x []kernels.Row) {
+func (m *runningMoments) add(x []kernels.Row) {
 	if m.count == 0 {
 		m.sums, m.squares = make([]float64, len(x)), make([]float64, len(x))
 		for i := range x {
@@ -96,9 +105,10 @@ func (m *moments) add(x []kernels.Row) {
 	m.count += kernels.Lanes
 }
 
-func (m *moments) result() (means, deviations []float64) {
+func (m *runningMoments) result() (means, deviations []float64) {
 	for i, sum := range m.sums {
-		means, deviations = append(means, m.first[i]+sum/m.count), append(deviations, math.Sqrt((m.squares[i]-sum*sum/m.count)/m.count))
+		means = append(means, m.first[i]+sum/m.count)
+		deviations = append(deviations, math.Sqrt((m.squares[i]-sum*sum/m.count)/m.count))
 	}
 	return means, deviations
 }
@@ -106,14 +116,16 @@ func (m *moments) result() (means, deviations []float64) {
 // round moves the chains at x on. It sets each scale to the root of the width over the force's deviation, which for a
 // Gaussian is its width, however far the chains still are from equilibrium.
 func (s *Surveyed) round(t *phase.Tile, chains []kernels.Row) error {
-	var positions, forces moments
+	var positions, forces runningMoments
 	for x := range slices.Chunk(chains, s.Rows()) {
-		hmc := paths.HMC(s.target, place(x), surveySteps, newObserver(nil), surveyBurnIn)
-		state, records, mark := make([]kernels.Row, hmc.StateRows()), make([]kernels.Row, len(hmc.Records())), t.Arena.Mark()
+		hmc := paths.HMC(s.target, fixedStart(x), surveySteps, newObserver(nil), surveyBurnIn)
+		state, records := make([]kernels.Row, hmc.StateRows()), make([]kernels.Row, len(hmc.Records()))
+		mark := t.Arena.Mark()
 		hmc.Start(t, state)
 		for step := range surveyBurnIn + surveyKept {
 			at, _ := hmc.Step(t, state, step, records)
-			if copy(x, at.X); step >= surveyBurnIn {
+			copy(x, at.X)
+			if step >= surveyBurnIn {
 				_, force := s.evaluate(&t.Tape, x)
 				positions.add(x)
 				forces.add(force)
@@ -124,8 +136,10 @@ func (s *Surveyed) round(t *phase.Tile, chains []kernels.Row) error {
 	s.centres, s.widths = positions.result()
 	_, s.forces = forces.result()
 	for i, width := range s.widths {
-		if s.scales[i] = math.Sqrt(width / s.forces[i]); !(s.scales[i] > 1e-50 && s.scales[i] < 1e50) {
-			return fmt.Errorf("coordinate %d has no width: its deviation is %.3g, and that of its force %.3g. Check that the target can be normalised", i, width, s.forces[i])
+		s.scales[i] = math.Sqrt(width / s.forces[i])
+		if !(s.scales[i] > 1/maxScale && s.scales[i] < maxScale) {
+			return fmt.Errorf("coordinate %d has no width: its deviation is %.3g, and that of its force %.3g. "+
+				"Check that the target can be normalised", i, width, s.forces[i])
 		}
 	}
 	return nil
@@ -138,7 +152,8 @@ func (s *Surveyed) largestCurvature(t *phase.Tile, x []kernels.Row) (mean float6
 		units[i] = 1 / f
 	}
 	v, size := t.Normal(len(x)).Value, kernels.Fill(1)
-	for range 12 {
+	const iterations = 12 // a rough value will do, as it only sets the first step size
+	for range iterations {
 		direction := t.Arena.Zeros(len(x))
 		for l := range size {
 			size[l] = 1 / math.Sqrt(size[l]+1e-100)

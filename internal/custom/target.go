@@ -57,10 +57,12 @@ func (s *target) curvature(t *autodiff.Tape, x, v, product []kernels.Row) {
 	}
 }
 
+// differenceForce is curvature by central differences of the force.
 func (s *target) differenceForce(t *autodiff.Tape, x, v, product []kernels.Row) {
-	const reach = 1e-5 // in natural lengths
+	const reach = 1e-5 // in natural lengths; it balances the errors of truncation and of rounding
 	defer t.Arena.Release(t.Arena.Mark())
-	size, step, factor := kernels.Fill(1e-100), t.Arena.Row(), t.Arena.Row()
+	size := kernels.Fill(1e-100) // of v. It is positive even where v is zero
+	step, factor := t.Arena.Row(), t.Arena.Row()
 	for i, scale := range s.scales {
 		for l, component := range &v[i] {
 			size[l] = max(size[l], math.Abs(component)/scale)

@@ -41,7 +41,8 @@ func (j *Job) Model(params []float64) (store.Content, error) {
 }
 
 func readModel(data []byte) (*model, error) {
-	records, err := store.Read(bytes.NewReader(data), int64(len(data)), func(record string) bool { return record == modelRecord })
+	wanted := func(record string) bool { return record == modelRecord }
+	records, err := store.Read(bytes.NewReader(data), int64(len(data)), wanted)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +60,8 @@ func (m *model) check(t keys.Table, settings []keys.Setting) {
 	for _, trained := range m.settings {
 		for _, s := range settings {
 			if s.Key == trained.Key && s.Value != trained.Value {
-				t.Fail("model", fmt.Sprintf("was trained with %s = %s, but this job has %s", s.Key, trained.Value, s.Value))
+				t.Fail("model",
+					fmt.Sprintf("was trained with %s = %s, but this job has %s", s.Key, trained.Value, s.Value))
 			}
 		}
 	}
@@ -73,7 +75,8 @@ func (j *Job) Design(point int, s *system.System) (system.Design, []float64, err
 		return d, params, nil
 	}
 	if len(params) != len(j.model.params) {
-		return d, nil, fault.InFile(j.Definition.Name, fmt.Errorf("proposal.model has %d parameters, but this target needs %d", len(j.model.params), len(params)))
+		return d, nil, fault.InFile(j.Definition.Name,
+			fmt.Errorf("proposal.model has %d parameters, but this target needs %d", len(j.model.params), len(params)))
 	}
 	return d, j.model.params, nil
 }

@@ -18,5 +18,12 @@ func (c couplings) exact() known {
 	}
 	susceptibility := 1 / c.stiffness(0)
 	m2 := susceptibility / float64(c.shape.Sites())
-	return known{&logZ, new(math.Sqrt(2 * m2 / math.Pi)), &m2, new(susceptibility * (1 - 2/math.Pi)), new(0.0), new(0.5)}
+	return known{
+		logZ:          &logZ,
+		absM:          new(math.Sqrt(2 * m2 / math.Pi)),
+		m2:            &m2,
+		chi:           new(susceptibility * (1 - 2/math.Pi)),
+		binder:        new(0.0),
+		actionDensity: new(0.5), // by equipartition
+	}
 }

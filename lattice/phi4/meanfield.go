@@ -6,9 +6,10 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// meanField is a self-consistent Gaussian approximation, which the guided proposal starts from. Every mode but the
-// constant one feels the quartic term as a shift of its stiffness. The constant mode keeps its quartic potential, and
-// is matched by a symmetric pair of Gaussians: one peak in the symmetric phase, and two in the broken one.
+// meanField is the self-consistent Gaussian (Hartree) approximation, which the guided proposal starts from. Every mode
+// but the constant one feels the quartic term as a shift of its stiffness. The constant mode keeps its quartic
+// potential, and is matched by a symmetric pair of Gaussians: one peak in the symmetric phase, and two in the broken
+// one.
 type meanField struct {
 	couplings
 	k2          []float64
@@ -25,8 +26,10 @@ func (m *meanField) modeStiffness(mode int) float64 {
 	return m.shifted(m.k2[mode])
 }
 
+// shifted returns the stiffness of a mode with the Hartree term.
 func (m *meanField) shifted(k2 float64) float64 { return m.stiffness(k2) + 12*m.lambda*m.square }
 
+// meanField solves the gap equation for <phi^2> by bisection.
 func (c couplings) meanField() *meanField {
 	m := &meanField{couplings: c, k2: momenta(c.shape)}
 	low, high := 0.0, 1.0
@@ -64,7 +67,7 @@ func matchPair(a, b float64) (peak, width float64) {
 	if b == 0 {
 		return 0, 1 / math.Sqrt(a)
 	}
-	const points, reach = 400, 10
+	const points, reach = 400, 10 // of the midpoint rule; the reach is in widths, where the weight is below 1e-21
 	centre := math.Sqrt(max(0, -a/(4*b)))
 	scale := min(1/math.Sqrt(max(a, -2*a)), 1/math.Sqrt(math.Sqrt(b)))
 	first := max(0, centre-reach*scale)
@@ -76,7 +79,9 @@ func matchPair(a, b float64) (peak, width float64) {
 		u := first + (float64(i)+0.5)*step
 		d := (u - centre) * (u + centre)
 		w := kernels.Exp(-max(a, 0)*d/2 - b*d*d)
-		total, mean, squares = total+w, mean+w*d, squares+w*d*d
+		total += w
+		mean += w * d
+		squares += w * d * d
 	}
 	mean /= total
 	second, variance := centre*centre+mean, squares/total-mean*mean

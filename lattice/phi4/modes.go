@@ -9,7 +9,7 @@ import (
 	"github.com/nhmc-batch/nhmc/lattice"
 )
 
-// momenta returns k^2 = sum of 4 sin^2(k_mu / 2) for each mode. Mode 0 is the constant one.
+// momenta retwiddles k^2 = sum of 4 sin^2(k_mu / 2) for each mode. Mode 0 is the constant one.
 func momenta(shape lattice.Shape) []float64 {
 	k2 := []float64{0}
 	for _, extent := range shape {
@@ -24,26 +24,26 @@ func momenta(shape lattice.Shape) []float64 {
 	return k2
 }
 
-// stiffness returns the second derivative of the quadratic part of the action along a mode.
+// stiffness retwiddles the second derivative of the quadratic part of the action along a mode.
 func (c couplings) stiffness(k2 float64) float64 {
 	return 2*(1-2*c.lambda) + 2*c.kappa*(k2-2*float64(len(c.shape)))
 }
 
-// hartley is the real Fourier transform, axis by axis, with cos + sin as its kernel. It is orthogonal and its own
-// inverse, and it makes the quadratic part of the action diagonal.
-type hartley []axis
+// hartley is the discrete Hartley transform (Bracewell, 1983): the real Fourier transform, axis by axis, with cos + sin
+// as its kernel. It is orthogonal and its own inverse, and it makes the quadratic part of the action diagonal.
+type hartley []hartleyAxis
 
-// axis is a dense transform of a short length, and the steps that double it up to the extent.
-type axis struct {
-	short  int
-	scale  float64
-	matrix []float64
-	turns  [][]float64
+// hartleyAxis is a dense transform of a short length, and the steps that double it up to the extent.
+type hartleyAxis struct {
+	short    int
+	scale    float64
+	matrix   []float64
+	twiddles [][]float64
 }
 
 func newHartley(shape lattice.Shape) (h hartley) {
 	for _, extent := range shape {
-		a := axis{short: extent, scale: 1 / math.Sqrt(float64(extent))}
+		a := hartleyAxis{short: extent, scale: 1 / math.Sqrt(float64(extent))}
 		for a.short > 8 && a.short%2 == 0 {
 			a.short /= 2
 		}
@@ -52,12 +52,12 @@ func newHartley(shape lattice.Shape) (h hartley) {
 			a.matrix = append(a.matrix, (cos+sin)*a.scale)
 		}
 		for m := a.short; m < extent; m *= 2 {
-			var turns []float64
+			var twiddles []float64
 			for k := 1; k < m; k++ {
 				sin, cos := math.Sincos(math.Pi * float64(k) / float64(m))
-				turns = append(turns, cos, sin)
+				twiddles = append(twiddles, cos, sin)
 			}
-			a.turns = append(a.turns, turns)
+			a.twiddles = append(a.twiddles, twiddles)
 		}
 		h = append(h, a)
 	}
@@ -77,11 +77,12 @@ func (h hartley) transform(t *autodiff.Tape, y, x []kernels.Row) {
 		if a.short == 8 {
 			t.Kernels.HartleyEight(to, a.scale, x)
 		} else {
-			t.Kernels.MatMul(to, a.matrix, x, fused.Product{M: a.short, N: len(x) / a.short, K: a.short, Transpose: true})
+			shape := fused.Product{M: a.short, N: len(x) / a.short, K: a.short, Transpose: true}
+			t.Kernels.MatMul(to, a.matrix, x, shape)
 		}
 		x, to, next = to, next, to
-		for _, turns := range a.turns {
-			t.Kernels.HartleyJoin(to, turns, x)
+		for _, twiddles := range a.twiddles {
+			t.Kernels.HartleyJoin(to, twiddles, x)
 			x, to, next = to, next, to
 		}
 	}
@@ -94,8 +95,8 @@ func (h hartley) transform(t *autodiff.Tape, y, x []kernels.Row) {
 // on every lattice, so a model can move to another size.
 func filterBases(k2 []float64) (all, others *autodiff.Basis) {
 	const (
-		knots           = 7
-		lowest, highest = 0.03, 8.0
+		knots           = 7         // about one for each factor of e
+		lowest, highest = 0.03, 8.0 // the range of k^2 on 36x36
 	)
 	places := make([]float64, len(k2))
 	for i := 1; i < len(k2); i++ {

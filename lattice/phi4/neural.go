@@ -16,28 +16,26 @@ import (
 	"github.com/nhmc-batch/nhmc/train"
 )
 
+// The sizes of the embeddings are the paper's.
 const (
 	timeInputs, kappaInputs = 32, 16
-	kappaFrequency          = 8
+	kappaFrequency          = 8 // radians over the range of kappa, in the fastest component
+
+	networkCount = 5 // the kick, and a mean and a width in each direction
 )
 
-// neuralFamily is the paper's proposal: in each stage a global flip, and leapfrog with a learned kick between momentum laws
-// that have a network each for their mean and their widths. One model serves a range of kappa.
+// neuralFamily is the paper's proposal: in each stage a global flip, and leapfrog with a learned kick between momentum
+// distributions that have a network each for their mean and their widths. One model serves a range of kappa.
 func neuralFamily(points []couplings) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
 		n := neural.Read(t, neural.Architecture{Stages: 16, Substeps: 5, Width: 32, Depth: 2, Step: 0.05})
-		byKappa := func(a, b couplings) int { return cmp.Compare(a.kappa, b.kappa) }
-		low := t.Float(keys.Optional("kappa_from", "the range of kappa that the one model is trained on"), slices.MinFunc(points, byKappa).kappa, 0, 1000)
-		high := t.Float(keys.Optional("kappa_to", "its upper end"), max(low, slices.MaxFunc(points, byKappa).kappa), low, 1000)
-		if c := (couplings{points[0].shape, high, points[0].lambda}); !c.normalisable() {
-			t.Fail("kappa_to", "is so large that the target cannot be normalised")
-		}
+		low, high := readKappaRange(t, points)
 		shape := points[0].shape
-		size := n.Size(shape.Sites(), shape, 5, float64(n.Substeps+5))
+		size := n.Size(shape.Sites(), shape, networkCount, float64(n.Substeps+networkCount))
 		size.Moves += n.Stages // the flips
+		budget := train.Options{Steps: 20000, Batch: 64, Rate: 1e-3, FinalRate: 1e-5, Variance: 0.01}
 		return system.Recipe{
-			Train: neural.Training(train.Options{Steps: 20000, Batch: 64, Rate: 1e-3, FinalRate: 1e-5, Variance: 0.01}), Shared: true,
-			Size: size,
+			Train: neural.Training(budget), Size: size, Shared: true,
 			Build: func(point int, s *system.System) system.Design {
 				at := newNetworks(n, s.Target.(*target), low, high).path
 				p := at(points[point].kappa)
@@ -50,6 +48,20 @@ func neuralFamily(points []couplings) system.Family {
 	}}
 }
 
+// readKappaRange reads the range that the model is trained on. By default that is the scan's.
+func readKappaRange(t keys.Table, points []couplings) (low, high float64) {
+	byKappa := func(a, b couplings) int { return cmp.Compare(a.kappa, b.kappa) }
+	first, last := slices.MinFunc(points, byKappa), slices.MaxFunc(points, byKappa)
+	from := keys.Optional("kappa_from", "the range of kappa that the one model is trained on")
+	low = t.Float(from, first.kappa, 0, maxCoupling)
+	high = t.Float(keys.Optional("kappa_to", "its upper end"), max(low, last.kappa), low, maxCoupling)
+	last.kappa = high
+	if !last.normalisable() {
+		t.Fail("kappa_to", "is so large that the target cannot be normalised")
+	}
+	return low, high
+}
+
 // networks is the model, for any kappa.
 type networks struct {
 	neural.Architecture
@@ -58,35 +70,41 @@ type networks struct {
 	layout    *autodiff.Layout
 	base      paths.Base
 	kick      *nn.Network
-	laws      func(nn.Embedding) (forward, reverse moves.MomentumDistribution)
+	momenta   neural.StageMomenta
 	steps     []autodiff.Param
 	flips     []*moves.Flip
 }
 
 func newNetworks(n neural.Architecture, t *target, low, high float64) *networks {
-	b, box, sites := nn.Builder{Layout: &autodiff.Layout{}}, nn.NewBox(t.shape), t.Rows()
+	b := nn.Builder{Layout: &autodiff.Layout{}}
+	box, sites := nn.NewBox(t.shape), t.Rows()
 	net := func() *nn.Network { return b.CNN(box, timeInputs+kappaInputs, n.Channels(1, 1)...) }
-	m := &networks{Architecture: n, target: t, low: low, high: high, layout: b.Layout, base: moves.StandardBase(b.Layout, sites), kick: net()}
-	m.laws = n.Momenta(sites, func() neural.StageMoments {
+	m := &networks{Architecture: n, target: t, low: low, high: high, layout: b.Layout}
+	m.base = moves.StandardBase(b.Layout, sites)
+	m.kick = net()
+	m.momenta = n.Momenta(sites, func() neural.StageMoments {
 		mean, width := net(), net()
 		return func(e nn.Embedding) moves.Moments { return neural.Damped{Net: &netMoments{mean, width, e}} }
 	})
 	for range n.Stages {
-		m.steps, m.flips = append(m.steps, n.StepSize(b.Layout, sites)), append(m.flips, neural.StageFlip(b.Layout, sites, 1, 0))
+		m.steps = append(m.steps, n.StepSize(b.Layout, sites))
+		m.flips = append(m.flips, neural.StageFlip(b.Layout, sites, 1, 0))
 	}
 	return m
 }
 
 func (m *networks) path(kappa float64) *paths.Path {
 	t, place := *m.target, 0.5
-	if t.kappa = kappa; m.high > m.low {
+	t.kappa = kappa
+	if m.high > m.low {
 		place = (kappa - m.low) / (m.high - m.low)
 	}
 	p := &paths.Path{Target: &t, Base: m.base, Layout: m.layout}
 	for i, step := range m.steps {
 		e := slices.Concat(m.Time(i, timeInputs), nn.Sinusoidal(place, kappaInputs, kappaFrequency))
-		stage := &moves.Leapfrog{Kick: &netKick{m.kick, e, step}, Drift: &moves.ScaledDrift{Step: step}, Steps: m.Substeps}
-		stage.ForwardMomenta, stage.ReverseMomenta = m.laws(e)
+		stage := &moves.Leapfrog{Kick: &netKick{m.kick, e, step}, Drift: &moves.ScaledDrift{Step: step}}
+		stage.Steps = m.Substeps
+		stage.ForwardMomenta, stage.ReverseMomenta = m.momenta(e)
 		p.Moves = append(p.Moves, m.flips[i], stage)
 	}
 	return p

@@ -15,7 +15,8 @@ func job(shape string, kappa, lambda float64) string {
 }
 
 var jobs = []string{
-	job("4x4", 0.27, 0.022), job("8x8", 0.3, 0.022), job("5", 0.4, 0.5), job("3x2x4", 0.1, 0), job("2x1x3x2", 0.1, 0.1), job("1", 0.2, 1),
+	job("4x4", 0.27, 0.022), job("8x8", 0.3, 0.022), job("5", 0.4, 0.5),
+	job("3x2x4", 0.1, 0), job("2x1x3x2", 0.1, 0.1), job("1", 0.2, 1),
 }
 
 func TestPhysics(t *testing.T) {
@@ -54,13 +55,16 @@ func TestActionIsThePapers(t *testing.T) {
 
 func TestMeanFieldFindsBothPhases(t *testing.T) {
 	symmetric, broken := couplings{[]int{8, 8}, 0.2, 0.022}.meanField(), couplings{[]int{8, 8}, 0.3, 0.022}.meanField()
-	if symmetric.peak > symmetric.width || math.Abs(broken.peak/8-2.087) > 0.05 {
+	if !(symmetric.peak < symmetric.width && math.Abs(broken.peak/8-2.087) < 0.05) {
 		t.Errorf("peaks at %v and %v", symmetric.peak/8, broken.peak/8)
 	}
 }
 
 func TestNeuralProposal(t *testing.T) {
-	for _, text := range []string{job("3x3", 0.27, 0.022) + "\nwidth = 24", job("4", 0.2, 0.1) + "\nwidth = 8\ndepth = 3\nkappa_to = 0.3"} {
+	for _, text := range []string{
+		job("3x3", 0.27, 0.022) + "\nwidth = 24",
+		job("4", 0.2, 0.1) + "\nwidth = 8\ndepth = 3\nkappa_to = 0.3",
+	} {
 		s, path := testkit.Open(t, Read, "neural", text+"\nsubsteps = 2")
 		testkit.Reversible(t, path, testkit.Shaken(path, 0.02))
 		testkit.Gradient(t, path, testkit.Shaken(path, 0.02))
@@ -78,7 +82,8 @@ func TestTheFastTransformIsTheSumOverSites(t *testing.T) {
 			var want float64
 			for site, v := range field {
 				for mu, n := range shape {
-					sin, cos := math.Sincos(2 * math.Pi * float64(shape.Coordinate(site, mu)*shape.Coordinate(mode, mu)) / float64(n))
+					turns := float64(shape.Coordinate(site, mu)*shape.Coordinate(mode, mu)) / float64(n)
+					sin, cos := math.Sincos(2 * math.Pi * turns)
 					v *= (cos + sin) / math.Sqrt(float64(n))
 				}
 				want += v

@@ -24,21 +24,27 @@ type couplings struct {
 
 func (c couplings) normalisable() bool { return c.lambda != 0 || c.stiffness(0) >= 1e-12 }
 
+// These limits only keep absurd input out. Memory is checked apart from them.
+const maxCoupling, maxExtent, maxSites = 1000, 4096, 1 << 24
+
 // Read reads the keys of a target of kind "phi4".
 func Read(t keys.Table) system.Study {
 	shape := lattice.Shape(t.Shape(keys.Required("shape", "extents of the periodic lattice"),
-		keys.ShapeLimits{MinAxes: 1, MaxAxes: 4, MinExtent: 1, MaxExtent: 4096, MaxSites: 1 << 24}))
-	kappas := t.Scan(keys.Required("kappa", "hopping parameter; a list is a scan"), 0, 0, 1000)
-	lambda := t.Float(keys.Required("lambda", "quartic coupling"), 1, -1000, 1000)
+		keys.ShapeLimits{MinAxes: 1, MaxAxes: 4, MinExtent: 1, MaxExtent: maxExtent, MaxSites: maxSites}))
+	kappas := t.Scan(keys.Required("kappa", "hopping parameter; a list is a scan"), 0, 0, maxCoupling)
+	lambda := t.Float(keys.Required("lambda", "quartic coupling"), 1, -maxCoupling, maxCoupling)
 	if lambda < 0 {
 		t.Fail("lambda", "is negative: the action has no lower bound, so the target cannot be normalised")
 	}
-	study := system.Study{Files: system.Files{Array: npy.Format{Shape: shape}}, Rows: shape.Sites(), Columns: columns, ScanKey: "kappa"}
+	study := system.Study{
+		Files: system.Files{Array: npy.Format{Shape: shape}}, Rows: shape.Sites(), Columns: columns, ScanKey: "kappa",
+	}
 	var points []couplings
 	for _, kappa := range kappas {
 		c := couplings{shape, kappa, lambda}
 		if !c.normalisable() {
-			t.Fail("kappa", fmt.Sprintf("is %g, but with lambda = 0 the target cannot be normalised unless kappa is below %g", kappa, 0.5/float64(len(shape))))
+			t.Fail("kappa", fmt.Sprintf("is %g, but with lambda = 0 the target cannot be normalised "+
+				"unless kappa is below %g", kappa, 0.5/float64(len(shape))))
 		}
 		points = append(points, c)
 		study.Points = append(study.Points, system.ScanPoint{

@@ -37,6 +37,8 @@ func (c couplings) open() *system.System {
 	t := &target{phase.Flat(sites), c, fused.NewStencil(sites*each, func(i int) int {
 		return c.shape.Shift(i/each, i%each/2, 1-i%2*2)
 	})}
+	susceptibility := func(m []float64) float64 { return float64(sites) * (m[m2] - m[absM]*m[absM]) }
+	binderCumulant := func(m []float64) float64 { return 1 - m[m4]/(3*m[m2]*m[m2]) }
 	exact := c.exact()
 	return &system.System{
 		Target: t, Observer: t, LogZ: exact.logZ,
@@ -44,8 +46,8 @@ func (c couplings) open() *system.System {
 		Observables: []estimate.Observable{
 			{Name: "abs_m", Column: absM, Exact: exact.absM},
 			{Name: "m2", Column: m2, Exact: exact.m2},
-			{Name: "chi", Derive: func(m []float64) float64 { return float64(sites) * (m[m2] - m[absM]*m[absM]) }, Exact: exact.chi},
-			{Name: "binder", Derive: func(m []float64) float64 { return 1 - m[m4]/(3*m[m2]*m[m2]) }, Exact: exact.binder},
+			{Name: "chi", Derive: susceptibility, Exact: exact.chi},
+			{Name: "binder", Derive: binderCumulant, Exact: exact.binder},
 			{Name: "p_plus", Column: pPlus, Exact: new(0.5)},
 			{Name: "action_density", Column: actionDensity, Exact: exact.actionDensity},
 		},
@@ -74,7 +76,9 @@ func (*target) Measure(t *phase.Tile, phi []kernels.Row, energy *kernels.Row, ou
 	perSite := 1 / float64(len(phi))
 	t.Kernels.Sum(&mean, perSite, phi)
 	for l, m := range mean {
-		out[absM][l], out[m2][l], out[m4][l] = math.Abs(m), m*m, m*m*m*m
+		out[absM][l] = math.Abs(m)
+		out[m2][l] = m * m
+		out[m4][l] = m * m * m * m
 		out[pPlus][l] = (1 + math.Copysign(1, m)) / 2
 		out[actionDensity][l] = energy[l] * perSite
 		if math.IsNaN(m) { // its sign depends on the CPU

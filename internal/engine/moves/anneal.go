@@ -3,23 +3,25 @@ package moves
 import (
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/stepsize"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// TransportFamily is a family of transports that carry configurations along a bridge, so that relaxing has less to do.
+// TransportFamily is a family of bijections that carry configurations along an interpolation, so that relaxing has less
+// to do. That is the escorting of Vaikuntanathan and Jarzynski (arXiv:0804.3055).
 type TransportFamily interface {
-	// Rates returns the parameters to start from at a level. They are per unit of the level.
+	// Rates returns the parameters to start from. They are per unit of the annealing parameter.
 	Rates(alpha float64) []float64
-	// Transport is [Bijection.Map] for the transport between two levels. Unless slopes is nil, it adds to it the
-	// derivative of the work by each rate, to first order in the distance of the levels.
+	// Transport is [Bijection.Map] between two annealing parameters. Unless slopes is nil, it adds to it the derivative
+	// of the work by each rate, to first order in their distance.
 	Transport(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row)
 }
 
 // Protocol describes an annealing path.
 type Protocol struct {
 	Target        phase.Target
-	Base          paths.Base // its density is that of the bridge at level 0
+	Base          paths.Base // its density is that of the interpolation at alpha = 0
 	Interpolation phase.Interpolation
 	Relaxer       Relaxer
 	Transports    TransportFamily // may be nil
@@ -27,104 +29,126 @@ type Protocol struct {
 	Step          float64 // that tuning starts from
 }
 
-// Annealing is a path of relax moves at rising levels, with a transport over each interval if there is a flow. Its
-// parameters are the level of each stage, the step size of each stage, and the rates of each interval. They are set
-// from surveys, and not by gradients.
+// Annealing is a path of relax moves at rising annealing parameters. Its n stages cut the way from 0 to 1 into n + 1
+// intervals, each of which may have a transport. Its parameters are the schedule, which is the annealing parameter of
+// each stage, then the step size of each stage, and then the rates of each interval. A pilot sets them, without
+// gradients.
 type Annealing struct {
 	*paths.Path
 	Stages, Rates int // the rates are those of one interval
 
 	interpolation phase.Interpolation
-	relaxes       []*relax
+	relaxes       []*relaxMove
 	intervals     []*interval
 }
 
-// interval is the step from one level to the next.
+// interval is the step from one annealing parameter to the next.
 type interval struct {
-	flow          TransportFamily
-	index         int
-	levels, rates autodiff.Param
+	transports      TransportFamily
+	index           int
+	schedule, rates autodiff.Param
 }
 
 func (v *interval) ends(t *phase.Tile) (from, to float64) {
-	levels, to := t.Values(v.levels), 1.0
+	schedule := t.Values(v.schedule)
+	from, to = 0, 1
 	if v.index > 0 {
-		from = levels[v.index-1]
+		from = schedule[v.index-1]
 	}
-	if v.index < len(levels) {
-		to = levels[v.index]
+	if v.index < len(schedule) {
+		to = schedule[v.index]
 	}
 	return from, to
 }
 
-func (v *interval) Map(t *phase.Tile, inverse bool, h float64) { v.carry(t, inverse, h, nil) }
+func (v *interval) Map(t *phase.Tile, inverse bool, h float64) { v.transport(t, inverse, h, nil) }
 
-func (v *interval) carry(t *phase.Tile, inverse bool, h float64, slopes []kernels.Row) {
-	if from, to := v.ends(t); v.flow != nil {
-		v.flow.Transport(t, from, to, t.Values(v.rates), inverse, h, slopes)
+func (v *interval) transport(t *phase.Tile, inverse bool, h float64, slopes []kernels.Row) {
+	if v.transports != nil {
+		from, to := v.ends(t)
+		v.transports.Transport(t, from, to, t.Values(v.rates), inverse, h, slopes)
 	}
 }
 
-// Anneal returns a path with evenly spaced levels.
-func Anneal(s Protocol) *Annealing {
-	n := s.Stages
-	a := &Annealing{Path: &paths.Path{Target: s.Target, Base: s.Base, Layout: &autodiff.Layout{}}, Stages: n, interpolation: s.Interpolation}
-	initial := make([]float64, 2*n)
+// initial returns the parameters of an even schedule.
+func (p Protocol) initial() []float64 {
+	n := p.Stages
+	params := make([]float64, 2*n)
 	for i := range n {
-		initial[i], initial[n+i] = float64(i+1)/float64(n+1), s.Step
+		params[i] = float64(i+1) / float64(n+1)
+		params[n+i] = p.Step
 	}
-	for i := 0; s.Transports != nil && i <= n; i++ {
-		initial = append(initial, s.Transports.Rates((float64(i)+0.5)/float64(n+1))...)
+	if p.Transports != nil {
+		for i := range n + 1 {
+			params = append(params, p.Transports.Rates((float64(i)+0.5)/float64(n+1))...)
+		}
 	}
-	a.Rates = (len(initial) - 2*n) / (n + 1)
+	return params
+}
+
+// Anneal returns the path of a protocol.
+func Anneal(p Protocol) *Annealing {
+	n, initial := p.Stages, p.initial()
+	a := &Annealing{
+		Path:          &paths.Path{Target: p.Target, Base: p.Base, Layout: &autodiff.Layout{}},
+		Stages:        n,
+		Rates:         (len(initial) - 2*n) / (n + 1),
+		interpolation: p.Interpolation,
+	}
 	all := a.Layout.Direct(initial)
+	schedule, steps := all.Slice(0, n), all.Slice(n, 2*n)
+	rates := all.Slice(2*n, len(initial))
 	for i := range n + 1 {
-		a.intervals = append(a.intervals, &interval{s.Transports, i, all.Slice(0, n), all.Slice(2*n+i*a.Rates, 2*n+(i+1)*a.Rates)})
-		if s.Transports != nil {
+		a.intervals = append(a.intervals, &interval{p.Transports, i, schedule, rates.Slice(i*a.Rates, (i+1)*a.Rates)})
+		if p.Transports != nil {
 			a.Moves = append(a.Moves, Transport{a.intervals[i]})
 		}
 		if i < n {
-			a.relaxes = append(a.relaxes, &relax{s.Relaxer, all.Slice(i, i+1), all.Slice(n+i, n+i+1)})
+			a.relaxes = append(a.relaxes, &relaxMove{p.Relaxer, schedule.Slice(i, i+1), steps.Slice(i, i+1)})
 			a.Moves = append(a.Moves, a.relaxes[i])
 		}
 	}
 	return a
 }
 
-// IntervalWork is what a survey sees in one interval, and in the relax move after it.
+// IntervalWork is what a pilot measures in one interval, and in the relax move after it.
 type IntervalWork struct {
 	Work   kernels.Row   // the interval's share
 	Slopes []kernels.Row // of that by each rate
-	Excess kernels.Row   // positive if the step size could be larger
+	Excess kernels.Row   // of the acceptance over its goal
 }
 
-// MeasureIntervals draws forward paths of p, which is a with its parameters fixed, and reports on each interval in turn.
-func (a *Annealing) MeasureIntervals(t *phase.Tile, p *paths.Proposal, report func(interval int, f *IntervalWork)) {
+// MeasureIntervals draws forward paths of p, which is a with its parameters fixed, and reports on each interval in
+// turn. An interval's share of the work is the change of the energy at fixed x, or under the transport less its log
+// Jacobian.
+func (a *Annealing) MeasureIntervals(t *phase.Tile, p *paths.Proposal, report func(interval int, w *IntervalWork)) {
 	p.Begin(t)
 	p.Base.Draw(t)
 	p.Base.AddLogDensity(t)
-	f := &IntervalWork{Slopes: t.Arena.Rows(a.Rates)}
-	energy, mark := t.Arena.Row(), t.Arena.Mark()
+	found := &IntervalWork{Slopes: t.Arena.Rows(a.Rates)}
+	k, share := t.Kernels, found.Work.One()
+	energy := t.Arena.Row()
+	mark := t.Arena.Mark()
 	for i, v := range a.intervals {
 		if t.Stopped() {
 			return
 		}
 		from, to := v.ends(t)
 		a.interpolation.EnergyAt(t, from, t.X.Value, energy, nil)
-		t.Kernels.Scale(f.Work.One(), -1, energy.One())
-		t.Kernels.Axpy(f.Work.One(), -1, t.Work.Value)
-		clear(f.Slopes)
-		v.carry(t, false, -1, f.Slopes)
+		k.Scale(share, -1, energy.One())
+		k.Axpy(share, -1, t.Work.Value)
+		clear(found.Slopes)
+		v.transport(t, false, -1, found.Slopes)
 		a.interpolation.EnergyAt(t, to, t.X.Value, energy, nil)
-		t.Kernels.Axpy(f.Work.One(), 1, energy.One())
-		t.Kernels.Axpy(f.Work.One(), 1, t.Work.Value)
+		k.Axpy(share, 1, energy.One())
+		k.Axpy(share, 1, t.Work.Value)
 		if i < a.Stages {
-			f.Excess = a.relaxes[i].apply(t, 1)
-			t.Kernels.Shift(f.Excess.One(), -relaxAcceptance, f.Excess.One())
+			found.Excess = a.relaxes[i].apply(t, 1)
+			k.Shift(found.Excess.One(), -stepsize.RelaxAcceptance, found.Excess.One())
 		}
-		report(i, f)
+		report(i, found)
 		t.Arena.Release(mark)
 	}
 	a.Target.Energy(t, t.X.Value, energy, nil)
-	t.Kernels.Axpy(t.Work.Value, 1, energy.One())
+	k.Axpy(t.Work.Value, 1, energy.One())
 }

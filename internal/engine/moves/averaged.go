@@ -18,14 +18,20 @@ type Averaged struct {
 // Draw implements [paths.Base].
 func (a *Averaged) Draw(t *phase.Tile) {
 	a.Base.Draw(t)
-	drawn, u := t.New(t.X.Len()), t.Uniform(1)
+	rows, order := t.X.Len(), float64(len(a.Group)+1)
+	drawn := t.New(rows)
+	u := &t.Uniform(1)[0]
 	t.Scale(drawn, 1, t.X)
 	for i := range a.Group {
-		image, chosen := t.New(t.X.Len()), t.Zeros(t.X.Len())
-		for l := range kernels.Lanes {
-			for r := 0; int(u[0][l]*float64(len(a.Group)+1)) == i && r < chosen.Len(); r++ {
-				chosen.Value[r][l] = 1
+		var lanes kernels.Row // 1 where this element was chosen
+		for l := range lanes {
+			if int(u[l]*order) == i {
+				lanes[l] = 1
 			}
+		}
+		image, chosen := t.New(rows), t.New(rows)
+		for r := range chosen.Value {
+			chosen.Value[r] = lanes
 		}
 		t.Scale(image, 1, drawn)
 		a.Group[i].Apply(&t.Tape, image, false)
@@ -37,7 +43,8 @@ func (a *Averaged) Draw(t *phase.Tile) {
 
 // AddLogDensity implements [paths.Base].
 func (a *Averaged) AddLogDensity(t *phase.Tile) {
-	x, work, total := t.X, t.Work, t.Zeros(1)
+	x, work := t.X, t.Work
+	total := t.Zeros(1)
 	t.Work = total
 	a.Base.AddLogDensity(t)
 	for i := range a.Group {

@@ -15,7 +15,7 @@ type Flip struct {
 	Rows, Choices              int
 
 	// Held makes training treat the outcomes as fixed, as the paper does. Otherwise it also learns from which
-	// outcomes gave less work, through the score function.
+	// outcomes gave less work, through the score function (REINFORCE; Williams, 1992).
 	Held bool
 }
 

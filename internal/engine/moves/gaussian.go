@@ -10,7 +10,7 @@ import (
 
 var halfLogTwoPi = math.Log(2*math.Pi) / 2
 
-// Gaussian is a momentum law whose mean depends on the configuration, and whose widths do not.
+// Gaussian is a momentum distribution whose mean depends on the configuration, and whose widths do not.
 type Gaussian struct {
 	Rows   int
 	Mean   Field
@@ -43,7 +43,7 @@ type Moments interface {
 	Moments(t *phase.Tile) (mean, logWidth autodiff.Var)
 }
 
-// Conditional is a momentum law whose mean and widths both depend on the configuration.
+// Conditional is a momentum distribution whose mean and widths both depend on the configuration.
 type Conditional struct {
 	Net Moments
 }

@@ -7,19 +7,19 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Isotropic is a centred Gaussian with one fixed width. It is a [Reference].
+// Isotropic is a centred Gaussian with one fixed width. It is a [BaseDistribution].
 type Isotropic struct {
 	phase.Flat
 	Width float64
 }
 
-// Draw implements [Reference].
+// Draw implements [BaseDistribution].
 func (g *Isotropic) Draw(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Normal(x, &t.Random)
 	t.Kernels.Scale(x, g.Width, x)
 }
 
-// Energy implements [Target].
+// Energy implements [phase.Target].
 func (g *Isotropic) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	stiffness := 1 / (g.Width * g.Width)
 	if energy != nil {

@@ -1,4 +1,5 @@
-// Package moves has the moves and bases that are trained by gradients: leapfrog stages with their momentum laws, and flips.
+// Package moves has the parts that paths are made of: bases, leapfrog stages with their momentum distributions, flips,
+// transports and relax moves.
 package moves
 
 import (
@@ -18,7 +19,7 @@ type Drifter interface {
 	Drift(t *phase.Tile, p autodiff.Var)
 }
 
-// MomentumDistribution is a distribution q(p|x) of momenta, given the configuration t.X.
+// MomentumDistribution is q(p|x), given the configuration t.X.
 type MomentumDistribution interface {
 	// Draw returns a momentum p, and adds sign * log q(p|x) to the work.
 	Draw(t *phase.Tile, sign float64) autodiff.Var
@@ -26,7 +27,7 @@ type MomentumDistribution interface {
 	AddReversed(t *phase.Tile, p autodiff.Var, sign float64)
 }
 
-// Leapfrog is a stage of the paper's section 2: it draws a momentum, applies a kick-drift map, and adds
+// Leapfrog is a stage of section 2 of arXiv:2607.15682: it draws a momentum, applies a kick-drift map, and adds
 // log qF(p|x) - log qR(-p'|x') to the work. Kick need not be the gradient of anything.
 type Leapfrog struct {
 	ForwardMomenta, ReverseMomenta MomentumDistribution
@@ -34,7 +35,7 @@ type Leapfrog struct {
 	Drift                          Drifter
 	Steps                          int
 
-	// Open leaves out the half kicks at the two ends, where the means of the laws or the drift include them.
+	// Open leaves out the half kicks at the two ends, where the means of the momenta or the drift include them.
 	Open bool
 }
 

@@ -5,29 +5,28 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/stepsize"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Relaxer lets configurations settle at one level of a bridge.
+// Relaxer lets configurations settle under one energy of an interpolation.
 type Relaxer interface {
-	// Relax updates t.X, and adds sign * (E_t(x) - E_t(x') + whatever it does not keep in balance) to the work. For a
-	// negative sign it runs in reverse. It returns, for each lane, a number that a good step size makes about 0.8.
+	// Relax updates t.X. It adds sign * (E_alpha(x) - E_alpha(x')) to the work, which is minus the heat (Crooks, 1998),
+	// and whatever the update does not keep in balance. For a negative sign it runs in reverse. It returns for each
+	// lane an acceptance, which a good step size makes [stepsize.RelaxAcceptance] on average.
 	Relax(t *phase.Tile, alpha, step, sign float64) kernels.Row
 }
 
-// relaxAcceptance is the mean of what [Relaxer.Relax] returns at a good step size.
-const relaxAcceptance = 0.8
-
-// relax is the move that applies a relaxer.
-type relax struct {
+// relaxMove applies a relaxer.
+type relaxMove struct {
 	Relaxer
 	alpha, step autodiff.Param // one coefficient each
 }
 
-func (m *relax) Forward(t *phase.Tile) { m.apply(t, 1) }
-func (m *relax) Reverse(t *phase.Tile) { m.apply(t, -1) }
+func (m *relaxMove) Forward(t *phase.Tile) { m.apply(t, 1) }
+func (m *relaxMove) Reverse(t *phase.Tile) { m.apply(t, -1) }
 
-func (m *relax) apply(t *phase.Tile, sign float64) kernels.Row {
+func (m *relaxMove) apply(t *phase.Tile, sign float64) kernels.Row {
 	return m.Relax(t, t.Values(m.alpha)[0], t.Values(m.step)[0], sign)
 }
 
@@ -39,19 +38,21 @@ type Hamiltonian struct {
 
 // Relax implements [Relaxer].
 func (m *Hamiltonian) Relax(t *phase.Tile, alpha, step, sign float64) kernels.Row {
-	at := hmcStateAt(t, m.Interpolation, alpha)
-	before := &t.Save(at.Energy.One())[0]
-	var v phase.MetropolisTest
-	h, change := phase.Trajectory{Interpolation: m.Interpolation, Alpha: alpha, Step: step, Steps: m.Steps}, t.Arena.Row()
-	h.Propose(t, at, &v)
-	t.Kernels.Axpy(before.One(), -1, at.Energy.One())
-	t.Kernels.Select(change.One(), &v.Accepted, before.One())
-	t.Kernels.Axpy(t.Work.Value, sign, change.One())
-	t.Kernels.Select(t.X.Value[:len(at.X)], &v.Accepted, at.X)
-	return v.Probability
+	proposed := hmcStateAt(t, m.Interpolation, alpha)
+	drop := t.Save(proposed.Energy.One())
+	var test phase.MetropolisTest
+	trajectory := phase.Trajectory{Interpolation: m.Interpolation, Alpha: alpha, Step: step, Steps: m.Steps}
+	trajectory.Propose(t, proposed, &test)
+	t.Kernels.Axpy(drop, -1, proposed.Energy.One())
+
+	acceptedDrop := t.Arena.Zeros(1)
+	t.Kernels.Select(acceptedDrop, &test.Accepted, drop)
+	t.Kernels.Axpy(t.Work.Value, sign, acceptedDrop)
+	t.Kernels.Select(t.X.Value[:len(proposed.X)], &test.Accepted, proposed.X)
+	return test.Probability
 }
 
-// hmcStateAt copies t.X, and evaluates it at a alpha.
+// hmcStateAt copies t.X, and evaluates E_alpha on it.
 func hmcStateAt(t *phase.Tile, b phase.Interpolation, alpha float64) phase.HMCState {
 	at := phase.HMCStateIn(b, t.Arena.Rows(phase.HMCStateRows(b)))
 	t.Kernels.Scale(at.X, 1, t.X.Value)
@@ -59,29 +60,32 @@ func hmcStateAt(t *phase.Tile, b phase.Interpolation, alpha float64) phase.HMCSt
 	return at
 }
 
-// Unadjusted relaxes by a leapfrog stage with standard normal momenta and no accept step. The integrator's error
-// goes into the work instead, so the step must shrink as the path gets more stages.
+// Unadjusted relaxes by a leapfrog stage with standard normal momenta and no accept step. The integrator's error goes
+// into the work instead, as shadow work (Sivak, Chodera and Crooks, arXiv:1107.2967), so the step must shrink as the
+// path gets more stages.
 type Unadjusted struct {
 	Interpolation phase.Interpolation
 	Steps, Stages int
 }
 
 // Relax implements [Relaxer].
-func (m *Unadjusted) Relax(t *phase.Tile, alpha, step, sign float64) (quality kernels.Row) {
+func (m *Unadjusted) Relax(t *phase.Tile, alpha, step, sign float64) (acceptance kernels.Row) {
 	at := hmcStateAt(t, m.Interpolation, alpha)
 	t.Kernels.Axpy(t.Work.Value, sign, at.Energy.One())
-	phase.Trajectory{Interpolation: m.Interpolation, Alpha: alpha, Step: step, Steps: m.Steps}.Integrate(t, at, &quality)
-	t.Kernels.Axpy(t.Work.Value, sign, quality.One())
+	deltaH := t.Arena.Row()
+	trajectory := phase.Trajectory{Interpolation: m.Interpolation, Alpha: alpha, Step: step, Steps: m.Steps}
+	trajectory.Integrate(t, at, deltaH)
+	t.Kernels.Axpy(t.Work.Value, sign, deltaH.One())
 	t.Kernels.Axpy(t.Work.Value, -sign, at.Energy.One())
 	copy(t.X.Value, at.X)
 
-	// This scale lets the errors of all stages add about 0.1 to the variance of the work.
-	for l, dH := range quality {
-		if quality[l] = kernels.Exp(-math.Abs(dH) * math.Sqrt(float64(m.Stages))); math.IsNaN(dH) {
-			quality[l] = 0
+	// At its goal, this stand-in for an acceptance lets the errors of all stages add about 0.1 to Var W.
+	for l, dH := range deltaH {
+		if !math.IsNaN(dH) {
+			acceptance[l] = kernels.Exp(-math.Abs(dH) * math.Sqrt(float64(m.Stages)))
 		}
 	}
-	return quality
+	return acceptance
 }
 
 // Sweeps relaxes by one heat-bath sweep and then some over-relaxation sweeps. It has no step size.
@@ -92,16 +96,16 @@ type Sweeps struct {
 
 // Relax implements [Relaxer].
 func (m *Sweeps) Relax(t *phase.Tile, alpha, _, sign float64) kernels.Row {
-	change := t.Arena.Row()
-	if sign > 0 {
-		m.Sweeper.HeatBath(t, alpha, t.X.Value, change, false)
+	heat, reverse := t.Arena.Row(), sign < 0
+	if !reverse {
+		m.Sweeper.HeatBath(t, alpha, t.X.Value, heat, false)
 	}
 	for range m.Overrelaxations {
-		m.Sweeper.Overrelax(t, t.X.Value, sign < 0)
+		m.Sweeper.Overrelax(t, t.X.Value, reverse)
 	}
-	if sign < 0 {
-		m.Sweeper.HeatBath(t, alpha, t.X.Value, change, true)
+	if reverse {
+		m.Sweeper.HeatBath(t, alpha, t.X.Value, heat, true)
 	}
-	t.Kernels.Axpy(t.Work.Value, -sign, change.One())
-	return kernels.Fill(relaxAcceptance)
+	t.Kernels.Axpy(t.Work.Value, -sign, heat.One())
+	return kernels.Fill(stepsize.RelaxAcceptance)
 }

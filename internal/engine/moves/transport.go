@@ -13,8 +13,8 @@ type Transport struct {
 	Bijection Bijection
 }
 
-// Forward implements [Move].
+// Forward implements [paths.Move].
 func (m Transport) Forward(t *phase.Tile) { m.Bijection.Map(t, false, -1) }
 
-// Reverse implements [Move].
+// Reverse implements [paths.Move].
 func (m Transport) Reverse(t *phase.Tile) { m.Bijection.Map(t, true, 1) }

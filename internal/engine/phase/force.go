@@ -7,34 +7,55 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// CheckForce compares a target's force at x with central differences of its energy, coordinate by coordinate. Of more
-// than a thousand it tries the first and last hundred, and others evenly spread.
+const (
+	// A central difference with this step has a relative error near 1e-10, from truncation and from rounding alike.
+	differenceStep = 1e-5
+	forceTolerance = 1e-6
+	energyRounding = 1e-14 // relative, with room for a long sum
+
+	// Each coordinate costs two energies. So of more than a thousand, only the first and the last hundred are tried,
+	// where faults of indexing show, and others evenly spread.
+	checkedAtEnds, checkedBetween = 100, 800
+)
+
+// CheckForce compares a target's force at x with central differences of its energy, coordinate by coordinate.
 func CheckForce(t *Tile, target Target, x []kernels.Row) error {
-	const h, tolerance, ends, spread = 1e-5, 1e-6, 100, 800
 	defer t.Arena.Release(t.Arena.Mark())
 	n := target.Tangents()
-	force, energy, size := t.Arena.Rows(n), t.Arena.Row(), t.Arena.Row()
+	force, energy := t.Arena.Rows(n), t.Arena.Row()
 	target.Energy(t, x, energy, force)
-	t.Kernels.SumProducts(size, 1/float64(n), force, force)
-	mark := t.Arena.Mark()
+	meanSquare := t.Arena.Row()
+	t.Kernels.SumProducts(meanSquare, 1/float64(n), force, force)
+	stride := 1 + (n-2*checkedAtEnds-1)/checkedBetween
 	for i := range n {
-		if i >= ends && i < n-ends && i%(1+(n-2*ends-1)/spread) != 0 {
+		if i >= checkedAtEnds && i < n-checkedAtEnds && i%stride != 0 {
 			continue
 		}
-		p, sides := t.Arena.Zeros(n), t.Arena.Rows(2)
-		p[i] = kernels.Fill(1)
-		for side := range sides {
-			moved := t.Save(x)
-			target.KickDrift(t, moved, p, t.Arena.Zeros(n), 0, h*float64(2*side-1))
-			target.Energy(t, moved, &sides[side], nil)
-		}
-		for l, got := range force[i] {
-			want, rounding := (sides[0][l]-sides[1][l])/(2*h), 1e-14*(1+math.Abs(energy[l]))/h
-			if !(math.Abs(got-want) <= tolerance*(math.Abs(want)+math.Sqrt(size[l]))+rounding) {
-				return fmt.Errorf("the force on coordinate %d is %.7g, but minus the derivative of the energy is %.7g", i, got, want)
+		for l, want := range differenceForce(t, target, x, i) {
+			rounding := energyRounding * (1 + math.Abs(energy[l])) / differenceStep
+			allowed := forceTolerance*(math.Abs(want)+math.Sqrt(meanSquare[l])) + rounding
+			if got := force[i][l]; !(math.Abs(got-want) <= allowed) {
+				return fmt.Errorf(
+					"the force on coordinate %d is %.7g, but minus the derivative of the energy is %.7g", i, got, want)
 			}
 		}
-		t.Arena.Release(mark)
 	}
 	return nil
+}
+
+// differenceForce returns minus the central difference of the energy along one coordinate.
+func differenceForce(t *Tile, target Target, x []kernels.Row, coordinate int) (force kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	direction, noForce := t.Arena.Zeros(target.Tangents()), t.Arena.Zeros(target.Tangents())
+	direction[coordinate] = kernels.Fill(1)
+	energies := t.Arena.Rows(2)
+	for side, step := range []float64{-differenceStep, differenceStep} {
+		moved := t.Save(x)
+		target.KickDrift(t, moved, direction, noForce, 0, step)
+		target.Energy(t, moved, &energies[side], nil)
+	}
+	for l := range force {
+		force[l] = (energies[0][l] - energies[1][l]) / (2 * differenceStep)
+	}
+	return force
 }

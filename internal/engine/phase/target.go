@@ -1,17 +1,18 @@
-// Package phase has what paths move in: tiles, the spaces of targets, and Hamiltonian trajectories.
+// Package phase has what paths move in: tiles, the phase spaces of targets, and Hamiltonian trajectories.
 package phase
 
 import "github.com/nhmc-batch/nhmc/kernels"
 
-// Space is where configurations live.
+// Space is the manifold that configurations live on.
 type Space interface {
 	// Rows returns the number of rows of a configuration.
 	Rows() int
-	// Tangents returns the number of rows of a momentum or a force.
+	// Tangents returns the number of rows of a tangent vector: a momentum or a force.
 	Tangents() int
-	// KickDrift adds kick*force to p, and then moves x for the time drift with the velocity p. That preserves the measure.
+	// KickDrift adds kick*force to p, and then moves x for the time drift with the velocity p. That preserves the
+	// measure.
 	KickDrift(t *Tile, x, p, force []kernels.Row, kick, drift float64)
-	// Reproject takes away the rounding errors by which x has left the space.
+	// Reproject returns x to the manifold, which rounding errors have made it leave. For links, that is to reunitarise.
 	Reproject(t *Tile, x []kernels.Row)
 	// AddGradient adds weight times the gradient that belongs to a force at x to the adjoint of x.
 	AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row)
@@ -48,6 +49,32 @@ type Target interface {
 	Energy(t *Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
 }
 
+// Interpolation is a family of energies E_alpha. The annealing parameter alpha is 0 at the base and 1 at the target.
+type Interpolation interface {
+	Space
+	// EnergyAt is [Target.Energy] for E_alpha.
+	EnergyAt(t *Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
+}
+
+// Sweeper has local updates that visit every variable once. In reverse they visit them in the opposite order.
+type Sweeper interface {
+	// HeatBath draws the variables afresh under E_alpha. It adds the change of that energy to change.
+	HeatBath(t *Tile, alpha float64, x []kernels.Row, change *kernels.Row, reverse bool)
+	// Overrelax moves the variables as far as it can at fixed energy.
+	Overrelax(t *Tile, x []kernels.Row, reverse bool)
+}
+
+// Source draws independent configurations.
+type Source interface {
+	Draw(t *Tile, x []kernels.Row)
+}
+
+// Sample is a tile of configurations with their energies.
+type Sample struct {
+	X      []kernels.Row
+	Energy *kernels.Row
+}
+
 // Observer measures configurations.
 type Observer interface {
 	// Columns names what Measure computes.
@@ -61,30 +88,4 @@ type Column struct {
 	Name     string
 	Unit     string // empty for a pure number
 	Discrete bool   // it changes by jumps, which may be too rare to tune a trajectory by
-}
-
-// Source draws independent configurations.
-type Source interface {
-	Draw(t *Tile, x []kernels.Row)
-}
-
-// Interpolation is a family of energies E_t that leads from a base at alpha 0 to the target at alpha 1.
-type Interpolation interface {
-	Space
-	// EnergyAt is [Target.Energy] at a level.
-	EnergyAt(t *Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
-}
-
-// Sample is a tile of configurations with their energies.
-type Sample struct {
-	X      []kernels.Row
-	Energy *kernels.Row
-}
-
-// Sweeper has local updates that visit every variable once. In reverse they visit them in the opposite order.
-type Sweeper interface {
-	// HeatBath draws the variables afresh at a level. It adds the change of that level's energy to change.
-	HeatBath(t *Tile, alpha float64, x []kernels.Row, change *kernels.Row, reverse bool)
-	// Overrelax moves the variables as far as it can at fixed energy.
-	Overrelax(t *Tile, x []kernels.Row, reverse bool)
 }

@@ -39,15 +39,16 @@ func (t *Tile) Uniform(n int) []kernels.Row {
 	return u
 }
 
-// Metropolis sets probability to min(1, exp(current - proposed)), and accepted to 1 or 0. What is proposed without a
-// finite value is never accepted.
+// Metropolis is the accept step of Metropolis et al. (1953). It sets probability to min(1, exp(current - proposed)),
+// and accepted to 1 or 0. What is proposed without a finite value is never accepted.
 func (t *Tile) Metropolis(accepted, probability, current, proposed *kernels.Row) {
 	u := &t.Uniform(1)[0]
 	t.Kernels.Scale(probability.One(), -1, proposed.One())
 	t.Kernels.Axpy(probability.One(), 1, current.One())
 	t.Kernels.Exp(probability.One(), probability.One())
 	for l := range probability {
-		if accepted[l] = 0; math.IsNaN(probability[l]) || math.IsInf(proposed[l], 0) {
+		accepted[l] = 0
+		if math.IsNaN(probability[l]) || math.IsInf(proposed[l], 0) {
 			probability[l] = 0
 		} else if probability[l] > 1 {
 			probability[l] = 1
@@ -65,7 +66,9 @@ type Tiles struct {
 }
 
 // NewTiles returns the tiles for a number of workers.
-func NewTiles(k kernels.Set, workers int) *Tiles { return &Tiles{fused.Of(k), make([]*Tile, workers)} }
+func NewTiles(k kernels.Set, workers int) *Tiles {
+	return &Tiles{fused.Of(k), make([]*Tile, workers)}
+}
 
 // On returns the worker's tile, set to draw from a stream. The task that calls it must not fork while it uses it.
 func (ts *Tiles) On(w *sched.Worker, random kernels.Stream) *Tile {

@@ -2,7 +2,8 @@ package phase
 
 import "github.com/nhmc-batch/nhmc/kernels"
 
-// Trajectory is leapfrog from fresh momenta at a alpha of a bridge.
+// Trajectory is the proposal of Hybrid Monte Carlo (Duane, Kennedy, Pendleton and Roweth, 1987): leapfrog from fresh
+// standard normal momenta, under one energy of an interpolation.
 type Trajectory struct {
 	Interpolation Interpolation
 	Alpha         float64
@@ -10,48 +11,53 @@ type Trajectory struct {
 	Steps         int
 }
 
-// HMCState is a configuration with its energy and its force, in one run of rows.
+// HMCState is a configuration with its energy and its force.
 type HMCState struct {
 	Sample
-	Force, All []kernels.Row
+	Force []kernels.Row
+	All   []kernels.Row // the three as one run of rows
 }
 
-// HMCStateRows returns the size of a point.
+// HMCStateRows returns the size of an [HMCState].
 func HMCStateRows(s Space) int { return s.Rows() + 1 + s.Tangents() }
 
-// HMCStateIn views the first rows as a point.
+// HMCStateIn views the first rows as an [HMCState].
 func HMCStateIn(s Space, rows []kernels.Row) HMCState {
 	n, all := s.Rows(), rows[:HMCStateRows(s)]
-	return HMCState{Sample{all[:n], &all[n]}, all[n+1:], all}
+	return HMCState{Sample: Sample{X: all[:n], Energy: &all[n]}, Force: all[n+1:], All: all}
 }
 
-// MetropolisTest is how an HMC update went.
+// MetropolisTest is how the accept step of an HMC update went in each lane.
 type MetropolisTest struct {
 	Accepted, Probability, DeltaH kernels.Row
 }
 
-// Integrate moves a point along the trajectory, and sets deltaH to its error.
+// Integrate moves a state along the trajectory, and sets deltaH to the change of the Hamiltonian.
 func (h Trajectory) Integrate(t *Tile, at HMCState, deltaH *kernels.Row) {
-	k, p := t.Kernels, t.Arena.Rows(len(at.Force))
+	k, energies := t.Kernels, h.Interpolation
+	p := t.Arena.Rows(len(at.Force))
 	k.Normal(p, &t.Random)
 	k.Scale(deltaH.One(), -1, at.Energy.One())
 	k.SumProducts(deltaH, -0.5, p, p)
 
-	h.Interpolation.KickDrift(t, at.X, p, at.Force, h.Step/2, h.Step)
-	for i := 1; i < h.Steps && !t.Stopped(); i++ {
-		h.Interpolation.EnergyAt(t, h.Alpha, at.X, nil, at.Force)
-		h.Interpolation.KickDrift(t, at.X, p, at.Force, h.Step, h.Step)
+	energies.KickDrift(t, at.X, p, at.Force, h.Step/2, h.Step)
+	for range h.Steps - 1 {
+		if t.Stopped() {
+			break
+		}
+		energies.EnergyAt(t, h.Alpha, at.X, nil, at.Force)
+		energies.KickDrift(t, at.X, p, at.Force, h.Step, h.Step)
 	}
-	h.Interpolation.Reproject(t, at.X)
-	h.Interpolation.EnergyAt(t, h.Alpha, at.X, at.Energy, at.Force)
+	energies.Reproject(t, at.X)
+	energies.EnergyAt(t, h.Alpha, at.X, at.Energy, at.Force)
 	k.Axpy(p, h.Step/2, at.Force)
 
 	k.Axpy(deltaH.One(), 1, at.Energy.One())
 	k.SumProducts(deltaH, 0.5, p, p)
 }
 
-// Propose moves a point along the trajectory, and decides which lanes accept that.
-func (h Trajectory) Propose(t *Tile, at HMCState, v *MetropolisTest) {
-	h.Integrate(t, at, &v.DeltaH)
-	t.Metropolis(&v.Accepted, &v.Probability, &kernels.Row{}, &v.DeltaH)
+// Propose moves a state along the trajectory, and decides which lanes accept that.
+func (h Trajectory) Propose(t *Tile, at HMCState, test *MetropolisTest) {
+	h.Integrate(t, at, &test.DeltaH)
+	t.Metropolis(&test.Accepted, &test.Probability, &kernels.Row{}, &test.DeltaH)
 }

@@ -1,8 +1,9 @@
 // Package diagonal builds the guided proposals that work in coordinates in which the target is nearly a diagonal
 // Gaussian: the Fourier modes of a field, or the standardised variables of a user's target.
 //
-// Each stage is leapfrog with the true force. All that is learned is diagonal: for each coordinate the step, the weights
-// of the linear and the remaining force in the kick and in the means of the momenta, and the widths of the momenta.
+// Each stage is leapfrog with the true force. All that is learned is diagonal: for each coordinate the step, the
+// weights of the linear and the remaining force in the kick and in the means of the momenta, and the widths of the
+// momenta.
 package diagonal
 
 import (
@@ -49,7 +50,9 @@ type Stage struct {
 const MovesBesideStages = 2
 
 // Path joins a base of z, any moves that need no force, and stages of so many leapfrog steps.
-func (b *Builder) Path(target phase.Target, base paths.Base, first []paths.Move, stages []Stage, steps int) *paths.Path {
+func (b *Builder) Path(
+	target phase.Target, base paths.Base, first []paths.Move, stages []Stage, steps int,
+) *paths.Path {
 	p := &paths.Path{Target: target, Base: base, Extra: b.CacheRows, Layout: b.Layout}
 	p.Moves = append(slices.Clone(first), moves.InitialForce(b.Coordinates.Refresh))
 	for _, s := range stages {

@@ -6,19 +6,20 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// BaseDistribution is a simple normalised law on the target's space: its energy is minus its log density.
+// BaseDistribution is a simple normalised distribution on the target's space: its energy is minus its log density.
 type BaseDistribution interface {
 	phase.Target
 	phase.Source
 }
 
-// Linear is the bridge (1-t) E_0 + t E from a reference to a target. It is also the base of paths along it.
+// Linear is the interpolation (1 - alpha) E_0 + alpha E from a base to a target: the geometric mean of their densities.
+// It is also the [paths.Base] of paths along it.
 type Linear struct {
 	phase.Target
 	From BaseDistribution
 }
 
-// EnergyAt implements [Interpolation].
+// EnergyAt implements [phase.Interpolation].
 func (b *Linear) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	b.Energy(t, x, energy, force)
 	if alpha == 1 {
@@ -40,31 +41,34 @@ func (b *Linear) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy 
 	mix(t.Kernels, force, alpha, baseForce)
 }
 
+// mix sets y = alpha y + (1 - alpha) x.
 func mix(k fused.Set, y []kernels.Row, alpha float64, x []kernels.Row) {
 	k.Scale(y, alpha, y)
 	k.Axpy(y, 1-alpha, x)
 }
 
-// Draw implements [Base].
+// Draw implements [paths.Base].
 func (b *Linear) Draw(t *phase.Tile) { b.From.Draw(t, t.X.Value[:b.Rows()]) }
 
-// AddLogDensity implements [Base].
+// AddLogDensity implements [paths.Base].
 func (b *Linear) AddLogDensity(t *phase.Tile) {
 	energy := t.Arena.Row()
 	b.From.Energy(t, t.X.Value[:b.Rows()], energy, nil)
 	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
 }
 
-// AddBaseLogDensity is [Base.AddLogDensity] for the base that is a bridge at alpha 0.
+// AddBaseLogDensity is AddLogDensity for the base whose energy is that of an interpolation at alpha = 0.
 func AddBaseLogDensity(t *phase.Tile, b phase.Interpolation) {
-	energy := t.Arena.Row()
-	b.EnergyAt(t, 0, t.X.Value[:b.Rows()], energy, nil)
+	x, energy := t.X.Value[:b.Rows()], t.Arena.Row()
+	b.EnergyAt(t, 0, x, energy, nil)
 	t.Kernels.Axpy(t.Work.Value, -1, energy.One())
-	if t.Recording() {
-		// The adjoint can be added at once: a reverse path ends here, and a forward one draws this base without parameters.
-		force, weight := t.Arena.Rows(b.Tangents()), t.Arena.Row()
-		b.EnergyAt(t, 0, t.X.Value[:b.Rows()], nil, force)
-		t.Kernels.Scale(weight.One(), -1, t.Work.Adjoint)
-		b.AddGradient(t, t.X.Adjoint[:b.Rows()], weight, t.X.Value[:b.Rows()], force)
+	if !t.Recording() {
+		return
 	}
+
+	// The adjoint can be added at once: a reverse path ends here, and a forward one draws this base without parameters.
+	force, weight := t.Arena.Rows(b.Tangents()), t.Arena.Row()
+	b.EnergyAt(t, 0, x, nil, force)
+	t.Kernels.Scale(weight.One(), -1, t.Work.Adjoint)
+	b.AddGradient(t, t.X.Adjoint[:b.Rows()], weight, x, force)
 }

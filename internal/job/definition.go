@@ -55,7 +55,8 @@ func FromPreset(name string) (Definition, error) {
 		for _, p := range Presets() {
 			names = append(names, p.Name)
 		}
-		return Definition{}, fault.Input(fmt.Errorf("there is no preset %s; the presets are %s", text.Quote(name), strings.Join(names, ", ")))
+		return Definition{}, fault.Input(
+			fmt.Errorf("there is no preset %s; the presets are %s", text.Quote(name), strings.Join(names, ", ")))
 	}
 	return Definition{Name: name, Text: data, Dir: "."}, nil
 }
