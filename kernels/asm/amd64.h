@@ -53,7 +53,7 @@
 #define shiftRight(n, a, d) VPSRLQ $(n), a, d
 #define mulWords(a, b, d) VPMULUDQ b, a, d
 
-// The end of sumLanes, from four partial sums in Y15.
+// sumFour is the end of sumLanes: it adds (0+2)+(1+3) of the four numbers in Y15 to the float64 at p.
 #define sumFour(p) \
 	VEXTRACTF128 $1, Y15, X12; \
 	VADDPD       X12, X15, X15; \

@@ -6,6 +6,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/simd/abi"
 )
 
+// The assembly fills in the address of each kernel.
 var neon entries
 
 // Sets returns the instruction sets that this architecture has kernels for, by name.

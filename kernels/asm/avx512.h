@@ -3,7 +3,7 @@
 #include "amd64.h"
 
 #define VECTOR 64
-#define WIDE // matrix multiply and the SU(3) product have bodies for all 32 registers
+#define WIDE // matrix multiply, dense layers and the SU(3) product have bodies for all 32 registers
 
 #define v0 Z0
 #define v1 Z1
@@ -23,9 +23,9 @@
 
 #define vectors(r)
 #define ifNoSign(a, label) VPMOVQ2M a, K1; KORTESTB K1, K1; JZ label
-#define less(a, b, d) VCMPPD $17, b, a, K1; VPMOVM2Q K1, d
-#define blend(m, a, d) VPTERNLOGQ $0xB8, a, m, d
-#define xor3(a, b, d) VPTERNLOGQ $0x96, a, b, d
+#define less(a, b, d) VCMPPD $17, b, a, K1; VPMOVM2Q K1, d // 17 is "less than", false for a NaN
+#define blend(m, a, d) VPTERNLOGQ $0xB8, a, m, d // the truth table of m ? a : d
+#define xor3(a, b, d) VPTERNLOGQ $0x96, a, b, d // the truth table of a ^ b ^ d
 
 #define rowA(body) body(0, Z11)
 #define rowB(body) body(0, Z13)
@@ -36,13 +36,30 @@
 
 #define fmaFrom(o, p, a, d) VFMADD231PD.BCST (o)(p), a, d
 
-// The even and the odd lanes of two rows go apart, and then twice the even and the odd quarters of two vectors.
-#define TURN_LANES(a, b, even, odd) VUNPCKLPD b, a, even; VUNPCKHPD b, a, odd
-#define TURN_QUARTERS(a, b, even, odd) VSHUFF64X2 $0x88, b, a, even; VSHUFF64X2 $0xDD, b, a, odd
-#define TURN_HALF(a, b, c, d, first, second, third, fourth) \
-	TURN_QUARTERS(a, b, Z8, Z9); TURN_QUARTERS(c, d, Z10, Z11); \
-	TURN_QUARTERS(Z8, Z10, first, third); TURN_QUARTERS(Z9, Z11, second, fourth)
-#define TURN_HALVES(a, b, c, d, e, f, g, h) TURN_HALF(Z0, Z2, Z4, Z6, a, c, e, g); TURN_HALF(Z1, Z3, Z5, Z7, b, d, f, h)
-#define TURN_TWO(i, p, even, odd) load(ROW*i, p, Z8); load(ROW*(i+1), p, Z9); TURN_LANES(Z8, Z9, even, odd)
-#define TURN_LOAD(i, p) TURN_TWO(i, p, Z0, Z1); TURN_TWO((i+2), p, Z2, Z3); TURN_TWO((i+4), p, Z4, Z5); TURN_TWO((i+6), p, Z6, Z7)
-#define turn(p) TURN_LOAD(0, p); TURN_HALVES(Z0, Z1, Z2, Z3, Z4, Z5, Z6, Z7)
+// An 8x8 transpose takes three passes. The first parts the even and the odd lanes of two rows, and leaves its results
+// in Z0..Z7. The other two each part the even and the odd quarters of two vectors. Z8..Z11 are scratch.
+#define PART_LANES(a, b, even, odd) VUNPCKLPD b, a, even; VUNPCKHPD b, a, odd
+#define PART_QUARTERS(a, b, even, odd) VSHUFF64X2 $0x88, b, a, even; VSHUFF64X2 $0xDD, b, a, odd
+
+// TRANSPOSE_LOAD is the first pass, on rows i to i+7 at p.
+#define TRANSPOSE_TWO(i, p, even, odd) load(ROW*i, p, Z8); load(ROW*(i+1), p, Z9); PART_LANES(Z8, Z9, even, odd)
+#define TRANSPOSE_LOAD(i, p) \
+	TRANSPOSE_TWO(i, p, Z0, Z1); \
+	TRANSPOSE_TWO((i+2), p, Z2, Z3); \
+	TRANSPOSE_TWO((i+4), p, Z4, Z5); \
+	TRANSPOSE_TWO((i+6), p, Z6, Z7)
+
+// TRANSPOSE_FINISH is the other two passes. It leaves lanes 0 to 7 in a to h.
+#define TRANSPOSE_HALF(a, b, c, d, first, second, third, fourth) \
+	PART_QUARTERS(a, b, Z8, Z9); PART_QUARTERS(c, d, Z10, Z11); \
+	PART_QUARTERS(Z8, Z10, first, third); PART_QUARTERS(Z9, Z11, second, fourth)
+#define TRANSPOSE_FINISH(a, b, c, d, e, f, g, h) \
+	TRANSPOSE_HALF(Z0, Z2, Z4, Z6, a, c, e, g); \
+	TRANSPOSE_HALF(Z1, Z3, Z5, Z7, b, d, f, h)
+
+#define transpose(p) TRANSPOSE_LOAD(0, p); TRANSPOSE_FINISH(Z0, Z1, Z2, Z3, Z4, Z5, Z6, Z7)
+
+// TRANSPOSE_IN_PLACE transposes eight registers other than Z0..Z11.
+#define TRANSPOSE_IN_PLACE(a, b, c, d, e, f, g, h) \
+	PART_LANES(a, b, Z0, Z1); PART_LANES(c, d, Z2, Z3); PART_LANES(e, f, Z4, Z5); PART_LANES(g, h, Z6, Z7); \
+	TRANSPOSE_FINISH(a, b, c, d, e, f, g, h)

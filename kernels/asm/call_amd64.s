@@ -2,6 +2,8 @@
 #include "go_asm.h"
 #include "amd64.h"
 
+// Both functions load the registers of vocabulary.h and jump to the kernel, which returns to their caller.
+
 // func Call(kernel abi.Entry, args *abi.Args)
 TEXT ·Call(SB), NOSPLIT|NOFRAME, $0-16
 	MOVQ kernel+0(FP), T0
@@ -23,6 +25,8 @@ TEXT ·Short(SB), NOSPLIT|NOFRAME, $0-56
 	MOVQ p1+16(FP), P1
 	MOVQ p2+24(FP), P2
 	MOVQ n0+32(FP), N0
+
+	// Point ARGS to where an Args would start if s0 and s1 were its first two scalars.
 	LEAQ s0+40(FP), ARGS
 	SUBQ $args_S, ARGS
 	JMP  T0

@@ -2,6 +2,8 @@
 #include "go_asm.h"
 #include "neon.h"
 
+// Both functions load the registers of vocabulary.h and jump to the kernel, which returns to their caller.
+
 // func Call(kernel abi.Entry, args *abi.Args)
 TEXT ·Call(SB), NOSPLIT|NOFRAME, $0-16
 	MOVD kernel+0(FP), T0
@@ -19,6 +21,8 @@ TEXT ·Short(SB), NOSPLIT|NOFRAME, $0-56
 	MOVD p1+16(FP), P1
 	MOVD p2+24(FP), P2
 	MOVD n0+32(FP), N0
+
+	// Point ARGS to where an Args would start if s0 and s1 were its first two scalars.
 	MOVD $s0+40(FP), ARGS
 	SUB  $args_S, ARGS
 	JMP  (T0)

@@ -1,36 +1,95 @@
-// Arithmetic by channel, on N0 sites of N1 rows. N2 is the bytes of a site.
+// Arithmetic by channel, on fields in which a site is a row for each of its channels.
 
-// The first N1 rows of P0 += the sums over sites of P1, and the next N1 those of P1 * P2. Unless P3 is nil, P1 is first
-// multiplied by it, in place.
-#define TALLIES(o, r) load(o, T1, r); add(r, v0, r); store(r, o, T1); load(o, T2, r); fmaLoad(o, P2, v0, r); store(r, o, T2)
-#define PLAIN_MOMENTS(o, r) load(o, P1, v0); TALLIES(o, r)
-#define GATED_MOMENTS(o, r) load(o, P1, v0); load(o, P3, v1); mul(v0, v1, v0); store(v0, o, P1); TALLIES(o, r)
-#define MOMENTS(site, channel, body) \
+#define pX         P1
+#define nSites     N0
+#define nChannels  N1
+#define iSiteBytes 2
+#define nSiteBytes P4
+#define nLeft      T0
+
+// Moments sums over the sites. For each site and channel c:
+//
+//	x *= gate, in place, unless pGate is nil
+//	sums[c]             += x
+//	sums[nChannels + c] += x z
+#define pSums       P0
+#define pZ          P2
+#define pGate       P3
+#define pSum        T1 // sums[c]
+#define pProductSum T2 // sums[nChannels + c]
+#define vX          v0
+#define vGate       v1
+
+#define ADD_MOMENTS(o, sum) \
+	load(o, pSum, sum); add(sum, vX, sum); store(sum, o, pSum) \
+	load(o, pProductSum, sum); fmaLoad(o, pZ, vX, sum); store(sum, o, pProductSum)
+#define PLAIN_MOMENTS(o, sum) load(o, pX, vX); ADD_MOMENTS(o, sum)
+#define GATED_MOMENTS(o, sum) \
+	load(o, pX, vX); load(o, pGate, vGate); mul(vX, vGate, vX); store(vX, o, pX) \
+	ADD_MOMENTS(o, sum)
+
+// MOMENTS_LOOP runs body on each channel of each site, and returns. site and channel are labels.
+#define MOMENTS_LOOP(site, channel, body) \
 site: \
-	copyInt(N1, T0); copyInt(P0, T1); copyInt(P0, T2); advanceBy(P4, T2); \
+	copyInt(nChannels, nLeft) \
+	copyInt(pSums, pSum) \
+	copyInt(pSums, pProductSum); advanceBy(nSiteBytes, pProductSum) \
 channel: \
-	rowA(body); \
-	next(P1); next(P2); next(P3); next(T1); next(T2); \
-	repeat(T0, channel); \
-	repeat(N0, site); \
+	rowA(body) \
+	next(pX); next(pZ); next(pGate); next(pSum); next(pProductSum) \
+	repeat(nLeft, channel) \
+	repeat(nSites, site) \
 	finish
 KERNEL(Moments, entries_Moments)
-	count(2, P4)
-	ifZero(P3, plainSite)
-	MOMENTS(gatedSite, gatedChannel, GATED_MOMENTS)
-	MOMENTS(plainSite, plainChannel, PLAIN_MOMENTS)
+	count(iSiteBytes, nSiteBytes)
+	ifZero(pGate, plainSite)
+	MOMENTS_LOOP(gatedSite, gatedChannel, GATED_MOMENTS)
+	MOMENTS_LOOP(plainSite, plainChannel, PLAIN_MOMENTS)
 
-// P0 = a + b * P1 + c * P0, where P2 holds a, b and c for one site each.
-#define RECOMBINE(o, r) \
-	load(o, T1, r); load(o, T2, v0); load(o, P1, v1); fma(v0, v1, r); \
-	load(o, T3, v0); load(o, P0, v1); fma(v0, v1, r); store(r, o, P0)
+// Recombine sets y = a + b x + c y, where the factors a, b and c depend on the channel alone.
+#define pY       P0
+#define pFactors P2 // a, b and c, each laid out like one site
+#define pA       T1
+#define pB       T2
+#define pC       T3
+#define vFactor  v0
+#define vValue   v1
+#define RECOMBINE(o, sum) \
+	load(o, pA, sum)                                                     \ // a
+	load(o, pB, vFactor); load(o, pX, vValue); fma(vFactor, vValue, sum) \ // + b x
+	load(o, pC, vFactor); load(o, pY, vValue); fma(vFactor, vValue, sum) \ // + c y
+	store(sum, o, pY)
 KERNEL(Recombine, entries_Recombine)
-	count(2, P4)
+	count(iSiteBytes, nSiteBytes)
 site:
-	copyInt(N1, T0); copyInt(P2, T1); copyInt(T1, T2); advanceBy(P4, T2); copyInt(T2, T3); advanceBy(P4, T3)
+	copyInt(nChannels, nLeft)
+	copyInt(pFactors, pA)
+	copyInt(pA, pB); advanceBy(nSiteBytes, pB)
+	copyInt(pB, pC); advanceBy(nSiteBytes, pC)
 channel:
 	rowA(RECOMBINE)
-	next(P0); next(P1); next(T1); next(T2); next(T3)
-	repeat(T0, channel)
-	repeat(N0, site)
+	next(pY); next(pX); next(pA); next(pB); next(pC)
+	repeat(nLeft, channel)
+	repeat(nSites, site)
 	finish
+
+#undef pX
+#undef nSites
+#undef nChannels
+#undef iSiteBytes
+#undef nSiteBytes
+#undef nLeft
+#undef pSums
+#undef pZ
+#undef pGate
+#undef pSum
+#undef pProductSum
+#undef vX
+#undef vGate
+#undef pY
+#undef pFactors
+#undef pA
+#undef pB
+#undef pC
+#undef vFactor
+#undef vValue

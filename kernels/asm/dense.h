@@ -1,78 +1,96 @@
-// Dense layers on one tile each, and the gradient of their weights.
+// Dense layers, on a batch of products of a matrix with one tile. For each product and output i:
+//
+//	y[i] = bias[i] + sum over k of weight[k][i] x[k]
+//
+// A matrix is stored as strips of eight outputs, in which the weights of one input k are a row. Its last strip may be
+// narrower. The kernels differ in their panel, which is how many outputs they sum at a time.
 
-// Moves P0, P2 and P1 on by N4, N5 and N6 bytes, until N0 products are done.
-#define NEXT_PRODUCT \
-	count(4, T0); advanceBy(T0, P0); count(5, T0); advanceBy(T0, P2); count(6, T0); advanceBy(T0, P1); \
-	repeat(N0, product); \
+// NEXT_PRODUCT ends a product here and in outer.h. It moves three pointers on by Args.N[4], [5] and [6] bytes from
+// where the product left them, and goes back to the label product until n products are done.
+#define NEXT_PRODUCT(n, by4, by5, by6) \
+	count(4, T0); advanceBy(T0, by4) \
+	count(5, T0); advanceBy(T0, by5) \
+	count(6, T0); advanceBy(T0, by6) \
+	repeat(n, product) \
 	finish
 
-// For each of N0 products and N3 panels of outputs: P0 = the biases at P3 + the weights at P1 times N1 rows at P2.
-// From one product to the next, the steps in bytes are N4 in P0 and N6 in P1, both beyond the panels, and N5 in P2.
+#define pY        P0
+#define pWeights  P1
+#define pX        P2
+#define pBiases   P3
+#define nProducts N0
+#define nInputs   N1
+#define iStride   2 // the bytes of a whole strip, or in the last strip those from one input to the next
+#define iPanels   3
+
+#define nStride     P4
+#define pBias       P5 // that of the panel's first output
+#define nInputsLeft T0
+#define pWeight     T1 // weight[k] of the panel's first output
+#define pInput      T2 // x[k]
+#define nPanelsLeft T3
+
+// DENSE is a whole kernel. block does one panel of height outputs, and nextPanel moves pWeights past it.
 #define DENSE(height, block, nextPanel) \
-	count(2, P4); \
+	count(iStride, nStride) \
 product: \
-	copyInt(P3, P5); count(3, T3); \
+	copyInt(pBiases, pBias) \
+	count(iPanels, nPanelsLeft) \
 panel: \
-	block; \
-	advance(ROW*height, P0); advance(8*height, P5); nextPanel; \
-	repeat(T3, panel); \
-	NEXT_PRODUCT
-#define DENSE_BLOCK(terms, start, term, nextTerm, keep) \
-	start; \
-	copyInt(P1, T1); copyInt(P2, T2); copyInt(N1, T0); \
-terms: \
-	term; \
-	nextTerm; next(T2); \
-	repeat(T0, terms); \
-	keep
+	block \
+	advance(ROW*height, pY); advance(8*height, pBias); nextPanel \
+	repeat(nPanelsLeft, panel) \
+	NEXT_PRODUCT(nProducts, pY, pX, pWeights)
+#define WHOLE_STRIPS(block) DENSE(8, block, advanceBy(nStride, pWeights))
+#define LAST_STRIP(height, block) DENSE(height, block, advance(8*height, pWeights))
 
-// The weights of eight outputs are a strip of N2 bytes, with a row for each term.
-#define STRIPS(block) DENSE(8, block, advanceBy(P4, P1))
+// DENSE_BLOCK is the loop over the inputs. Its other arguments are statements.
+#define DENSE_BLOCK(label, start, addInput, nextWeight, save) \
+	start                                                                          \ // the sums = the biases
+	copyInt(pWeights, pWeight); copyInt(pX, pInput); copyInt(nInputs, nInputsLeft) \
+label:                                                                             \
+	addInput                                                                       \ // the sums += weight[k] x[k]
+	nextWeight; next(pInput)                                                       \
+	repeat(nInputsLeft, label)                                                     \
+	save                                                                             // y = the sums
 
-// The last strip may be narrower. Then N2 is the step from one of its terms to the next.
-#define LAST_STRIP(height, block) DENSE(height, block, advance(8*height, P1))
+// The choices for nextWeight.
+#define IN_WHOLE_STRIP next(pWeight)
+#define IN_LAST_STRIP advanceBy(nStride, pWeight)
 
-#define ROW_START(o, r) broadcast(0, P5, r)
-#define ROW_TERM broadcast(0, T1, v0); rowA(MAT_FMA)
+// DenseRow does one output of the last strip at a time.
+#define vWeight v0
+#define vInput  v1
+#define ROW_START(o, sum) broadcast(0, pBias, sum)
+#define ROW_FMA(o, sum) load(o, pInput, vInput); fma(vWeight, vInput, sum)
+#define ROW_INPUT broadcast(0, pWeight, vWeight); rowA(ROW_FMA)
+#define ROW_SAVE(o, sum) store(sum, o, pY)
 KERNEL(DenseRow, entries_DenseRow)
-	LAST_STRIP(1, DENSE_BLOCK(terms, rowA(ROW_START), ROW_TERM, advanceBy(P4, T1), rowA(MAT_STORE)))
+	LAST_STRIP(1, DENSE_BLOCK(inputs, rowA(ROW_START), ROW_INPUT, IN_LAST_STRIP, rowA(ROW_SAVE)))
 
-// For each of N0 products, N1 blocks of eight rows at P2, and each row at P1: the next row of P0 += for each row of the
-// block, the sum over lanes of its product with that row. There are 4*N2 + N3 rows at P1. From one product to the
-// next, the steps in bytes are N4 in P0 and N5 in P2, both beyond the blocks, and N6 in P1.
-#define OUTER_LANES(f) f(0, v0); f(8, v1); f(16, v2); f(24, v3); f(32, v4); f(40, v5); f(48, v6); f(56, v7)
-#define OUTER_ONE(o, v) fmaFrom(o, T1, v, v8)
-#define OUTER_FOUR(o, v) OUTER_ONE(o, v); fmaFrom(ROW+o, T1, v, v9); fmaFrom(2*ROW+o, T1, v, v10); fmaFrom(3*ROW+o, T1, v, v11)
-KERNEL(Outer, entries_Outer)
-product:
-	copyInt(N1, P5)
-block:
-	setInt(ROW/VECTOR, P4)
-vector:
-	turn(P2)
-	copyInt(P0, P3); copyInt(P1, T1)
-	count(2, T0); ifZero(T0, rest)
-four:
-	load(0, P3, v8); load(ROW, P3, v9); load(2*ROW, P3, v10); load(3*ROW, P3, v11)
-	OUTER_LANES(OUTER_FOUR)
-	store(v8, 0, P3); store(v9, ROW, P3); store(v10, 2*ROW, P3); store(v11, 3*ROW, P3)
-	advance(4*ROW, P3); advance(4*ROW, T1)
-	repeat(T0, four)
-rest:
-	count(3, T0); ifZero(T0, done)
-one:
-	load(0, P3, v8); OUTER_LANES(OUTER_ONE); store(v8, 0, P3)
-	next(P3); next(T1)
-	repeat(T0, one)
-done:
-	advance(VECTOR, P0); advance(ROW*VECTOR/8, P2)
-	repeat(P4, vector)
-	copyInt(P3, P0); advance(VECTOR-ROW, P0)
-	repeat(P5, block)
-	NEXT_PRODUCT
+// abi.Entries has the gradient kernels among these, and so they are defined here.
+#include "outer.h"
 
 #ifdef WIDE
 #include "dense_wide.h"
+#include "outer_wide.h"
 #else
 #include "dense_narrow.h"
 #endif
+
+#undef pY
+#undef pWeights
+#undef pX
+#undef pBiases
+#undef nProducts
+#undef nInputs
+#undef iStride
+#undef iPanels
+#undef nStride
+#undef pBias
+#undef nInputsLeft
+#undef pWeight
+#undef pInput
+#undef nPanelsLeft
+#undef vWeight
+#undef vInput

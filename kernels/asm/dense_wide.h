@@ -1,63 +1,50 @@
-// Dense layers and their gradients in 32 registers. See dense.h.
+// Dense layers in 32 registers of one row each. dense.h has the formula and the names.
 
-// An output in each register.
-#define OUTPUT_START(i, a, b) broadcast(8*i, P5, a)
-#define OUTPUT_FMA(i, a, b) fmaFrom(8*i, T1, v0, a)
-#define OUTPUT_KEEP(i, a, b) store(a, ROW*i, P0)
-#define OUTPUT_TERM(outputs) load(0, T2, v0); outputs(OUTPUT_FMA)
-#define BY_OUTPUT(outputs, nextTerm) DENSE_BLOCK(terms, outputs(OUTPUT_START), OUTPUT_TERM(outputs), nextTerm, outputs(OUTPUT_KEEP))
+// The first two kernels sum each output in the first of its two registers.
+#define vX v0
+#define OUTPUT_START(i, sum, unused) broadcast(8*i, pBias, sum)
+#define OUTPUT_FMA(i, sum, unused) fmaFrom(8*i, pWeight, vX, sum)
+#define OUTPUT_SAVE(i, sum, unused) store(sum, ROW*i, pY)
+#define OUTPUT_INPUT(outputs) load(0, pInput, vX); outputs(OUTPUT_FMA)
+#define BY_OUTPUT(outputs, nextWeight) \
+	DENSE_BLOCK(inputs, outputs(OUTPUT_START), OUTPUT_INPUT(outputs), nextWeight, outputs(OUTPUT_SAVE))
+
+// DenseFour does four outputs of the last strip.
 KERNEL(DenseFour, entries_DenseFour)
-	LAST_STRIP(4, BY_OUTPUT(FOUR_OUTPUTS, advanceBy(P4, T1)))
+	LAST_STRIP(4, BY_OUTPUT(FOUR_OUTPUTS, IN_LAST_STRIP))
+
+// DenseStrip does whole strips.
 KERNEL(DenseStrip, entries_DenseStrip)
-	STRIPS(BY_OUTPUT(OUTPUTS, next(T1)))
+	WHOLE_STRIPS(BY_OUTPUT(EIGHT_OUTPUTS, IN_WHOLE_STRIP))
 
-// The kernels below take two strips at once, the second P4 bytes on. Each register holds a strip's outputs for one
-// path, so that a number that is broadcast serves two products: with a load for each, loads would be the limit.
-#define AHEAD(o, p) PREFETCHT0 (o+16*ROW)(p); PREFETCHT0 (o+16*ROW)(p)(P4*1)
-#define LOAD_BOTH(o, p, a, b) load(o, p, a); VMOVUPD (o)(p)(P4*1), b; AHEAD(o, p)
-#define STORE_BOTH(o, p, a, b) store(a, o, p); VMOVUPD b, (o)(p)(P4*1)
+// These load and store a row of each of two strips, which lie stride bytes apart. A load prefetches 16 rows ahead.
+#define LOAD_BOTH(o, p, stride, first, second) \
+	load(o, p, first) \
+	VMOVUPD (o)(p)(stride*1), second \
+	PREFETCHT0 (o+16*ROW)(p) \
+	PREFETCHT0 (o+16*ROW)(p)(stride*1)
+#define STORE_BOTH(o, p, stride, first, second) \
+	store(first, o, p) \
+	VMOVUPD second, (o)(p)(stride*1)
 
-#define PATH_START(l, a, b) load(0, P5, a); load(ROW, P5, b)
-#define PATH_FMA(l, a, b) broadcast(8*l, T2, v2); fma(v2, v0, a); fma(v2, v1, b)
-#define PATH_TERM LOAD_BOTH(0, T1, v0, v1); OUTPUTS(PATH_FMA)
-#define TURN_PATHS(a, b, c, d, e, f, g, h) \
-	TURN_LANES(a, b, Z0, Z1); TURN_LANES(c, d, Z2, Z3); TURN_LANES(e, f, Z4, Z5); TURN_LANES(g, h, Z6, Z7); \
-	TURN_HALVES(a, b, c, d, e, f, g, h)
-#define BOTH_KEEP(i, a, b) store(a, ROW*i, P0); store(b, ROW*(8+i), P0)
-#define PATH_KEEP \
-	TURN_PATHS(Z16, Z18, Z20, Z22, Z24, Z26, Z28, Z30); TURN_PATHS(Z17, Z19, Z21, Z23, Z25, Z27, Z29, Z31); \
-	OUTPUTS(BOTH_KEEP)
-#define TWO_STRIPS advanceBy(P4, P1); advanceBy(P4, P1)
+// DenseDouble does two strips at once. Here a register holds a strip's eight outputs for one lane l, so that each
+// number that is broadcast serves two products: with a load for each, loads would be the limit.
+#define vWeights0 v0
+#define vWeights1 v1
+#define LANE_START(l, first, second) load(0, pBias, first); load(ROW, pBias, second)
+#define LANE_FMA(l, first, second) TWO_FMAS(8*l, pInput, v2, vWeights0, vWeights1, first, second)
+#define LANE_INPUT LOAD_BOTH(0, pWeight, nStride, vWeights0, vWeights1); EIGHT_OUTPUTS(LANE_FMA)
+
+// LANE_SAVE transposes the sums of each strip back to a row for each output, and stores them.
+#define BOTH_SAVE(i, first, second) store(first, ROW*i, pY); store(second, ROW*(8+i), pY)
+#define LANE_SAVE \
+	TRANSPOSE_IN_PLACE(Z16, Z18, Z20, Z22, Z24, Z26, Z28, Z30) \
+	TRANSPOSE_IN_PLACE(Z17, Z19, Z21, Z23, Z25, Z27, Z29, Z31) \
+	EIGHT_OUTPUTS(BOTH_SAVE)
+#define PAST_TWO_STRIPS advanceBy(nStride, pWeights); advanceBy(nStride, pWeights)
 KERNEL(DenseDouble, entries_DenseDouble)
-	DENSE(16, DENSE_BLOCK(terms, OUTPUTS(PATH_START), PATH_TERM, next(T1), PATH_KEEP), TWO_STRIPS)
+	DENSE(16, DENSE_BLOCK(inputs, EIGHT_OUTPUTS(LANE_START), LANE_INPUT, IN_WHOLE_STRIP, LANE_SAVE), PAST_TWO_STRIPS)
 
-// Outer for N1 pairs of blocks.
-#define PAIR_FMA(o, a, b, v, first, second) broadcast(o, T1, v); fma(v, a, first); fma(v, b, second)
-#define PAIR_ONE(l, a, b) PAIR_FMA(8*l, a, b, v8, v0, v1)
-#define PAIR_FOUR(l, a, b) \
-	PAIR_ONE(l, a, b); PAIR_FMA(ROW+8*l, a, b, v9, v2, v3); \
-	PAIR_FMA(2*ROW+8*l, a, b, v10, v4, v5); PAIR_FMA(3*ROW+8*l, a, b, v11, v6, v7)
-#define FOUR_ROWS(f) f(0, P0, v0, v1); f(ROW, P0, v2, v3); f(2*ROW, P0, v4, v5); f(3*ROW, P0, v6, v7)
-KERNEL(OuterDouble, entries_OuterDouble)
-	count(2, P4); count(3, T0); LEAQ (T0)(P4*4), P4; SHLQ $6, P4
-product:
-	copyInt(N1, P5)
-block:
-	TURN_LOAD(0, P2); TURN_HALVES(Z16, Z18, Z20, Z22, Z24, Z26, Z28, Z30)
-	TURN_LOAD(8, P2); TURN_HALVES(Z17, Z19, Z21, Z23, Z25, Z27, Z29, Z31)
-	copyInt(P1, T1)
-	count(2, T0); ifZero(T0, rest)
-four:
-	FOUR_ROWS(LOAD_BOTH); OUTPUTS(PAIR_FOUR); FOUR_ROWS(STORE_BOTH)
-	advance(4*ROW, P0); advance(4*ROW, T1)
-	repeat(T0, four)
-rest:
-	count(3, T0); ifZero(T0, done)
-one:
-	LOAD_BOTH(0, P0, v0, v1); OUTPUTS(PAIR_ONE); STORE_BOTH(0, P0, v0, v1)
-	next(P0); next(T1)
-	repeat(T0, one)
-done:
-	advanceBy(P4, P0); advance(16*ROW, P2)
-	repeat(P5, block)
-	NEXT_PRODUCT
+#undef vX
+#undef vWeights0
+#undef vWeights1

@@ -1,4 +1,7 @@
-// Every kernel of one instruction set. A kernel's main count must be above zero: its Go caller sees to that.
+// Every kernel of one instruction set. They must come in the order of abi.Entries, because the assembler fills in its
+// fields only from first to last.
+//
+// A kernel's main count must be above zero: its Go caller sees to that.
 
 #include "vocabulary.h"
 #include "loops.h"
@@ -38,6 +41,7 @@
 
 // Particles.
 #include "pairs.h"
+#include "centre.h"
 #include "solvent.h"
 #include "descreen.h"
 #include "nonbonded.h"

@@ -4,10 +4,10 @@ package asm
 
 import "github.com/nhmc-batch/nhmc/internal/simd/abi"
 
-// The assembly knows the offsets of the fields of the types that this package declares.
+// The compiler gives the assembly the field offsets of only those types that this package declares, in go_asm.h.
 type (
 	entries abi.Entries
 	args    abi.Args
 )
 
-var _ args
+var _ args // only the assembly uses it

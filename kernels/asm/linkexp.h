@@ -25,14 +25,14 @@ KERNEL(ExpU1, entries_ExpU1)
 #define vLength v10
 #define QUATERNION_EXP(o, r) \
 	load(o, pAlgebra, vX1); load(o+ROW, pAlgebra, vX2); load(o+2*ROW, pAlgebra, vX3) \
-	constant(SMALLEST_NORMAL, vLength)                            \ // keeps x = 0 from giving 0 / 0
-	fma(vX1, vX1, vLength); fma(vX2, vX2, vLength); fma(vX3, vX3, vLength) \
-	sqrt(vLength, vLength)                                        \ // |x|
-	mul(vLength, vH, vAngle)                                      \
-	SINCOS(vAngle, vSin, vCos, v7, v8, v9)                        \
-	div(vSin, vLength, vSin)                                      \
-	mul(vX1, vSin, vX1); mul(vX2, vSin, vX2); mul(vX3, vSin, vX3) \ // sin(h |x|) x / |x|
-	STORE_COMPLEX(vCos, vX1, o, pLink)                            \
+	constant(SMALLEST_NORMAL, vLength)                                               \ // keeps x = 0 from giving 0 / 0
+	fma(vX1, vX1, vLength); fma(vX2, vX2, vLength); fma(vX3, vX3, vLength)           \
+	sqrt(vLength, vLength)                                                           \ // |x|
+	mul(vLength, vH, vAngle)                                                         \
+	SINCOS(vAngle, vSin, vCos, v7, v8, v9)                                           \
+	div(vSin, vLength, vSin)                                                         \
+	mul(vX1, vSin, vX1); mul(vX2, vSin, vX2); mul(vX3, vSin, vX3)                    \ // sin(h |x|) x / |x|
+	STORE_COMPLEX(vCos, vX1, o, pLink)                                               \
 	STORE_COMPLEX(vX2, vX3, o+2*ROW, pLink)
 KERNEL(ExpSU2, entries_ExpSU2)
 	scalar(sH, vH)

@@ -1,4 +1,4 @@
-// The vocabulary in NEON. See vocabulary.h. v30 and v31 belong to the macros.
+// The vocabulary in NEON. See vocabulary.h. R13, v30 and v31 belong to the macros.
 
 #define VECTOR 16
 #define ifFourVectors(code) code
@@ -68,7 +68,7 @@
 #define ifZero(r, label) CBZ r, label
 #define ifBelow(n, r, label) CMP $(n), r; BLT label
 #define ifAtLeast(n, r, label) CMP $(n), r; BGE label
-#define ifNoSign(a, label) sumSigns(a); FMOVD F31, R13; CBZ R13, label
+#define ifNoSign(a, label) orSigns(a); FMOVD F31, R13; CBZ R13, label
 #define finish RET
 
 // The comment on each encoding is what it decodes to with a = v1, b = v2 and d = v3. A test holds it to that.
@@ -92,20 +92,20 @@
 #define shiftRight(n, a, d) ENCODE(0x6F800400 - (n)*0x10000, a, v0, d) // USHR V3.2D, V1.2D, #5
 #define narrow(a, d) ENCODE(0x0EA12800, a, v0, d) // XTN V3.2S, V1.2D
 #define widenMul(a, b, d) ENCODE(0x2EA0C000, a, b, d) // UMULL V3.2D, V1.2S, V2.2S
-#define spread(a, d) ENCODE(0x4E080400, a, v0, d) // DUP V3.2D, V1.D[0]
+#define duplicate(a, d) ENCODE(0x4E080400, a, v0, d) // DUP V3.2D, V1.D[0]
 #define firsts(a, b, d) ENCODE(0x4EC03800, a, b, d) // ZIP1 V3.2D, V1.2D, V2.2D
 #define seconds(a, b, d) ENCODE(0x4EC07800, a, b, d) // ZIP2 V3.2D, V1.2D, V2.2D
 #define sumPair(a, d) ENCODE(0x7E70D800, a, v0, d) // FADDP D3, V1.2D
 
 #define load(o, p, d) FMOVQ (o)(p), d(NAME)
 #define store(a, o, p) FMOVQ a(NAME), (o)(p)
-#define broadcast(o, p, d) FMOVD (o)(p), d(NAME); spread(d, d)
+#define broadcast(o, p, d) FMOVD (o)(p), d(NAME); duplicate(d, d)
 #define move(a, d) or(a, a, d)
 #define zero(d) xor(d, d, d)
 #define horner(x, o, p, d) load(o, p, v31); fma(d, x, v31); move(v31, d)
 #define fmaLoad(o, p, a, d) load(o, p, v31); fma(v31, a, d)
 #define fmaFrom(o, p, a, d) broadcast(o, p, v31); fma(v31, a, d)
-#define sumSigns(a) shiftRight(63, a, v31); seconds(v31, v31, v30); or(v30, v31, v31)
+#define orSigns(a) shiftRight(63, a, v31); seconds(v31, v31, v30); or(v30, v31, v31)
 #define xor3(a, b, d) xor(b, d, d); xor(a, d, d)
 #define mulWords(a, b, d) narrow(a, v30); narrow(b, v31); widenMul(v30, v31, d)
 
@@ -113,11 +113,24 @@
 #define rowB(body) body(0, v20); body(16, v21); body(32, v22); body(48, v23)
 #define rowC(body) body(0, v24); body(16, v25); body(32, v26); body(48, v27)
 #define fourRows(body) \
-	rowA(body); body(64, v20); body(80, v21); body(96, v22); body(112, v23); \
-	body(128, v24); body(144, v25); body(160, v26); body(176, v27); body(192, v7); body(208, v8); body(224, v9); body(240, v10)
-#define addRows addFour(v16, v20, v24, v7); addFour(v17, v21, v25, v8); addFour(v18, v22, v26, v9); addFour(v19, v23, v27, v10)
-#define TURN_TWO(o, p, a, b) load(o, p, v8); load(ROW+o, p, v9); firsts(v8, v9, a); seconds(v8, v9, b)
-#define turn(p) TURN_TWO(0, p, v0, v1); TURN_TWO(16, p, v2, v3); TURN_TWO(32, p, v4, v5); TURN_TWO(48, p, v6, v7)
+	rowA(body); \
+	body(64, v20); body(80, v21); body(96, v22); body(112, v23); \
+	body(128, v24); body(144, v25); body(160, v26); body(176, v27); \
+	body(192, v7); body(208, v8); body(224, v9); body(240, v10)
+#define addRows \
+	addFour(v16, v20, v24, v7); \
+	addFour(v17, v21, v25, v8); \
+	addFour(v18, v22, v26, v9); \
+	addFour(v19, v23, v27, v10)
+
+// TRANSPOSE_TWO sets a and b to the two lanes at the offset o of two rows.
+#define TRANSPOSE_TWO(o, p, a, b) load(o, p, v8); load(ROW+o, p, v9); firsts(v8, v9, a); seconds(v8, v9, b)
+#define transpose(p) \
+	TRANSPOSE_TWO(0, p, v0, v1); \
+	TRANSPOSE_TWO(16, p, v2, v3); \
+	TRANSPOSE_TWO(32, p, v4, v5); \
+	TRANSPOSE_TWO(48, p, v6, v7)
+
 #define sumLanes(p) \
 	add(v16, v18, v30); \
 	add(v17, v19, v31); \

@@ -1,65 +1,144 @@
-// Sums over all pairs of N0 + 1 particles, whose coordinates are three rows each at P1. The constants in P5 are those
-// of elementary.h.
+// Sums over all pairs of particles, whose positions x are three rows each. TABLE holds the constants of elementary.h.
+// Both kernels are this loop, each with its own factor:
+//
+//	for each pair i < j:
+//		d         = x[i] - x[j], and r = |d|
+//		force[i] += factor(r) d
+//		force[j] -= factor(r) d
 
-// body turns the squared distance in v9 into a factor in v10, with v11 and v13 as scratch, and may add to the total in
-// v12, which is the one row at P3. Each particle at P0 gains the factor times its displacement from the other.
-#define PAIR_AXIS(o, xi, d) load(o, T1, d); sub(xi, d, d)
-#define PAIR_PUSH(o, d, fi) fma(v10, d, fi); load(o, T2, v11); fnma(v10, d, v11); store(v11, o, T2)
-#define PAIRS(body) \
-	setInt(ROW/VECTOR, T3); \
-lanes: \
-	load(0, P3, v12); copyInt(N0, N1); copyInt(P1, P2); copyInt(P0, P4); \
-particle: \
-	load(0, P2, v0); load(ROW, P2, v1); load(2*ROW, P2, v2); load(0, P4, v3); load(ROW, P4, v4); load(2*ROW, P4, v5); \
-	copyInt(N1, T0); copyInt(P2, T1); copyInt(P4, T2); \
-partner: \
-	advance(3*ROW, T1); advance(3*ROW, T2); \
-	PAIR_AXIS(0, v0, v6); PAIR_AXIS(ROW, v1, v7); PAIR_AXIS(2*ROW, v2, v8); \
-	mul(v6, v6, v9); fma(v7, v7, v9); fma(v8, v8, v9); \
-	body; \
-	PAIR_PUSH(0, v6, v3); PAIR_PUSH(ROW, v7, v4); PAIR_PUSH(2*ROW, v8, v5); \
-	repeat(T0, partner); \
-	store(v3, 0, P4); store(v4, ROW, P4); store(v5, 2*ROW, P4); \
-	advance(3*ROW, P2); advance(3*ROW, P4); \
-	repeat(N1, particle); \
-	store(v12, 0, P3); \
-	advance(VECTOR, P0); advance(VECTOR, P1); advance(VECTOR, P3); \
-	repeat(T3, lanes); \
+#define pForce P0
+#define pX     P1
+#define pTotal P3 // one row, to which a kernel may add
+#define nLast  N0 // the number of particles, less 1
+
+#define pXI          P2
+#define pForceI      P4
+#define nAfterI      N1 // how many particles follow i
+#define nLeft        T0
+#define pXJ          T1
+#define pForceJ      T2
+#define nVectorsLeft T3
+#define vX0          v0 // x[i]
+#define vX1          v1
+#define vX2          v2
+#define vForce0      v3 // force[i]
+#define vForce1      v4
+#define vForce2      v5
+#define vD0          v6
+#define vD1          v7
+#define vD2          v8
+#define vR2          v9 // r^2
+#define vFactor      v10
+#define vForceJ      v11
+#define vTotal       v12
+#define vOne         v14
+
+#define PAIR_DISPLACEMENT(o, xI, d) load(o, pXJ, d); sub(xI, d, d)
+#define PAIR_PUSH(o, d, forceI) \
+	fma(vFactor, d, forceI) \
+	load(o, pForceJ, vForceJ); fnma(vFactor, d, vForceJ); store(vForceJ, o, pForceJ)
+
+// EACH_PAIR is the rest of a kernel. body turns vR2 into vFactor, and may overwrite v9, v11 and v13.
+#define EACH_PAIR(body) \
+	setInt(ROW/VECTOR, nVectorsLeft)                           \
+lanes:                                                         \ // for each vector of a row
+	load(0, pTotal, vTotal)                                    \
+	copyInt(nLast, nAfterI); copyInt(pX, pXI); copyInt(pForce, pForceI) \
+particle:                                                      \ // for each i
+	load(0, pXI, vX0); load(ROW, pXI, vX1); load(2*ROW, pXI, vX2) \
+	load(0, pForceI, vForce0); load(ROW, pForceI, vForce1); load(2*ROW, pForceI, vForce2) \
+	copyInt(nAfterI, nLeft); copyInt(pXI, pXJ); copyInt(pForceI, pForceJ) \
+partner:                                                       \ // for each j > i
+	advance(3*ROW, pXJ); advance(3*ROW, pForceJ)               \
+	PAIR_DISPLACEMENT(0, vX0, vD0)                             \
+	PAIR_DISPLACEMENT(ROW, vX1, vD1)                           \
+	PAIR_DISPLACEMENT(2*ROW, vX2, vD2)                         \
+	mul(vD0, vD0, vR2); fma(vD1, vD1, vR2); fma(vD2, vD2, vR2) \ // r^2
+	body                                                       \
+	PAIR_PUSH(0, vD0, vForce0)                                 \
+	PAIR_PUSH(ROW, vD1, vForce1)                               \
+	PAIR_PUSH(2*ROW, vD2, vForce2)                             \
+	repeat(nLeft, partner)                                     \
+	store(vForce0, 0, pForceI); store(vForce1, ROW, pForceI); store(vForce2, 2*ROW, pForceI) \
+	advance(3*ROW, pXI); advance(3*ROW, pForceI)               \
+	repeat(nAfterI, particle)                                  \
+	store(vTotal, 0, pTotal)                                   \
+	advance(VECTOR, pForce); advance(VECTOR, pX); advance(VECTOR, pTotal) \
+	repeat(nVectorsLeft, lanes)                                \
 	finish
 
-// With u = 1 / (r^6 + S0): the total gains u (u - 2), and the factor is S1 (u - 1) u^2 r^4.
+// LennardJones is the Lennard-Jones potential with a soft core:
+//
+//	u      = 1 / (r^6 + core)
+//	total += u (u - 2)
+//	factor = strength r^4 (u - 1) u^2
+#define sCore     0
+#define sStrength 1 // 12 times the depth of the well
+#define vULess1   v9
+#define vR4       v10
+#define vU        v11
+#define vULess2   v13
+#define vStrength v13
 #define LENNARD_JONES \
-	mul(v9, v9, v10); scalar(0, v11); fma(v10, v9, v11); div(v14, v11, v11); \
-	sub(v11, v14, v9); sub(v9, v14, v13); fma(v11, v13, v12); \
-	scalar(1, v13); mul(v10, v13, v10); mul(v11, v11, v11); mul(v10, v9, v10); mul(v10, v11, v10)
+	mul(vR2, vR2, vR4)                                                         \
+	scalar(sCore, vU); fma(vR4, vR2, vU); div(vOne, vU, vU)                    \ // u
+	sub(vU, vOne, vULess1); sub(vULess1, vOne, vULess2)                        \
+	fma(vU, vULess2, vTotal)                                                   \ // total += u (u - 2)
+	scalar(sStrength, vStrength); mul(vR4, vStrength, vFactor)                 \ // strength r^4
+	mul(vU, vU, vU); mul(vFactor, vULess1, vFactor); mul(vFactor, vU, vFactor)   // times (u - 1) u^2
 KERNEL(LennardJones, entries_LennardJones)
-	constant(ONE, v14)
-	PAIRS(LENNARD_JONES)
+	constant(ONE, vOne)
+	EACH_PAIR(LENNARD_JONES)
 
-// With w = 1 / (1 + r^4), the factor is w (S0 + S1 w + ... + S4 w^4).
+// PairField has the factor w (c0 + c1 w + ... + c4 w^4), where w = 1 / (1 + r^4). The coefficients are Args.S.
+#define vW           v9
+#define vDenominator v11
+#define vPartial     v11
 #define PAIR_FIELD \
-	move(v14, v11); fma(v9, v9, v11); div(v14, v11, v9); \
-	scalar(4, v10); scalar(3, v11); fma(v10, v9, v11); scalar(2, v10); fma(v11, v9, v10); \
-	scalar(1, v11); fma(v10, v9, v11); scalar(0, v10); fma(v11, v9, v10); mul(v10, v9, v10)
+	move(vOne, vDenominator); fma(vR2, vR2, vDenominator) \ // 1 + r^4
+	div(vOne, vDenominator, vW)                           \
+	scalar(4, vFactor)                                    \ // Horner's rule starts from c4
+	scalar(3, vPartial); fma(vFactor, vW, vPartial)       \ // c3 + that times w
+	scalar(2, vFactor); fma(vPartial, vW, vFactor)        \ // c2 + that times w
+	scalar(1, vPartial); fma(vFactor, vW, vPartial)       \ // c1 + that times w
+	scalar(0, vFactor); fma(vPartial, vW, vFactor)        \ // c0 + that times w
+	mul(vFactor, vW, vFactor)
 KERNEL(PairField, entries_PairField)
-	constant(ONE, v14)
-	PAIRS(PAIR_FIELD)
+	constant(ONE, vOne)
+	EACH_PAIR(PAIR_FIELD)
 
-// P0 = S0 * (P1 - the mean of its N0 particles). S1 is -1 / N0.
-#define CENTRE_ADD(o, sum) load(o, T1, v3); add(sum, v3, sum)
-#define CENTRE_SHIFT(o, shift) load(o, T1, v3); add(v3, shift, v3); mul(v3, v4, v3); store(v3, o, T2)
-KERNEL(Centre, entries_Centre)
-	scalar(0, v4); scalar(1, v5)
-	setInt(ROW/VECTOR, T3)
-lanes:
-	zero(v0); zero(v1); zero(v2); copyInt(N0, T0); copyInt(P1, T1)
-sum:
-	CENTRE_ADD(0, v0); CENTRE_ADD(ROW, v1); CENTRE_ADD(2*ROW, v2); advance(3*ROW, T1)
-	repeat(T0, sum)
-	mul(v0, v5, v0); mul(v1, v5, v1); mul(v2, v5, v2); copyInt(N0, T0); copyInt(P1, T1); copyInt(P0, T2)
-shift:
-	CENTRE_SHIFT(0, v0); CENTRE_SHIFT(ROW, v1); CENTRE_SHIFT(2*ROW, v2); advance(3*ROW, T1); advance(3*ROW, T2)
-	repeat(T0, shift)
-	advance(VECTOR, P0); advance(VECTOR, P1)
-	repeat(T3, lanes)
-	finish
+#undef pForce
+#undef pX
+#undef pTotal
+#undef nLast
+#undef pXI
+#undef pForceI
+#undef nAfterI
+#undef nLeft
+#undef pXJ
+#undef pForceJ
+#undef nVectorsLeft
+#undef vX0
+#undef vX1
+#undef vX2
+#undef vForce0
+#undef vForce1
+#undef vForce2
+#undef vD0
+#undef vD1
+#undef vD2
+#undef vR2
+#undef vFactor
+#undef vForceJ
+#undef vTotal
+#undef vOne
+#undef sCore
+#undef sStrength
+#undef vULess1
+#undef vR4
+#undef vU
+#undef vULess2
+#undef vStrength
+#undef vW
+#undef vDenominator
+#undef vPartial

@@ -1,48 +1,110 @@
-// The force and the action of the scalar field.
+// Phi4 is the force and the action of the scalar field. For each site:
 //
-// P0 = S0 * (sum of neighbours) + (S1 + S2 P1^2) P1, and the one row at P3 = sum of P1 * (S3 P0 + S4 P1^3).
-// P2 lists the byte offsets into P1 of N1 pairs of neighbours for each site.
+//	force   = hop (the sum of phi over the neighbours) + (linear + cubic phi^2) phi
+//	action += phi (ofForce force + ofCube phi^3)
+//
+// The action starts from 0. It follows from the force, because each of its terms is homogeneous in phi.
 
-#define NEIGHBOURS(o, r) load(o, T1, v5); load(o, T2, v6); add(v5, v6, v5); add(r, v5, r)
+#define pForce      P0
+#define pPhi        P1
+#define pNeighbours P2 // for each site, the byte offsets into phi of its neighbours, as uint32
+#define pAction     P3 // one row, or nil for the force alone
+#define nSites      N0
+#define nPairs      N1 // half the number of neighbours of a site
+#define sHop        0
+#define sLinear     1
+#define sCubic      2
+#define sOfForce    3
+#define sOfCube     4
 
-#define FORCE(o, r) \
-	load(o, P4, v5); mul(v5, v5, v6); \
-	move(v1, v7); fma(v2, v6, v7); \
-	mul(v0, r, r); fma(v7, v5, r); \
-	store(r, o, P0)
+#define pSite      P4 // phi at the current site
+#define nPairsLeft T0
+#define pUp        T1
+#define pDown      T2
+#define vHop       v0
+#define vLinear    v1
+#define vCubic     v2
+#define vOfForce   v3
+#define vOfCube    v4
+#define vUp        v5
+#define vDown      v6
+#define vPhi       v5
+#define vPower     v6 // phi^2 or phi^3
+#define vFactor    v7 // what multiplies phi
 
-#define ACTION(o, r) \
-	load(o, P4, v5); mul(v5, v5, v6); mul(v6, v5, v6); \
-	load(o, P0, v7); mul(v3, v7, v7); fma(v4, v6, v7); \
-	fma(v5, v7, r)
+#define NEIGHBOURS(o, sum) load(o, pUp, vUp); load(o, pDown, vDown); add(vUp, vDown, vUp); add(sum, vUp, sum)
 
-#define KEEP_ACTION(o, r) store(r, o, P3)
+// FORCE turns the sum of the neighbours into the force, and stores it.
+#define FORCE(o, sum) \
+	load(o, pSite, vPhi); mul(vPhi, vPhi, vPower)        \ // phi^2
+	move(vLinear, vFactor); fma(vCubic, vPower, vFactor) \ // linear + cubic phi^2
+	mul(vHop, sum, sum); fma(vFactor, vPhi, sum)         \ // the force
+	store(sum, o, pForce)
 
-#define SITE(pairs) \
-	rowA(CLEAR); \
-	copyInt(N1, T0); \
-pairs: \
-	address(0, P2, P1, T1); address(4, P2, P1, T2); \
-	rowA(NEIGHBOURS); \
-	advance(8, P2); \
-	repeat(T0, pairs); \
+#define ACTION(o, action) \
+	load(o, pSite, vPhi); mul(vPhi, vPhi, vPower); mul(vPower, vPhi, vPower) \ // phi^3
+	load(o, pForce, vFactor); mul(vOfForce, vFactor, vFactor)                \ // ofForce force
+	fma(vOfCube, vPower, vFactor)                                            \ // + ofCube phi^3
+	fma(vPhi, vFactor, action)
+#define STORE_ACTION(o, action) store(action, o, pAction)
+
+// SITE_FORCE sums the neighbours of one site in row A, a pair at a time, and stores the force.
+#define SITE_FORCE(label) \
+	rowA(CLEAR) \
+	copyInt(nPairs, nPairsLeft) \
+label: \
+	address(0, pNeighbours, pPhi, pUp) \
+	address(4, pNeighbours, pPhi, pDown) \
+	rowA(NEIGHBOURS) \
+	advance(8, pNeighbours) \
+	repeat(nPairsLeft, label) \
 	rowA(FORCE)
 
-// A nil P3 asks for the force alone.
 KERNEL(Phi4, entries_Phi4)
-	scalar(0, v0); scalar(1, v1); scalar(2, v2); scalar(3, v3); scalar(4, v4)
-	copyInt(P1, P4)
-	ifZero(P3, forces)
+	scalar(sHop, vHop); scalar(sLinear, vLinear); scalar(sCubic, vCubic)
+	scalar(sOfForce, vOfForce); scalar(sOfCube, vOfCube)
+	copyInt(pPhi, pSite)
+	ifZero(pAction, forces)
+
+	// The force and the action, which collects in row B.
 	rowB(CLEAR)
 both:
-	SITE(pairsOfBoth)
+	SITE_FORCE(pairsOfBoth)
 	rowB(ACTION)
-	next(P0); next(P4)
-	repeat(N0, both)
-	rowB(KEEP_ACTION)
+	next(pForce); next(pSite)
+	repeat(nSites, both)
+	rowB(STORE_ACTION)
 	finish
+
 forces:
-	SITE(pairsOfForces)
-	next(P0); next(P4)
-	repeat(N0, forces)
+	// The force alone.
+	SITE_FORCE(pairsOfForces)
+	next(pForce); next(pSite)
+	repeat(nSites, forces)
 	finish
+
+#undef pForce
+#undef pPhi
+#undef pNeighbours
+#undef pAction
+#undef nSites
+#undef nPairs
+#undef sHop
+#undef sLinear
+#undef sCubic
+#undef sOfForce
+#undef sOfCube
+#undef pSite
+#undef nPairsLeft
+#undef pUp
+#undef pDown
+#undef vHop
+#undef vLinear
+#undef vCubic
+#undef vOfForce
+#undef vOfCube
+#undef vUp
+#undef vDown
+#undef vPhi
+#undef vPower
+#undef vFactor

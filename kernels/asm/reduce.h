@@ -45,7 +45,7 @@ KERNEL(SumProducts, entries_SumProducts)
 #define pW P2 // one float64 for each row
 #define vW v2
 #define SQUARES(o, sum) \
-	broadcast(o/ROW*8, pW, vW) \ // the weight of the row that o lies in
+	broadcast(o/ROW*8, pW, vW)       \ // the weight of the row that o lies in
 	load(o, pX, vX); mul(vW, vX, vX) \
 	fma(vX, vX, sum)
 #define NEXT_WEIGHTED(k) advance(k*ROW, pX); advance(k*8, pW)

@@ -17,8 +17,8 @@
 //     sName          an index into Args.S, for scalar
 //     iName          an index into Args.N, for count
 //   A register that holds several values in turn has a name for each, so search the scope for a register before you
-//   give it another. A bare register, such as v2, is scratch that is lent to a shared macro. Macros have names in
-//   capitals, and stay defined.
+//   give it another. A bare register, such as v2, is scratch that is lent to a shared macro, or one of a list of
+//   like registers. The kernels' macros and constants have names in capitals, and stay defined.
 //
 //   In a macro of several lines, a comment stands after the backslash. The arguments of a macro cannot span lines.
 //
@@ -68,7 +68,7 @@
 //   rowB(body), rowC(body)  the same with the registers of row B or C
 //   fourRows(body)          the same for four consecutive rows, in A, B, C and D. The body has only v0..v6
 //   addRows                 row A = (A + B) + (C + D)
-//   turn(p)            v0..v7 = lanes 0 to 7 of as many rows at p as a vector has numbers. v8..v11 are scratch
+//   transpose(p)            v0..v7 = lanes 0 to 7 of as many rows at p as a vector has numbers. v8..v11 are scratch
 //   sumLanes(p)             adds ((0+4)+(2+6))+((1+5)+(3+7)) of the lanes of row A to the float64 at p
 //
 // Differences between instruction sets
