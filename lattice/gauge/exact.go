@@ -8,145 +8,87 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// In two dimensions the theory is solved by characters. On a torus of V plaquettes, Z is the sum over representations
-// of a^V, where a is the representation's coefficient in the weight of one plaquette, over its dimension.
+// In two dimensions the character expansion solves the theory (Migdal, 1975). On a torus of V plaquettes,
+//
+//	Z = c_0^V * sum over representations r of a_r^V,    a_r = c_r / (d_r c_0),
+//
+// where c_r is the coefficient of the character of r in the weight of one plaquette, d_r is the dimension of r, and 0
+// is the trivial representation.
 
-// maxExactBeta is where the determinants below start to lose the digits that are printed.
+// maxExactBeta is where the determinants of the coefficients start to lose the digits that are printed.
 const maxExactBeta = 100
 
-// exact returns the finite-volume values that are known, by name.
-func (h theory) exact(beta float64) map[string]*float64 {
+// exactValues returns the finite-volume values that are known, by name.
+func (th theory) exactValues(beta float64) map[string]*float64 {
 	values := map[string]*float64{}
-	if len(h.shape) != 2 || beta > maxExactBeta {
+	if th.dimensions() != 2 || beta > maxExactBeta {
 		return values
 	}
-	c, v := newCharacters(h.N, beta), h.shape.Sites()
-	var z float64
-	for _, r := range c.representations {
-		z += power(c.ratio(r), v)
+	expansion := newCharacterExpansion(th.N, beta)
+	volume := th.plaquettes()
+	var z float64 // Z over c_0^V
+	for _, r := range expansion.representations {
+		z += power(expansion.ratio(r), volume)
 	}
-	values["log_z"] = new(float64(v)*math.Log(c.trivial) + math.Log(z))
-
-	// Inside a loop the representation has one box more. The disc brings its dimension, and the rest of the torus
-	// the inverse of the other's.
-	for size := 1; size <= h.largestLoop(); size++ {
-		var sum float64
-		for _, r := range c.representations {
-			for row := range h.N {
-				inside := r
-				inside[row]++
-				if d := c.dimension(inside); d > 0 {
-					sum += d / c.dimension(r) * power(c.ratio(inside), size*size) * power(c.ratio(r), v-size*size)
-				}
-			}
-		}
-		values[loopName(size)] = new(sum / (float64(h.N) * z))
+	values["log_z"] = new(float64(volume)*math.Log(expansion.trivial) + math.Log(z))
+	for size := 1; size <= th.maxLoopSize(); size++ {
+		values[loopName(size)] = new(expansion.loopTraceSum(size*size, volume) / (float64(th.N) * z))
 	}
-	if h.hasCharge() {
-		values["q2"] = new(c.chargeSquared(beta, v) / z)
+	if th.hasCharge() {
+		values["q2"] = new(expansion.chargeSquaredSum(beta, volume) / z)
 	}
 	return values
 }
 
-func power(x float64, n int) float64 {
-	result := 1.0
-	for ; n > 0; n, x = n/2, x*x {
-		if n%2 == 1 {
-			result *= x
-		}
-	}
-	return result
-}
-
-// representation is the lengths of the rows of a Young diagram. For U(1) the first is the charge.
-type representation [3]int
-
-type characters struct {
-	n, most         int
-	bessel          []float64 // exp(-x) I_k(x) at x = beta / N
-	representations []representation
-	trivial         float64 // the coefficient of the trivial one
-}
-
-func newCharacters(n int, beta float64) *characters {
-	c := &characters{n: n, most: 8 + int(6*math.Sqrt(beta))}
-	c.bessel = scaledBessel(beta/float64(n), 3*c.most+10)
-	for first := -c.most; first <= c.most; first++ {
-		for second := 0; second == 0 || n == 3 && second <= first; second++ {
-			if n == 1 || first >= 0 {
-				c.representations = append(c.representations, representation{first, second})
+// loopTraceSum returns Z / c_0^V times the mean trace of a Wilson loop that encloses an area.
+//
+// Inside the loop, the Young diagram has one box more than outside. The disc contributes the dimension of its
+// representation, and the rest of the torus the inverse of the other's.
+func (e *characterExpansion) loopTraceSum(area, volume int) (sum float64) {
+	for _, outside := range e.representations {
+		for row := range e.n {
+			inside := outside
+			inside[row]++
+			if e.dimension(inside) <= 0 { // the box does not fit in this row
+				continue
 			}
-		}
-	}
-	c.trivial = c.coefficient(representation{})
-	return c
-}
-
-// scaledBessel returns exp(-x) I_k(x) for k below n. Their ratios follow from a recurrence downwards, and their sum
-// over all integers k is 1.
-func scaledBessel(x float64, n int) []float64 {
-	values := make([]float64, n+30)
-	for k, ratio := len(values)-1, 0.0; k > 0; k-- {
-		ratio = x / (2*float64(k) + x*ratio)
-		values[k] = ratio
-	}
-	sum := 1.0
-	values[0] = 1
-	for k := 1; k < len(values); k++ {
-		values[k] *= values[k-1]
-		sum += 2 * values[k]
-	}
-	for k := range values {
-		values[k] /= sum
-	}
-	return values[:n]
-}
-
-// dimension is Weyl's formula. It is 0 for rows that are no diagram.
-func (c *characters) dimension(r representation) float64 {
-	d := 1.0
-	for j := range c.n {
-		for i := range j {
-			d *= float64(r[i]-r[j]+j-i) / float64(j-i)
-		}
-	}
-	return d
-}
-
-// coefficient is the determinant of I_(r_j - j + i) for U(1). For SU(N) that is summed over all shifts of the index.
-func (c *characters) coefficient(r representation) (sum float64) {
-	for shift := -2 * c.most; shift <= c.most; shift++ {
-		m := [3][3]float64{{1}, {1: 1}, {2: 1}}
-		for i := range c.n {
-			for j := range c.n {
-				k := r[j] - j + i + shift
-				m[i][j] = c.bessel[max(k, -k)]
-			}
-		}
-		for j := 0; j < 3 && (c.n > 1 || shift == 0); j++ {
-			sum += m[0][j] * (m[1][(j+1)%3]*m[2][(j+2)%3] - m[1][(j+2)%3]*m[2][(j+1)%3])
+			dimensions := e.dimension(inside) / e.dimension(outside)
+			sum += dimensions * power(e.ratio(inside), area) * power(e.ratio(outside), volume-area)
 		}
 	}
 	return sum
 }
 
-func (c *characters) ratio(r representation) float64 {
-	return c.coefficient(r) / (c.dimension(r) * c.trivial)
-}
+// chargeSquaredSum returns Z / c_0^V times the mean of Q^2, for U(1). That is minus the second derivative by the
+// vacuum angle theta, which shifts the charge of each representation by theta / 2 pi.
+func (e *characterExpansion) chargeSquaredSum(beta float64, volume int) float64 {
+	const nodes = 400 // of Gauss-Legendre quadrature: many to each period of the largest charge
 
-// chargeSquared returns minus the second derivative of Z by the vacuum angle, which shifts each charge by theta / 2 pi.
-func (c *characters) chargeSquared(beta float64, v int) (sum float64) {
-	const nodes = 400
-	for _, r := range c.representations {
-		moment := func(f func(angle, phase float64) float64) float64 {
-			return quad.Fixed(func(angle float64) float64 {
-				return f(angle, float64(r[0])*angle) * kernels.Exp(beta*(math.Cos(angle)-1))
-			}, 0, math.Pi, nodes, nil, 0) / (math.Pi * c.trivial)
-		}
-		first := moment(func(angle, phase float64) float64 { return angle * math.Sin(phase) })
-		second := moment(func(angle, phase float64) float64 { return angle * angle * math.Cos(phase) })
-		a := c.ratio(r)
-		sum += float64(v) * power(a, v-2) * (a*second - float64(v-1)*first*first)
+	// mean averages an even function over the distribution of one plaquette's angle.
+	mean := func(f func(angle float64) float64) float64 {
+		weighted := func(angle float64) float64 { return f(angle) * kernels.Exp(beta*(math.Cos(angle)-1)) }
+		return quad.Fixed(weighted, 0, math.Pi, nodes, nil, 0) / (math.Pi * e.trivial)
+	}
+	var sum float64
+	for _, r := range e.representations {
+		// These are minus the first and the second derivative of a_r by the charge.
+		charge := float64(r[0])
+		first := mean(func(angle float64) float64 { return angle * math.Sin(charge*angle) })
+		second := mean(func(angle float64) float64 { return angle * angle * math.Cos(charge*angle) })
+		a := e.ratio(r)
+		sum += float64(volume) * power(a, volume-2) * (a*second - float64(volume-1)*first*first)
 	}
 	return max(0, sum/(4*math.Pi*math.Pi))
+}
+
+// power returns x^n by repeated squaring. Unlike math.Pow, it has the same bits on every CPU.
+func power(x float64, n int) float64 {
+	result := 1.0
+	for ; n > 0; n /= 2 {
+		if n%2 == 1 {
+			result *= x
+		}
+		x *= x
+	}
+	return result
 }

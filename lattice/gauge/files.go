@@ -13,88 +13,122 @@ import (
 	"github.com/nhmc-batch/nhmc/lattice/gauge/internal/gaugefile"
 )
 
-// array is the format of a configuration: a complex N x N matrix for each site and direction.
-func (h theory) array() npy.Format {
-	return npy.Format{Shape: slices.Concat(h.shape, []int{len(h.shape), h.N, h.N}), Complex: true}
+// arrayFormat is that of a configuration in a .npy file: a complex N x N matrix for each site and direction.
+func (th theory) arrayFormat() npy.Format {
+	return npy.Format{Shape: slices.Concat(th.shape, []int{th.dimensions(), th.N, th.N}), Complex: true}
 }
 
-func (h theory) files() system.Files {
-	f := system.Files{Array: h.array(), Forces: slices.Concat(h.shape, []int{len(h.shape), h.Link.Generators()}), ToArray: h.Matrices, Import: h.read}
-	if len(h.shape) == 4 && h.N > 1 {
-		f.Exports = []system.Export{h.export("nersc", gaugefile.NERSC), h.export("ildg", gaugefile.ILDG)}
+func (th theory) files() system.Files {
+	files := system.Files{
+		Array:   th.arrayFormat(),
+		Forces:  slices.Concat(th.shape, []int{th.dimensions(), th.Link.Generators()}),
+		ToArray: th.Matrices,
+		Import:  th.importFile,
 	}
-	return f
+	if th.dimensions() == 4 && th.N > 1 { // the formats of lattice QCD are for SU(N) in four dimensions
+		files.Exports = []system.Export{th.export("nersc", gaugefile.NERSC), th.export("ildg", gaugefile.ILDG)}
+	}
+	return files
 }
 
-func (h theory) export(name string, write func(*gaugefile.Field) []byte) system.Export {
-	return system.Export{Name: name, Files: func(n int, configuration func(int) []float64) map[string]store.Content {
-		files := map[string]store.Content{}
-		for i := range n {
-			files[fmt.Sprintf("configurations/%06d.%s", i, name)] = store.Lazy(func() []byte {
-				return write(&gaugefile.Field{N: h.N, Shape: h.shape, Links: h.Matrices(nil, configuration(i))})
+// export returns a format that has one file for each configuration.
+func (th theory) export(format string, encode func(*gaugefile.Field) []byte) system.Export {
+	files := func(count int, configuration func(int) []float64) map[string]store.Content {
+		byName := map[string]store.Content{}
+		for i := range count {
+			name := fmt.Sprintf("configurations/%06d.%s", i, format)
+			byName[name] = store.Lazy(func() []byte {
+				return encode(&gaugefile.Field{N: th.N, Shape: th.shape, Links: th.Matrices(nil, configuration(i))})
 			})
 		}
-		return files
-	}}
+		return byName
+	}
+	return system.Export{Name: format, Files: files}
 }
 
 // Identify returns the keys of the target that a file of gauge fields belongs to, with beta = 0.
 func Identify(data []byte) ([]string, error) {
-	n, shape, err := sizeOf(data)
+	n, shape, err := groupAndShape(data)
 	if err != nil {
 		return nil, err
 	}
-	return []string{"target.kind=" + []string{"u1", "su2", "su3"}[n-1], "target.shape='" + shape.String() + "'", "target.beta=0"}, nil
+	kind := [...]string{1: "u1", 2: "su2", 3: "su3"}[n]
+	return []string{"target.kind=" + kind, "target.shape='" + shape.String() + "'", "target.beta=0"}, nil
 }
 
-func sizeOf(data []byte) (n int, shape lattice.Shape, err error) {
-	if gaugefile.Is(data) {
-		f, err := gaugefile.Read(data, nil)
+// groupAndShape returns the size N of the matrices in a file, and the shape of its lattice.
+func groupAndShape(data []byte) (n int, shape lattice.Shape, err error) {
+	switch {
+	case gaugefile.Is(data):
+		field, err := gaugefile.Read(data, nil)
 		if err != nil {
 			return 0, nil, err
 		}
-		return f.N, f.Shape, nil
-	}
-	if !npy.Is(data) {
+		return field.N, field.Shape, nil
+	case npy.Is(data):
+		array, err := npy.Parse(data)
+		if err != nil {
+			return 0, nil, err
+		}
+		return groupAndShapeOfArray(array.Format)
+	default:
 		return 0, nil, errors.New("it is not a NERSC, an ILDG or a .npy file")
 	}
-	a, err := npy.Parse(data)
-	if err != nil {
-		return 0, nil, err
-	}
-	if last := len(a.Shape) - 1; a.Complex && last >= 4 {
-		if n, d := a.Shape[last], a.Shape[last-2]; 1 <= n && n <= 3 && (last-2 == d || last-2 == d+1) {
-			return n, a.Shape[last-2-d : last-2], nil
-		}
-	}
-	return 0, nil, fmt.Errorf("an array of the shape %v is no gauge field, so give its target with --job", a.Format)
 }
 
-// tolerance allows for links that were once stored in 32 bits.
-const tolerance = 1e-4
+// groupAndShapeOfArray inverts [theory.arrayFormat]. A list of configurations has one more axis in front.
+func groupAndShapeOfArray(format npy.Format) (n int, shape lattice.Shape, err error) {
+	const linkAxes = 3 // the direction, and the row and the column of the matrix
+	leading := len(format.Shape) - linkAxes
+	if format.Complex && leading >= 2 {
+		dimensions := format.Shape[leading]
+		n = format.Shape[leading+2]
+		if 1 <= n && n <= 3 && (leading == dimensions || leading == dimensions+1) {
+			return n, format.Shape[leading-dimensions : leading], nil
+		}
+	}
+	return 0, nil, fmt.Errorf("an array of the shape %v is no gauge field, so give its target with --job", format)
+}
 
-func (h theory) read(data []byte) (system.Imported, error) {
-	in := system.Imported{Label: fmt.Sprintf("%s %v", h.Name, h.shape)}
-	var matrices []float64
-	var err error
-	if gaugefile.Is(data) {
-		var f *gaugefile.Field
-		if f, err = gaugefile.Read(data, &gaugefile.Field{N: h.N, Shape: h.shape}); err == nil {
-			matrices, in.Warnings = f.Links, f.Warnings
-		}
-	} else {
-		matrices, err = ensemble.ReadArray(data, h.array())
-	}
+// importFile returns the configurations in a NERSC, an ILDG or a .npy file.
+func (th theory) importFile(data []byte) (system.Imported, error) {
+	imported := system.Imported{Label: fmt.Sprintf("%s %v", th.Name, th.shape)}
+	matrices, warnings, err := th.readMatrices(data)
 	if err != nil {
-		return in, err
+		return imported, err
 	}
-	size := 2 * h.N * h.N
-	for i := range len(matrices) / size {
-		if defect := h.Defect(matrices[i*size:]); !(defect <= tolerance) {
-			return in, fmt.Errorf("the link in direction %d at site %d of configuration %d is not in %s: it is off by %.2g",
-				i%len(h.shape), i%h.links()/len(h.shape), i/h.links(), h.Name, defect)
+	imported.Warnings = warnings
+	if err := th.checkInGroup(matrices); err != nil {
+		return imported, err
+	}
+	imported.Values = th.FromMatrices(nil, matrices)
+	return imported, nil
+}
+
+func (th theory) readMatrices(data []byte) (matrices []float64, warnings []string, err error) {
+	if !gaugefile.Is(data) {
+		matrices, err = ensemble.ReadArray(data, th.arrayFormat())
+		return matrices, nil, err
+	}
+	field, err := gaugefile.Read(data, &gaugefile.Field{N: th.N, Shape: th.shape})
+	if err != nil {
+		return nil, nil, err
+	}
+	return field.Links, field.Warnings, nil
+}
+
+// checkInGroup returns an error that names the first matrix of some configurations that is not in the group.
+func (th theory) checkInGroup(matrices []float64) error {
+	const tolerance = 1e-4 // allows for links that were once stored in 32 bits
+	numbersPerMatrix := 2 * th.N * th.N
+	for i := range len(matrices) / numbersPerMatrix {
+		defect := th.Defect(matrices[i*numbersPerMatrix:])
+		if !(defect <= tolerance) { // a NaN fails too
+			site, mu := th.siteAndDirection(i % th.links())
+			return fmt.Errorf(
+				"the link in direction %d at site %d of configuration %d is not in %s: it is off by %.2g",
+				mu, site, i/th.links(), th.Name, defect)
 		}
 	}
-	in.Values = h.FromMatrices(nil, matrices)
-	return in, nil
+	return nil
 }

@@ -18,184 +18,274 @@ import (
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// each runs a test for every group on each of the shapes, with a Haar configuration.
-func each(t *testing.T, shapes []string, test func(t *testing.T, s *system.System, p *paths.Path, tile *phase.Tile, x []kernels.Row)) {
+var allGroups = []groups.Group{groups.U1(), groups.SU2(), groups.SU3()}
+
+// testShapes have the smallest extent, odd extents, several blocks of one colour, and every dimension.
+var testShapes = []string{"2x2", "5x4", "14x12", "3x2x3", "2x3x2x4"}
+
+// fixture is a theory with a proposal, and a tile that holds draws of the Haar measure.
+type fixture struct {
+	*geometry
+	system *system.System
+	path   *paths.Path
+	tile   *phase.Tile
+	x      []kernels.Row // the tile's configuration
+}
+
+// newFixture opens a job, and adds noise of some size to the parameters of its proposal.
+func newFixture(t *testing.T, group groups.Group, family, job string, noise float64) *fixture {
 	t.Helper()
-	for _, g := range []groups.Group{groups.U1(), groups.SU2(), groups.SU3()} {
+	s, path := testkit.Open(t, Reader(group), family, job)
+	tile := testkit.Tile(t, 1)
+	path.Freeze(testkit.Shaken(path, noise)).Begin(tile)
+	path.Base.Draw(tile)
+	return &fixture{geometry: s.Target.(*wilsonAction).geometry, system: s, path: path, tile: tile, x: tile.X.Value}
+}
+
+// forEachTheory runs a test for every group on each of the shapes, with the guided proposal.
+func forEachTheory(t *testing.T, shapes []string, test func(*testing.T, *fixture)) {
+	t.Helper()
+	for _, group := range allGroups {
 		for _, shape := range shapes {
-			t.Run(g.Name+" "+shape, func(t *testing.T) {
-				s, p := testkit.Open(t, Reader(g), "guided", fmt.Sprintf("[target]\nshape = %q\nbeta = 2\n[proposal]\nstages = 2", shape))
-				tile := testkit.Tile(t, 1)
-				p.Freeze(testkit.Shaken(p, 0.01)).Begin(tile)
-				p.Base.Draw(tile)
-				test(t, s, p, tile, tile.X.Value)
+			t.Run(group.Name+" "+shape, func(t *testing.T) {
+				job := fmt.Sprintf("[target]\nshape = %q\nbeta = 2\n[proposal]\nstages = 2", shape)
+				test(t, newFixture(t, group, "guided", job, 0.01))
 			})
 		}
 	}
 }
 
-var shapes = []string{"2x2", "5x4", "14x12", "3x2x3", "2x3x2x4"}
+// measure returns the action, and then the columns.
+func (f *fixture) measure(x []kernels.Row) []kernels.Row {
+	out := make([]kernels.Row, 1+len(f.system.Columns()))
+	f.system.Energy(f.tile, x, &out[0], nil)
+	f.system.Measure(f.tile, x, &out[0], out[1:])
+	return out
+}
+
+// randomGauge returns a random element of the group for each site.
+func (f *fixture) randomGauge() []kernels.Row {
+	gauge := make([]kernels.Row, f.shape.Sites()*f.linkRows)
+	f.Haar(f.tile.Kernels, gauge, &f.tile.Random)
+	return gauge
+}
+
+// transformed returns left(x) M right(x + steps mu)^dagger for the matrix M on each link from x in the direction mu.
+// With one gauge on both sides, one step is the gauge transformation of links, and none is that of forces.
+func (f *fixture) transformed(field, left, right []kernels.Row, steps int) []kernels.Row {
+	matrix := func(field []kernels.Row, i int) fused.Links {
+		return fused.Links{Rows: field[i*f.linkRows:][:f.linkRows]}
+	}
+	k := f.tile.Kernels
+	result := make([]kernels.Row, len(field))
+	half := fused.Links{Rows: make([]kernels.Row, f.linkRows)}
+	for link := range f.links() {
+		site, mu := f.siteAndDirection(link)
+		k.LinkMul(f.Link, 0, half, matrix(left, site), matrix(field, link))
+		k.LinkMul(f.Link, fused.DaggerRight, matrix(result, link), half, matrix(right, f.shape.Shift(site, mu, steps)))
+	}
+	return result
+}
 
 func TestForcesAndTransports(t *testing.T) {
-	each(t, shapes, func(t *testing.T, s *system.System, p *paths.Path, _ *phase.Tile, _ []kernels.Row) {
-		testkit.Force(t, s)
-		testkit.Reversible(t, p, testkit.Shaken(p, 0.01))
-		testkit.NoAllocations(t, s, p)
+	forEachTheory(t, testShapes, func(t *testing.T, f *fixture) {
+		testkit.Force(t, f.system)
+		testkit.Reversible(t, f.path, testkit.Shaken(f.path, 0.01))
+		testkit.NoAllocations(t, f.system, f.path)
 	})
 }
 
 func TestLinksOfABlockShareNoPlaquette(t *testing.T) {
-	each(t, append(shapes, "3x5x3x3"), func(t *testing.T, s *system.System, _ *paths.Path, _ *phase.Tile, _ []kernels.Row) {
-		g, sweeps := s.Target.(*wilson).geometry, map[int]int{}
-		for _, b := range g.blocks {
-			for _, link := range b.indices {
-				sweeps[link] = b.sweep
+	forEachTheory(t, append(testShapes, "3x5x3x3"), func(t *testing.T, f *fixture) {
+		classes := map[int]int{}
+		listed := 0
+		for _, b := range f.blocks {
+			for _, link := range b.numbers {
+				classes[link] = b.class
+				listed++
 			}
 		}
-		for link, d := 0, len(g.shape); link < g.links(); link++ {
-			for nu := range d {
-				if other := g.shape.Shift(link/d, nu, 1)*d + link%d; nu != link%d && sweeps[other] == sweeps[link] || len(sweeps) != g.links() {
-					t.Fatalf("links %d and %d, of %d", link, other, len(sweeps))
+		if listed != f.links() || len(classes) != f.links() {
+			t.Fatalf("the blocks list %d links, of which %d differ; want %d", listed, len(classes), f.links())
+		}
+		for link := range f.links() {
+			site, mu := f.siteAndDirection(link)
+			for nu := range f.shape {
+				opposite := f.linkAt(f.shape.Shift(site, nu, 1), mu)
+				if nu != mu && classes[opposite] == classes[link] {
+					t.Fatalf("links %d and %d share a plaquette and a colour", link, opposite)
 				}
 			}
 		}
 	})
 }
 
-func measure(s *system.System, tile *phase.Tile, x []kernels.Row) []kernels.Row {
-	out := make([]kernels.Row, 1+len(s.Columns()))
-	s.Energy(tile, x, &out[0], nil)
-	s.Measure(tile, x, &out[0], out[1:])
-	return out
-}
-
-func randomFrames(tile *phase.Tile, g *geometry) []kernels.Row {
-	frames := make([]kernels.Row, g.shape.Sites()*g.rowsEach)
-	g.Haar(tile.Kernels, frames, &tile.Random)
-	return frames
-}
-
-// transform multiplies each link by the frame of its start, and by the dagger of the frame some steps along it.
-func transform(tile *phase.Tile, g *geometry, x, frames []kernels.Row, steps int) {
-	one := func(field []kernels.Row, i int) fused.Links {
-		return fused.Links{Rows: field[i*g.rowsEach:][:g.rowsEach]}
-	}
-	half, d := fused.Links{Rows: make([]kernels.Row, g.rowsEach)}, len(g.shape)
-	for link := range g.links() {
-		tile.Kernels.LinkMul(g.Link, 0, half, one(frames, link/d), one(x, link))
-		tile.Kernels.LinkMul(g.Link, fused.DaggerRight, one(x, link), half, one(frames, g.shape.Shift(link/d, link%d, steps)))
-	}
-}
-
 func TestGaugeInvariance(t *testing.T) {
-	each(t, shapes, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, x []kernels.Row) {
-		g, before, wrong := s.Target.(*wilson).geometry, measure(s, tile, x), slices.Clone(x)
-		frames := randomFrames(tile, g)
-		transform(tile, g, x, frames, 1)
-		transform(tile, g, wrong, frames, 0)
-		if d, control := testkit.Distance(before, measure(s, tile, x)), testkit.Distance(before, measure(s, tile, wrong)); !(d < 1e-11) || g.N > 1 && control < 0.01 {
-			t.Errorf("a gauge transformation changes a measurement by %v, and a wrong one by %v", d, control)
+	forEachTheory(t, testShapes, func(t *testing.T, f *fixture) {
+		before := f.measure(f.x)
+		gauge := f.randomGauge()
+		change := testkit.Distance(before, f.measure(f.transformed(f.x, gauge, gauge, 1)))
+		if !(change < 1e-11) {
+			t.Errorf("a gauge transformation changes a measurement by %v", change)
+		}
+		control := testkit.Distance(before, f.measure(f.transformed(f.x, gauge, f.randomGauge(), 1)))
+		if !(control > 0.01) {
+			t.Errorf("different gauges at the two ends of the links change the measurements by only %v", control)
 		}
 	})
 }
 
 // The Jacobian is that between the algebra's coordinates at x and at its image, in which the Haar measure is flat.
 func TestJacobianAgainstDifferences(t *testing.T) {
-	each(t, []string{"2x2", "3x2"}, func(t *testing.T, s *system.System, p *paths.Path, tile *phase.Tile, x []kernels.Row) {
-		const h = 1e-5
-		g, start, n := s.Target.(*wilson).geometry, slices.Clone(x), s.Tangents()
-		image := func(direction int, h float64) []kernels.Row {
-			copy(x, start)
+	forEachTheory(t, []string{"2x2", "3x2"}, func(t *testing.T, f *fixture) {
+		const (
+			h    = 1e-5
+			lane = 3 // any would do
+		)
+		start := slices.Clone(f.x)
+		n := f.Tangents()
+
+		// image moves the start along one coordinate, and transports it.
+		image := func(coordinate int, distance float64) fused.Links {
+			copy(f.x, start)
 			velocity := make([]kernels.Row, n)
-			velocity[direction], tile.Work.Value[0] = kernels.Fill(1), kernels.Row{}
-			s.Target.(*wilson).drift(tile, x, h, velocity)
-			p.Moves[0].Forward(tile)
-			return slices.Clone(x)
+			velocity[coordinate] = kernels.Fill(1)
+			f.driftLinks(f.tile, f.x, distance, velocity)
+			f.tile.Work.Value[0] = kernels.Row{}
+			f.path.Moves[0].Forward(f.tile)
+			return fused.Links{Rows: slices.Clone(f.x)}
 		}
-		jacobian, column, ratio := mat.NewDense(n, n, nil), make([]kernels.Row, n), make([]kernels.Row, len(x))
+		jacobian := mat.NewDense(n, n, nil)
+		column := make([]kernels.Row, n)
+		ratio := fused.Links{Rows: make([]kernels.Row, len(f.x))}
 		for j := range n {
-			tile.Kernels.LinkMul(g.Link, fused.DaggerRight, fused.Links{Rows: ratio}, fused.Links{Rows: image(j, h)}, fused.Links{Rows: image(j, -h)})
-			tile.Kernels.Project(g.Link, column, g.inverseGeneratorSquare()/(2*h), ratio)
+			f.tile.Kernels.LinkMul(f.Link, fused.DaggerRight, ratio, image(j, h), image(j, -h))
+			f.tile.Kernels.Project(f.Link, column, f.inverseGeneratorSquare()/(2*h), ratio.Rows)
 			for i := range n {
-				jacobian.Set(i, j, column[i][3])
+				jacobian.Set(i, j, column[i][lane])
 			}
 		}
+		logDet, _ := mat.LogDet(jacobian)
+
 		image(0, 0)
-		if want, _ := mat.LogDet(jacobian); !(math.Abs(tile.Work.Value[0][3]+want) < 1e-7) || math.Abs(want) < 1e-3 {
-			t.Errorf("the work is %v, and log det J is %v", tile.Work.Value[0][3], want)
+		work := f.tile.Work.Value[0][lane]
+		if !(math.Abs(work+logDet) < 1e-7) {
+			t.Errorf("the work is %v, and log det J is %v", work, logDet)
+		}
+		if math.Abs(logDet) < 1e-3 {
+			t.Errorf("log det J is %v, which is too small to test", logDet)
 		}
 	})
 }
 
-func TestSweepsAccountForTheirEnergy(t *testing.T) {
-	each(t, shapes, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, x []kernels.Row) {
-		energy, start := measure(s, tile, x)[0], slices.Clone(x)
-		s.Sweeper.Overrelax(tile, x, false)
-		moved := testkit.Distance(x, start)
-		if s.Sweeper.Overrelax(tile, x, true); moved < 0.5 || !(testkit.Distance(x, start) < 1e-6) {
-			t.Errorf("over-relaxation moved by %v, and its reverse misses by %v", moved, testkit.Distance(x, start))
+func TestOverrelaxationIsReversible(t *testing.T) {
+	forEachTheory(t, testShapes, func(t *testing.T, f *fixture) {
+		start := slices.Clone(f.x)
+		f.system.Sweeper.Overrelax(f.tile, f.x, false)
+		moved := testkit.Distance(f.x, start)
+		f.system.Sweeper.Overrelax(f.tile, f.x, true)
+		missed := testkit.Distance(f.x, start)
+		if !(moved > 0.5 && missed < 1e-6) {
+			t.Errorf("over-relaxation moved by %v, and its reverse misses by %v", moved, missed)
 		}
-		s.Sweeper.Overrelax(tile, x, false)
-		s.Sweeper.HeatBath(tile, 1, x, &energy, false)
-		if d := testkit.Distance(energy.One(), measure(s, tile, x)); !(d < 1e-10) {
+	})
+}
+
+// Over-relaxation keeps the action, and the heat bath reports its change.
+func TestSweepsAccountForTheirEnergy(t *testing.T) {
+	forEachTheory(t, testShapes, func(t *testing.T, f *fixture) {
+		before := f.measure(f.x)[0]
+		tracked := before
+		f.system.Sweeper.Overrelax(f.tile, f.x, false)
+		f.system.Sweeper.HeatBath(f.tile, 1, f.x, &tracked, false)
+		after := f.measure(f.x)[0]
+		if d := testkit.Distance(tracked.One(), after.One()); !(d < 1e-10) {
 			t.Errorf("the energy is off by %v", d)
 		}
+		if d := testkit.Distance(before.One(), after.One()); !(d > 0.1) {
+			t.Errorf("the heat bath changed the energy by only %v", d)
+		}
 	})
 }
 
+// In equilibrium, a reversible map that keeps the measure has <exp(-dH)> = 1 (Creutz, 1988).
 func TestHMCKeepsItsMeasure(t *testing.T) {
-	each(t, []string{"3x2x2"}, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, _ []kernels.Row) {
-		const burnIn = 100
-		chain := paths.HMC(s.Target, s.Start, 0, s.Observer, burnIn)
-		state, records, mark := make([]kernels.Row, chain.StateRows()), make([]kernels.Row, 2), tile.Arena.Mark()
-		chain.Start(tile, state)
+	forEachTheory(t, []string{"3x2x2"}, func(t *testing.T, f *fixture) {
+		const burnIn, steps, blocks = 100, 1500, 50
+		chain := paths.HMC(f.system.Target, f.system.Start, 0, f.system.Observer, burnIn)
+		state := make([]kernels.Row, chain.StateRows())
+		records := make([]kernels.Row, len(chain.Records()))
+		deltaH := &records[slices.Index(chain.Records(), paths.DeltaH)]
+		mark := f.tile.Arena.Mark()
+		chain.Start(f.tile, state)
 		var factors []float64
-		for step := range 1500 {
-			chain.Step(tile, state, step, records)
-			for l := 0; step >= burnIn && l < kernels.Lanes; l++ {
-				factors = append(factors, math.Exp(-records[1][l]))
+		for step := range steps {
+			chain.Step(f.tile, state, step, records)
+			f.tile.Arena.Release(mark)
+			if step < burnIn {
+				continue
 			}
-			tile.Arena.Release(mark)
+			for _, dH := range deltaH {
+				factors = append(factors, math.Exp(-dH))
+			}
 		}
-		testkit.Within(t, "<exp(-dH)>", stats.Mean(factors, nil, 50), 1, 0.02)
+		testkit.Within(t, "<exp(-dH)>", stats.Mean(factors, nil, blocks), 1, 0.02)
+		if spread := slices.Max(factors) - slices.Min(factors); !(spread > 0.1) {
+			t.Errorf("exp(-dH) varies by only %v, so its mean says nothing", spread)
+		}
 	})
 }
 
-// Each lane makes a million updates of each kind, on 8 links that are never mended.
+// Each lane makes a million updates of each kind, on 8 links that are never reunitarised.
 func TestLinksStayInTheGroupForMillionsOfUpdates(t *testing.T) {
-	each(t, []string{"2x2"}, func(t *testing.T, s *system.System, _ *paths.Path, tile *phase.Tile, x []kernels.Row) {
+	forEachTheory(t, []string{"2x2"}, func(t *testing.T, f *fixture) {
 		t.Parallel()
-		g, velocity := s.Target.(*wilson).geometry, tile.Normal(s.Tangents()).Value
-		for range 125000 {
-			s.Sweeper.HeatBath(tile, 1, x, &kernels.Row{}, false)
-			s.Sweeper.Overrelax(tile, x, false)
-			s.Target.(*wilson).drift(tile, x, 0.1, velocity)
+		velocity := f.tile.Normal(f.Tangents()).Value
+		for range 1_000_000 / f.links() {
+			f.system.Sweeper.HeatBath(f.tile, 1, f.x, &kernels.Row{}, false)
+			f.system.Sweeper.Overrelax(f.tile, f.x, false)
+			f.driftLinks(f.tile, f.x, 0.1, velocity)
 		}
-		var link []float64
-		for _, row := range x[:g.rowsEach] {
-			link = append(link, row[0])
-		}
-		if d := g.Defect(g.Matrices(nil, link)); !(d < 1e-9) {
-			t.Errorf("off by %v", d)
+		for lane := range kernels.Lanes {
+			for link := range slices.Chunk(testkit.Lane(f.x, lane), f.linkRows) {
+				if d := f.Defect(f.Matrices(nil, link)); !(d < 1e-9) {
+					t.Fatalf("a link in lane %d is off by %v", lane, d)
+				}
+			}
 		}
 	})
 }
 
 func TestChargeIsTheSumOfAngles(t *testing.T) {
-	s, _ := testkit.Open(t, Reader(groups.U1()), "anneal", "[target]\nshape = [17, 12]\nbeta = 1")
-	tile, x, shape := testkit.Tile(t, 1), make([]kernels.Row, s.Rows()), s.Target.(*wilson).shape
-	s.Start.Draw(tile, x)
-	var want kernels.Row
-	for l := range want {
-		angle := func(site, mu int) float64 { return math.Atan2(x[4*site+2*mu+1][l], x[4*site+2*mu][l]) }
-		for i := range shape.Sites() {
-			want[l] += math.Remainder(angle(i, 0)+angle(shape.Shift(i, 0, 1), 1)-angle(shape.Shift(i, 1, 1), 0)-angle(i, 1), 2*math.Pi) / (2 * math.Pi)
+	f := newFixture(t, groups.U1(), "anneal", "[target]\nshape = [17, 12]\nbeta = 1", 0)
+	var charge, square kernels.Row
+	for lane := range kernels.Lanes {
+		angle := func(site, mu int) float64 {
+			link := f.x[f.linkAt(site, mu)*f.linkRows:]
+			return math.Atan2(link[1][lane], link[0][lane])
 		}
+		for site := range f.shape.Sites() {
+			right, up := f.shape.Shift(site, 0, 1), f.shape.Shift(site, 1, 1)
+			plaquette := angle(site, 0) + angle(right, 1) - angle(up, 0) - angle(site, 1)
+			charge[lane] += math.Remainder(plaquette, 2*math.Pi) / (2 * math.Pi)
+		}
+		square[lane] = charge[lane] * charge[lane]
 	}
-	if got := measure(s, tile, x); !(testkit.Distance(want.One(), got[len(got)-1:]) < 1e-9) || want == (kernels.Row{}) {
-		t.Errorf("got %v, want %v", got[len(got)-1], want)
+	if !(slices.Max(square[:]) > 0.5) {
+		t.Fatalf("the charges %v are all zero, which tests nothing", charge)
 	}
-	if d := sectors(system.Measured{Columns: [][]float64{{0, 1, 1, 2, 2, 0}}, Chains: 2}); d["sector_changes"] != 2 || d["sectors_seen"] != 3 {
-		t.Error(d)
+	measured := f.measure(f.x)
+	got := measured[len(measured)-2:]
+	want := []kernels.Row{square, charge}
+	if !(testkit.Distance(got, want) < 1e-9) {
+		t.Errorf("q2 and the charge are %v; want %v", got, want)
+	}
+}
+
+func TestSectorChangesAreCountedWithinChains(t *testing.T) {
+	twoChains := slices.Concat([]float64{0, 1, 1}, []float64{2, 2, 0})
+	got := countSectors(system.Measured{Columns: [][]float64{twoChains}, Chains: 2})
+	if got["sector_changes"] != 2 || got["sectors_seen"] != 3 {
+		t.Errorf("got %v; want 2 changes among 3 sectors", got)
 	}
 }

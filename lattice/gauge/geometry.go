@@ -7,117 +7,158 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// geometry is the lists of links that the kernels work through.
+// geometry is a theory with the lists of links that the kernels work through.
 type geometry struct {
 	theory
-	block    int      // links that are worked on together, so that their temporaries stay in cache
-	blocks   []*block // every link once, in the order of a sweep
-	colours  int
-	squares  []loop // the plaquettes, plane by plane
-	rowsEach int
+	linkRows       int          // the rows of one link
+	blockSize      int          // how many links go into one call of a kernel
+	colours        int          // of the checkerboard
+	blocks         []*linkBlock // every link once, in the order of a sweep
+	plaquetteLoops []squareLoops
 }
 
-// block is links of one direction and colour. No two of them share a plaquette, so they can be updated together.
-type block struct {
-	sweep   int // direction * maxColours + colour
-	indices []int
+// linkBlock is links of one direction and colour. No two of them share a plaquette, so they can be updated together.
+type linkBlock struct {
+	class   int   // direction * maxColours + colour
+	numbers []int // of the links
 	links   fused.Stencil
-	staples [][6]fused.Stencil // for each other direction nu: the sides above, then those below
+	staples []staplePair // one for each other direction
 }
 
-// loop lists, for each site, the four sides of a loop that starts there: mu, nu, and those opposite them.
-type loop [4]fused.Stencil
+// staplePair lists the two staples of links U_mu(x) in one plane: towards +nu, and towards -nu.
+type staplePair struct {
+	above, below stapleSides
+}
 
-// An odd extent needs a third colour.
-const maxColours = 3
+// stapleSides lists the three links of a staple.
+type stapleSides struct {
+	atStart  fused.Stencil // along nu, and touches the site x
+	parallel fused.Stencil // along mu
+	atEnd    fused.Stencil // along nu, and touches the site x + mu
+}
 
-func newGeometry(h theory) *geometry {
-	g := &geometry{theory: h, block: min(fused.Block, 288/h.Rows()), colours: 2, rowsEach: h.Rows()}
-	if slices.ContainsFunc(h.shape, func(extent int) bool { return extent%2 == 1 }) {
+// squareLoops lists the sides of the square that has its lower left corner at each site of one plane, where mu points
+// to the right and nu points up. A side is a straight line of links, and is known by its first link.
+type squareLoops struct {
+	bottom, right, left, top fused.Stencil
+}
+
+const (
+	// maxColours is three, as two colours cannot alternate round an odd extent.
+	maxColours = 3
+
+	// maxBlockRows is 18 KiB, so that the temporaries of a block stay in cache. It sets the order of sums and of random
+	// draws, so results depend on it.
+	maxBlockRows = 288
+)
+
+func newGeometry(th theory) *geometry {
+	g := &geometry{
+		theory:    th,
+		linkRows:  th.Rows(),
+		blockSize: min(fused.Block, maxBlockRows/th.Rows()),
+		colours:   2,
+	}
+	if slices.ContainsFunc(th.shape, func(extent int) bool { return extent%2 == 1 }) {
 		g.colours = maxColours
 	}
-	for mu := range h.shape {
-		sites := make([][]int, g.colours)
-		for site := range h.shape.Sites() {
-			c := g.colour(site, mu)
-			sites[c] = append(sites[c], site)
+	for mu := range th.shape {
+		sitesByColour := make([][]int, g.colours)
+		for site := range th.shape.Sites() {
+			colour := g.colour(site, mu)
+			sitesByColour[colour] = append(sitesByColour[colour], site)
 		}
-		for c := range sites {
-			for part := range slices.Chunk(sites[c], g.block) {
-				g.blocks = append(g.blocks, g.newBlock(part, mu, c))
+		for colour, sites := range sitesByColour {
+			for chunk := range slices.Chunk(sites, g.blockSize) {
+				g.blocks = append(g.blocks, g.newBlock(chunk, mu, colour))
 			}
 		}
 	}
-	g.squares = g.loops(1)
+	g.plaquetteLoops = g.loopsOfSize(1)
 	return g
 }
 
-// colour differs between parallel links that share a plaquette.
-func (g *geometry) colour(site, mu int) (sum int) {
+// colour returns that of the link U_mu(site) on a checkerboard, on which parallel links that share a plaquette differ.
+// Each other axis counts 0, 1, 0, 1 and so on, and ends with a 2 if its extent is odd.
+func (g *geometry) colour(site, mu int) int {
+	sum := 0
 	for nu, extent := range g.shape {
-		if x := g.shape.Coordinate(site, nu); nu != mu && x == extent-1 && extent%2 == 1 {
+		if nu == mu {
+			continue
+		}
+		x := g.shape.Coordinate(site, nu)
+		if extent%2 == 1 && x == extent-1 {
 			sum += 2
-		} else if nu != mu {
+		} else {
 			sum += x % 2
 		}
 	}
 	return sum % g.colours
 }
 
-// list returns, for some sites, the link in a direction at some steps along mu and nu from each.
-func (g *geometry) list(n int, site func(i int) int, direction, mu, muSteps, nu, nuSteps int) fused.Stencil {
-	return fused.NewStencil(n, func(i int) int {
-		return (g.shape.Shift(g.shape.Shift(site(i), mu, muSteps), nu, nuSteps)*len(g.shape) + direction) * g.rowsEach
-	})
+// stencil lists n matrices of a field, given the number of each.
+func (g *geometry) stencil(n int, number func(i int) int) fused.Stencil {
+	return fused.NewStencil(n, func(i int) int { return number(i) * g.linkRows })
 }
 
-func (g *geometry) newBlock(sites []int, mu, colour int) *block {
-	n, site := len(sites), func(i int) int { return sites[i] }
-	b := &block{sweep: mu*maxColours + colour, links: g.list(n, site, mu, mu, 0, mu, 0)}
-	for _, s := range sites {
-		b.indices = append(b.indices, s*len(g.shape)+mu)
+// shifted returns the site that lies some steps along mu and along nu from another.
+func (g *geometry) shifted(site, mu, muSteps, nu, nuSteps int) int {
+	return g.shape.Shift(g.shape.Shift(site, mu, muSteps), nu, nuSteps)
+}
+
+func (g *geometry) newBlock(sites []int, mu, colour int) *linkBlock {
+	b := &linkBlock{class: mu*maxColours + colour}
+	for _, site := range sites {
+		b.numbers = append(b.numbers, g.linkAt(site, mu))
 	}
+	b.links = g.stencil(len(sites), func(i int) int { return b.numbers[i] })
 	for nu := range g.shape {
-		if at := func(direction, muSteps, nuSteps int) fused.Stencil {
-			return g.list(n, site, direction, mu, muSteps, nu, nuSteps)
-		}; nu != mu {
-			b.staples = append(b.staples, [6]fused.Stencil{at(nu, 0, 0), at(mu, 0, 1), at(nu, 1, 0), at(mu, 0, -1), at(nu, 1, -1), at(nu, 0, -1)})
+		if nu == mu {
+			continue
 		}
+		side := func(direction, muSteps, nuSteps int) fused.Stencil {
+			return g.stencil(len(sites), func(i int) int {
+				return g.linkAt(g.shifted(sites[i], mu, muSteps, nu, nuSteps), direction)
+			})
+		}
+		b.staples = append(b.staples, staplePair{
+			above: stapleSides{atStart: side(nu, 0, 0), parallel: side(mu, 0, 1), atEnd: side(nu, 1, 0)},
+			below: stapleSides{atStart: side(nu, 0, -1), parallel: side(mu, 0, -1), atEnd: side(nu, 1, -1)},
+		})
 	}
 	return b
 }
 
-func itself(site int) int { return site }
-
-// loops returns the square loops of a size in every plane. Their sides are the lines of that length.
-func (g *geometry) loops(size int) (loops []loop) {
+// loopsOfSize returns, plane by plane, the square loops whose sides have so many links.
+func (g *geometry) loopsOfSize(size int) (planes []squareLoops) {
 	for mu := range g.shape {
-		for nu := mu + 1; nu < len(g.shape); nu++ {
-			at := func(direction, muSteps, nuSteps int) fused.Stencil {
-				return g.list(g.shape.Sites(), itself, direction, mu, muSteps, nu, nuSteps)
+		for nu := mu + 1; nu < g.dimensions(); nu++ {
+			side := func(direction, muSteps, nuSteps int) fused.Stencil {
+				return g.stencil(g.shape.Sites(), func(site int) int {
+					return g.linkAt(g.shifted(site, mu, muSteps, nu, nuSteps), direction)
+				})
 			}
-			loops = append(loops, loop{at(mu, 0, 0), at(nu, size, 0), at(nu, 0, 0), at(mu, 0, size)})
+			planes = append(planes, squareLoops{
+				bottom: side(mu, 0, 0),
+				right:  side(nu, size, 0),
+				left:   side(nu, 0, 0),
+				top:    side(mu, 0, size),
+			})
 		}
 	}
-	return loops
+	return planes
 }
 
-// staple sets sum to the staples A of a block's links U, such that Re tr(U A) / N is the sum of their plaquettes.
-func (g *geometry) staple(k fused.Set, sum, scratch, x []kernels.Row, b *block) {
-	a, corner, add := fused.Links{Rows: sum}, fused.Links{Rows: scratch[:len(sum)]}, fused.Form(0)
-	for i := range b.staples {
-		at := &b.staples[i]
-		k.LinkMul(g.Link, 0, corner, fused.Links{Rows: x, At: at[0]}, fused.Links{Rows: x, At: at[1]})
-		k.LinkMul(g.Link, fused.DaggerRight|add, a, fused.Links{Rows: x, At: at[2]}, corner)
-		add = fused.Accumulate
-		k.LinkMul(g.Link, 0, corner, fused.Links{Rows: x, At: at[3]}, fused.Links{Rows: x, At: at[4]})
-		k.LinkMul(g.Link, fused.DaggerLeft|add, a, corner, fused.Links{Rows: x, At: at[5]})
-	}
+// blockRows is how many rows a temporary needs to hold one matrix for each link of a block.
+func (g *geometry) blockRows() int { return g.blockSize * g.linkRows }
+
+// blockFrom returns the block of consecutive links of x that starts with the link first.
+func (g *geometry) blockFrom(x []kernels.Row, first int) fused.Links {
+	start := first * g.linkRows
+	return fused.Links{Rows: x[start:min(start+g.blockRows(), len(x))]}
 }
 
-// corners sets one and other to the two ways round the loops first to end-1, from each loop's start to the far corner.
-func (g *geometry) corners(k fused.Set, one, other, lines []kernels.Row, l *loop, first, end int) {
-	side := func(i int) fused.Links { return fused.Links{Rows: lines, At: l[i].Slice(first, end)} }
-	k.LinkMul(g.Link, 0, fused.Links{Rows: one}, side(0), side(1))
-	k.LinkMul(g.Link, 0, fused.Links{Rows: other}, side(2), side(3))
+// listedBlockFrom returns the block of listed links of x that starts with the entry first of the list.
+func (g *geometry) listedBlockFrom(x []kernels.Row, list fused.Stencil, first int) fused.Links {
+	return fused.Links{Rows: x, At: list.Slice(first, min(first+g.blockSize, list.Len()))}
 }

@@ -2,7 +2,6 @@ package gauge
 
 import (
 	"fmt"
-	"math"
 	"math/cmplx"
 	"slices"
 
@@ -12,10 +11,11 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// largestLoop is the side of the largest Wilson loop that fits without winding round the lattice, up to 3.
-func (h theory) largestLoop() int { return min(3, slices.Min(h.shape)-1) }
-
-func (h theory) hasCharge() bool { return h.N == 1 && len(h.shape) == 2 }
+// maxLoopSize is the side of the largest Wilson loop that is measured. It must not wind round the lattice.
+func (th theory) maxLoopSize() int {
+	const limit = 3 // a convention: the signal falls exponentially with the area
+	return min(limit, slices.Min(th.shape)-1)
+}
 
 func loopName(size int) string {
 	if size == 1 {
@@ -24,20 +24,24 @@ func loopName(size int) string {
 	return fmt.Sprintf("wilson_%dx%d", size, size)
 }
 
-// columns are the loops by size, the Polyakov loop, and for U(1) in two dimensions q2 and the charge.
-func (h theory) columns() (columns []phase.Column) {
-	for size := range h.largestLoop() {
-		columns = append(columns, phase.Column{Name: loopName(size + 1)})
+// columns are the Wilson loops by size and the Polyakov loop. If there is a topological charge, its square and the
+// charge itself come last.
+func (th theory) columns() (columns []phase.Column) {
+	for size := 1; size <= th.maxLoopSize(); size++ {
+		columns = append(columns, phase.Column{Name: loopName(size)})
 	}
 	columns = append(columns, phase.Column{Name: "polyakov"})
-	if h.hasCharge() {
-		columns = append(columns, phase.Column{Name: "q2", Discrete: true}, phase.Column{Name: "charge", Discrete: true})
+	if th.hasCharge() {
+		columns = append(columns,
+			phase.Column{Name: "q2", Discrete: true},
+			phase.Column{Name: "charge", Discrete: true})
 	}
 	return columns
 }
 
-func (h theory) observables(exact map[string]*float64) (observables []estimate.Observable) {
-	for i, c := range h.columns() {
+// observables are the means of all columns but the charge, whose mean is zero by symmetry.
+func (th theory) observables(exact map[string]*float64) (observables []estimate.Observable) {
+	for i, c := range th.columns() {
 		if c.Name != "charge" {
 			observables = append(observables, estimate.Observable{Name: c.Name, Column: i, Exact: exact[c.Name]})
 		}
@@ -45,107 +49,97 @@ func (h theory) observables(exact map[string]*float64) (observables []estimate.O
 	return observables
 }
 
-type observer struct {
+// loopObserver measures a theory's columns, all of which come from closed loops of links.
+type loopObserver struct {
 	*geometry
-	names  []phase.Column
-	loops  [][]loop        // by size, from 1
-	ends   []fused.Stencil // by length, from 1: the link that extends the line from each link
-	slices []fused.Stencil // the links in time, for each time
+	measured    []phase.Column
+	largerLoops []wilsonLoops   // by size, from 2
+	timeLinks   []fused.Stencil // for each time, the links that lead to the next
 }
 
-func newObserver(g *geometry) *observer {
-	o, d := &observer{geometry: g, names: g.columns(), loops: [][]loop{g.squares}}, len(g.shape)
-	for size := 2; size <= g.largestLoop(); size++ {
-		o.loops = append(o.loops, g.loops(size))
-		o.ends = append(o.ends, fused.NewStencil(g.links(), func(link int) int {
-			return (g.shape.Shift(link/d, link%d, size-1)*d + link%d) * g.rowsEach
-		}))
+// wilsonLoops is the square loops of one size.
+type wilsonLoops struct {
+	planes    []squareLoops
+	lastLinks fused.Stencil // for each link, the last of the side that starts with it
+}
+
+func newLoopObserver(g *geometry) *loopObserver {
+	o := &loopObserver{geometry: g, measured: g.columns()}
+	for size := 2; size <= g.maxLoopSize(); size++ {
+		lastLinks := g.stencil(g.links(), func(link int) int {
+			site, mu := g.siteAndDirection(link)
+			return g.linkAt(g.shape.Shift(site, mu, size-1), mu)
+		})
+		o.largerLoops = append(o.largerLoops, wilsonLoops{planes: g.loopsOfSize(size), lastLinks: lastLinks})
 	}
-	times := g.shape[d-1]
+
+	// Time is the last axis, so it runs fastest in the numbers of the sites.
+	timeAxis := g.dimensions() - 1
+	times := g.shape[timeAxis]
 	for time := range times {
-		o.slices = append(o.slices, g.list(g.shape.Sites()/times, func(i int) int { return i * times }, d-1, d-1, time, 0, 0))
+		links := g.stencil(g.shape.Sites()/times, func(place int) int { return g.linkAt(place*times+time, timeAxis) })
+		o.timeLinks = append(o.timeLinks, links)
 	}
 	return o
 }
 
-func (o *observer) Columns() []phase.Column { return o.names }
+// Columns implements [phase.Observer].
+func (o *loopObserver) Columns() []phase.Column { return o.measured }
 
-func (o *observer) Measure(t *phase.Tile, x []kernels.Row, _ *kernels.Row, out []kernels.Row) {
+// Measure implements [phase.Observer].
+func (o *loopObserver) Measure(t *phase.Tile, x []kernels.Row, _ *kernels.Row, out []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
-	clear(out[:len(o.names)])
+	clear(out[:len(o.measured)])
+	perLoop := 1 / float64(o.plaquettes()) // there are as many loops of each size
+	o.addLoopTraces(t, &out[0], perLoop, x, o.plaquetteLoops)
 	lines := x
-	for i, loops := range o.loops {
-		if i > 0 {
-			lines = o.extend(t, lines, x, o.ends[i-1])
-		}
-		o.addLoops(t, &out[i], 1/float64(o.plaquettes()), lines, loops)
+	for i, loops := range o.largerLoops {
+		lines = o.extendLines(t, lines, x, loops.lastLinks)
+		o.addLoopTraces(t, &out[1+i], perLoop, lines, loops.planes)
 	}
-	out = out[len(o.loops):]
-	o.polyakov(t, &out[0], x)
+
+	rest := out[1+len(o.largerLoops):]
+	o.polyakovLoop(t, &rest[0], x)
 	if o.hasCharge() {
-		o.charge(t, &out[2], x)
-		t.Kernels.Mul(out[1:2], out[2:], out[2:])
+		square, charge := &rest[1], &rest[2]
+		o.topologicalCharge(t, charge, x)
+		t.Kernels.Mul(square.One(), charge.One(), charge.One())
 	}
 }
 
-// extend returns the lines that are one link longer.
-func (o *observer) extend(t *phase.Tile, lines, x []kernels.Row, ends fused.Stencil) []kernels.Row {
+// extendLines returns the straight lines that are one link longer.
+func (o *loopObserver) extendLines(t *phase.Tile, lines, x []kernels.Row, lastLinks fused.Stencil) []kernels.Row {
 	longer := t.Arena.Rows(len(x))
-	for first := 0; first < ends.Len(); first += o.block {
-		end := min(first+o.block, ends.Len())
-		from, to := first*o.rowsEach, end*o.rowsEach
-		t.Kernels.LinkMul(o.Link, 0, fused.Links{Rows: longer[from:to]}, fused.Links{Rows: lines[from:to]}, fused.Links{Rows: x, At: ends.Slice(first, end)})
+	for first := 0; first < lastLinks.Len(); first += o.blockSize {
+		last := o.listedBlockFrom(x, lastLinks, first)
+		t.Kernels.LinkMul(o.Link, 0, o.blockFrom(longer, first), o.blockFrom(lines, first), last)
 	}
 	return longer
 }
 
-// polyakov sets out to the modulus of the mean of tr / N over the lines that wind round the last axis.
-func (o *observer) polyakov(t *phase.Tile, out *kernels.Row, x []kernels.Row) {
+// polyakovLoop sets out to the modulus of the mean of tr / N over the lines that wind round the time axis.
+func (o *loopObserver) polyakovLoop(t *phase.Tile, out *kernels.Row, x []kernels.Row) {
 	var sums [kernels.Lanes]complex128
-	count, scratch := o.slices[0].Len(), t.Arena.Rows(o.block*o.rowsEach)
-	for first := 0; first < count; first += o.block {
-		end := min(first+o.block, count)
-		line, rest := fused.Links{Rows: scratch[:(end-first)*o.rowsEach]}, fused.Links{Rows: x, At: o.slices[len(o.slices)-1].Slice(first, end)}
-		for _, links := range slices.Backward(o.slices[:len(o.slices)-1]) {
-			t.Kernels.LinkMul(o.Link, 0, line, fused.Links{Rows: x, At: links.Slice(first, end)}, rest)
-			rest = line
+	scratch := t.Arena.Rows(o.blockRows())
+	places := o.timeLinks[0].Len()
+	lastTime := len(o.timeLinks) - 1
+	for first := 0; first < places; first += o.blockSize {
+		count := min(o.blockSize, places-first)
+
+		// The lines grow from their ends, because a product may overwrite only its right factor.
+		lines := fused.Links{Rows: scratch[:count*o.linkRows]}
+		later := o.listedBlockFrom(x, o.timeLinks[lastTime], first)
+		for _, links := range slices.Backward(o.timeLinks[:lastTime]) {
+			t.Kernels.LinkMul(o.Link, 0, lines, o.listedBlockFrom(x, links, first), later)
+			later = lines
 		}
-		for i := range end - first {
-			for l := range sums {
-				sums[l] += o.Trace(scratch[i*o.rowsEach:], l)
+		for i := range count {
+			for lane := range sums {
+				sums[lane] += o.Trace(scratch[i*o.linkRows:], lane)
 			}
 		}
 	}
-	for l, sum := range sums {
-		out[l] = cmplx.Abs(sum) / float64(count)
+	for lane, sum := range sums {
+		out[lane] = cmplx.Abs(sum) / float64(places)
 	}
 }
-
-// charge sets out to the sum of the plaquettes' angles over 2 pi. That is the winding number of their running
-// product, which ends at 1, so counting how it crosses the negative axis takes no arctangent.
-func (o *observer) charge(t *phase.Tile, out *kernels.Row, x []kernels.Row) {
-	one, other := t.Arena.Rows(2*o.block), t.Arena.Rows(2*o.block)
-	re, im := kernels.Fill(1), kernels.Row{}
-	var winding [kernels.Lanes]int64
-	for first, sites := 0, o.shape.Sites(); first < sites; first += o.block {
-		end := min(first+o.block, sites)
-		p, q := fused.Links{Rows: one[:2*(end-first)]}, fused.Links{Rows: other[:2*(end-first)]}
-		o.corners(t.Kernels, p.Rows, q.Rows, x, &o.squares[0], first, end)
-		t.Kernels.LinkMul(fused.Complex, fused.DaggerLeft, p, q, p)
-		for i := 0; i < len(p.Rows); i += 2 {
-			for l := range winding {
-				a, b := p.Rows[i][l], p.Rows[i+1][l]
-				before := below(im[l])
-				re[l], im[l] = re[l]*a-im[l]*b, re[l]*b+im[l]*a
-				after, turn := below(im[l]), below(b)
-				winding[l] += after&^before&^turn - before&turn&^after
-			}
-		}
-	}
-	for l, n := range winding {
-		out[l] = float64(n) + 0*re[l] // NaN stays
-	}
-}
-
-// below is 1 for a number with a minus sign, and 0 for one without.
-func below(v float64) int64 { return int64(math.Float64bits(v) >> 63) }

@@ -1,9 +1,9 @@
-// Package gauge is pure gauge theory with the Wilson action
+// Package gauge is pure gauge theory and its proposals. The action is Wilson's (1974),
 //
-//	S = beta * sum over plaquettes of (1 - Re tr U_p / N)
+//	S = beta * sum over plaquettes of (1 - Re tr U_p / N),
 //
-// and the normalised Haar measure, on a periodic lattice of two to four dimensions, and its proposals. The code is
-// written once for all groups.
+// with the normalised Haar measure, on a periodic lattice of two to four dimensions whose last axis is time. The code
+// is written once for U(1), SU(2) and SU(3).
 package gauge
 
 import (
@@ -16,50 +16,81 @@ import (
 	"github.com/nhmc-batch/nhmc/lattice"
 )
 
-// theory is a group on a lattice. Link mu of a site is number site*dimensions + mu.
+// theory is a gauge group on a lattice. A configuration holds the links site by site, and those of a site by direction.
 type theory struct {
 	groups.Group
 	shape lattice.Shape
 }
 
-func (h theory) links() int      { return h.shape.Sites() * len(h.shape) }
-func (h theory) plaquettes() int { return h.links() * (len(h.shape) - 1) / 2 }
+func (th theory) dimensions() int { return len(th.shape) }
+func (th theory) links() int      { return th.shape.Sites() * th.dimensions() }
+func (th theory) plaquettes() int { return th.links() * (th.dimensions() - 1) / 2 }
 
+// linkAt returns the number of the link that leaves a site in the direction mu.
+func (th theory) linkAt(site, mu int) int { return site*th.dimensions() + mu }
+
+// siteAndDirection is the inverse of linkAt.
+func (th theory) siteAndDirection(link int) (site, mu int) {
+	return link / th.dimensions(), link % th.dimensions()
+}
+
+// The limits on a job's keys.
 const (
-	maxBeta = 1000
-	maxRows = 1 << 26 // that a stencil can address
+	maxDimensions = 4
+	maxExtent     = 4096    // a convention, far beyond practical use
+	maxBeta       = 1000    // likewise
+	maxRows       = 1 << 26 // the largest configuration that a stencil can address
 )
 
 // Reader returns the function that reads the keys of a target with the given group.
-func Reader(g groups.Group) func(keys.Table) system.Study {
+func Reader(group groups.Group) func(keys.Table) system.Study {
 	return func(t keys.Table) system.Study {
-		h := theory{g, t.Shape(keys.Required("shape", "extents of the periodic lattice; the last is time"),
-			keys.ShapeLimits{MinAxes: 2, MaxAxes: 4, MinExtent: 2, MaxExtent: 4096, MaxSites: maxRows / (4 * g.Rows())})}
+		limits := keys.ShapeLimits{
+			MinAxes: 2, MaxAxes: maxDimensions,
+			MinExtent: 2, MaxExtent: maxExtent,
+			MaxSites: maxRows / (maxDimensions * group.Rows()),
+		}
+		shape := t.Shape(keys.Required("shape", "extents of the periodic lattice; the last is time"), limits)
 		betas := t.Scan(keys.Required("beta", "inverse coupling; a list is a scan"), 0, 0, maxBeta)
-		study := system.Study{
-			Files: h.files(), Rows: h.links() * g.Rows(), Columns: h.columns(), ScanKey: "beta", HasHeatBath: true,
-			Families: []system.Family{h.annealingFamily("guided", betas, true), h.neuralFamily(), h.annealingFamily("anneal", betas, false)},
-		}
-		for _, beta := range betas {
-			exact := sync.OnceValue(func() map[string]*float64 { return h.exact(beta) }) // a run opens a point more than once
-			study.Points = append(study.Points, system.ScanPoint{
-				Label: fmt.Sprintf("%s %v, beta %g", g.Name, h.shape, beta), Coupling: beta,
-				Open: func() *system.System { return h.open(beta, exact()) },
-			})
-		}
-		return study
+		return theory{Group: group, shape: shape}.study(betas)
 	}
 }
 
-func (h theory) open(beta float64, exact map[string]*float64) *system.System {
-	geometry := newGeometry(h)
-	target := &wilson{geometry, 0, beta}
-	s := &system.System{
-		Target: target, Observer: newObserver(geometry), Start: haar{geometry}, Sweeper: target,
-		LogZ: exact["log_z"], Observables: h.observables(exact),
+func (th theory) study(betas []float64) system.Study {
+	study := system.Study{
+		Files:       th.files(),
+		Rows:        th.links() * th.Rows(),
+		Columns:     th.columns(),
+		ScanKey:     "beta",
+		Families:    []system.Family{th.guidedFamily(betas), th.neuralFamily(), th.annealFamily(betas)},
+		HasHeatBath: true,
 	}
-	if h.hasCharge() {
-		s.Diagnose, s.Plots = sectors, sectorPlot
+	for _, beta := range betas {
+		// A run opens a point more than once, and the character expansion need not be summed again.
+		exact := sync.OnceValue(func() map[string]*float64 { return th.exactValues(beta) })
+		study.Points = append(study.Points, system.ScanPoint{
+			Label:    fmt.Sprintf("%s %v, beta %g", th.Name, th.shape, beta),
+			Coupling: beta,
+			Open:     func() *system.System { return th.open(beta, exact()) },
+		})
+	}
+	return study
+}
+
+func (th theory) open(beta float64, exact map[string]*float64) *system.System {
+	g := newGeometry(th)
+	action := &wilsonAction{geometry: g, targetBeta: beta}
+	s := &system.System{
+		Target:      action,
+		Observer:    newLoopObserver(g),
+		Start:       haarMeasure{g},
+		Sweeper:     action,
+		LogZ:        exact["log_z"],
+		Observables: th.observables(exact),
+	}
+	if th.hasCharge() {
+		s.Diagnose = countSectors
+		s.Plots = plotSectors
 	}
 	return s
 }

@@ -6,108 +6,103 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// wilson is the action at the coupling to, and the bridge to it from the coupling from.
-type wilson struct {
+// wilsonAction is the Wilson action at targetBeta. It is also the interpolation that leads there from baseBeta, along
+// which beta is linear in the annealing parameter alpha.
+type wilsonAction struct {
 	*geometry
-	from, to float64
+	baseBeta, targetBeta float64
 }
 
-func (w *wilson) beta(alpha float64) float64 { return w.from + alpha*(w.to-w.from) }
-
-// startingAt returns the bridge to the same action from another coupling.
-func (w *wilson) startingAt(beta float64) *wilson { return &wilson{w.geometry, beta, w.to} }
-
-func (g *geometry) Rows() int     { return g.links() * g.rowsEach }
-func (g *geometry) Tangents() int { return g.links() * g.Link.Generators() }
-
-func (g *geometry) KickDrift(t *phase.Tile, x, p, force []kernels.Row, kick, drift float64) {
-	t.Kernels.Axpy(p, kick, force)
-	g.drift(t, x, drift, p)
+func (a *wilsonAction) beta(alpha float64) float64 {
+	return a.baseBeta + alpha*(a.targetBeta-a.baseBeta)
 }
 
-func (g *geometry) drift(t *phase.Tile, x []kernels.Row, h float64, p []kernels.Row) {
-	defer t.Arena.Release(t.Arena.Mark())
-	scratch, generators := t.Arena.Rows(2*g.block*g.rowsEach), g.Link.Generators()
-	for first := 0; first < g.links(); first += g.block {
-		end := min(first+g.block, g.links())
-		g.Drift(t.Kernels, x[first*g.rowsEach:end*g.rowsEach], h, p[first*generators:end*generators], scratch)
-	}
+// startingAt returns the interpolation to the same target from another coupling.
+func (a *wilsonAction) startingAt(baseBeta float64) *wilsonAction {
+	return &wilsonAction{geometry: a.geometry, baseBeta: baseBeta, targetBeta: a.targetBeta}
 }
 
-func (g *geometry) Reproject(t *phase.Tile, x []kernels.Row) {
-	for first := 0; first < len(x); first += g.block * g.rowsEach {
-		t.Kernels.Reunitarise(g.Link, x[first:min(first+g.block*g.rowsEach, len(x))])
-	}
+// Energy implements [phase.Target].
+func (a *wilsonAction) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+	a.EnergyAt(t, 1, x, energy, force)
 }
 
-// inverseGeneratorSquare is one over the sum of the squares of a generator's rows.
-func (g *geometry) inverseGeneratorSquare() float64 {
-	return min(2, float64(g.N)) * float64(g.N) * g.Overlap()
-}
-
-// AddGradient gives the gradient along the group: -F U for the force F, over the squared length of a generator.
-func (g *geometry) AddGradient(t *phase.Tile, adjoint []kernels.Row, weight *kernels.Row, x, force []kernels.Row) {
-	defer t.Arena.Release(t.Arena.Mark())
-	scale, generators := -g.inverseGeneratorSquare(), g.Link.Generators()
-	matrix, tangent := t.Arena.Rows(g.block*g.rowsEach), t.Arena.Rows(g.block*g.rowsEach)
-	for first := 0; first < g.links(); first += g.block {
-		n := min(g.block, g.links()-first)
-		rows := n * g.rowsEach
-		t.Kernels.Embed(g.Link, matrix, scale, force[first*generators:][:n*generators])
-		t.Kernels.LinkMul(g.Link, 0, fused.Links{Rows: tangent[:rows]}, fused.Links{Rows: matrix[:rows]}, fused.Links{Rows: x[first*g.rowsEach:][:rows]})
-		t.Kernels.AddLanes(adjoint[first*g.rowsEach:][:rows], weight, tangent)
-	}
-}
-
-func (w *wilson) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
-	w.EnergyAt(t, 1, x, energy, force)
-}
-
-func (w *wilson) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
-	beta := w.beta(alpha)
+// EnergyAt implements [phase.Interpolation].
+func (a *wilsonAction) EnergyAt(
+	t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row,
+) {
+	beta := a.beta(alpha)
 	if energy != nil {
-		*energy = kernels.Fill(beta * float64(w.plaquettes()))
+		*energy = kernels.Fill(beta * float64(a.plaquettes()))
 		if beta != 0 {
-			w.addLoops(t, energy, -beta, x, w.squares)
+			a.addLoopTraces(t, energy, -beta, x, a.plaquetteLoops)
 		}
 	}
 	if force != nil {
-		w.force(t, force, beta, x)
+		a.setForce(t, force, beta, x)
 	}
 }
 
-// addLoops adds h times the sum of Re tr / N over loops.
-func (g *geometry) addLoops(t *phase.Tile, sum *kernels.Row, h float64, lines []kernels.Row, loops []loop) {
-	defer t.Arena.Release(t.Arena.Mark())
-	one, other := t.Arena.Rows(g.block*g.rowsEach), t.Arena.Rows(g.block*g.rowsEach)
-	for i := range loops {
-		for first, sites := 0, loops[i][0].Len(); first < sites; first += g.block {
-			end := min(first+g.block, sites)
-			rows := (end - first) * g.rowsEach
-			g.corners(t.Kernels, one[:rows], other[:rows], lines, &loops[i], first, end)
-			t.Kernels.SumProducts(sum, h*g.Overlap(), one[:rows], other)
-		}
-	}
-}
-
-// force sets each link's force to beta Re tr(T_a U A) / N.
-func (g *geometry) force(t *phase.Tile, force []kernels.Row, beta float64, x []kernels.Row) {
+// setForce sets the force on each link U to beta Re tr(T_a U A) / N, where A is the sum of its staples.
+func (g *geometry) setForce(t *phase.Tile, force []kernels.Row, beta float64, x []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	t.Forces++
 	generators := g.Link.Generators()
-	staples, scratch := t.Arena.Rows(g.block*g.rowsEach), t.Arena.Rows(g.block*g.rowsEach)
+	staples := t.Arena.Rows(g.blockRows())
+	scratch := t.Arena.Rows(g.blockRows())
 	for _, b := range g.blocks {
-		a := fused.Links{Rows: staples[:len(b.indices)*g.rowsEach]}
-		g.staple(t.Kernels, a.Rows, scratch, x, b)
-		t.Kernels.LinkMul(g.Link, 0, a, fused.Links{Rows: x, At: b.links}, a)
+		a := fused.Links{Rows: staples[:len(b.numbers)*g.linkRows]}
+		g.sumStaples(t.Kernels, a.Rows, scratch, x, b)
+		t.Kernels.LinkMul(g.Link, 0, a, fused.Links{Rows: x, At: b.links}, a) // a now holds U A
 		t.Kernels.Project(g.Link, scratch, -beta*g.Overlap(), a.Rows)
-		for i, link := range b.indices {
+		for i, link := range b.numbers {
 			copy(force[link*generators:][:generators], scratch[i*generators:])
 		}
 	}
 }
 
-// haar is the Haar measure.
-type haar struct{ *geometry }
+// sumStaples sets sum to the staple sums A of a block's links U, so that Re tr(U A) / N is the sum of the plaquettes
+// that contain U:
+//
+//	A = sum over nu of U_nu(x+mu) [U_nu(x) U_mu(x+nu)]^dagger + [U_mu(x-nu) U_nu(x+mu-nu)]^dagger U_nu(x-nu)
+func (g *geometry) sumStaples(k fused.Set, sum, scratch, x []kernels.Row, b *linkBlock) {
+	links := func(list fused.Stencil) fused.Links { return fused.Links{Rows: x, At: list} }
+	a := fused.Links{Rows: sum}
+	corner := fused.Links{Rows: scratch[:len(sum)]}
+	var accumulate fused.Form // the first staple overwrites the sum
+	for i := range b.staples {
+		above, below := &b.staples[i].above, &b.staples[i].below
+		k.LinkMul(g.Link, 0, corner, links(above.atStart), links(above.parallel))
+		k.LinkMul(g.Link, fused.DaggerRight|accumulate, a, links(above.atEnd), corner)
+		accumulate = fused.Accumulate
+		k.LinkMul(g.Link, 0, corner, links(below.parallel), links(below.atEnd))
+		k.LinkMul(g.Link, fused.DaggerLeft|accumulate, a, corner, links(below.atStart))
+	}
+}
 
-func (h haar) Draw(t *phase.Tile, x []kernels.Row) { h.Haar(t.Kernels, x, &t.Random) }
+// addLoopTraces adds to sum a factor times the sum of Re tr / N over square loops. The field lines holds, in the place
+// of each link, the side that starts with it. For plaquettes that is the configuration itself.
+func (g *geometry) addLoopTraces(
+	t *phase.Tile, sum *kernels.Row, factor float64, lines []kernels.Row, planes []squareLoops,
+) {
+	defer t.Arena.Release(t.Arena.Mark())
+	lower := t.Arena.Rows(g.blockRows())
+	upper := t.Arena.Rows(g.blockRows())
+	sites := g.shape.Sites()
+	for i := range planes {
+		for first := 0; first < sites; first += g.blockSize {
+			end := min(first+g.blockSize, sites)
+			rows := (end - first) * g.linkRows
+			g.halfLoops(t.Kernels, lower[:rows], upper[:rows], lines, &planes[i], first, end)
+			t.Kernels.SumProducts(sum, factor*g.Overlap(), lower[:rows], upper)
+		}
+	}
+}
+
+// halfLoops multiplies along the two ways from the start of a loop to its far corner, for the loops first to end-1. The
+// whole loop is lower times the dagger of upper.
+func (g *geometry) halfLoops(k fused.Set, lower, upper, lines []kernels.Row, loops *squareLoops, first, end int) {
+	side := func(list fused.Stencil) fused.Links { return fused.Links{Rows: lines, At: list.Slice(first, end)} }
+	k.LinkMul(g.Link, 0, fused.Links{Rows: lower}, side(loops.bottom), side(loops.right))
+	k.LinkMul(g.Link, 0, fused.Links{Rows: upper}, side(loops.left), side(loops.top))
+}

@@ -1,0 +1,107 @@
+package gauge
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// moebiusTransport carries configurations from one beta to a nearby one. It is a trivialising map (Luescher,
+// arXiv:0907.5491) of first order: each link moves towards its staples, along the gradient of the Wilson action.
+//
+// The step is a sweep of Moebius maps of the local fields w (see [localUpdate]), since these have a closed form for
+// both their inverse and their Jacobian. The strength g of a map is the change of beta times a quadratic in |w|^2,
+// which the map leaves alone.
+//
+// The rates that the pilot fits are the coefficients of that quadratic, and then a correction to its constant term for
+// each direction and colour. They do not depend on the size of the lattice.
+type moebiusTransport struct{ *wilsonAction }
+
+// quadraticTerms is how many of the rates are the coefficients of the quadratic.
+const quadraticTerms = 3
+
+func (th theory) transportRates() int { return quadraticTerms + th.dimensions()*maxColours }
+
+// staplesPerLink is also the largest length |w| of a local field.
+func (th theory) staplesPerLink() float64 { return float64(2 * (th.dimensions() - 1)) }
+
+// inverseMaxFieldSquare scales |w|^2 to at most 1, so that all rates are of a similar size.
+func (th theory) inverseMaxFieldSquare() float64 {
+	return 1 / (th.staplesPerLink() * th.staplesPerLink())
+}
+
+// Rates implements [moves.TransportFamily]. It starts from the strength that leaves no variance of the work at
+// beta = 0, and lets that fall as the links get stiffer.
+func (m moebiusTransport) Rates(alpha float64) []float64 {
+	const stiffening = 0.4 // a rough value is enough, as the pilot fits the rates anew
+	fieldRows := float64(m.Sphere())
+	multiplicity := float64(m.Parts()+1) / 2 // the subgroups of SU(3) count each diagonal entry twice
+
+	// The 8 is the 2 of the log Jacobian (see addSlopes), times the 4 links that share a plaquette.
+	atHaar := m.PartWeight() / (8 * (fieldRows - 1) * multiplicity)
+	stiffness := stiffening * m.beta(alpha) * m.PartWeight() * m.staplesPerLink() / fieldRows
+	rates := make([]float64, m.transportRates())
+	rates[0] = atHaar / (1 + stiffness)
+	return rates
+}
+
+// Transport implements [moves.TransportFamily].
+func (m moebiusTransport) Transport(
+	t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row,
+) {
+	betaStep := m.beta(to) - m.beta(from)
+	if inverse {
+		betaStep = -betaStep
+	}
+	unit := m.inverseMaxFieldSquare()
+	sphere := m.Sphere()
+
+	// A stretch is the product of |z|^2 over the maps of one block and subgroup, so that those share one logarithm.
+	// The Jacobian of a map is |z|^2 to the power of minus the dimension of the sphere.
+	stretches := t.Arena.Rows(len(m.blocks) * m.Parts())
+	done := 0
+	m.sweep(t, t.X.Value, inverse, func(b *linkBlock, rotations, fields, scratch []kernels.Row) {
+		strength := [quadraticTerms]float64{
+			betaStep * (rates[0] + rates[quadraticTerms+b.class]),
+			betaStep * rates[1] * unit,
+			betaStep * rates[2] * unit * unit,
+		}
+		stretches[done] = kernels.Fill(1)
+		t.Kernels.Moebius(sphere, rotations, &stretches[done], strength, fields)
+		done++
+		if slopes != nil {
+			m.addSlopes(t, slopes, b, betaStep, m.beta((from+to)/2), fields, scratch)
+		}
+	})
+	t.Kernels.Log(stretches, stretches)
+	t.Kernels.Sum(&t.Work.Value[0], -h*float64(sphere-1), stretches)
+}
+
+// addSlopes adds the first-order change of the work with each rate, for the local fields w of one block. A Moebius map
+// of strength g raises Re w by 2 g |Im w|^2, and its log Jacobian is -2 g Re w for each dimension of the sphere.
+func (m moebiusTransport) addSlopes(
+	t *phase.Tile, slopes []kernels.Row, b *linkBlock, betaStep, beta float64, w, scratch []kernels.Row,
+) {
+	fieldRows := int(m.Sphere())
+	unit := m.inverseMaxFieldSquare()
+	fromJacobian := 2 * betaStep * float64(fieldRows-1) // per unit of Re w
+	fromAction := -2 * betaStep * beta * m.PartWeight() // per unit of |Im w|^2
+
+	squares := scratch[:len(w)]
+	t.Kernels.Mul(squares, w, w)
+	var sums [quadraticTerms]kernels.Row
+	for i := 0; i < len(w); i += fieldRows {
+		imaginarySquares := squares[i+1]
+		if fieldRows > 2 { // a quaternion has two more imaginary parts
+			t.Kernels.Sum(&imaginarySquares, 1, squares[i+2:i+fieldRows])
+		}
+		for lane, imaginarySquare := range &imaginarySquares {
+			slope := fromJacobian*w[i][lane] + fromAction*imaginarySquare
+			fieldSquare := (imaginarySquare + squares[i][lane]) * unit
+			sums[0][lane] += slope
+			sums[1][lane] += slope * fieldSquare
+			sums[2][lane] += slope * fieldSquare * fieldSquare
+		}
+	}
+	t.Kernels.Axpy(slopes[:quadraticTerms], 1, sums[:])
+	t.Kernels.Axpy(slopes[quadraticTerms+b.class].One(), 1, sums[:1])
+}
