@@ -8,24 +8,34 @@ import (
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// Proposals keep the wells in the first half of their state. The target has each beside its Gaussian coordinate.
-var interleaver = autodiff.Rotation{Map: shuffle{}}
+// interleaving is the permutation from the proposals' order of the rows to the target's. Proposals keep all the wells
+// in the first half of their state, so that one call of a kernel treats them. The target has each well beside its
+// Gaussian coordinate.
+type interleaving struct{}
 
-// interleaving is the move from the one order to the other.
-func interleaving() paths.Move { return moves.Transport{Bijection: shuffle{}} }
+// tapedInterleaving is the permutation as an operation that a tape can record.
+var tapedInterleaving = autodiff.Rotation{Map: interleaving{}}
 
-type shuffle struct{}
+// interleavingMove returns the permutation as the last move of a path.
+func interleavingMove() paths.Move { return moves.Transport{Bijection: interleaving{}} }
 
-func (shuffle) Map(t *phase.Tile, inverse bool, _ float64) { interleaver.Apply(&t.Tape, t.X, inverse) }
+// Map implements [moves.Bijection]. A permutation adds nothing to the work.
+func (interleaving) Map(t *phase.Tile, inverse bool, _ float64) {
+	tapedInterleaving.Apply(&t.Tape, t.X, inverse)
+}
 
-func (shuffle) Rotate(t *autodiff.Tape, x []kernels.Row, inverse bool) {
+// Rotate permutes the rows of x, for [autodiff.Rotation].
+func (interleaving) Rotate(t *autodiff.Tape, x []kernels.Row, inverse bool) {
 	defer t.Arena.Release(t.Arena.Mark())
-	from := t.Save(x)
-	for i := range x {
-		if apart := i/2 + i%2*len(x)/2; inverse {
-			x[apart] = from[i]
+	old := t.Save(x)
+	wells := len(x) / 2
+	for i := range wells {
+		if inverse {
+			x[i] = old[2*i]
+			x[wells+i] = old[2*i+1]
 		} else {
-			x[i] = from[apart]
+			x[2*i] = old[i]
+			x[2*i+1] = old[wells+i]
 		}
 	}
 }

@@ -13,50 +13,79 @@ import (
 	"github.com/nhmc-batch/nhmc/train"
 )
 
+// Stored models depend on both of these.
 const (
-	timeInputs = 16
-	flipLogit  = -4
+	// embeddingSize is how many numbers tell a network its stage.
+	embeddingSize = 16
+
+	// initialFlipLogit makes flips rare before training, at 2 % for each well and stage. The paper gives no value.
+	initialFlipLogit = -4
 )
 
-// neuralFamily is the paper's proposal: in each stage a flip of the wells, a momentum from an MLP, and leapfrog with the
-// target's force. Along the path the wells are the first half of the state.
+// neuralFamily is the proposal of arXiv:2607.15682. Each stage flips the signs of some wells, draws a momentum from a
+// multilayer perceptron (MLP), and runs leapfrog with the target's force. Along the path the wells are the first half
+// of the state.
 func neuralFamily(dim int) system.Family {
 	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
-		n := neural.Read(t, neural.Architecture{Stages: 16, Substeps: 4, Width: 128, Depth: 2, Step: 0.05})
-		size := n.Size(dim, nil, 2, 2)
-		size.Scratch, size.Coefficients = size.Scratch+float64(40*dim), size.Coefficients+12*float64(dim*n.Width)
-		size.Moves += n.Stages + 1 // the flips, and the interleaving
+		// The defaults are the paper's, except for the step size, which it does not give.
+		arch := neural.Read(t, neural.Architecture{Stages: 16, Substeps: 4, Width: 128, Depth: 2, Step: 0.05})
+		budget := train.Options{Steps: 800, Batch: 4096, Rate: 2e-3, FinalRate: 1e-5, Variance: 0.05}
 		return system.Recipe{
-			Train: neural.Training(train.Options{Steps: 800, Batch: 4096, Rate: 2e-3, FinalRate: 1e-5, Variance: 0.05}), Size: size,
-			Build: func(_ int, s *system.System) system.Design { return family.Learned(neuralPath(s, n)) },
+			Train: neural.Training(budget),
+			Size:  neuralSize(dim, arch),
+			Build: func(_ int, s *system.System) system.Design { return family.Learned(neuralPath(s.Target, arch)) },
 		}
 	}}
 }
 
-func neuralPath(s *system.System, n neural.Architecture) *paths.Path {
-	b, dim := nn.Builder{Layout: &autodiff.Layout{}}, s.Rows()
-	p := &paths.Path{Target: s.Target, Base: moves.StandardBase(b.Layout, dim), Layout: b.Layout}
-	laws := n.Momenta(dim, func() neural.StageMoments {
-		net := b.MLP(1, timeInputs, n.Channels(dim, 2*dim)...)
-		return func(time nn.Embedding) moves.Moments { return &perceptron{net, time} }
+func neuralSize(dim int, arch neural.Architecture) system.Size {
+	const (
+		networks = 2 // forward and in reverse; each runs once in a stage
+
+		// These are rough, and count for each coordinate.
+		scratchRows         = 40
+		outerWeightsPerUnit = 12 // of the first and the last layers, whose size grows with the dimension
+	)
+	size := arch.Size(dim, nil, networks, networks)
+	size.Scratch += float64(scratchRows * dim)
+	size.Coefficients += outerWeightsPerUnit * float64(dim*arch.Width)
+	size.Moves += arch.Stages + 1 // the flips, and the interleaving
+	return size
+}
+
+// neuralPath builds the networks and the stages. The order in which it adds parameters is that of stored models.
+func neuralPath(target phase.Target, arch neural.Architecture) *paths.Path {
+	dim := target.Rows()
+	wells := dim / 2
+	layout := &autodiff.Layout{}
+	builder := nn.Builder{Layout: layout}
+	path := &paths.Path{Target: target, Base: moves.StandardBase(layout, dim), Layout: layout}
+	momenta := arch.Momenta(dim, func() neural.StageMoments {
+		net := builder.MLP(1, embeddingSize, arch.Channels(dim, 2*dim)...)
+		return func(stage nn.Embedding) moves.Moments { return &mlpMoments{net: net, stage: stage} }
 	})
-	for i := range n.Stages {
-		stage := &moves.Leapfrog{Drift: &trajectory{n.StepSize(b.Layout, 1), n.Substeps}, Steps: 1, Open: true}
-		stage.ForwardMomenta, stage.ReverseMomenta = laws(n.Time(i, timeInputs))
-		p.Moves = append(p.Moves, neural.StageFlip(b.Layout, dim/2, dim/2, flipLogit), stage)
+	for i := range arch.Stages {
+		// The trajectory makes its own kicks, so to the move it is a single drift.
+		trajectory := &fusedLeapfrog{stepSize: arch.StepSize(layout, 1), steps: arch.Substeps}
+		move := &moves.Leapfrog{Drift: trajectory, Steps: 1, Open: true}
+		move.ForwardMomenta, move.ReverseMomenta = momenta(arch.Time(i, embeddingSize))
+		flip := neural.StageFlip(layout, wells, wells, initialFlipLogit)
+		path.Moves = append(path.Moves, flip, move)
 	}
-	p.Moves = append(p.Moves, interleaving())
-	return p
+	path.Moves = append(path.Moves, interleavingMove())
+	return path
 }
 
-// perceptron sees the configuration and the stage.
-type perceptron struct {
-	net  *nn.Network
-	time nn.Embedding
+// mlpMoments gives the mean and the widths of a momentum from an MLP that sees the whole configuration and the stage.
+type mlpMoments struct {
+	net   *nn.Network
+	stage nn.Embedding
 }
 
-func (m *perceptron) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
-	t.Forces++
-	dim, out := t.X.Len(), m.net.Apply(&t.Tape, t.X, m.time)
-	return out.Slice(0, dim), out.Slice(dim, 2*dim)
+// Moments implements [moves.Moments].
+func (m *mlpMoments) Moments(t *phase.Tile) (mean, logWidth autodiff.Var) {
+	t.Forces++ // a network counts as a force
+	dim := t.X.Len()
+	outputs := m.net.Apply(&t.Tape, t.X, m.stage)
+	return outputs.Slice(0, dim), outputs.Slice(dim, 2*dim)
 }

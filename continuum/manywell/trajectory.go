@@ -7,51 +7,63 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// forceLimit is far beyond the forces of typical paths. It keeps the others from overflowing.
-const forceLimit = 1e4
+// maxForce is far beyond the forces of typical paths. Clipping there keeps the others from overflowing, and leapfrog
+// stays reversible and preserves volume with any force.
+const maxForce = 1e4
 
-// halves has the forces on the first and on the second half of a path's state.
-var halves = [...]fused.Well{{Cubic: [4]float64(wellForce[:]), Limit: forceLimit}, {Cubic: [4]float64{1: -1}, Limit: forceLimit}}
+// forceByHalf has the force on each half of a path's state: on the wells, and on the Gaussian coordinates.
+var forceByHalf = [...]fused.Well{
+	{Cubic: [4]float64(wellForce[:]), Limit: maxForce},
+	{Cubic: [4]float64{1: -1}, Limit: maxForce},
+}
 
-// trajectory is leapfrog with the target's force and a learned step. The coordinates move independently, so all its
-// kicks and drifts are one operation.
-type trajectory struct {
-	step  autodiff.Param
-	steps int
+// fusedLeapfrog is a whole leapfrog trajectory with the target's force and a learned step size. The coordinates move
+// independently, so one kernel makes all their kicks and drifts. It carries their derivatives along in forward mode,
+// and the tape keeps only those.
+type fusedLeapfrog struct {
+	stepSize autodiff.Param
+	steps    int
 }
 
 // Drift implements [moves.Drifter].
-func (m *trajectory) Drift(t *phase.Tile, p autodiff.Var) {
-	t.Forces += m.steps + 1
+func (m *fusedLeapfrog) Drift(t *phase.Tile, p autodiff.Var) {
 	const maxRows = 256 // keeps each call of the kernel short
+	t.Forces += m.steps + 1
 	wells := p.Len() / 2
-	for half := range halves {
-		for first, last := half*wells, (half+1)*wells; first < last; first += maxRows {
-			end := min(first+maxRows, last)
-			m.move(&t.Tape, t.X.Slice(first, end), p.Slice(first, end), &halves[half])
+	for half := range forceByHalf {
+		endOfHalf := (half + 1) * wells
+		for first := half * wells; first < endOfHalf; first += maxRows {
+			end := min(first+maxRows, endOfHalf)
+			m.integrate(&t.Tape, t.X.Slice(first, end), p.Slice(first, end), &forceByHalf[half])
 		}
 	}
 }
 
-func (m *trajectory) move(t *autodiff.Tape, x, p autodiff.Var, force *fused.Well) {
-	var tangents []kernels.Row
+func (m *fusedLeapfrog) integrate(t *autodiff.Tape, x, p autodiff.Var, force *fused.Well) {
+	var derivatives []kernels.Row
 	if t.Recording() {
-		tangents = t.Arena.Rows(fused.WellTangents * x.Len())
-		t.Push(autodiff.Node{Rule: m, X: x, Z: p, Old: tangents})
+		derivatives = t.Arena.Rows(fused.WellTangents * x.Len())
+		t.Push(autodiff.Node{Rule: m, X: x, Z: p, Old: derivatives})
 	}
-	t.Kernels.Wells(x.Value, p.Value, tangents, force, t.Values(m.step)[0], m.steps)
+	t.Kernels.Wells(x.Value, p.Value, derivatives, force, t.Values(m.stepSize)[0], m.steps)
 }
 
-// Backward implements [autodiff.Rule].
-func (m *trajectory) Backward(t *autodiff.Tape, node *autodiff.Node) {
-	n := node.X.Len()
-	ends, terms := t.Arena.Rows(2*n), node.Old
-	copy(ends, node.X.Adjoint)
-	copy(ends[n:], node.Z.Adjoint)
-	for _, first := range [...][]kernels.Row{node.X.Adjoint, node.Z.Adjoint} {
-		t.Kernels.Mul(first, terms, ends)
-		t.Kernels.MulAdd(first, terms[n:], ends[n:])
-		terms = terms[2*n:]
-	}
-	t.Kernels.Dots(t.Gradient(m.step), terms, ends, 2*n, 0)
+// Backward implements [autodiff.Rule]. It is the chain rule with the derivatives that the kernel left in node.Old.
+func (m *fusedLeapfrog) Backward(t *autodiff.Tape, node *autodiff.Node) {
+	x, p := node.X, node.Z
+	n := x.Len()
+
+	// Each of these has n rows for the final x, and then n rows for the final p.
+	byX := node.Old[:2*n]
+	byP := node.Old[2*n : 4*n]
+	byStepSize := node.Old[4*n:]
+	finalAdjoints := t.Arena.Rows(2 * n)
+	copy(finalAdjoints, x.Adjoint)
+	copy(finalAdjoints[n:], p.Adjoint)
+
+	t.Kernels.Mul(x.Adjoint, byX, finalAdjoints)
+	t.Kernels.MulAdd(x.Adjoint, byX[n:], finalAdjoints[n:])
+	t.Kernels.Mul(p.Adjoint, byP, finalAdjoints)
+	t.Kernels.MulAdd(p.Adjoint, byP[n:], finalAdjoints[n:])
+	t.Kernels.Dots(t.Gradient(m.stepSize), byStepSize, finalAdjoints, 2*n, 0)
 }
