@@ -1,2 +1,3 @@
-// Package continuum is the home of targets whose coordinates are not on a lattice. Each is a sub-package.
+// Package continuum groups the targets whose coordinates do not lie on a lattice: many-well potentials, Lennard-Jones
+// clusters and molecules. Each is a sub-package, and this package has no code of its own.
 package continuum

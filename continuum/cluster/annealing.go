@@ -8,24 +8,55 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/system"
 )
 
-// annealingFamily is HMC relax moves along the target's interpolation, with or without a learned transport before each.
-func annealingFamily(name string, particles int, depth float64, transported bool) system.Family {
-	n := float64(particles)
-	stagesOfLJ13, rates := 900.0, 0
-	if transported {
-		stagesOfLJ13, rates = 360, rateCount
+// The defaults of the annealing families. They are choices of ours, and change only the efficiency.
+const (
+	defaultSubsteps = 10   // leapfrog steps in each HMC relax move
+	initialStepSize = 0.05 // the pilot tunes each stage's step size from here
+	pilotSteps      = 9
+
+	// The pilot's batch grows with the number of rates that it must fit.
+	pilotPaths        = 64
+	pilotPathsPerRate = 16
+)
+
+// annealingFamily returns a family of HMC relax moves along the target's interpolation. If withTransports is set, a
+// [pairTransport] comes before each. The depth is epsilon over the lowest temperature of the scan.
+func annealingFamily(name string, particles int, depth float64, withTransports bool) system.Family {
+	rates := 0
+	if withTransports {
+		rates = rateCount
 	}
-	forceNanos := n * (n + 8) / 6
+	n := float64(particles)
+	forceNanos := n * (n + 8) / 6 // a rough time, with one term for the pairs and one for the particles
 	spec := annealing.Spec{
-		Rows:     3 * particles,
-		Stages:   8 + int(min(1e6, stagesOfLJ13*n/13*math.Sqrt(n/13)*max(0.1, depth))),
-		Substeps: 10, Relaxation: annealing.HMC, Rates: rates,
-		SubstepNanos: forceNanos, StageNanos: 4 * forceNanos,
-		PilotSteps: 9, PilotBatch: 64 + 16*rates,
+		Rows:         3 * particles,
+		Stages:       defaultStages(n, depth, withTransports),
+		Substeps:     defaultSubsteps,
+		Relaxation:   annealing.HMC,
+		Rates:        rates,
+		SubstepNanos: forceNanos,
+		StageNanos:   4 * forceNanos,
+		PilotSteps:   pilotSteps,
+		PilotBatch:   pilotPaths + pilotPathsPerRate*rates,
 		Open: func(_ int, opened *system.System) annealing.Route {
 			s := opened.Target.(*target)
-			return annealing.Route{Target: s, Interpolation: s, Base: base{s}, Transports: flow{s}, Step: 0.05}
+			return annealing.Route{
+				Target:        s,
+				Interpolation: s,
+				Base:          gaussianBase{s},
+				Transports:    pairTransport{s},
+				Step:          initialStepSize,
+			}
 		},
 	}
 	return system.Family{Name: name, Read: func(t keys.Table) system.Recipe { return annealing.Read(t, spec) }}
+}
+
+// defaultStages is a fitted formula for the number of stages that a cluster of n particles needs.
+func defaultStages(n, depth float64, withTransports bool) int {
+	stagesOfLJ13 := 900.0
+	if withTransports {
+		stagesOfLJ13 = 360
+	}
+	return 8 + int(min(1e6, stagesOfLJ13*n/13*math.Sqrt(n/13)*max(0.1, depth)))
 }

@@ -1,106 +1,143 @@
 package cluster
 
 import (
+	"fmt"
 	"math"
-	"os"
 	"slices"
 	"testing"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
-	"github.com/nhmc-batch/nhmc/internal/ensemble"
-	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-const job = "[target]\nparticles = 4\ntemperature = 2\n[proposal]\nstages = 2\nsubsteps = 2\n"
+// smallJob ends within [proposal], so that a test can add keys to that table.
+const smallJob = "[target]\nparticles = 4\ntemperature = 2\n[proposal]\nstages = 2\nsubsteps = 2\n"
 
-func TestPhysics(t *testing.T) {
-	s, path := testkit.Open(t, Read, "guided", job)
+func TestTheTargetAndTheGuidedProposal(t *testing.T) {
+	s, path := testkit.Open(t, Read, "guided", smallJob)
 	testkit.Force(t, s)
 	testkit.NoAllocations(t, s, path)
-	s, path = testkit.Open(t, Read, "neural", job+"width = 8\ndepth = 2")
+}
+
+func TestTheNeuralProposal(t *testing.T) {
+	s, path := testkit.Open(t, Read, "neural", smallJob+"width = 8\ndepth = 2")
 	testkit.Reversible(t, path, testkit.Shaken(path, 0.03))
 	testkit.NoAllocations(t, s, path)
+}
 
-	// Without pair energies, whose size at near collisions would swamp the differences, and with weak ones.
+// The pairs are off or very weak here. At full strength, the energy of a near collision would swamp the finite
+// differences.
+func TestTheGradientOfTheNeuralProposal(t *testing.T) {
+	const job = "[target]\nparticles = 3\nepsilon = %s\n" +
+		"[proposal]\nstages = 2\nsubsteps = 2\nwidth = 8\ndepth = 2\nstep = 0.05"
 	for _, epsilon := range []string{"0", "1e-6"} {
-		_, path = testkit.Open(t, Read, "neural", "[target]\nparticles = 3\nepsilon = "+epsilon+"\n[proposal]\nstages = 2\nsubsteps = 2\nwidth = 8\ndepth = 2\nstep = 0.05")
+		_, path := testkit.Open(t, Read, "neural", fmt.Sprintf(job, epsilon))
 		testkit.Gradient(t, path, testkit.Shaken(path, 0.03))
 	}
 }
 
 func TestEachPairCountsTwice(t *testing.T) {
-	x, energy := []kernels.Row{kernels.Fill(3), {}, {}, kernels.Fill(4), {}, {}}, kernels.Row{}
-	if newTarget(2, 1, 2).Energy(testkit.Tile(t, 1), x, &energy, nil); math.Abs(energy[0]-(-2+0.25)/2) > 1e-14 {
-		t.Errorf("two particles at their minimum have the energy %v", energy[0])
+	const (
+		temperature = 2
+		pair, trap  = -2, 0.25 // two particles at the distance 1, each 1/2 from their centre
+		want        = (pair + trap) / temperature
+	)
+	x := []kernels.Row{kernels.Fill(3), {}, {}, kernels.Fill(4), {}, {}}
+	var energy kernels.Row
+	newTarget(2, 1, temperature).Energy(testkit.Tile(t, 1), x, &energy, nil)
+	if !(math.Abs(energy[0]-want) <= 1e-14) {
+		t.Errorf("two particles at their minimum have the energy %v, want %v", energy[0], want)
 	}
 }
 
 func TestTheProposalsForceIsTheTargetsAboveItsFloor(t *testing.T) {
-	s, tile := newTarget(3, 1, 2), testkit.Tile(t, 1)
-	tile.X = tile.Normal(9)
+	s := newTarget(3, 1, 2)
+	tile := testkit.Tile(t, 1)
+	triangle := []kernels.Row{{}, {}, {}, kernels.Fill(1), {}, {}, {}, kernels.Fill(1), {}}
+	tile.X = tile.Normal(s.Rows())
 	tile.Kernels.Scale(tile.X.Value, 0.05, tile.X.Value)
-	tile.Kernels.Axpy(tile.X.Value, 1, []kernels.Row{{}, {}, {}, kernels.Fill(1), {}, {}, {}, kernels.Fill(1), {}})
+	tile.Kernels.Axpy(tile.X.Value, 1, triangle)
 	s.Reproject(tile, tile.X.Value)
-	g, want := newGraph(s), make([]kernels.Row, 9)
+
+	want := make([]kernels.Row, s.Rows())
 	s.Energy(tile, tile.X.Value, nil, want)
-	displacements, squares := g.separations(tile)
-	if d := testkit.Distance(g.force(tile, 1, displacements, squares).Value, want); !(d < 1e-10) {
-		t.Errorf("off by %v", d)
+	graph := newPairGraph(s)
+	displacements, squares := graph.separations(tile)
+	got := graph.proposalForce(tile, 1, displacements, squares).Value
+	if d := testkit.Distance(got, want); !(d < 1e-10) {
+		t.Errorf("the force is off by %v", d)
 	}
 }
 
-// turned returns the particles in reverse order, rotated about two axes.
-func turned(x []kernels.Row) []kernels.Row {
-	y := make([]kernels.Row, len(x))
-	for i := range len(x) * kernels.Lanes / 3 {
-		p, l := i/kernels.Lanes*3, i%kernels.Lanes
-		a, b, c, q := x[p][l], x[p+1][l], x[p+2][l], len(x)-3-p
-		a, b = 0.6*a-0.8*b, 0.8*a+0.6*b
-		y[q][l], y[q+1][l], y[q+2][l] = a, 0.28*b-0.96*c, 0.96*b+0.28*c
+// The transport's work is right only if the mean of exp(-work) is the ratio of the normalisations. Between a Gaussian
+// and itself that is 1, whatever the rates are.
+func TestTheTransportKeepsTheWeightsExact(t *testing.T) {
+	const tiles, step = 4000, 0.03
+	s := newTarget(4, 1, 1)
+	rates := []float64{0.2, 1, -1, 2, 0.5, 1}
+	tile := testkit.Tile(t, 1)
+	tile.X = tile.Zeros(s.Rows())
+	for _, inverse := range []bool{false, true} {
+		var weights, withoutCorrection []float64
+		for range tiles {
+			mark := tile.Arena.Mark()
+			var before, after, work kernels.Row
+			gaussianBase{s}.Draw(tile)
+			s.EnergyAt(tile, 0, tile.X.Value, &before, nil)
+			pairTransport{s}.apply(tile, tile.X.Value, tile.Normal(s.Rows()).Value, step, rates, inverse, -1, &work)
+			s.EnergyAt(tile, 0, tile.X.Value, &after, nil)
+			for l := range work {
+				weights = append(weights, math.Exp(before[l]-after[l]-work[l]))
+				withoutCorrection = append(withoutCorrection, math.Exp(before[l]-after[l]))
+			}
+			tile.Arena.Release(mark)
+		}
+		what := fmt.Sprint("the mean weight with inverse = ", inverse)
+		testkit.Within(t, what, stats.Mean(weights, nil, 100), 1, 0.01)
+		control := stats.Mean(withoutCorrection, nil, 100)
+		if !(math.Abs(control.Value-1) > 4*control.Error) {
+			t.Errorf("without the transport's work, the mean weight is still %v", control)
+		}
 	}
-	return y
 }
 
-func TestNetworksTurnWithTheCluster(t *testing.T) {
-	_, path := testkit.Open(t, Read, "neural", job+"width = 16\ndepth = 2")
-	tile, net := testkit.Tile(t, 1), path.Moves[1].(*moves.Leapfrog).ForwardMomenta.(*moves.Conditional).Net
+// rotatedAndReversed returns the particles in reverse order, rotated about the z axis and then about the x axis.
+func rotatedAndReversed(in []kernels.Row) []kernels.Row {
+	out := make([]kernels.Row, len(in))
+	for from := 0; from < len(in); from += 3 {
+		to := len(in) - 3 - from
+		for l := range kernels.Lanes {
+			x, y, z := in[from][l], in[from+1][l], in[from+2][l]
+			x, y = 0.6*x-0.8*y, 0.8*x+0.6*y
+			y, z = 0.28*y-0.96*z, 0.96*y+0.28*z
+			out[to][l], out[to+1][l], out[to+2][l] = x, y, z
+		}
+	}
+	return out
+}
+
+func TestTheNetworkIsEquivariant(t *testing.T) {
+	_, path := testkit.Open(t, Read, "neural", smallJob+"width = 16\ndepth = 2")
+	network := path.Moves[1].(*moves.Leapfrog).ForwardMomenta.(*moves.Conditional).Net
+	tile := testkit.Tile(t, 1)
 	path.Freeze(testkit.Shaken(path, 0.1)).Begin(tile)
 	path.Base.Draw(tile)
-	mean, width := net.Moments(tile)
-	copy(tile.X.Value, turned(tile.X.Value))
-	meanAfter, widthAfter := net.Moments(tile)
-	slices.Reverse(width.Value)
-	a, b := testkit.Distance(turned(mean.Value), meanAfter.Value), testkit.Distance(width.Value, widthAfter.Value)
-	if !(a < 1e-11 && b < 1e-11) || testkit.Distance(mean.Value, meanAfter.Value) < 0.01 {
-		t.Errorf("the mean is off by %v, and the widths by %v", a, b)
-	}
-}
 
-func TestAlignmentUndoesRotationsButNotMirrors(t *testing.T) {
-	x := testkit.Tile(t, 1).Normal(24).Value
-	a, b, reversed := centred(testkit.Lane(x, 0)), centred(testkit.Lane(turned(x), 0)), []int{7, 6, 5, 4, 3, 2, 1, 0}
-	same := aligned(a, b, reversed)
-	for i := range b {
-		b[i] = -b[i]
+	mean, width := network.Moments(tile)
+	copy(tile.X.Value, rotatedAndReversed(tile.X.Value))
+	meanAfter, widthAfter := network.Moments(tile)
+	meanChange := testkit.Distance(mean.Value, meanAfter.Value)
+	widthChange := testkit.Distance(width.Value, widthAfter.Value)
+	if !(meanChange >= 0.01 && widthChange >= 0.001) {
+		t.Fatalf("the mean changed by only %v and the widths by %v, which tests nothing", meanChange, widthChange)
 	}
-	if mirrored := aligned(a, b, reversed); same > 1e-9 || mirrored < 0.1 {
-		t.Errorf("%v for a turned cluster, and %v for its mirror image", same, mirrored)
-	}
-}
 
-func TestThePublishedReference(t *testing.T) {
-	data, err := os.ReadFile(testkit.Data(t, "lj13/reference.npy"))
-	testkit.Must(t, err)
-	frames, err := ensemble.ReadArray(data, npy.Format{Shape: []int{13, 3}})
-	testkit.Must(t, err)
-	right, half := newReference(newTarget(13, 1, 1), frames), newReference(newTarget(13, 0.5, 1), frames)
-	found := right.evaluated(testkit.Tile(t, 1))
-	if doubts := right.review(testkit.Tile(t, 1)); doubts != nil || math.Abs(found.energies[0]+44.50413873) > 1e-4 || math.Abs(found.floors["geometric_w2"]-1.666) > 0.05 {
-		t.Errorf("%v; the first energy is %v, and the floors are %v", doubts, found.energies[0], found.floors)
-	}
-	if half.review(testkit.Tile(t, 1)) == nil {
-		t.Error("the set passes the virial check at half the depth")
+	slices.Reverse(width.Value) // the three axes of a particle have the same width
+	meanError := testkit.Distance(rotatedAndReversed(mean.Value), meanAfter.Value)
+	widthError := testkit.Distance(width.Value, widthAfter.Value)
+	if !(meanError < 1e-11 && widthError < 1e-11) {
+		t.Errorf("the mean is off by %v, and the widths by %v", meanError, widthError)
 	}
 }

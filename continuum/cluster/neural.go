@@ -4,7 +4,6 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/nn"
-	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/family"
 	"github.com/nhmc-batch/nhmc/internal/family/neural"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
@@ -13,73 +12,72 @@ import (
 	"github.com/nhmc-batch/nhmc/train"
 )
 
-const (
-	timeInputs = 16
-	forceFloor = 0.49 // of r^2, in the proposal's force alone
-)
+// timeInputs is the size of the embedding that tells a network its stage. It is the smallest that nn allows.
+const timeInputs = 16
 
-// neuralFamily is the paper's proposal: leapfrog with the target's force, between momentum laws from message-passing networks.
-// The pairs come on along the path, or the overlaps of the base would release a work of thousands.
+// neuralFamily returns the paper's proposal: leapfrog stages with the target's force, whose momentum distributions come
+// from message-passing networks. The defaults are the paper's for LJ13, but for the step size.
 func neuralFamily(particles int) system.Family {
-	return system.Family{Name: "neural", Read: func(t keys.Table) system.Recipe {
-		n := neural.Read(t, neural.Architecture{Stages: 56, Substeps: 10, Width: 128, Depth: 5, Step: 0.02})
-		pairs, width := float64(particles*particles)/2, float64(n.Width)
-		size := system.Size{
-			Nanos: float64(n.Stages*n.Depth) * width * (radialCount*pairs + 3*width*float64(particles)) / 15, Moves: n.Stages, State: 3 * particles,
-			Scratch: pairs * (24*width*float64(n.Depth+1) + 60*float64(n.Substeps+3)), Coefficients: 16 * width * width * float64(n.Depth+1),
-		}
+	read := func(t keys.Table) system.Recipe {
+		arch := neural.Read(t, neural.Architecture{Stages: 56, Substeps: 10, Width: 128, Depth: 5, Step: 0.02})
+		budget := train.Options{Steps: 2600, Batch: 320, Rate: 5e-4, FinalRate: 1e-5, Variance: 0.01}
 		return system.Recipe{
-			Train: neural.Training(train.Options{Steps: 2600, Batch: 320, Rate: 5e-4, FinalRate: 1e-5, Variance: 0.01}), Size: size,
-			Build: func(_ int, s *system.System) system.Design { return family.Learned(neuralPath(s, n)) },
+			Train: neural.Training(budget),
+			Size:  neuralSize(particles, arch),
+			Build: func(_ int, s *system.System) system.Design {
+				return family.Learned(neuralPath(s.Target.(*target), arch))
+			},
 		}
-	}}
+	}
+	return system.Family{Name: "neural", Read: read}
 }
 
-func neuralPath(opened *system.System, n neural.Architecture) *paths.Path {
-	s, b := opened.Target.(*target), &nn.Builder{Layout: &autodiff.Layout{}}
-	g := newGraph(s)
-	laws := n.Momenta(s.Rows(), func() neural.StageMoments {
-		net := newNetwork(b, g, n.Width, n.Depth)
-		return func(time nn.Embedding) moves.Moments { return neural.Damped{Net: &timed{net, time}} }
+// neuralSize estimates the time and the memory of a neural proposal. The factors are rough.
+func neuralSize(particles int, arch neural.Architecture) system.Size {
+	const (
+		productsPerNano     = 15 // counting those of one network only
+		rowsPerPairFeature  = 24 // that the tape keeps for each layer
+		rowsPerPairAndForce = 60
+		matricesPerLayer    = 16 // of width x width coefficients, over both networks
+	)
+	pairs := float64(particles*particles) / 2
+	width := float64(arch.Width)
+	layers := float64(arch.Depth + 1)    // the interactions and the heads
+	forces := float64(arch.Substeps + 3) // in a stage: for the kicks, and for the inputs of both networks
+
+	// An interaction has one dense layer on the pairs, and three on the particles.
+	productsPerFeature := radialFunctions*pairs + 3*width*float64(particles)
+	return system.Size{
+		Nanos:        float64(arch.Stages*arch.Depth) * width * productsPerFeature / productsPerNano,
+		Moves:        arch.Stages,
+		State:        3 * particles,
+		Scratch:      pairs * (rowsPerPairFeature*width*layers + rowsPerPairAndForce*forces),
+		Coefficients: matricesPerLayer * width * width * layers,
+	}
+}
+
+// neuralPath builds the path. The networks enter the layout first, and then the step size of each stage. That order is
+// part of the format of stored models.
+func neuralPath(s *target, arch neural.Architecture) *paths.Path {
+	builder := &nn.Builder{Layout: &autodiff.Layout{}}
+	graph := newPairGraph(s)
+	momenta := arch.Momenta(s.Rows(), func() neural.StageMoments {
+		network := newMessageNetwork(builder, graph, arch.Width, arch.Depth)
+		return func(time nn.Embedding) moves.Moments {
+			return neural.Damped{Net: &stageNetwork{messageNetwork: network, time: time}}
+		}
 	})
-	p := &paths.Path{Target: s, Base: base{s}, Layout: b.Layout}
-	for i := range n.Stages {
-		step := n.StepSize(b.Layout, s.Rows())
-		stage := &moves.Leapfrog{Kick: &kick{g, step, (float64(i) + 0.5) / float64(n.Stages)}, Drift: &drift{g, step}, Steps: n.Substeps}
-		stage.ForwardMomenta, stage.ReverseMomenta = laws(n.Time(i, timeInputs))
-		p.Moves = append(p.Moves, stage)
+	path := &paths.Path{Target: s, Base: gaussianBase{s}, Layout: builder.Layout}
+	for i := range arch.Stages {
+		stepSize := arch.StepSize(builder.Layout, s.Rows())
+		alpha := (float64(i) + 0.5) / float64(arch.Stages) // in the middle of the stage
+		stage := &moves.Leapfrog{
+			Kick:  &forceKick{pairGraph: graph, stepSize: stepSize, alpha: alpha},
+			Drift: &centredDrift{stepSize: stepSize},
+			Steps: arch.Substeps,
+		}
+		stage.ForwardMomenta, stage.ReverseMomenta = momenta(arch.Time(i, timeInputs))
+		path.Moves = append(path.Moves, stage)
 	}
-	return p
-}
-
-type kick struct {
-	*graph
-	step  autodiff.Param
-	alpha float64
-}
-
-func (k *kick) Add(t *phase.Tile, p autodiff.Var, h float64) {
-	defer t.Release(t.Arena.Mark())
-	displacements, squares := k.separations(t)
-	t.AddFilter(p, h, k.step, k.force(t, k.alpha, displacements, squares))
-}
-
-// drift leaves the centre of mass where it is. Its momentum is carried along, and both laws account for it.
-type drift struct {
-	*graph
-	step autodiff.Param
-}
-
-func (d *drift) Drift(t *phase.Tile, p autodiff.Var) {
-	defer t.Release(t.Arena.Mark())
-	velocity := t.New(p.Len())
-	if t.Kernels.Centre(velocity.Value, 1, p.Value); t.Recording() {
-		t.Push(autodiff.Node{Rule: d, Y: velocity, X: p})
-	}
-	t.AddFilter(t.X, 1, d.step, velocity)
-}
-
-func (*drift) Backward(t *autodiff.Tape, n *autodiff.Node) {
-	t.Kernels.Centre(n.Y.Adjoint, 1, n.Y.Adjoint)
-	t.Kernels.Axpy(n.X.Adjoint, 1, n.Y.Adjoint)
+	return path
 }

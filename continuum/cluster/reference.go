@@ -3,7 +3,6 @@ package cluster
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
@@ -13,121 +12,106 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// reference is a user's set of equilibrium configurations. It may be empty.
+// minReferenceFrames leaves two frames in each of the halves that give the floors.
+const minReferenceFrames = 4
+
+// reference compares samples with a user's equilibrium frames. If there are none, only its plots may be used.
 type reference struct {
 	*target
 	frames []float64
 
-	evaluated func(*phase.Tile) evaluatedFrames // computed once
+	summary func(*phase.Tile) referenceSummary // computed at the first call
 }
 
-// evaluatedFrames is what is computed on a reference.
-type evaluatedFrames struct {
-	energies, virials []float64
-	floors            map[string]float64 // the distances between its even and its odd frames
+// referenceSummary is what is computed from the frames alone.
+type referenceSummary struct {
+	energies []float64
+	virials  []float64 // x . grad E of each frame
+
+	// floors has the Wasserstein distances between the even and the odd frames. Both are of one distribution, so this
+	// is the distance that the finite size of a sample causes by itself.
+	floors map[string]float64
 }
 
 func newReference(s *target, frames []float64) *reference {
 	r := &reference{target: s, frames: frames}
-	r.evaluated = ensemble.Once(r.evaluate)
+	r.summary = ensemble.Once(r.summarise)
 	return r
 }
 
-const (
-	minReference = 4
-
-	// These bound the cost of the two distances that take whole configurations.
-	maxPairDistances = 1 << 20
-	geometricSize    = 400 // the paper's, for 13 particles
-)
-
-func (r *reference) count() int            { return len(r.frames) / r.Rows() }
-func (r *reference) frame(i int) []float64 { return r.frames[i*r.Rows():][:r.Rows()] }
-
-func (r *reference) evaluate(t *phase.Tile) (e evaluatedFrames) {
+func (r *reference) summarise(t *phase.Tile) (s referenceSummary) {
 	evaluator := ensemble.Evaluator{Target: r.target, Observer: r.target, Forces: true}
-	evaluator.Each(t, ensemble.Listed(r.frames, r.Rows()), func(v *ensemble.Evaluation) {
+	evaluator.Each(t, ensemble.Listed(r.frames, r.Rows()), func(e *ensemble.Evaluation) {
 		var virial kernels.Row
-		t.Kernels.SumProducts(&virial, -1, v.X, v.Force)
-		e.energies = append(e.energies, v.Energy[:v.Lanes]...)
-		e.virials = append(e.virials, virial[:v.Lanes]...)
+		t.Kernels.SumProducts(&virial, -1, e.X, e.Force)
+		s.energies = append(s.energies, e.Energy[:e.Lanes]...)
+		s.virials = append(s.virials, virial[:e.Lanes]...)
 	})
-	e.floors = r.distances(r.every(e, 2, 0), r.every(e, 2, 1))
-	return e
-}
-
-// set is weighted energies, and weighted configurations. Nil weights are ones.
-type set struct {
-	energies, weights []float64
-	ensemble.Kept
-}
-
-func (r *reference) every(e evaluatedFrames, step, first int) (s set) {
-	for i := first; i < r.count(); i += step {
-		s.energies = append(s.energies, e.energies[i])
-	}
-	s.Kept = ensemble.Kept{Count: len(s.energies), Configuration: func(i int) []float64 { return r.frame(first + i*step) }}
+	even, odd := r.subsample(s.energies, 0, 2), r.subsample(s.energies, 1, 2)
+	s.floors = wassersteinDistances(r.particles(), even, odd)
 	return s
 }
 
+// subsample returns the frames first, first + stride and so on, given the energies of all frames.
+func (r *reference) subsample(energies []float64, first, stride int) (s weightedSample) {
+	for i := first; i < len(energies); i += stride {
+		s.energies = append(s.energies, energies[i])
+	}
+	s.kept = ensemble.Kept{
+		Count: len(s.energies),
+		Configuration: func(i int) []float64 {
+			start := (first + i*stride) * r.Rows()
+			return r.frames[start : start+r.Rows()]
+		},
+	}
+	return s
+}
+
+// wholeSample returns all the frames.
+func (r *reference) wholeSample(t *phase.Tile) weightedSample {
+	return r.subsample(r.summary(t).energies, 0, 1)
+}
+
+// review returns a warning if the frames break the virial theorem (Clausius 1870): in equilibrium, the mean of
+// x . grad E is the number of degrees of freedom. Frames from another temperature or another epsilon miss that value.
 func (r *reference) review(t *phase.Tile) []string {
-	if v := stats.Mean(r.evaluated(t).virials, nil, 20); !(math.Abs(v.Value-r.freedoms()) < 5*v.Error) {
-		return []string{fmt.Sprintf("the reference fails the virial check: the mean of x . grad E is %.4g +- %.2g, and must be %v. "+
-			"It may be of another energy or temperature; here each pair counts twice", v.Value, v.Error, r.freedoms())}
+	const (
+		blocks    = 20 // few and long, because a user's frames may be correlated
+		maxErrors = 5  // wide, because an error from so few blocks is itself uncertain
+	)
+	virial := stats.Mean(r.summary(t).virials, nil, blocks)
+	if math.Abs(virial.Value-r.degreesOfFreedom()) < maxErrors*virial.Error {
+		return nil
 	}
-	return nil
+	return []string{fmt.Sprintf(
+		"the reference fails the virial check: the mean of x . grad E is %.4g +- %.2g, and must be %v. "+
+			"It may be of another energy or temperature; here each pair counts twice",
+		virial.Value, virial.Error, r.degreesOfFreedom())}
 }
 
-func (r *reference) compare(m system.Measured) map[string]float64 {
-	e := r.evaluated(m.Tile)
-	figures := r.distances(set{m.Columns[0], m.Weights, m.Kept}, r.every(e, 1, 0))
-	for _, name := range []string{"energy_w2", "pair_w2", "geometric_w2"} {
-		figures[name+"_floor"], figures[name+"_floor_samples"] = e.floors[name], e.floors[name+"_samples"]
+// diagnose returns the Wasserstein distances of a method's sample from the reference, each with its floor.
+func (r *reference) diagnose(m system.Measured) map[string]float64 {
+	sample := weightedSample{energies: m.Columns[energyColumn], weights: m.Weights, kept: m.Kept}
+	figures := wassersteinDistances(r.particles(), sample, r.wholeSample(m.Tile))
+	floors := r.summary(m.Tile).floors
+	for _, name := range []string{energyW2Name, pairW2Name, geometricW2Name} {
+		figures[name+"_floor"] = floors[name]
+		figures[name+"_floor_samples"] = floors[name+"_samples"]
 	}
 	return figures
 }
 
-// distances returns the three Wasserstein distances between two sets, each with how many of the first it used.
-func (r *reference) distances(a, b set) map[string]float64 {
-	figures := map[string]float64{"energy_w2": stats.W2(a.energies, a.weights, b.energies, b.weights), "energy_w2_samples": float64(len(a.energies))}
-	if a.Count == 0 {
-		return figures
-	}
-	x, xWeights, used := r.pairDistances(a.Kept)
-	y, yWeights, _ := r.pairDistances(b.Kept)
-	figures["pair_w2"], figures["pair_w2_samples"] = stats.W2(x, xWeights, y, yWeights), float64(used)
-
-	n := max(2, min(a.Count, b.Count, geometricSize*13/r.particles()))
-	figures["geometric_w2"], figures["geometric_w2_samples"] = geometricW2(a.Unweighted(n), b.Unweighted(n)), float64(n)
-	return figures
-}
-
-func (r *reference) pairDistances(k ensemble.Kept) (distances, weights []float64, used int) {
-	pairs := r.particles() * (r.particles() - 1) / 2
-	used = min(k.Count, max(1, maxPairDistances/pairs))
-	for c := range used {
-		x := k.Configuration(c)
-		for i := 0; i < len(x); i += 3 {
-			for j := 0; j < i; j += 3 {
-				distances = append(distances, math.Sqrt(squaredDistance(x[i:], x[j:])))
-			}
-		}
-		if k.Weights != nil {
-			weights = append(weights, slices.Repeat(k.Weights[c:c+1], pairs)...)
-		}
-	}
-	return distances, weights, used
-}
-
-// columns has only the energies, which are all that is plotted.
+// columns returns the columns of the frames. It has only the energy, as no other is plotted.
 func (r *reference) columns(t *phase.Tile) [][]float64 {
-	return [][]float64{r.evaluated(t).energies}
+	return [][]float64{energyColumn: r.summary(t).energies}
 }
 
+// plots returns the density of the pair distances, for each method that kept configurations and for the reference.
 func (r *reference) plots(t *phase.Tile, measured []system.Measured) []figure.Plot {
 	var samples []figure.Weighted
-	add := func(name string, k ensemble.Kept) {
-		if distances, weights, used := r.pairDistances(k); used > 0 {
+	add := func(name string, kept ensemble.Kept) {
+		distances, weights, used := pairDistances(r.particles(), kept)
+		if used > 0 {
 			samples = append(samples, figure.Weighted{Name: name, Values: distances, Weights: weights})
 		}
 	}
@@ -135,10 +119,13 @@ func (r *reference) plots(t *phase.Tile, measured []system.Measured) []figure.Pl
 		add(m.Method, m.Kept)
 	}
 	if r.frames != nil {
-		add(figure.Reference, r.every(r.evaluated(t), 1, 0).Kept)
+		add(figure.Reference, r.wholeSample(t).kept)
 	}
 	return []figure.Plot{{
-		Title: "Pair distances", X: figure.Axis("distance", "r_min"), Y: "probability density", Series: figure.Densities(samples...),
+		Title:   "Pair distances",
+		X:       figure.Axis("distance", "r_min"),
+		Y:       "probability density",
+		Series:  figure.Densities(samples...),
 		Caption: "All pairs of the kept configurations. r_min is the distance at which a pair has its least energy.",
 	}}
 }

@@ -8,69 +8,109 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// target is the cluster's energy, and a bridge to it from a Gaussian. Along the bridge the pairs come on with the square
-// of the level, their core hardens, and the trap weakens. No energy depends on the centre of mass, which Reproject removes.
+// target is the cluster's energy, and the interpolation that leads to it from a Gaussian at alpha = 0.
+//
+// As alpha grows, the trap goes linearly from the base's to the target's, and the pairs come on with alpha^2. They have
+// a soft-core potential (Beutler et al. 1994), in which r^6 + core takes the place of r^6. That keeps the energy finite
+// where particles of the base overlap. The core vanishes with (1 - alpha)^3.
+//
+// No energy depends on the centre of mass, which Reproject removes.
 type target struct {
 	phase.Flat
-	depth, trap              float64 // over the temperature
-	baseTrap, baseNormaliser float64
+	depth    float64 // of a pair's well, in kT
+	trap     float64 // the spring constant of the trap, in kT
+	baseTrap float64 // that of the base, which is 1 / its variance
+	baseLogZ float64 // the log of the base's normalisation
 }
 
+// lj13 is the number of particles of the paper's cluster, from which the settings of other sizes are scaled.
+const lj13 = 13
+
+// These two shape the interpolation. They are our choice, and change only the efficiency.
 const (
-	baseWidth = 0.6 // for 13 particles; the volume follows their number
-	softCore  = 0.6
+	baseWidthOfLJ13 = 0.6 // for other sizes, the base's volume is proportional to the number of particles
+	initialSoftCore = 0.6 // the core at alpha = 0
 )
 
 func newTarget(particles int, epsilon, temperature float64) *target {
-	s, width := &target{Flat: phase.Flat(3 * particles), depth: 2 * epsilon / temperature, trap: 1 / temperature}, baseWidth*math.Cbrt(float64(particles)/13)
-	s.baseTrap, s.baseNormaliser = 1/(width*width), s.freedoms()*math.Log(2*math.Pi*width*width)/2
+	baseWidth := baseWidthOfLJ13 * math.Cbrt(float64(particles)/lj13)
+	s := &target{
+		Flat:     phase.Flat(3 * particles),
+		depth:    2 * epsilon / temperature, // each pair counts twice
+		trap:     1 / temperature,
+		baseTrap: 1 / (baseWidth * baseWidth),
+	}
+	s.baseLogZ = s.degreesOfFreedom() * math.Log(2*math.Pi*baseWidth*baseWidth) / 2
 	return s
 }
 
 func (s *target) particles() int { return s.Rows() / 3 }
 
-// freedoms is the dimension of the subspace.
-func (s *target) freedoms() float64 { return float64(s.Rows() - 3) }
+// degreesOfFreedom returns the dimension of the subspace in which the centre of mass is at zero.
+func (s *target) degreesOfFreedom() float64 { return float64(s.Rows() - 3) }
 
 func (s *target) trapAt(alpha float64) float64 { return (1-alpha)*s.baseTrap + alpha*s.trap }
 
+// Reproject moves the centre of mass back to zero.
 func (s *target) Reproject(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Centre(x, 1, x)
 }
 
+// Energy implements [phase.Target].
 func (s *target) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	s.EnergyAt(t, 1, x, energy, force)
 }
 
+// EnergyAt implements [phase.Interpolation].
 func (s *target) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
-	if force == nil {
+	if force == nil { // the kernels compute a force even if nobody wants it
 		defer t.Arena.Release(t.Arena.Mark())
 		force = t.Arena.Rows(len(x))
 	} else {
 		t.Forces++
 	}
-	rest, trap := 1-alpha, s.trapAt(alpha)
-	if t.Kernels.Centre(force, -trap, x); energy != nil {
-		*energy = kernels.Fill(rest * s.baseNormaliser)
-		t.Kernels.SumProducts(energy, 0.5/trap, force, force)
+	remaining := 1 - alpha
+	trap := s.trapAt(alpha)
+	t.Kernels.Centre(force, -trap, x)
+	if energy != nil {
+		*energy = kernels.Fill(remaining * s.baseLogZ)
+		t.Kernels.SumProducts(energy, 0.5/trap, force, force) // the energy of a spring, from its force
 	}
 	if alpha > 0 {
-		t.Kernels.LennardJones(force, energy, alpha*alpha*s.depth, softCore*rest*rest*rest, x)
+		core := initialSoftCore * remaining * remaining * remaining
+		t.Kernels.LennardJones(force, energy, alpha*alpha*s.depth, core, x)
 	}
 }
 
-func (*target) Columns() []phase.Column { return columns }
+const (
+	energyColumn   = iota
+	gyrationColumn // the squared radius of gyration
+)
 
-func (s *target) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
-	defer t.Arena.Release(t.Arena.Mark())
-	out[0], out[1] = *energy, kernels.Row{}
-	centred := t.Arena.Rows(len(x))
-	t.Kernels.Centre(centred, 1, x)
-	t.Kernels.SumProducts(&out[1], 1/float64(s.particles()), centred, centred)
+var columns = []phase.Column{
+	energyColumn:   {Name: "energy", Unit: "kT"},
+	gyrationColumn: {Name: "gyration2", Unit: "r_min²"},
 }
 
-// Draw starts a chain near a cubic grid. From overlapping particles it could accept no step.
+// Columns implements [phase.Observer].
+func (*target) Columns() []phase.Column { return columns }
+
+// Measure implements [phase.Observer].
+func (s *target) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	out[energyColumn] = *energy
+	out[gyrationColumn] = kernels.Row{}
+	fromCentre := t.Arena.Rows(len(x))
+	t.Kernels.Centre(fromCentre, 1, x)
+	t.Kernels.SumProducts(&out[gyrationColumn], 1/float64(s.particles()), fromCentre, fromCentre)
+}
+
+// Draw starts a chain near a cubic grid. From a start with overlapping particles, HMC could accept no step.
 func (s *target) Draw(t *phase.Tile, x []kernels.Row) {
+	const (
+		spacing = 1.1  // a little beyond the minimum of a pair's energy
+		jitter  = 0.04 // makes the chains differ, and is too small to make neighbours overlap
+	)
 	side := 1
 	for side*side*side < s.particles() {
 		side++
@@ -78,18 +118,21 @@ func (s *target) Draw(t *phase.Tile, x []kernels.Row) {
 	t.Kernels.Normal(x, &t.Random)
 	for i := range s.particles() {
 		for axis, cell := range [...]int{i % side, i / side % side, i / (side * side)} {
-			t.Kernels.ScaleShift(x[3*i+axis].One(), 0.04, 1.1*float64(cell), x[3*i+axis].One())
+			coordinate := x[3*i+axis].One()
+			t.Kernels.ScaleShift(coordinate, jitter, spacing*float64(cell), coordinate)
 		}
 	}
 	s.Reproject(t, x)
 }
 
-// base is the bridge at alpha 0, a normalised Gaussian.
-type base struct{ *target }
+// gaussianBase is the base distribution of every path: the interpolation at alpha = 0, a normalised Gaussian.
+type gaussianBase struct{ *target }
 
-func (b base) Draw(t *phase.Tile) {
+// Draw implements paths.Base.
+func (b gaussianBase) Draw(t *phase.Tile) {
 	t.Kernels.Normal(t.X.Value, &t.Random)
 	t.Kernels.Centre(t.X.Value, 1/math.Sqrt(b.baseTrap), t.X.Value)
 }
 
-func (b base) AddLogDensity(t *phase.Tile) { moves.AddBaseLogDensity(t, b.target) }
+// AddLogDensity implements paths.Base.
+func (b gaussianBase) AddLogDensity(t *phase.Tile) { moves.AddBaseLogDensity(t, b.target) }
