@@ -3,81 +3,63 @@ package molecule
 import (
 	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// readPriorTemperature reads the temperature that paths start from. The user's frames are taken to be at the target's.
-func (m *molecule) readPriorTemperature(t keys.Table, target, usual float64) float64 {
-	if m.prior != nil {
-		usual = target
-	}
-	return t.Float(keys.Optional("from_temperature", "of the prior, in K; results give delta_log_z from there"), usual, minTemperature, maxTemperature)
-}
+// The defaults of the annealing families. They are choices of ours, and change only the efficiency.
+const (
+	priorHeating    = 2   // the prior is this many times as hot as the target, so that its chains cross barriers
+	defaultSubsteps = 10  // leapfrog steps in each HMC relax move
+	initialStepSize = 0.2 // the pilot tunes each stage's step size from here
+	pilotSteps      = 6
+	pilotPaths      = 96
+)
 
-// nanos is about how long a force takes.
-func (m *molecule) nanos() float64 { return 3 * float64(m.Atoms*(m.Atoms+50)) }
-
-// annealingFamily is the family that cools from a hot prior with HMC relax moves, with or without a transport before each.
-func (m *molecule) annealingFamily(name string, temperature float64, transported bool) system.Family {
-	return system.Family{Name: name, Read: func(t keys.Table) system.Recipe {
-		from := m.readPriorTemperature(t, temperature, min(2*temperature, maxTemperature))
-		perCoordinate, rates := 3.0, 0
-		if transported {
-			perCoordinate, rates = 1, int(torsionKind)
+// annealingFamily returns a family that cools from a hot prior to the temperature, with HMC relax moves. If
+// withTransports is set, a [coolingTransport] comes before each.
+func (m *molecule) annealingFamily(name string, temperature float64, withTransports bool) system.Family {
+	read := func(t keys.Table) system.Recipe {
+		from := m.readPriorTemperature(t, temperature, min(priorHeating*temperature, maxTemperature))
+		rates := 0
+		if withTransports {
+			rates = stiffKinds
 		}
-		rows, distance := len(m.kinds), math.Log(from/temperature)
 		return annealing.Read(t, annealing.Spec{
-			Rows:     rows,
-			Stages:   2 + int(perCoordinate*float64(rows)*distance*distance),
-			Substeps: 10, Relaxation: annealing.HMC, Rates: rates,
-			SubstepNanos: m.nanos(), StageNanos: m.nanos(), Scratch: 2 * float64(m.Atoms*m.Atoms),
-			PilotSteps: 6, PilotBatch: 96,
+			Rows:            m.coordinateCount(),
+			Stages:          defaultStages(m.coordinateCount(), from, temperature, withTransports),
+			Substeps:        defaultSubsteps,
+			Relaxation:      annealing.HMC,
+			Rates:           rates,
+			SubstepNanos:    m.forceNanos(),
+			StageNanos:      m.forceNanos(),
+			Scratch:         m.scratchRows(),
+			PilotSteps:      pilotSteps,
+			PilotBatch:      pilotPaths,
 			EquilibriumBase: true,
 			Open: func(_ int, s *system.System) annealing.Route {
-				p := newPrior(m.between(from, temperature), s.Observer)
+				p := newPrior(m.newTarget(from, temperature), s.Observer)
 				return annealing.Route{
-					Target: p.target, Interpolation: p.target, Base: base{p}, Transports: flow{p.target}, Step: 0.2,
-					Prior: p.chains,
+					Target:        p.target,
+					Interpolation: p.target,
+					Base:          priorBase{p},
+					Transports:    coolingTransport{p.target},
+					Step:          initialStepSize,
+					Prior:         p.forPaths,
 				}
 			},
 		})
-	}}
+	}
+	return system.Family{Name: name, Read: read}
 }
 
-// flow narrows the stiff coordinates as the molecule cools. It has one rate for each of their kinds, which is 1 for a
-// harmonic one.
-type flow struct{ *target }
-
-func (flow) Rates(float64) []float64 { return []float64{lengthKind: 1, angleKind: 1, offsetKind: 1} }
-
-func (f flow) Transport(t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row) {
-	z, unit := t.X.Value, math.Log(f.beta(from)/f.beta(to))/2
-	if inverse {
-		unit = -unit
+// defaultStages is a fitted formula for the number of stages between two temperatures.
+func defaultStages(coordinates int, from, to float64, withTransports bool) int {
+	perCoordinate := 3.0
+	if withTransports {
+		perCoordinate = 1
 	}
-	var force []kernels.Row
-	if slopes != nil {
-		force = t.Arena.Rows(len(z))
-		f.EnergyAt(t, (from+to)/2, z, nil, force)
-	}
-	var factors [torsionKind]float64
-	for k, rate := range rates {
-		factors[k] = kernels.Exp(unit * rate)
-	}
-	var logDet float64
-	for row, k := range f.kinds {
-		if k == torsionKind {
-			continue
-		}
-		if slopes != nil { // the Jacobian's share is the same on every path
-			t.Kernels.SumProducts(&slopes[k], -unit, z[row:row+1], force[row:])
-		}
-		t.Kernels.Scale(z[row:row+1], factors[k], z[row:])
-		logDet += unit * rates[k]
-	}
-	t.Kernels.Shift(t.Work.Value, h*logDet, t.Work.Value)
+	distance := math.Log(from / to)
+	return 2 + int(perCoordinate*float64(coordinates)*distance*distance)
 }

@@ -10,73 +10,118 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// observer measures the energy, whether any centre has changed its hand, and the backbone's torsions: the angles phi
-// and psi of each residue, then their cosines, and then their sines.
-type observer struct {
-	columns  []phase.Column
+// structureObserver measures the energy, the chirality and the backbone torsions of a molecule from its positions.
+type structureObserver struct {
+	columns []phase.Column
+
+	// backbone has the four atoms of each backbone torsion: phi and psi of the first residue, then those of the second,
+	// and so on. It is empty if the molecule is no peptide.
 	backbone [][4]int
-	centres  [][4]int // the four neighbours of each stereocentre, in an order whose volume is positive at the start
+
+	// stereocentres has the four neighbours of each, in an order whose signed volume is positive in the PDB file.
+	stereocentres [][4]int
 }
 
 const (
-	energyColumn = iota
-	invertedColumn
-	firstAngleColumn
+	energyColumn   = iota
+	invertedColumn // 1 if any stereocentre has the opposite chirality to that in the PDB file, and otherwise 0
+
+	// The backbone torsions follow in radians, then all their cosines, and then all their sines.
+	firstTorsionColumn
 )
 
-func volume(a, b, c, d vector) float64 { return b.minus(a).cross(c.minus(a)).dot(d.minus(a)) }
+func phiColumn(residue int) int { return firstTorsionColumn + 2*residue }
+func psiColumn(residue int) int { return phiColumn(residue) + 1 }
 
-// hasTwins reports whether two of the atoms are ends of the same element, as on a methyl group. Their order is no chirality.
-func hasTwins(s *openmm.Structure, neighbours [][]int, atoms []int) bool {
-	ends := map[string]bool{}
-	for _, a := range atoms {
-		if len(neighbours[a]) != 1 {
-			continue
-		}
-		if ends[s.Atoms[a].Element] {
-			return true
-		}
-		ends[s.Atoms[a].Element] = true
-	}
-	return false
-}
+// residues returns the number of residues that have both a phi and a psi.
+func (o *structureObserver) residues() int { return len(o.backbone) / 2 }
 
-func newObserver(s *openmm.Structure, neighbours [][]int) *observer {
-	o, x := &observer{columns: []phase.Column{energyColumn: {Name: "energy", Unit: "kT"}, invertedColumn: {Name: "inverted", Discrete: true}}}, frame(s.Positions)
-
-	// next finds a neighbour by its name, in the same residue or in another.
-	next := func(atom int, name string, same bool) int {
-		if atom != none {
-			for _, n := range neighbours[atom] {
-				if s.Atoms[n].Name == name && (s.Atoms[n].Residue == s.Atoms[atom].Residue) == same {
-					return n
-				}
-			}
-		}
-		return none
-	}
-	for alpha, around := range neighbours {
-		if len(around) == 4 && !hasTwins(s, neighbours, around) {
-			c := [4]int(around)
-			if volume(x.at(c[0]), x.at(c[1]), x.at(c[2]), x.at(c[3])) < 0 {
-				c[0], c[1] = c[1], c[0]
-			}
-			o.centres = append(o.centres, c)
-		}
-		nitrogen, carbon := next(alpha, "N", true), next(alpha, "C", true)
-		if before, after := next(nitrogen, "C", false), next(carbon, "N", false); before != none && after != none {
-			o.backbone = append(o.backbone, [4]int{before, nitrogen, alpha, carbon}, [4]int{nitrogen, alpha, carbon, after})
-		}
+func newStructureObserver(s *openmm.Structure, neighbours [][]int) *structureObserver {
+	o := &structureObserver{
+		columns: []phase.Column{
+			energyColumn:   {Name: "energy", Unit: "kT"},
+			invertedColumn: {Name: "inverted", Discrete: true},
+		},
+		backbone:      findBackbone(s, neighbours),
+		stereocentres: findStereocentres(s, neighbours),
 	}
 	for _, prefix := range []string{"", "cos_", "sin_"} {
-		for i := range o.backbone {
-			o.columns = append(o.columns, phase.Column{Name: fmt.Sprintf("%s%s_%d", prefix, []string{"phi", "psi"}[i%2], i/2+1), Discrete: prefix == ""})
+		jumps := prefix == "" // an angle itself jumps at pi, so its mean says nothing
+		for residue := range o.residues() {
+			for _, torsion := range []string{"phi", "psi"} {
+				name := fmt.Sprintf("%s%s_%d", prefix, torsion, residue+1)
+				o.columns = append(o.columns, phase.Column{Name: name, Discrete: jumps})
+			}
 		}
 	}
 	return o
 }
 
-func (o *observer) observables() (observables []estimate.Observable) {
+// findBackbone returns the value of [structureObserver.backbone]. It looks for the chain C-N-CA-C-N, whose ends lie in
+// other residues than its middle. The first four atoms define phi, and the last four psi.
+func findBackbone(s *openmm.Structure, neighbours [][]int) (torsions [][4]int) {
+	const sameResidue, otherResidue = true, false
+	neighbour := func(atom int, name string, inSameResidue bool) int {
+		if atom == none {
+			return none
+		}
+		for _, n := range neighbours[atom] {
+			if s.Atoms[n].Name == name && (s.Atoms[n].Residue == s.Atoms[atom].Residue) == inSameResidue {
+				return n
+			}
+		}
+		return none
+	}
+	for alphaCarbon := range neighbours {
+		nitrogen := neighbour(alphaCarbon, "N", sameResidue)
+		carbon := neighbour(alphaCarbon, "C", sameResidue)
+		previousCarbon := neighbour(nitrogen, "C", otherResidue)
+		nextNitrogen := neighbour(carbon, "N", otherResidue)
+		if previousCarbon != none && nextNitrogen != none {
+			phi := [4]int{previousCarbon, nitrogen, alphaCarbon, carbon}
+			psi := [4]int{nitrogen, alphaCarbon, carbon, nextNitrogen}
+			torsions = append(torsions, phi, psi)
+		}
+	}
+	return torsions
+}
+
+// findStereocentres returns the value of [structureObserver.stereocentres]. It takes every atom with four neighbours
+// for one, unless two of those are equivalent terminal atoms. Larger groups are not compared.
+func findStereocentres(s *openmm.Structure, neighbours [][]int) (centres [][4]int) {
+	x := positions(s.Positions)
+	for _, bonded := range neighbours {
+		if len(bonded) != 4 || hasEquivalentTerminalAtoms(s, neighbours, bonded) {
+			continue
+		}
+		c := [4]int(bonded)
+		if signedVolume(x.at(c[0]), x.at(c[1]), x.at(c[2]), x.at(c[3])) < 0 {
+			c[0], c[1] = c[1], c[0]
+		}
+		centres = append(centres, c)
+	}
+	return centres
+}
+
+// hasEquivalentTerminalAtoms reports whether two of the atoms are of the same element and have only one bond each, like
+// the hydrogens of a methyl group. Exchanging those gives the same molecule.
+func hasEquivalentTerminalAtoms(s *openmm.Structure, neighbours [][]int, atoms []int) bool {
+	seen := map[string]bool{}
+	for _, atom := range atoms {
+		if len(neighbours[atom]) != 1 {
+			continue
+		}
+		element := s.Atoms[atom].Element
+		if seen[element] {
+			return true
+		}
+		seen[element] = true
+	}
+	return false
+}
+
+// observables returns the columns whose means are reported: the energy, and the cosines and sines.
+func (o *structureObserver) observables() (observables []estimate.Observable) {
 	for i, c := range o.columns {
 		if !c.Discrete {
 			observables = append(observables, estimate.Observable{Name: c.Name, Column: i})
@@ -85,13 +130,18 @@ func (o *observer) observables() (observables []estimate.Observable) {
 	return observables
 }
 
-func (o *observer) measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
-	out[energyColumn], out[invertedColumn] = *energy, kernels.Row{}
-	angles, n := out[firstAngleColumn:], len(o.backbone)
+// measure sets out to the columns of the positions x, whose energy is given.
+func (o *structureObserver) measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+	out[energyColumn] = *energy
+	out[invertedColumn] = kernels.Row{}
+	n := len(o.backbone)
+	torsions := out[firstTorsionColumn:]
+	angles, cosines, sines := torsions[:n], torsions[n:2*n], torsions[2*n:]
 	for l := range kernels.Lanes {
-		at := func(atom int) vector { return tripleOf(x, atom).at(l) }
-		for _, c := range o.centres {
-			if math.Signbit(volume(at(c[0]), at(c[1]), at(c[2]), at(c[3]))) && !math.IsNaN(energy[l]) {
+		at := func(atom int) vector { return vectorsOf(x, atom).at(l) }
+		diverged := math.IsNaN(energy[l]) // the sign of its volumes means nothing
+		for _, c := range o.stereocentres {
+			if !diverged && math.Signbit(signedVolume(at(c[0]), at(c[1]), at(c[2]), at(c[3]))) {
 				out[invertedColumn][l] = 1
 			}
 		}
@@ -99,5 +149,5 @@ func (o *observer) measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, 
 			angles[i][l] = dihedral(at(b[0]), at(b[1]), at(b[2]), at(b[3]))
 		}
 	}
-	t.Kernels.SinCos(angles[2*n:], angles[n:], angles[:n])
+	t.Kernels.SinCos(sines, cosines, angles)
 }

@@ -11,42 +11,64 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/system"
 )
 
-// plots shows the free energy of the backbone's torsions: of all residues together by each method and the reference,
-// and of the first few residues by the first method.
-func (s comparison) plots(t *phase.Tile, measured []system.Measured) (plots []figure.Plot) {
-	const maxResidues = 6
-	residues := len(s.backbone) / 2
-	if s.reference != nil {
-		measured = append(measured, system.Measured{Method: figure.Reference, Columns: s.theirs(t)})
+// These only decide what the report looks like.
+const (
+	maxPlottedResidues   = 6
+	maxPlottedFreeEnergy = 8 // in kT, where the scale of colours ends
+)
+
+// plots returns Ramachandran plots of the free energy. Each method and the reference have one of all residues together.
+// The first method also has one for each of the first few residues.
+func (d diagnostics) plots(t *phase.Tile, measured []system.Measured) (plots []figure.Plot) {
+	residues := d.residues()
+	if residues == 0 {
+		return nil
 	}
-	for i := 0; residues > 0 && i < len(measured); i++ {
-		plots = append(plots, freeEnergy("all residues", &measured[i], 0, residues))
+	if d.referenceFrames != nil {
+		measured = append(measured, system.Measured{Method: figure.Reference, Columns: d.referenceColumns(t)})
 	}
-	for r := 0; residues > 1 && r < min(residues, maxResidues); r++ {
-		plots = append(plots, freeEnergy(fmt.Sprint("residue ", r+1), &measured[0], r, r+1))
+	for i := range measured {
+		plots = append(plots, ramachandranPlot("all residues", &measured[i], 0, residues))
+	}
+	if residues > 1 && len(measured) > 0 {
+		for r := range min(residues, maxPlottedResidues) {
+			plots = append(plots, ramachandranPlot(fmt.Sprint("residue ", r+1), &measured[0], r, r+1))
+		}
 	}
 	return plots
 }
 
-func freeEnergy(name string, m *system.Measured, firstResidue, end int) figure.Plot {
-	masses := make([]float64, angleBins*angleBins)
-	for r := firstResidue; r < end; r++ {
-		for i, mass := range surface(m.Columns, m.Weights, firstAngleColumn+2*r) {
-			masses[i] += mass
+// ramachandranPlot returns the free energy of (phi, psi), pooled over the residues from first up to end. It is zero in
+// the most probable cell.
+func ramachandranPlot(name string, m *system.Measured, first, end int) figure.Plot {
+	masses := make([]float64, ramachandranCells)
+	for residue := first; residue < end; residue++ {
+		for cell, mass := range ramachandran(m.Columns, m.Weights, residue) {
+			masses[cell] += mass
 		}
 	}
-	s, top := &figure.Surface{Name: "free energy (kT)", Reach: 180, Max: 8}, slices.Max(masses)
-	for line := range slices.Chunk(masses, angleBins) {
-		values := make([]result.Number, angleBins)
-		for i, mass := range line {
-			if values[i] = result.Number(math.Round(100*math.Log(top/mass)) / 100); mass == 0 {
-				values[i] = result.Number(math.NaN())
-			}
+	maxMass := slices.Max(masses)
+	surface := &figure.Surface{Name: "free energy (kT)", Reach: 180, Max: maxPlottedFreeEnergy}
+	for samePhi := range slices.Chunk(masses, torsionBins) {
+		values := make([]result.Number, torsionBins)
+		for i, mass := range samePhi {
+			values[i] = result.Number(freeEnergy(mass, maxMass))
 		}
-		s.Values = append(s.Values, values)
+		surface.Values = append(surface.Values, values)
 	}
 	return figure.Plot{
-		Title: "Torsion free energy of " + name + ", " + m.Method, X: "phi (degrees)", Y: "psi (degrees)", Surface: s,
+		Title:   "Torsion free energy of " + name + ", " + m.Method,
+		X:       "phi (degrees)",
+		Y:       "psi (degrees)",
+		Surface: surface,
 		Caption: "No sample reached the white cells.",
 	}
+}
+
+// freeEnergy returns that of a cell in kT, or NaN for an empty one. It has two decimals, to keep the plots' file small.
+func freeEnergy(mass, maxMass float64) float64 {
+	if mass == 0 {
+		return math.NaN()
+	}
+	return math.Round(100*math.Log(maxMass/mass)) / 100
 }

@@ -2,120 +2,175 @@ package molecule
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// prior is the equilibrium base at the start of a bridge: the user's frames, or chains of our own HMC.
+// prior is the equilibrium distribution at the base temperature, from which every path starts. It is sampled by chains
+// of our own HMC, or given by the user's frames.
+//
+// Paths whose weights count start from the chains of [prior.newChains]. Training and the starts of other chains need
+// not be exact, and draw from a fixed pool of configurations through [priorBase].
 type prior struct {
 	*target
-	measured phase.Observer // the state of a chain has room for each of its columns
+	observer phase.Observer // the state of an HMC chain has room for each of its columns
 
-	mu   sync.Mutex
-	pool []float64 // internal coordinates
+	mu   sync.Mutex // held while the pool is made
+	pool []float64  // configurations in internal coordinates, one after another
 }
 
-func newPrior(s *target, measured phase.Observer) *prior {
-	p := &prior{target: s, measured: measured}
-	for i := 0; i < len(s.prior); i += 3 * s.Atoms {
-		p.pool = s.coordinates(p.pool, s.prior[i:])
+func newPrior(s *target, observer phase.Observer) *prior {
+	p := &prior{target: s, observer: observer}
+	for frame := range slices.Chunk(s.priorFrames, 3*s.Atoms) {
+		p.pool = s.appendInternal(p.pool, frame)
 	}
 	return p
 }
 
-// priorSteps is the length of our HMC. A tuned one would be shorter, as burn-in is too brief to see the torsions move.
-const priorSteps = 128
-
-// chains describes the prior for paths of so many leapfrog steps. Between two of them, our own HMC runs for at least
-// half the time of one.
-func (p *prior) chains(substeps int) *system.Prior {
-	if p.prior != nil {
-		return &system.Prior{Chain: p.chain}
+// readPriorTemperature reads the base temperature. By default the user's frames are taken to be at the target's
+// temperature, and our own HMC runs at hmcDefault.
+func (m *molecule) readPriorTemperature(t keys.Table, targetTemperature, hmcDefault float64) float64 {
+	fallback := hmcDefault
+	if m.priorFrames != nil {
+		fallback = targetTemperature
 	}
-	return &system.Prior{Chain: p.chain, Skip: substeps / (2 * priorSteps)}
+	key := keys.Optional("from_temperature", "of the prior, in K; results give delta_log_z from there")
+	return t.Float(key, fallback, minTemperature, maxTemperature)
 }
 
-// chain returns the sampler that feeds sampled paths.
-func (p *prior) chain(sample system.ChainPlan) paths.Sampler {
-	if p.prior != nil {
-		return &runs{p, sample}
+// priorLeapfrogSteps is the length of a trajectory of our own HMC. It is fixed, because burn-in is too brief to see the
+// torsions move, and tuning would choose a shorter one.
+const priorLeapfrogSteps = 128
+
+// forPaths describes the prior for paths of so many leapfrog steps in all. Between two such paths, our own HMC runs for
+// at least half the time of one, so that the starts of costly paths are less correlated.
+func (p *prior) forPaths(substeps int) *system.Prior {
+	if p.priorFrames != nil {
+		return &system.Prior{Chain: p.newChains}
 	}
-	start := p.between(p.from, p.from)
-	return paths.HMC(start, start, priorSteps, p.measured, sample.BurnIn)
+	return &system.Prior{Chain: p.newChains, Skip: substeps / (2 * priorLeapfrogSteps)}
 }
 
-// frames returns the pool that training and the starts of chains draw from. Without the user's, a short run makes one.
-func (p *prior) frames(t *phase.Tile) []float64 {
-	const burnIn, kept = 48, 256
+// newChains returns the sampler whose configurations the sampled paths start from.
+func (p *prior) newChains(plan system.ChainPlan) paths.Sampler {
+	if p.priorFrames != nil {
+		return &frameReplay{prior: p, plan: plan}
+	}
+	base := p.targetAt(p.baseTemperature)
+	return paths.HMC(base, base, priorLeapfrogSteps, p.observer, plan.BurnIn)
+}
+
+// ensurePool returns the pool. That is the user's frames if there are any. Otherwise the first caller makes it.
+func (p *prior) ensurePool(t *phase.Tile) []float64 {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.pool != nil {
-		return p.pool
+	if p.pool == nil {
+		p.pool = p.samplePool(t)
 	}
+	if p.pool == nil {
+		return make([]float64, p.Rows()) // the run is stopping, and will not use what is drawn from this
+	}
+	return p.pool
+}
+
+// samplePool returns the configurations of a short HMC run on one tile, or nil if the run was stopped. Neither the pool
+// nor the tile's later results depend on which tile that is.
+func (p *prior) samplePool(t *phase.Tile) (pool []float64) {
+	const burnIn, keptSteps = 48, 256 // our choice; the pool need not be in equilibrium for the weights to be exact
 	defer t.Arena.Release(t.Arena.Mark())
-	random, forces, chain := t.Random, t.Forces, p.chain(system.ChainPlan{BurnIn: burnIn})
+	random, forces := t.Random, t.Forces
 	defer func() { t.Random, t.Forces = random, forces }()
-	t.Random = kernels.Stream{} // the pool must not depend on which tile asks first
-	state, records := t.Arena.Zeros(chain.StateRows()), t.Arena.Rows(len(chain.Records()))
-	chain.Start(t, state)
-	var pool []float64
-	for step, mark := 0, t.Arena.Mark(); step < burnIn+kept; step++ {
-		s, ok := chain.Step(t, state, step, records)
+	t.Random = kernels.Stream{}
+
+	chains := p.newChains(system.ChainPlan{BurnIn: burnIn})
+	state := t.Arena.Zeros(chains.StateRows())
+	records := t.Arena.Rows(len(chains.Records()))
+	chains.Start(t, state)
+	mark := t.Arena.Mark()
+	for step := range burnIn + keptSteps {
+		sample, ok := chains.Step(t, state, step, records)
 		if !ok {
-			return make([]float64, p.Rows()) // the run is stopping, and will not use it
+			return nil
 		}
-		for i := 0; step >= burnIn && i < kernels.Lanes*len(s.X); i++ {
-			pool = append(pool, s.X[i%len(s.X)][i/len(s.X)])
+		if step >= burnIn {
+			pool = appendLanes(pool, sample.X)
 		}
 		t.Arena.Release(mark)
 	}
-	p.pool = pool
 	return pool
 }
 
-func setLane(z []kernels.Row, l int, pool []float64, frame int) {
-	for row, v := range pool[frame*len(z):][:len(z)] {
+// appendLanes appends each configuration of a tile to a pool.
+func appendLanes(pool []float64, z []kernels.Row) []float64 {
+	for l := range kernels.Lanes {
+		for row := range z {
+			pool = append(pool, z[row][l])
+		}
+	}
+	return pool
+}
+
+// setLane copies configuration i of a pool into lane l of z.
+func setLane(z []kernels.Row, l int, pool []float64, i int) {
+	for row, v := range pool[i*len(z):][:len(z)] {
 		z[row][l] = v
 	}
 }
 
-// base is the prior as the base of a path.
-type base struct{ *prior }
+// priorBase is the prior as the base of a path.
+type priorBase struct{ *prior }
 
-// Draw takes frames of the pool, and moves them on a little. A network would otherwise learn the pool by heart.
-func (b base) Draw(t *phase.Tile) {
-	pool := b.frames(t)
+// Draw implements [paths.Base]. It picks configurations from the pool, and moves each on by one short HMC update. A
+// network would otherwise learn the pool by heart.
+func (b priorBase) Draw(t *phase.Tile) {
+	pool := b.ensurePool(t)
+	count := len(pool) / b.Rows()
 	for l, u := range t.Uniform(1)[0] {
-		setLane(t.X.Value, l, pool, int(u*float64(len(pool)/b.Rows())))
+		setLane(t.X.Value, l, pool, int(u*float64(count)))
 	}
-	const steps, step, noWork = 10, 0.25, 0 // the step is for 300 K
-	relaxer := moves.Hamiltonian{Interpolation: b.target, Steps: steps}
-	relaxer.Relax(t, 0, step*math.Sqrt(b.from/300), noWork)
+
+	const (
+		leapfrogSteps   = 10
+		roomTemperature = 300
+		roomStepSize    = 0.25 // our choice. It is scaled as the thermal widths are, with the root of the temperature
+		alpha           = 0
+		workSign        = 0 // the update is no part of the path, and adds no work
+	)
+	stepSize := roomStepSize * math.Sqrt(b.baseTemperature/roomTemperature)
+	hmc := moves.Hamiltonian{Interpolation: b.target, Steps: leapfrogSteps}
+	hmc.Relax(t, alpha, stepSize, workSign)
 }
 
-func (b base) AddLogDensity(t *phase.Tile) { moves.AddBaseLogDensity(t, b.target) }
+// AddLogDensity implements [paths.Base].
+func (b priorBase) AddLogDensity(t *phase.Tile) { moves.AddBaseLogDensity(t, b.target) }
 
-// runs deals the user's frames out: each chain gets one run of consecutive ones, and goes round it.
-type runs struct {
+// frameReplay is a [paths.Sampler] that replays the user's frames. Each chain gets one stretch of consecutive frames,
+// so that errors blocked by chain see their correlation. It starts again when it reaches the end of its stretch.
+type frameReplay struct {
 	*prior
-	system.ChainPlan
+	plan system.ChainPlan
 }
 
-func (*runs) StateRows() int                   { return 0 }
-func (*runs) Records() []string                { return nil }
-func (*runs) Start(*phase.Tile, []kernels.Row) {}
+func (*frameReplay) StateRows() int                   { return 0 }
+func (*frameReplay) Records() []string                { return nil }
+func (*frameReplay) Start(*phase.Tile, []kernels.Row) {}
 
-func (r *runs) Step(t *phase.Tile, _ []kernels.Row, step int, _ []kernels.Row) (phase.Sample, bool) {
-	s, frames := phase.Sample{X: t.Arena.Rows(r.Rows()), Energy: t.Arena.Row()}, len(r.pool)/r.Rows()
+// Step returns the next frame of each chain. During burn-in that is its first, so that no frame is wasted.
+func (r *frameReplay) Step(t *phase.Tile, _ []kernels.Row, step int, _ []kernels.Row) (phase.Sample, bool) {
+	sample := phase.Sample{X: t.Arena.Rows(r.Rows()), Energy: t.Arena.Row()}
+	frames, chains := len(r.pool)/r.Rows(), r.plan.Count
+	played := max(0, step-r.plan.BurnIn)
 	for l := range kernels.Lanes {
-		chain := (int(t.Random.Path) + l) % r.Count
-		first, end := chain*frames/r.Count, (chain+1)*frames/r.Count
-		setLane(s.X, l, r.pool, first+max(0, step-r.BurnIn)%max(1, end-first))
+		chain := (int(t.Random.Path) + l) % chains
+		first, end := chain*frames/chains, (chain+1)*frames/chains
+		setLane(sample.X, l, r.pool, first+played%max(1, end-first))
 	}
-	return s, true
+	return sample, true
 }

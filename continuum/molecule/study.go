@@ -1,105 +1,126 @@
-// Package molecule is a molecule in implicit solvent or in vacuum, from the files that describe it to OpenMM, and its
-// proposals. It is sampled in internal coordinates, and every path starts from an equilibrium prior.
+// Package molecule is the target of one molecule in implicit solvent or in vacuum, with its proposals. It reads the
+// files that describe the molecule to OpenMM, and evaluates their force field itself.
+//
+// The molecule is sampled in internal coordinates, which zmatrix.go defines. Every path starts from an equilibrium
+// prior at some temperature, so the result for log Z is a difference from there. Units are OpenMM's: nm, kJ/mol,
+// radians and K.
 package molecule
 
 import (
 	"fmt"
-	"sync"
 
 	"github.com/nhmc-batch/nhmc/continuum/molecule/internal/openmm"
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
-	"github.com/nhmc-batch/nhmc/internal/files/store"
-	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/sched"
 )
 
+// These limits only keep out absurd input.
 const (
 	minTemperature, maxTemperature = 1, 5000
 	maxInputBytes                  = 16 << 20
 	minFrames                      = 32
 )
 
-// molecule is what the input files hold.
+const defaultTemperature = 300
+
+var (
+	systemKey      = keys.Required("system", "a System that OpenMM has serialised as XML")
+	coordinatesKey = keys.Required("coordinates", "a PDB file of the same atoms")
+	temperatureKey = keys.Optional("temperature", "in K")
+	priorKey       = keys.Optional("prior",
+		"a .npy file of equilibrium frames in nm, for paths to start from; by default HMC makes them")
+	referenceKey = keys.Optional("reference", "a .npy file of frames in nm to compare with")
+)
+
+// molecule is all that follows from the input files. It does not depend on the temperature.
 type molecule struct {
-	*field
-	*tree
-	*observer
-	structure        *openmm.Structure
-	prior, reference []float64 // Cartesian frames; may be nil
+	*forceField
+	*zMatrix
+	*structureObserver
+	structure *openmm.Structure // the PDB file
+
+	priorFrames, referenceFrames []float64 // positions, frame after frame; nil if the job names no file
 }
 
 // Read reads the keys of a target of kind "molecule".
 func Read(t keys.Table) system.Study {
-	xml := t.Content(keys.Required("system", "a System that OpenMM has serialised as XML"), maxInputBytes)
-	pdb := t.Content(keys.Required("coordinates", "a PDB file of the same atoms"), maxInputBytes)
-	temperature := t.Float(keys.Optional("temperature", "in K"), 300, minTemperature, maxTemperature)
+	xml := t.Content(systemKey, maxInputBytes)
+	pdb := t.Content(coordinatesKey, maxInputBytes)
+	temperature := t.Float(temperatureKey, defaultTemperature, minTemperature, maxTemperature)
 	if t.Failed() {
 		return system.Study{}
 	}
-	m, key, err := load(xml, pdb)
+	m, faultyKey, err := load(xml, pdb)
 	if err != nil {
-		t.Fail(key, "cannot be used: "+err.Error())
+		t.Fail(faultyKey, "cannot be used: "+err.Error())
 		return system.Study{}
 	}
 	format := npy.Format{Shape: []int{m.Atoms, 3}}
-	m.prior = ensemble.ReadFrames(t, keys.Optional("prior", "a .npy file of equilibrium frames in nm, for paths to start from; by default HMC makes them"), format, minFrames)
-	m.reference = ensemble.ReadFrames(t, keys.Optional("reference", "a .npy file of frames in nm to compare with"), format, minFrames)
+	m.priorFrames = ensemble.ReadFrames(t, priorKey, format, minFrames)
+	m.referenceFrames = ensemble.ReadFrames(t, referenceKey, format, minFrames)
+
 	return system.Study{
-		Rows: len(m.kinds), Columns: m.columns,
+		Rows:    m.coordinateCount(),
+		Columns: m.columns,
 		Files: system.Files{
-			Array: format, ToArray: m.positions,
+			Array:   format,
+			ToArray: m.appendPositions,
 			Exports: []system.Export{m.export("pdb", m.structure.PDB), m.export("xyz", m.structure.XYZ)},
 			Foreign: func() *system.System {
-				return &system.System{Target: m.cartesianAt(temperature), Observer: m.cartesianAt(temperature)}
+				c := m.cartesianAt(temperature)
+				return &system.System{Target: c, Observer: c}
 			},
 		},
-		Points:   []system.ScanPoint{{Label: fmt.Sprintf("a molecule of %d atoms, %g K", m.Atoms, temperature), Open: m.between(temperature, temperature).open}},
-		Families: []system.Family{m.annealingFamily("guided", temperature, true), m.neuralFamily(temperature), m.annealingFamily("anneal", temperature, false)},
+		Points: []system.ScanPoint{{
+			Label: fmt.Sprintf("a molecule of %d atoms, %g K", m.Atoms, temperature),
+			Open:  func() *system.System { return newSystem(m.targetAt(temperature)) },
+		}},
+		Families: []system.Family{
+			m.annealingFamily("guided", temperature, true),
+			m.neuralFamily(temperature),
+			m.annealingFamily("anneal", temperature, false),
+		},
 	}
 }
 
-// load returns, with an error, the key of the file that is to blame.
-func load(xml, pdb []byte) (m *molecule, key string, err error) {
+// load builds a molecule from the contents of its two files. With an error, it returns the key of the file at fault.
+func load(xml, pdb []byte) (m *molecule, faultyKey string, err error) {
 	s, err := openmm.ParseSystem(xml)
 	if err != nil {
 		return nil, "system", err
 	}
-	m = &molecule{}
-	if m.structure, err = openmm.ParsePDB(pdb); err == nil && len(m.structure.Atoms) != s.Atoms {
-		err = fmt.Errorf("it has %d atoms, and the system has %d", len(m.structure.Atoms), s.Atoms)
-	}
+	structure, err := openmm.ParsePDB(pdb)
 	if err != nil {
 		return nil, "coordinates", err
 	}
-	if m.tree, err = newTree(s, m.structure.Positions); err != nil {
+	if len(structure.Atoms) != s.Atoms {
+		return nil, "coordinates", fmt.Errorf("it has %d atoms, and the system has %d", len(structure.Atoms), s.Atoms)
+	}
+	matrix, err := newZMatrix(s, structure.Positions)
+	if err != nil {
 		return nil, "system", err
 	}
-	m.field, m.observer = newField(s), newObserver(m.structure, m.neighbours)
-	return m, "", nil
+	return &molecule{
+		forceField:        newForceField(s),
+		zMatrix:           matrix,
+		structureObserver: newStructureObserver(structure, matrix.neighbours),
+		structure:         structure,
+	}, "", nil
 }
 
-var arenas = sync.Pool{New: func() any { return new(sched.Arena) }}
-
-// positions appends the Cartesian coordinates of a configuration to out.
-func (m *molecule) positions(out, z []float64) []float64 {
-	arena := arenas.Get().(*sched.Arena)
-	defer arenas.Put(arena)
-	defer arena.Release(arena.Mark())
-	tile := arena.Rows(len(z))
-	ensemble.Load(tile, z, 0)
-	for _, row := range m.build(fused.Best(), arena, tile).x {
-		out = append(out, row[0])
+// newSystem returns a target with its observables, diagnostics and plots.
+func newSystem(s *target) *system.System {
+	d := newDiagnostics(s)
+	return &system.System{
+		Target:      s,
+		Observer:    s,
+		Start:       s,
+		Observables: s.observables(),
+		Reference:   d.referenceColumns,
+		Diagnose:    d.diagnose,
+		Review:      d.review,
+		Plots:       d.plots,
 	}
-	return out
-}
-
-func (m *molecule) export(name string, write func(int, func(int) []float64) []byte) system.Export {
-	return system.Export{Name: name, Files: func(n int, configuration func(int) []float64) map[string]store.Content {
-		return map[string]store.Content{"configurations." + name: store.Lazy(func() []byte {
-			return write(n, func(i int) []float64 { return m.positions(nil, configuration(i)) })
-		})}
-	}}
 }

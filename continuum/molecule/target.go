@@ -4,91 +4,130 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// gasConstant is in kJ/mol/K.
+// gasConstant is in kJ/(mol K). It is exact in the SI of 2019.
 const gasConstant = 0.00831446261815324
 
-// target is the Boltzmann distribution in internal coordinates, U / kT - log J, and the bridge to it from another
-// temperature, which is linear in 1 / kT.
+// target is the Boltzmann distribution in the internal coordinates z. Its energy is U / kT - log J, where J is the
+// Jacobian of the map to positions. It is also the interpolation from another temperature, which is linear in 1 / kT.
 type target struct {
 	phase.Flat
 	*molecule
-	from, to float64 // temperatures
+	baseTemperature float64 // at alpha = 0, in K
+	temperature     float64 // at alpha = 1
 }
 
-func (m *molecule) between(from, to float64) *target {
-	return &target{phase.Flat(len(m.kinds)), m, from, to}
+func (m *molecule) newTarget(baseTemperature, temperature float64) *target {
+	return &target{
+		Flat:            phase.Flat(m.coordinateCount()),
+		molecule:        m,
+		baseTemperature: baseTemperature,
+		temperature:     temperature,
+	}
 }
 
-func (s *target) beta(alpha float64) float64 { return ((1-alpha)/s.from + alpha/s.to) / gasConstant }
+// targetAt returns the target at a temperature, for uses that need no interpolation.
+func (m *molecule) targetAt(temperature float64) *target {
+	return m.newTarget(temperature, temperature)
+}
 
-// Reproject keeps the free torsions within one turn.
+// beta returns 1 / kT at alpha, in mol/kJ.
+func (s *target) beta(alpha float64) float64 {
+	return ((1-alpha)/s.baseTemperature + alpha/s.temperature) / gasConstant
+}
+
+// Reproject brings each free torsion within pi of its rest value.
 func (s *target) Reproject(_ *phase.Tile, z []kernels.Row) {
-	period := 2 * math.Pi / scales[torsionKind]
-	for row, k := range s.kinds {
-		for l := 0; k == torsionKind && l < kernels.Lanes; l++ {
+	period := 2 * math.Pi / coordinateScales[freeTorsion]
+	for row, kind := range s.kinds {
+		if kind != freeTorsion {
+			continue
+		}
+		for l := range kernels.Lanes {
 			z[row][l] -= period * math.RoundToEven(z[row][l]/period)
 		}
 	}
 }
 
+// Energy implements [phase.Target].
 func (s *target) Energy(t *phase.Tile, z []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	s.EnergyAt(t, 1, z, energy, force)
 }
 
+// EnergyAt implements [phase.Interpolation].
 func (s *target) EnergyAt(t *phase.Tile, alpha float64, z []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
-	p, potential, cartesian := s.build(t.Kernels, t.Arena, z), t.Arena.Row(), t.Arena.Rows(3*s.Atoms)
-	s.evaluate(t, potential, cartesian, p.x)
+	c := s.toCartesian(t.Kernels, t.Arena, z)
+	potential := t.Arena.Row()
+	cartesianForce := t.Arena.Rows(3 * s.Atoms)
+	s.evaluate(t, potential, cartesianForce, c.x)
 	if energy != nil {
 		t.Kernels.Scale(energy.One(), s.beta(alpha), potential.One())
-		t.Kernels.Axpy(energy.One(), -1, p.logJacobian.One())
+		t.Kernels.Axpy(energy.One(), -1, c.logJacobian.One())
 	}
 	if force != nil {
 		t.Forces++
-		s.pull(t.Arena, force, &p, s.beta(alpha), cartesian)
+		s.internalForce(t.Arena, force, &c, s.beta(alpha), cartesianForce)
 	}
 }
 
 // Draw starts a chain near the structure of the PDB file.
 func (s *target) Draw(t *phase.Tile, z []kernels.Row) {
+	const jitter = 0.2 // makes the chains differ, and is well within the thermal width of z, which is near 1
 	t.Kernels.Normal(z, &t.Random)
-	t.Kernels.Scale(z, 0.2, z)
+	t.Kernels.Scale(z, jitter, z)
 }
 
+// Columns implements [phase.Observer].
 func (s *target) Columns() []phase.Column { return s.columns }
 
+// Measure implements [phase.Observer]. The energy that it reports is U / kT, without the Jacobian.
 func (s *target) Measure(t *phase.Tile, z []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
-	p := s.build(t.Kernels, t.Arena, z)
-	t.Kernels.Axpy(p.logJacobian.One(), 1, energy.One())
-	s.measure(t, p.x, &p.logJacobian, out)
+	c := s.toCartesian(t.Kernels, t.Arena, z)
+	potential := &c.logJacobian
+	t.Kernels.Axpy(potential.One(), 1, energy.One())
+	s.measure(t, c.x, potential, out)
 }
 
-// cartesian is the energy in kT on positions in nm, for configurations from elsewhere.
-type cartesian struct {
+// cartesianTarget is the energy U / kT on positions in nm. It is not sampled, and only measures a user's frames.
+type cartesianTarget struct {
 	phase.Flat
 	*molecule
 	temperature float64
 }
 
-func (m *molecule) cartesianAt(temperature float64) cartesian {
-	return cartesian{phase.Flat(3 * m.Atoms), m, temperature}
+func (m *molecule) cartesianAt(temperature float64) cartesianTarget {
+	return cartesianTarget{Flat: phase.Flat(3 * m.Atoms), molecule: m, temperature: temperature}
 }
 
-func (c cartesian) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+// Energy implements [phase.Target].
+func (c cartesianTarget) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
-	potential, all, beta := t.Arena.Row(), t.Arena.Rows(len(x)), 1/(gasConstant*c.temperature)
-	c.evaluate(t, potential, all, x)
-	if t.Kernels.Scale(force, beta, all); energy != nil {
+	potential := t.Arena.Row()
+	unscaledForce := t.Arena.Rows(len(x))
+	c.evaluate(t, potential, unscaledForce, x)
+	beta := 1 / (gasConstant * c.temperature)
+	if energy != nil {
 		t.Kernels.Scale(energy.One(), beta, potential.One())
+	}
+	if force != nil {
+		t.Kernels.Scale(force, beta, unscaledForce)
 	}
 }
 
-func (c cartesian) Columns() []phase.Column { return c.columns }
+// Columns implements [phase.Observer].
+func (c cartesianTarget) Columns() []phase.Column { return c.columns }
 
-func (c cartesian) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+// Measure implements [phase.Observer].
+func (c cartesianTarget) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	c.measure(t, x, energy, out)
+}
+
+// measureFrames returns the columns of a user's frames.
+func (c cartesianTarget) measureFrames(t *phase.Tile, frames []float64) [][]float64 {
+	return ensemble.Evaluator{Target: c, Observer: c}.Columns(t, ensemble.Listed(frames, c.Rows()))
 }

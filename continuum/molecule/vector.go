@@ -6,6 +6,7 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
+// vector is a point or a direction in space.
 type vector struct{ x, y, z float64 }
 
 func (a vector) plus(b vector) vector   { return vector{a.x + b.x, a.y + b.y, a.z + b.z} }
@@ -18,26 +19,34 @@ func (a vector) cross(b vector) vector {
 	return vector{a.y*b.z - a.z*b.y, a.z*b.x - a.x*b.z, a.x*b.y - a.y*b.x}
 }
 
-// triple is one vector in each lane.
-type triple [3]kernels.Row
+// renormalised removes the rounding error from the length of a unit vector, which would otherwise double at each bond
+// of a chain. It is one step of Newton's method for the inverse square root, from 1.
+func (a vector) renormalised() vector { return a.times(1.5 - a.dot(a)/2) }
 
-func tripleOf(x []kernels.Row, i int) *triple { return (*triple)(x[3*i:]) }
-
-func (t *triple) at(l int) vector     { return vector{t[0][l], t[1][l], t[2][l]} }
-func (t *triple) set(l int, v vector) { t[0][l], t[1][l], t[2][l] = v.x, v.y, v.z }
-func (t *triple) add(l int, v vector) { t.set(l, t.at(l).plus(v)) }
-
-// frame is the positions of one configuration.
-type frame []float64
-
-func (f frame) at(i int) vector { return vector{f[3*i], f[3*i+1], f[3*i+2]} }
-
-// dihedral returns the torsion angle of four points, with IUPAC's sign.
+// dihedral returns the torsion angle of four points in radians, with IUPAC's sign: seen from b towards c, it is
+// positive if a must be rotated clockwise to cover d.
 func dihedral(a, b, c, d vector) float64 {
-	first, axis, last := b.minus(a), c.minus(b), d.minus(c)
-	normal := axis.cross(last)
-	return math.Atan2(axis.length()*first.dot(normal), first.cross(axis).dot(normal))
+	ab := b.minus(a)
+	bc := c.minus(b)
+	cd := d.minus(c)
+	normal := bc.cross(cd)
+	return math.Atan2(bc.length()*ab.dot(normal), ab.cross(bc).dot(normal))
 }
 
-// restored removes the rounding error from the length of a unit vector, which would double at each bond of a chain.
-func (a vector) restored() vector { return a.times(1.5 - a.dot(a)/2) }
+// signedVolume returns six times the volume of a tetrahedron. Its mirror image has the opposite sign.
+func signedVolume(a, b, c, d vector) float64 { return b.minus(a).cross(c.minus(a)).dot(d.minus(a)) }
+
+// laneVectors is one vector in each lane of a tile.
+type laneVectors [3]kernels.Row
+
+// vectorsOf returns item i of a list that has three rows for each, such as the position of atom i.
+func vectorsOf(list []kernels.Row, i int) *laneVectors { return (*laneVectors)(list[3*i:]) }
+
+func (v *laneVectors) at(l int) vector     { return vector{v[0][l], v[1][l], v[2][l]} }
+func (v *laneVectors) set(l int, a vector) { v[0][l], v[1][l], v[2][l] = a.x, a.y, a.z }
+func (v *laneVectors) add(l int, a vector) { v.set(l, v.at(l).plus(a)) }
+
+// positions is one configuration outside a tile: x, y and z of each atom, in nm.
+type positions []float64
+
+func (p positions) at(atom int) vector { return vector{p[3*atom], p[3*atom+1], p[3*atom+2]} }
