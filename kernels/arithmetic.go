@@ -7,6 +7,9 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
+// The kernels in this file treat every row alike. Most call the assembly through asm.Short, whose arguments are the
+// kernel, the pointers P0, P1 and P2, the number of rows N0, and the scalars S0 and S1.
+
 // Scale sets y = a*x.
 func (s Set) Scale(y []Row, a float64, x []Row) {
 	if n := len(y); !s.plain(n) {
@@ -19,7 +22,7 @@ func (s Set) Scale(y []Row, a float64, x []Row) {
 	}
 }
 
-// Axpy adds a*x to y.
+// Axpy adds a*x to y. The name is that of BLAS.
 func (s Set) Axpy(y []Row, a float64, x []Row) {
 	if n := len(y); !s.plain(n) {
 		asm.Short(s.native.Axpy, abi.Out(y, n), abi.In(x, n), nil, n, a, 0)
@@ -31,7 +34,7 @@ func (s Set) Axpy(y []Row, a float64, x []Row) {
 	}
 }
 
-// Leapfrog adds kick*force to p, and then drift*p to x. None of them may overlap.
+// Leapfrog adds kick*force to the momentum p, and then drift*p to the position x. None of them may overlap.
 func (s Set) Leapfrog(x, p, force []Row, kick, drift float64) {
 	if n := len(x); !s.plain(n) {
 		asm.Short(s.native.Leapfrog, abi.Out(x, n), abi.Out(p, n), abi.In(force, n), n, kick, drift)
@@ -77,13 +80,15 @@ type Quartic [5]float64
 // Derivative returns the polynomial's derivative.
 func (p *Quartic) Derivative() Quartic { return Quartic{p[1], 2 * p[2], 3 * p[3], 4 * p[4]} }
 
-// Poly sets y = p(x).
+// Poly sets y = p(x), by Horner's rule.
 func (s Set) Poly(y []Row, p *Quartic, x []Row) {
 	if n := len(y); !s.plain(n) {
-		var c abi.Args
-		c.N[0], c.S = n, *p
-		c.P[0], c.P[1] = abi.Out(y, n), abi.In(x, n)
-		asm.Call(s.native.Poly, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(y, n)
+		args.P[1] = abi.In(x, n)
+		args.N[0] = n
+		args.S = *p
+		asm.Call(s.native.Poly, &args)
 		return
 	}
 	ys := Flat(y)
@@ -112,8 +117,8 @@ func (s Set) Select(y []Row, take *Row, x []Row) {
 		asm.Short(s.native.Select, abi.Out(y, n), abi.In(x, n), abi.In(take.One(), 1), n, 0, 0)
 		return
 	}
-	for l, t := range *take {
-		if t > 0 {
+	for l, flag := range *take {
+		if flag > 0 {
 			for i := range y {
 				y[i][l] = x[i][l]
 			}

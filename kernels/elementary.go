@@ -9,6 +9,17 @@ import (
 // Exp returns e^x with the same bits on every CPU, which math.Exp does not.
 func Exp(x float64) float64 { return elementary.Exp(x) }
 
+// mapRows runs an assembly kernel that sets y = f(x) for an elementary function f.
+func mapRows(kernel abi.Entry, y, x []Row) {
+	var args abi.Args
+	args.P[0] = abi.Out(y, len(y))
+	args.P[1] = abi.In(x, len(y))
+	args.P[5] = abi.InAll(elementary.Table)
+	args.N[0] = len(y)
+	asm.Call(kernel, &args)
+}
+
+// apply is the twin of mapRows.
 func apply(y, x []Row, f func(float64) float64) {
 	ys := Flat(y)
 	for i, v := range Flat(x)[:len(ys)] {
@@ -37,15 +48,18 @@ func (s Set) Log(y, x []Row) {
 // SinCos sets sin and cos to the sine and the cosine of x, for |x| below 1e9.
 func (s Set) SinCos(sin, cos, x []Row) {
 	if n := len(x); !s.plain(n) {
-		var c abi.Args
-		c.N[0] = n
-		c.P[0], c.P[1], c.P[2], c.P[5] = abi.Out(sin, n), abi.Out(cos, n), abi.In(x, n), abi.In(elementary.Table, len(elementary.Table))
-		asm.Call(s.native.SinCos, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(sin, n)
+		args.P[1] = abi.Out(cos, n)
+		args.P[2] = abi.In(x, n)
+		args.P[5] = abi.InAll(elementary.Table)
+		args.N[0] = n
+		asm.Call(s.native.SinCos, &args)
 		return
 	}
-	sins, coss := Flat(sin), Flat(cos)
+	sines, cosines := Flat(sin), Flat(cos)
 	for i, v := range Flat(x) {
-		sins[i], coss[i] = elementary.SinCos(v)
+		sines[i], cosines[i] = elementary.SinCos(v)
 	}
 }
 

@@ -10,14 +10,20 @@ import (
 func TestPhiloxKnownAnswers(t *testing.T) {
 	const ones = math.MaxUint32
 	for _, c := range []struct {
-		counter, want [4]uint32
-		key           uint64
+		counter [4]uint32
+		key     uint64
+		want    [4]uint32
 	}{
-		{[4]uint32{}, [4]uint32{0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8}, 0},
-		{[4]uint32{ones, ones, ones, ones}, [4]uint32{0x408f276d, 0x41c83b0e, 0xa20bc7c6, 0x6d5451fd}, math.MaxUint64},
+		{want: [4]uint32{0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8}},
 		{
-			[4]uint32{0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344},
-			[4]uint32{0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1}, 0x299f31d0_a4093822,
+			counter: [4]uint32{ones, ones, ones, ones},
+			key:     math.MaxUint64,
+			want:    [4]uint32{0x408f276d, 0x41c83b0e, 0xa20bc7c6, 0x6d5451fd},
+		},
+		{
+			counter: [4]uint32{0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344},
+			key:     0x299f31d0_a4093822,
+			want:    [4]uint32{0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1},
 		},
 	} {
 		if got := philox(c.counter, c.key); got != c.want {
@@ -27,7 +33,8 @@ func TestPhiloxKnownAnswers(t *testing.T) {
 }
 
 func TestUniformExcludesBothEnds(t *testing.T) {
-	if low, high := uniform(0, 0), uniform(math.MaxUint32, math.MaxUint32); low <= 0 || high >= 1 || low != 1-high {
+	low, high := uniform(0, 0), uniform(math.MaxUint32, math.MaxUint32)
+	if low <= 0 || high >= 1 || low != 1-high {
 		t.Errorf("range is %v to %v", low, high)
 	}
 }
@@ -40,34 +47,44 @@ func TestANumberDependsOnItsPathAndNotOnItsLane(t *testing.T) {
 		if !slices.Equal(a[i][3:], b[i][:5]) {
 			t.Errorf("row %d: %v and %v", i, a[i], b[i])
 		}
+		if a[i] == b[i] {
+			t.Errorf("row %d is %v for different paths", i, a[i])
+		}
 	}
 }
 
-// kolmogorov returns sqrt(n) times the largest distance from the standard normal distribution.
-func kolmogorov(x []float64, width float64) (d float64) {
+// kolmogorov returns the Kolmogorov-Smirnov statistic: sqrt(n) times the largest distance between the cumulative
+// distribution of x and that of a centred Gaussian of the given width.
+func kolmogorov(x []float64, width float64) float64 {
 	n := float64(len(x))
+	var distance float64
 	for i, v := range slices.Sorted(slices.Values(x)) {
-		d = max(d, math.Abs(math.Erfc(-v/width/math.Sqrt2)/2-(float64(i)+0.5)/n))
+		exact := math.Erfc(-v/width/math.Sqrt2) / 2
+		distance = max(distance, math.Abs(exact-(float64(i)+0.5)/n))
 	}
-	return d * math.Sqrt(n)
+	return distance * math.Sqrt(n)
 }
 
 func TestNormalsAreNormalAndUncorrelated(t *testing.T) {
+	const critical = 1.95 // a true sample exceeds it once in a thousand
 	x, z := make([]Row, 30001), make([]Row, 30001)
 	r := Stream{Key: SubKey(1, 2)}
 	Best().Normal(x, &r)
 	Best().Normal(z, &r)
-	if d, control := kolmogorov(Flat(x), 1), kolmogorov(Flat(x), 1.03); d > 1.95 || control < 1.95 {
-		t.Errorf("Kolmogorov distance %v, and %v for a wrong width; the 0.1 %% level is 1.95", d, control)
+	statistic, control := kolmogorov(Flat(x), 1), kolmogorov(Flat(x), 1.03)
+	if !(statistic < critical && control > critical) {
+		t.Errorf("Kolmogorov distance %v, and %v for a wrong width; the limit is %v", statistic, control, critical)
 	}
 	for name, other := range map[string][]float64{"lane": Flat(x)[1:], "row": Flat(x[1:]), "draw": Flat(z)} {
+		// For independent numbers, each term of both sums has mean 0 and variance 1.
 		var sum, squares float64
 		for i, v := range other {
 			u := Flat(x)[i]
 			sum += u * v
 			squares += (u*u - 1) * (v*v - 1) / 2
 		}
-		if limit := 4 * math.Sqrt(float64(len(other))); math.Abs(sum) > limit || math.Abs(squares) > limit {
+		limit := 4 * math.Sqrt(float64(len(other)))
+		if !(math.Abs(sum) < limit && math.Abs(squares) < limit) {
 			t.Errorf("correlated with the next %s: %v and %v, limit %v", name, sum, squares, limit)
 		}
 	}

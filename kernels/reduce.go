@@ -7,20 +7,25 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// partial holds four sums, which take the rows in turn.
-type partial [4]Row
+// partialSums holds four running sums, of which number i modulo 4 takes row i. The assembly keeps four so that an
+// addition need not wait for the last one, and the twins add in the same order to round in the same way.
+type partialSums [4]Row
 
-func (p *partial) lane(l int) float64 { return (p[0][l] + p[1][l]) + (p[2][l] + p[3][l]) }
+// lane returns the whole sum of one lane.
+func (p *partialSums) lane(l int) float64 { return (p[0][l] + p[1][l]) + (p[2][l] + p[3][l]) }
 
-func (p *partial) addTo(total *Row, h float64) {
+// addTo adds h times the whole sum to total.
+func (p *partialSums) addTo(total *Row, h float64) {
 	for l := range total {
 		total[l] = math.FMA(h, p.lane(l), total[l])
 	}
 }
 
-func products(x, z []Row) (p partial) {
+// products sums x[i]*z[i].
+func products(x, z []Row) (p partialSums) {
 	for i := range x {
-		sum, zi := &p[i&3], &z[i]
+		sum := &p[i&3]
+		zi := &z[i]
 		for l, v := range &x[i] {
 			sum[l] = math.FMA(v, zi[l], sum[l])
 		}
@@ -34,7 +39,7 @@ func (s Set) Sum(total *Row, h float64, x []Row) {
 		asm.Short(s.native.Sum, abi.Out(total.One(), 1), abi.In(x, n), nil, n, h, 0)
 		return
 	}
-	var p partial
+	var p partialSums
 	for i := range x {
 		sum := &p[i&3]
 		for l, v := range &x[i] {
@@ -61,9 +66,10 @@ func (s Set) WeightedSquares(total *Row, h float64, w []float64, x []Row) {
 		asm.Short(s.native.WeightedSquares, abi.Out(total.One(), 1), abi.In(x, n), abi.In(w, n), n, h, 0)
 		return
 	}
-	var p partial
+	var p partialSums
 	for i := range x {
-		sum, wi := &p[i&3], w[i]
+		sum := &p[i&3]
+		wi := w[i]
 		for l, v := range &x[i] {
 			sum[l] = math.FMA(wi*v, wi*v, sum[l])
 		}
@@ -71,25 +77,30 @@ func (s Set) WeightedSquares(total *Row, h float64, w []float64, x []Row) {
 	p.addTo(total, h)
 }
 
-// Dots adds to g[i] the sum over j < n and over all lanes of x[i*n+j] * z[i*step+j]. It is the adjoint of a weight
-// that all lanes share.
-func (s Set) Dots(g []float64, x, z []Row, n, step int) {
-	if m := len(g); !s.plain(m * n) {
+// Dots adds to gradient[i] the sum over j < n and over all lanes of x[i*n+j] * z[i*step+j]. It is the adjoint of a
+// weight that all lanes share.
+func (s Set) Dots(gradient []float64, x, z []Row, n, step int) {
+	if count := len(gradient); !s.plain(count * n) {
 		if n < 0 || step < 0 {
 			panic("kernels: negative size in Dots")
 		}
-		var c abi.Args
-		c.N[0], c.N[1], c.N[2] = m, n, (step-n)*8*Lanes
-		c.P[0], c.P[1], c.P[2] = abi.Out(g, m), abi.In(x, m*n), abi.In(z, (m-1)*step+n)
-		asm.Call(s.native.Dots, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(gradient, count)
+		args.P[1] = abi.In(x, count*n)
+		args.P[2] = abi.In(z, (count-1)*step+n)
+		args.N[0] = count
+		args.N[1] = n
+		args.N[2] = (step - n) * rowBytes // in z, from the end of one sum to the start of the next
+		asm.Call(s.native.Dots, &args)
 		return
 	}
-	for i := range g {
+	for i := range gradient {
 		p := products(x[i*n:][:n], z[i*step:][:n])
 		var r Row
 		for l := range r {
 			r[l] = p.lane(l)
 		}
-		g[i] += ((r[0] + r[4]) + (r[2] + r[6])) + ((r[1] + r[5]) + (r[3] + r[7]))
+		// This is the order in which the assembly folds a row in halves.
+		gradient[i] += ((r[0] + r[4]) + (r[2] + r[6])) + ((r[1] + r[5]) + (r[3] + r[7]))
 	}
 }

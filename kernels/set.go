@@ -1,8 +1,11 @@
 // Package kernels does arithmetic on tiles, in assembly or in plain Go, with the same bits either way.
 //
-// A tile holds one number per path for each of its rows, so a SIMD lane is a path. Every kernel is a method of [Set].
-// The body that the method runs for [Go] defines what it computes. Kernels check their lengths and panic if they do
-// not fit. Unless a kernel says otherwise, its output may be one of its inputs, but must not overlap one in part.
+// A tile is a slice of [Row] that holds eight paths: a row is one coordinate of them all, and a SIMD lane is one path.
+// Every kernel is a method of [Set]. The method either hands its operands to the assembly or runs its twin, a loop in
+// plain Go that defines what the kernel computes.
+//
+// Kernels check their lengths and panic if they do not fit. Unless a kernel says otherwise, its output may be one of
+// its inputs, but must not overlap one in part.
 package kernels
 
 import (
@@ -17,17 +20,12 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// Lanes is the number of paths in a tile.
-const Lanes = 8
-
-// Row holds one number for each path of a tile.
-type Row [Lanes]float64
-
 // Set is one implementation of all kernels. The zero value is [Go].
 type Set struct {
-	native *nativeSet
+	native *nativeSet // nil for plain Go
 }
 
+// nativeSet is the assembly kernels of one instruction set.
 type nativeSet struct {
 	abi.Entries
 	name string
@@ -53,9 +51,9 @@ func Go() Set { return Set{} }
 func Available() []Set {
 	sets := []Set{Go()}
 	built := asm.Sets()
-	for _, is := range instructionSets {
-		if entries, ok := built[is.name]; ok && cpuid.CPU.Supports(is.needs...) {
-			sets = append(sets, Set{&nativeSet{entries, is.name}})
+	for _, candidate := range instructionSets {
+		if entries, ok := built[candidate.name]; ok && cpuid.CPU.Supports(candidate.needs...) {
+			sets = append(sets, Set{&nativeSet{entries, candidate.name}})
 		}
 	}
 	return sets
@@ -82,9 +80,10 @@ func Choose(name string) (Set, error) {
 		names = append(names, s.Name())
 	}
 	have := strings.Join(names, ", ")
-	for _, is := range instructionSets {
-		if is.name == name {
-			return Set{}, fmt.Errorf("this %s CPU cannot run the %s kernels; it can run: %s", runtime.GOARCH, name, have)
+	for _, known := range instructionSets {
+		if known.name == name {
+			return Set{}, fmt.Errorf("this %s CPU cannot run the %s kernels; it can run: %s",
+				runtime.GOARCH, name, have)
 		}
 	}
 	return Set{}, fmt.Errorf("unknown kernel set %q; this CPU can run: auto, %s", name, have)
@@ -97,3 +96,7 @@ func (s Set) Name() string {
 	}
 	return s.native.name
 }
+
+// plain reports whether a kernel on n rows runs in plain Go. The loops of the assembly run at least once, so it must
+// never be given zero rows.
+func (s Set) plain(n int) bool { return s.native == nil || n == 0 }

@@ -6,7 +6,7 @@ import "unsafe"
 // Entry is the address of one kernel in one instruction set.
 type Entry uintptr
 
-// Entries lists the kernels of one instruction set, in the order in which kernels.h defines them.
+// Entries lists the kernels of one instruction set, in the order in which kernels/asm/kernels.h defines them.
 type Entries struct {
 	Scale, Axpy, Leapfrog, Mul, MulAdd, Poly, AddLanes, Select, AddRows Entry
 	Filter, AddFilter, AddFilters                                       Entry
@@ -16,7 +16,7 @@ type Entries struct {
 	Phi4, Wells                                                         Entry
 	MatRow, MatPanel, HartleyEight, HartleyJoin                         Entry
 	DenseRow, Outer, DenseFour, DenseStrip                              Entry
-	DenseDouble, OuterDouble                                            Entry // 0 in sets without the registers for them
+	DenseDouble, OuterDouble                                            Entry // 0 in sets with too few registers
 	Spread, Collect, Uncollect, Moments, Recombine                      Entry
 	MulU1, MulSU2, MulSU3, DaggerMulSU3, MulDaggerSU3                   Entry
 	SubgroupPart, SubgroupMul                                           Entry
@@ -31,9 +31,10 @@ type Entries struct {
 	PanelHeight int
 }
 
-// Args carries a kernel's operands. The comment above each kernel says what they mean.
+// Args carries a kernel's operands in numbered slots, which the assembly loads by position. The comment above each
+// kernel in kernels/asm says which operand goes to which slot.
 type Args struct {
-	P [6]unsafe.Pointer
-	N [7]int
-	S [5]float64
+	P [6]unsafe.Pointer // pointers; a kernel that needs the table of constants takes it in the last
+	N [7]int            // counts, and strides in bytes
+	S [5]float64        // scalars
 }

@@ -2,7 +2,8 @@ package abi
 
 import "unsafe"
 
-// In hands the first n elements of x to assembly that reads them.
+// In hands the first n elements of x to assembly that reads them. The assembly checks no bounds, so In panics unless
+// 1 <= n <= len(x). A wrapper that passes pointers into the middle of x calls In on the whole for that check alone.
 func In[E any](x []E, n int) unsafe.Pointer {
 	_ = x[n-1]
 	p := unsafe.Pointer(unsafe.SliceData(x))
@@ -10,7 +11,10 @@ func In[E any](x []E, n int) unsafe.Pointer {
 	return p
 }
 
-// Out hands the first n elements of x to assembly that writes them.
+// InAll hands the whole of x to assembly that reads it.
+func InAll[E any](x []E) unsafe.Pointer { return In(x, len(x)) }
+
+// Out is [In] for assembly that writes the elements.
 func Out[E any](x []E, n int) unsafe.Pointer {
 	_ = x[n-1]
 	p := unsafe.Pointer(unsafe.SliceData(x))

@@ -10,6 +10,7 @@ func sameBits(a, b float64) bool {
 	return math.Float64bits(a) == math.Float64bits(b) || math.IsNaN(a) && math.IsNaN(b)
 }
 
+// ulps returns the error in units of the last place of want.
 func ulps(got, want float64) float64 {
 	if sameBits(got, want) {
 		return 0
@@ -39,6 +40,11 @@ func TestElementaryFunctionsAreAccurate(t *testing.T) {
 			if !(math.Abs(Logistic(v)*(1+math.Exp(-v))-1) < 1e-15) {
 				t.Fatalf("Logistic(%v) = %v", v, Logistic(v))
 			}
+		}
+		turn := random.Float64() // rounding 2 pi times it costs the reference up to 7e-16
+		wantSin, wantCos := math.Sincos(2 * math.Pi * turn)
+		if sin, cos := SinCosOfTurn(turn); !(math.Abs(sin-wantSin) < 1e-15 && math.Abs(cos-wantCos) < 1e-15) {
+			t.Fatalf("SinCosOfTurn(%v) = %v, %v", turn, sin, cos)
 		}
 		for _, angle := range []float64{small, x, 1e5 * x} {
 			sin, cos := SinCos(angle)

@@ -9,37 +9,46 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// Affine is the map x -> Gain*x + Shift, whose rows repeat along x. The zero Affine is the identity.
+// Affine is the map x -> Gain*x + Shift, with a row for each channel of a site. The zero Affine is the identity.
 type Affine struct {
 	Gain, Shift []kernels.Row
 }
 
-// SiLU sets y = u / (1 + exp(-u)) for u = before(x), and slope to its derivative by u unless slope is nil.
+// SiLU applies the sigmoid linear unit (Elfwing, Uchibe and Doya, 2017). It sets y = u / (1 + exp(-u)) for
+// u = before(x), and slope to the derivative of y by u unless slope is nil.
 func (s Set) SiLU(y, slope, x []kernels.Row, before Affine) {
-	n, period := len(y), len(before.Gain)
-	if period > 0 && n%period != 0 {
+	n := len(y)
+	channels := len(before.Gain)
+	if channels > 0 && n%channels != 0 {
 		panic("fused: part of a site in SiLU")
 	}
 	if !s.plain(n) {
-		var c abi.Args
-		c.N[0], c.N[1] = 1, n
-		c.P[0], c.P[1], c.P[5] = abi.Out(y, n), abi.In(x, n), abi.In(elementary.Table, len(elementary.Table))
+		var args abi.Args
+		args.P[0] = abi.Out(y, n)
+		args.P[1] = abi.In(x, n)
 		if slope != nil {
-			c.P[2] = abi.Out(slope, n)
+			args.P[2] = abi.Out(slope, n)
 		}
-		if period > 0 {
-			c.N[0], c.N[1], c.P[3], c.P[4] = n/period, period, abi.In(before.Gain, period), abi.In(before.Shift, period)
+		args.P[5] = abi.InAll(elementary.Table)
+		args.N[0] = 1 // without an affine map, all rows count as one site
+		args.N[1] = n
+		if channels > 0 {
+			args.P[3] = abi.In(before.Gain, channels)
+			args.P[4] = abi.In(before.Shift, channels)
+			args.N[0] = n / channels
+			args.N[1] = channels
 		}
-		asm.Call(s.native.SiLU, &c)
+		asm.Call(s.native.SiLU, &args)
 		return
 	}
 	for i := range y {
 		for l, u := range x[i] {
-			if period > 0 {
-				u = math.FMA(u, before.Gain[i%period][l], before.Shift[i%period][l])
+			if channels > 0 {
+				u = math.FMA(u, before.Gain[i%channels][l], before.Shift[i%channels][l])
 			}
 			gate := elementary.Logistic(u)
-			if y[i][l] = u * gate; slope != nil {
+			y[i][l] = u * gate
+			if slope != nil {
 				slope[i][l] = math.FMA(y[i][l], 1-gate, gate)
 			}
 		}

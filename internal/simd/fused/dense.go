@@ -16,6 +16,7 @@ type Batch struct {
 	InStep, OutStep, MatrixStep int
 }
 
+// check panics if the batch is malformed, and returns the index of its last product.
 func (b *Batch) check() (last int) {
 	if b.Count < 1 || b.In < 1 || b.Out < 1 || b.InStep < 0 || b.OutStep < 0 || b.MatrixStep < 0 {
 		panic("fused: empty batch")
@@ -23,11 +24,14 @@ func (b *Batch) check() (last int) {
 	return b.Count - 1
 }
 
-// DenseIndex returns where [Set.Dense] reads the weight of input k for output i. A matrix is strips of eight outputs,
-// so that it is read in order. Its last strip may be narrower.
+// A matrix is stored in strips of eight outputs, and a strip holds their weights for one input after another. So the
+// kernels read it in order. The last strip may be narrower.
+const stripWidth = kernels.Lanes
+
+// DenseIndex returns where [Set.Dense] reads the weight of input k for output i.
 func DenseIndex(inputs, outputs, k, i int) int {
-	first := i &^ (kernels.Lanes - 1)
-	return first*inputs + k*min(kernels.Lanes, outputs-first) + i - first
+	first := i &^ (stripWidth - 1) // the first output of the strip
+	return first*inputs + k*min(stripWidth, outputs-first) + i - first
 }
 
 // Dense sets output i of each product to bias[i] plus the sum over k of its weight times x[k]. y must not overlap x.
@@ -42,32 +46,50 @@ func (s Set) Dense(y []kernels.Row, weights, bias []float64, x []kernels.Row, b 
 	abi.Out(y, last*b.OutStep+b.Out)
 	abi.In(weights, last*b.MatrixStep+b.In*b.Out)
 	abi.In(bias, b.Out)
-	var c abi.Args
-	c.N[0], c.N[1], c.N[5], c.P[2] = b.Count, b.In, b.InStep*rowBytes, abi.In(x, last*b.InStep+b.In)
-	done, read := 0, 0
+	var args abi.Args
+	args.P[2] = abi.In(x, last*b.InStep+b.In)
+	args.N[0] = b.Count
+	args.N[1] = b.In
+	args.N[5] = b.InStep * rowBytes
 
-	// panels does as many outputs as it can, 2^shift at a time. Each moves on by so many weights.
-	panels := func(kernel abi.Entry, shift, each int) {
-		outputs := (b.Out - done) >> shift << shift
-		c.N[3], c.N[4], c.N[6] = outputs>>shift, (b.OutStep-outputs)*rowBytes, 8*(b.MatrixStep-outputs*each)
-		c.P[0], c.P[1], c.P[3] = abi.Out(y[done:], 1), abi.In(weights[read:], 1), abi.In(bias[done:], 1)
-		asm.Call(kernel, &c)
-		done, read = done+outputs, read+outputs*each
+	// panels computes as many of the remaining outputs as it can, with a kernel that takes a panel of 2^logWidth at a
+	// time. The start of the next panel's weights moves on by weightsPerOutput for each.
+	var outputsDone, weightsDone int
+	panels := func(kernel abi.Entry, logWidth, weightsPerOutput int) {
+		count := (b.Out - outputsDone) >> logWidth
+		outputs := count << logWidth
+		args.P[0] = abi.Out(y[outputsDone:], 1)
+		args.P[1] = abi.In(weights[weightsDone:], 1)
+		args.P[3] = abi.In(bias[outputsDone:], 1)
+		args.N[3] = count
+		// The strides from the last panel to the next product, in y and in the weights.
+		args.N[4] = (b.OutStep - outputs) * rowBytes
+		args.N[6] = (b.MatrixStep - outputs*weightsPerOutput) * floatBytes
+		asm.Call(kernel, &args)
+		outputsDone += outputs
+		weightsDone += outputs * weightsPerOutput
 	}
-	if c.N[2] = b.In * rowBytes; b.Out >= 16 && s.native.DenseDouble != 0 {
+
+	// Whole strips go two at a time and then singly.
+	args.N[2] = b.In * stripWidth * floatBytes // the size of a strip
+	if b.Out >= 2*stripWidth && s.native.DenseDouble != 0 {
 		panels(s.native.DenseDouble, 4, b.In)
 	}
-	if b.Out-done >= 8 {
+	if b.Out-outputsDone >= stripWidth {
 		panels(s.native.DenseStrip, 3, b.In)
 	}
-	if c.N[2] = 8 * (b.Out - done); b.Out-done >= 4 {
+
+	// Of a narrow last strip, four outputs go together and the rest singly.
+	args.N[2] = (b.Out - outputsDone) * floatBytes // from one input's weights to the next's
+	if b.Out-outputsDone >= 4 {
 		panels(s.native.DenseFour, 2, 1)
 	}
-	if done < b.Out {
+	if outputsDone < b.Out {
 		panels(s.native.DenseRow, 0, 1)
 	}
 }
 
+// dense is the twin of [Set.Dense] for one product.
 func dense(y []kernels.Row, weights, bias []float64, x []kernels.Row) {
 	for i := range y {
 		sum := kernels.Fill(bias[i])
@@ -82,9 +104,10 @@ func dense(y []kernels.Row, weights, bias []float64, x []kernels.Row) {
 }
 
 // Outer adds to each matrix the sum over lanes of x[k] * y[i]: the gradient of a dense layer, if y holds adjoints. It
-// reads Padded(Out) outputs, and a matrix is laid out as that of [Set.Dense] for so many.
+// works on whole strips: it reads Padded(Out) rows of y, and a matrix is laid out for so many outputs.
 func (s Set) Outer(matrices []float64, y, x []kernels.Row, b Batch) {
-	last, outputs := b.check(), kernels.Padded(b.Out)
+	last := b.check()
+	outputs := kernels.Padded(b.Out)
 	if s.native == nil {
 		for n := range b.Count {
 			outer(matrices[n*b.MatrixStep:], y[n*b.OutStep:][:outputs], x[n*b.InStep:][:b.In])
@@ -93,24 +116,35 @@ func (s Set) Outer(matrices []float64, y, x []kernels.Row, b Batch) {
 	}
 	abi.Out(matrices, last*b.MatrixStep+b.In*outputs)
 	abi.In(y, last*b.OutStep+outputs)
-	var c abi.Args
-	c.N[0], c.N[2], c.N[3], c.N[6], c.P[1] = b.Count, b.In/4, b.In%4, b.InStep*rowBytes, abi.In(x, last*b.InStep+b.In)
+	var args abi.Args
+	args.P[1] = abi.In(x, last*b.InStep+b.In)
+	args.N[0] = b.Count
+	args.N[2] = b.In / 4 // the inputs go four at a time
+	args.N[3] = b.In % 4 // and the rest singly
+	args.N[6] = b.InStep * rowBytes
+
+	// panels does as many of the remaining outputs as it can, with a kernel that takes 2^logWidth at a time.
 	done := 0
-	blocks := func(kernel abi.Entry, shift int) {
-		rows := (outputs - done) >> shift << shift
-		c.N[1], c.N[4], c.N[5] = rows>>shift, 8*(b.MatrixStep-b.In*rows), (b.OutStep-rows)*rowBytes
-		c.P[0], c.P[2] = abi.Out(matrices[done*b.In:], 1), abi.In(y[done:], 1)
-		asm.Call(kernel, &c)
+	panels := func(kernel abi.Entry, logWidth int) {
+		count := (outputs - done) >> logWidth
+		rows := count << logWidth
+		args.P[0] = abi.Out(matrices[done*b.In:], 1)
+		args.P[2] = abi.In(y[done:], 1)
+		args.N[1] = count
+		args.N[4] = (b.MatrixStep - b.In*rows) * floatBytes // from the last panel to the next product, in the matrices
+		args.N[5] = (b.OutStep - rows) * rowBytes           // and in y
+		asm.Call(kernel, &args)
 		done += rows
 	}
-	if outputs >= 16 && s.native.OuterDouble != 0 {
-		blocks(s.native.OuterDouble, 4)
+	if outputs >= 2*stripWidth && s.native.OuterDouble != 0 {
+		panels(s.native.OuterDouble, 4)
 	}
 	if done < outputs {
-		blocks(s.native.Outer, 3)
+		panels(s.native.Outer, 3)
 	}
 }
 
+// outer is the twin of [Set.Outer] for one product.
 func outer(matrix []float64, y, x []kernels.Row) {
 	for i := range y {
 		for k := range x {

@@ -8,6 +8,8 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
+// The kernels in this file multiply each row by a weight that all lanes share. On Fourier modes, that is a filter.
+
 // Filter sets y[i] = w[i]*x[i].
 func (s Set) Filter(y []kernels.Row, w []float64, x []kernels.Row) {
 	if n := len(y); !s.plain(n) {
@@ -39,14 +41,20 @@ func (s Set) AddFilter(y []kernels.Row, h float64, w []float64, x []kernels.Row)
 // AddFilters adds h*(a[i]*x[i] + b[i]*z[i]) to y[i]. It is a kick by a blend of two forces.
 func (s Set) AddFilters(y []kernels.Row, h float64, a []float64, x []kernels.Row, b []float64, z []kernels.Row) {
 	if n := len(y); !s.plain(n) {
-		var c abi.Args
-		c.N[0], c.S[0] = n, h
-		c.P[0], c.P[1], c.P[2], c.P[3], c.P[4] = abi.Out(y, n), abi.In(x, n), abi.In(a, n), abi.In(z, n), abi.In(b, n)
-		asm.Call(s.native.AddFilters, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(y, n)
+		args.P[1] = abi.In(x, n)
+		args.P[2] = abi.In(a, n)
+		args.P[3] = abi.In(z, n)
+		args.P[4] = abi.In(b, n)
+		args.N[0] = n
+		args.S[0] = h
+		asm.Call(s.native.AddFilters, &args)
 		return
 	}
 	for i := range y {
-		yi, zi, ai, bi := &y[i], &z[i], a[i], b[i]
+		yi, zi := &y[i], &z[i]
+		ai, bi := a[i], b[i]
 		for l, v := range &x[i] {
 			yi[l] = math.FMA(h, math.FMA(bi, zi[l], ai*v), yi[l])
 		}

@@ -12,7 +12,7 @@ import (
 func guarded(t *testing.T, n int, atStart bool) []float64 {
 	t.Helper()
 	page := os.Getpagesize()
-	inner := (8*n/page + 1) * page
+	inner := (floatBytes*n/page + 1) * page
 	memory, err := unix.Mmap(-1, 0, inner+2*page, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)
 	if err == nil {
 		err = unix.Mprotect(memory[page:page+inner], unix.PROT_READ|unix.PROT_WRITE)
@@ -25,7 +25,7 @@ func guarded(t *testing.T, n int, atStart bool) []float64 {
 			t.Error(err)
 		}
 	})
-	first := page + inner - 8*n
+	first := page + inner - floatBytes*n
 	if atStart {
 		first = page
 	}

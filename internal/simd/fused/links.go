@@ -8,7 +8,7 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// Link is a way to hold a group's matrices in rows. Its value is the number of rows.
+// Link is a kind of gauge link: the way in which a group's matrices are held in rows. Its value is the number of rows.
 type Link int
 
 // A complex number takes two rows, the real part first.
@@ -18,7 +18,15 @@ const (
 	Matrix     Link = 18 // SU(3), row after row
 )
 
-// Block is how many links the kernels take in one call.
+// The same sizes as plain counts of rows, and that of the three complex numbers that are one row of an SU(3) matrix.
+const (
+	complexRows    = int(Complex)
+	quaternionRows = int(Quaternion)
+	matrixRows     = int(Matrix)
+	vectorRows     = 3 * complexRows
+)
+
+// Block is the largest number of links that the kernels take in one call.
 const Block = 128
 
 // Links is up to [Block] links of a field: those that start at the rows in At or, without At, all of Rows.
@@ -27,6 +35,7 @@ type Links struct {
 	At   Stencil
 }
 
+// consecutive holds, by kind of link, the offsets in bytes of a block of links that lie side by side.
 var consecutive = func() (offsets [Matrix + 1][Block]uint32) {
 	for link := range offsets {
 		for i := range Block {
@@ -36,7 +45,7 @@ var consecutive = func() (offsets [Matrix + 1][Block]uint32) {
 	return offsets
 }()
 
-// listed returns the links' offsets, and the rows that they reach.
+// listed returns the links' offsets in bytes, and how many rows x must have to hold them all.
 func (x *Links) listed(link Link) (offsets []uint32, reach int) {
 	if x.At.offsets == nil {
 		return consecutive[link][:len(x.Rows)/int(link)], len(x.Rows)
@@ -47,31 +56,40 @@ func (x *Links) listed(link Link) (offsets []uint32, reach int) {
 // Form says which product of links is meant. At most one factor has a dagger.
 type Form int
 
-// The forms can be added together.
+// The forms are flags that can be combined. The form 0 is y = a b.
 const (
-	DaggerLeft Form = 1 << iota
-	DaggerRight
-	Accumulate
+	DaggerLeft  Form = 1 << iota // y = a^dagger b
+	DaggerRight                  // y = a b^dagger
+	Accumulate                   // add the product to y
 )
 
 // LinkMul sets each link of y to the product of those of a and b. Sums of links serve as factors too. y may be b if
 // that has no dagger, and must not overlap a factor otherwise.
 func (s Set) LinkMul(link Link, form Form, y, a, b Links) {
-	yAt, yReach := y.listed(link)
-	aAt, aReach := a.listed(link)
-	bAt, bReach := b.listed(link)
-	n := len(yAt)
+	yOffsets, yReach := y.listed(link)
+	aOffsets, aReach := a.listed(link)
+	bOffsets, bReach := b.listed(link)
+	n := len(yOffsets)
 	if s.plain(n) {
-		for i, at := range yAt {
-			linkMul(link, form, y.Rows[at/rowBytes:], a.Rows[aAt[i]/rowBytes:], b.Rows[bAt[i]/rowBytes:])
+		for i, offset := range yOffsets {
+			linkMul(link, form, y.Rows[offset/rowBytes:], a.Rows[aOffsets[i]/rowBytes:], b.Rows[bOffsets[i]/rowBytes:])
 		}
 		return
 	}
-	var c abi.Args
-	c.N[0], c.N[1] = n, int(form&Accumulate)
-	c.S[0], c.S[1] = math.Float64frombits(uint64(form&DaggerLeft)<<63), math.Float64frombits(uint64(form&DaggerRight)<<62)
-	c.P[0], c.P[1], c.P[2] = abi.Out(y.Rows, yReach), abi.In(a.Rows, aReach), abi.In(b.Rows, bReach)
-	c.P[3], c.P[4], c.P[5] = abi.In(yAt, n), abi.In(aAt, n), abi.In(bAt, n)
+	var args abi.Args
+	args.P[0] = abi.Out(y.Rows, yReach)
+	args.P[1] = abi.In(a.Rows, aReach)
+	args.P[2] = abi.In(b.Rows, bReach)
+	args.P[3] = abi.In(yOffsets, n)
+	args.P[4] = abi.In(aOffsets, n)
+	args.P[5] = abi.In(bOffsets, n)
+	args.N[0] = n
+	args.N[1] = int(form & Accumulate)
+
+	// U(1) and SU(2) take a dagger as a sign bit, with which they flip the imaginary parts. SU(3) has a kernel for
+	// each.
+	args.S[0] = math.Float64frombits(uint64(form&DaggerLeft) << 63)
+	args.S[1] = math.Float64frombits(uint64(form&DaggerRight) << 62)
 	kernel := s.native.MulSU3
 	switch {
 	case link == Complex:
@@ -85,23 +103,7 @@ func (s Set) LinkMul(link Link, form Form, y, a, b Links) {
 	case form&DaggerRight != 0:
 		kernel = s.native.MulDaggerSU3
 	}
-	asm.Call(kernel, &c)
-}
-
-// number is a complex number whose products round as the assembly's do.
-type number struct {
-	re, im float64
-}
-
-func numberAt(x []kernels.Row, i, l int) number { return number{x[2*i][l], x[2*i+1][l]} }
-
-func (z number) store(x []kernels.Row, i, l int) { x[2*i][l], x[2*i+1][l] = z.re, z.im }
-func (z number) conj() number                    { return number{z.re, -z.im} }
-func (z number) neg() number                     { return number{-z.re, -z.im} }
-
-// plus returns z + a b.
-func (z number) plus(a, b number) number {
-	return number{math.FMA(-a.im, b.im, math.FMA(a.re, b.re, z.re)), math.FMA(a.im, b.re, math.FMA(a.re, b.im, z.im))}
+	asm.Call(kernel, &args)
 }
 
 // entry returns entry (i, j) of a link's matrix, or of its dagger.
@@ -112,7 +114,7 @@ func (link Link) entry(x []kernels.Row, l, i, j int, dagger bool) (z number) {
 	switch {
 	case link == Matrix || i == 0:
 		z = numberAt(x, 3*i+j, l)
-	case j == 0:
+	case j == 0: // a quaternion's second row follows from its first
 		z = numberAt(x, 1, l).conj().neg()
 	default:
 		z = numberAt(x, 0, l).conj()
@@ -123,26 +125,28 @@ func (link Link) entry(x []kernels.Row, l, i, j int, dagger bool) (z number) {
 	return z
 }
 
+// linkMul is the twin of [Set.LinkMul] for one link.
 func linkMul(link Link, form Form, y, a, b []kernels.Row) {
-	entries := int(link) / 2
-	size := min(entries, 3)
+	stored := int(link) / complexRows // the entries that a link holds: 1, 2 or 9
+	size := min(stored, 3)            // its matrix is size x size
 	for l := range kernels.Lanes {
 		var left, right, sums [9]number
 		for e := range size * size {
-			left[e], right[e] = link.entry(a, l, e/size, e%size, form&DaggerLeft != 0), link.entry(b, l, e/size, e%size, form&DaggerRight != 0)
+			left[e] = link.entry(a, l, e/size, e%size, form&DaggerLeft != 0)
+			right[e] = link.entry(b, l, e/size, e%size, form&DaggerRight != 0)
 		}
-		for i := range entries / size {
+		for i := range stored / size {
 			for j := range size {
 				sum := &sums[i*size+j]
 				if form&Accumulate != 0 {
 					*sum = numberAt(y, i*size+j, l)
 				}
 				for k := range size {
-					*sum = sum.plus(left[i*size+k], right[k*size+j])
+					*sum = sum.addProduct(left[i*size+k], right[k*size+j])
 				}
 			}
 		}
-		for e, sum := range sums[:entries] {
+		for e, sum := range sums[:stored] {
 			sum.store(y, e, l)
 		}
 	}

@@ -15,6 +15,7 @@ type Product struct {
 	Accumulate bool // add to the output
 }
 
+// steps returns how many rows an output moves when i grows by one, and when j does.
 func (p Product) steps() (i, j int) {
 	if p.Transpose {
 		return 1, p.M
@@ -22,7 +23,8 @@ func (p Product) steps() (i, j int) {
 	return p.N, 1
 }
 
-// MatMul sets output (i, j) of c to the sum over k of a[k*M + i] * b[k*N + j]. c must not overlap b.
+// MatMul sets output (i, j) of c to the sum over k of a[k*M + i] * b[k*N + j]. All lanes share the matrix a.
+// c must not overlap b.
 func (s Set) MatMul(c []kernels.Row, a []float64, b []kernels.Row, p Product) {
 	if p.M < 1 || p.N < 1 || p.K < 1 {
 		panic("fused: empty matrix in MatMul")
@@ -32,25 +34,34 @@ func (s Set) MatMul(c []kernels.Row, a []float64, b []kernels.Row, p Product) {
 		matMul(c, a, b, p, stepI, stepJ)
 		return
 	}
-	var args abi.Args
-	args.N = [len(args.N)]int{p.N, p.K, 8 * p.M, p.N * rowBytes, stepJ * rowBytes, stepI * rowBytes}
 	abi.Out(c, p.M*p.N)
 	abi.In(a, p.K*p.M)
+	var args abi.Args
 	args.P[2] = abi.In(b, p.K*p.N)
 	if p.Accumulate {
-		args.P[3] = args.P[2]
+		args.P[3] = args.P[2] // a flag: any pointer but nil
 	}
+	args.N[0] = p.N
+	args.N[1] = p.K
+	args.N[2] = p.M * floatBytes // the stride of k in a
+	args.N[3] = p.N * rowBytes   // of k in b
+	args.N[4] = stepJ * rowBytes // of j in c
+	args.N[5] = stepI * rowBytes // of i in c
+
+	// Take a panel of several i at a time, and those that are left one by one.
 	for i := 0; i < p.M; {
 		kernel, height := s.native.MatPanel, s.native.PanelHeight
 		if i+height > p.M {
 			kernel, height = s.native.MatRow, 1
 		}
-		args.P[0], args.P[1] = abi.Out(c[i*stepI:], 1), abi.In(a[i:], 1)
+		args.P[0] = abi.Out(c[i*stepI:], 1)
+		args.P[1] = abi.In(a[i:], 1)
 		asm.Call(kernel, &args)
 		i += height
 	}
 }
 
+// matMul is the twin of [Set.MatMul].
 func matMul(c []kernels.Row, a []float64, b []kernels.Row, p Product, stepI, stepJ int) {
 	for i := range p.M {
 		for j := range p.N {

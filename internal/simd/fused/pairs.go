@@ -12,39 +12,47 @@ import (
 // The kernels in this file sum over all pairs of particles, whose coordinates are three rows each. The output must
 // not overlap them.
 
-func pairs(kernel abi.Entry, y []kernels.Row, total *kernels.Row, s [5]float64, x []kernels.Row) {
-	var c abi.Args
-	n := len(x) / 3
-	c.N[0], c.S = n-1, s
-	c.P[0], c.P[1], c.P[3], c.P[5] = abi.Out(y, 3*n), abi.In(x, 3*n), abi.Out(total.One(), 1), abi.In(elementary.Table, 1)
-	asm.Call(kernel, &c)
+// callOnPairs runs an assembly kernel that adds to y and to total for each pair of the particles x.
+func callOnPairs(kernel abi.Entry, y []kernels.Row, total *kernels.Row, scalars [5]float64, x []kernels.Row) {
+	particles := len(x) / 3
+	var args abi.Args
+	args.P[0] = abi.Out(y, 3*particles)
+	args.P[1] = abi.In(x, 3*particles)
+	args.P[3] = abi.Out(total.One(), 1)
+	args.P[5] = abi.In(elementary.Table, 1) // only the constant 1
+	args.N[0] = particles - 1
+	args.S = scalars
+	asm.Call(kernel, &args)
 }
 
-// eachPair adds to each particle of y a factor times its displacement from each other one.
-func eachPair(y, x []kernels.Row, factor func(lane int, squared float64) float64) {
+// eachPair is the twin of callOnPairs. It adds to each particle of y its displacement from each other one, times a
+// factor that depends on their squared distance.
+func eachPair(y, x []kernels.Row, factor func(l int, r2 float64) float64) {
 	for i := 0; i+3 <= len(x); i += 3 {
 		for j := i + 3; j+3 <= len(x); j += 3 {
 			for l := range kernels.Lanes {
 				d := [3]float64{x[i][l] - x[j][l], x[i+1][l] - x[j+1][l], x[i+2][l] - x[j+2][l]}
 				f := factor(l, math.FMA(d[2], d[2], math.FMA(d[1], d[1], d[0]*d[0])))
 				for axis, v := range d {
-					y[i+axis][l], y[j+axis][l] = math.FMA(f, v, y[i+axis][l]), math.FMA(-f, v, y[j+axis][l])
+					y[i+axis][l] = math.FMA(f, v, y[i+axis][l])
+					y[j+axis][l] = math.FMA(-f, v, y[j+axis][l])
 				}
 			}
 		}
 	}
 }
 
-// LennardJones adds to energy, unless it is nil, and its force to force, depth times the sum over pairs of
-// u^2 - 2 u, where u = 1 / (r^6 + core). With core = 0 that has its minimum -depth at r = 1.
+// LennardJones adds the forces of a soft-core Lennard-Jones potential to force, and its energy to energy unless that is
+// nil. A pair has the energy depth (u^2 - 2 u), where u = 1 / (r^6 + core). With core = 0 that has its minimum -depth
+// at r = 1.
 func (s Set) LennardJones(force []kernels.Row, energy *kernels.Row, depth, core float64, x []kernels.Row) {
 	var sum kernels.Row
 	if !s.plain(max(0, len(x)/3-1)) {
-		pairs(s.native.LennardJones, force, &sum, [5]float64{core, 12 * depth}, x)
+		callOnPairs(s.native.LennardJones, force, &sum, [5]float64{core, 12 * depth}, x)
 	} else {
 		eachPair(force, x, func(l int, r2 float64) float64 {
 			u := 1 / math.FMA(r2*r2, r2, core)
-			sum[l] = math.FMA(u, u-1-1, sum[l])
+			sum[l] = math.FMA(u, u-1-1, sum[l]) // the assembly has u - 1 already, and rounds twice
 			return r2 * r2 * (12 * depth) * (u - 1) * (u * u)
 		})
 	}
@@ -57,7 +65,7 @@ func (s Set) LennardJones(force []kernels.Row, energy *kernels.Row, depth, core 
 // w = 1 / (1 + r^4).
 func (s Set) PairField(y []kernels.Row, p *kernels.Quartic, x []kernels.Row) {
 	if !s.plain(max(0, len(x)/3-1)) {
-		pairs(s.native.PairField, y, &kernels.Row{}, *p, x)
+		callOnPairs(s.native.PairField, y, &kernels.Row{}, *p, x)
 		return
 	}
 	eachPair(y, x, func(_ int, r2 float64) float64 {

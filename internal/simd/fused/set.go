@@ -1,4 +1,9 @@
-// Package fused has the kernels of particular targets and layers. They follow the rules of package kernels.
+// Package fused has the kernels of particular targets and network layers, each of which does several steps in one pass.
+//
+// They follow the rules of package kernels. A method of [Set] either fills an abi.Args and calls the assembly, or runs
+// its twin in plain Go, which gives the same bits. So a twin keeps the assembly's order of operations, even where
+// another would read better, and writes float64(a*b) where the compiler must not fuse a product into a sum.
+// Throughout, l is a lane, which is one path of the tile.
 package fused
 
 import (
@@ -9,15 +14,19 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-const rowBytes = 8 * kernels.Lanes
+// The assembly takes its strides and offsets in bytes.
+const (
+	floatBytes = 8
+	rowBytes   = floatBytes * kernels.Lanes
+)
 
 // Set is a set of kernels, with those of this package too.
 type Set struct {
 	kernels.Set
-	native *abi.Entries
+	native *abi.Entries // nil for plain Go
 }
 
-// Of extends a set.
+// Of extends a set with the kernels of this package in the same instruction set.
 func Of(k kernels.Set) Set {
 	if entries, ok := asm.Sets()[k.Name()]; ok {
 		return Set{k, &entries}
@@ -38,5 +47,6 @@ func Available() (sets []Set) {
 	return sets
 }
 
-// plain reports whether work on n rows is left to Go. Assembly loops run at least once.
+// plain reports whether a kernel on n rows runs in plain Go. The loops of the assembly run at least once, so it must
+// never be given zero rows.
 func (s Set) plain(n int) bool { return s.native == nil || n == 0 }

@@ -9,114 +9,170 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// The kernels in this file work on lists with one row for each pair of atoms. A position is three rows.
+// The kernels in this file give the non-bonded forces of a molecule in generalised Born solvent. They work on lists
+// with one row for each pair of atoms. A position is three rows.
 
-// Distances sets r to the distances of the first particle of x from the others.
+// Distances sets r to the distances of the first atom of x from the others.
 func (s Set) Distances(r, x []kernels.Row) {
 	if n := len(r); !s.plain(n) {
-		var c abi.Args
-		c.N[0], c.P[0], c.P[1], c.P[2] = n, abi.Out(r, n), abi.In(x[3:], 3*n), abi.In(x, 3)
-		asm.Call(s.native.Distances, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(r, n)
+		args.P[1] = abi.In(x[3:], 3*n) // the others
+		args.P[2] = abi.In(x, 3)       // the first atom
+		args.N[0] = n
+		asm.Call(s.native.Distances, &args)
 		return
 	}
 	for j := range r {
 		for l := range kernels.Lanes {
-			a, b, c := x[0][l]-x[3*j+3][l], x[1][l]-x[3*j+4][l], x[2][l]-x[3*j+5][l]
-			r[j][l] = math.Sqrt(math.FMA(c, c, math.FMA(b, b, a*a)))
+			dx := x[0][l] - x[3*j+3][l]
+			dy := x[1][l] - x[3*j+4][l]
+			dz := x[2][l] - x[3*j+5][l]
+			r[j][l] = math.Sqrt(math.FMA(dz, dz, math.FMA(dy, dy, dx*dx)))
 		}
 	}
 }
 
-// Push adds to the force on the first particle of x the factors times its displacements from the others, and takes the
-// same from theirs.
+// Push adds the central forces between the first atom of x and each other one. The first gains a pair's factor times
+// its displacement from the other, and the other loses the same.
 func (s Set) Push(force, factors, x []kernels.Row) {
 	if n := len(factors); !s.plain(n) {
-		var c abi.Args
-		c.N[0], c.P[0], c.P[1], c.P[2], c.P[3], c.P[4] = n, abi.Out(force[3:], 3*n), abi.In(x[3:], 3*n), abi.In(x, 3), abi.Out(force, 3), abi.In(factors, n)
-		asm.Call(s.native.Push, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(force[3:], 3*n) // on the others
+		args.P[1] = abi.In(x[3:], 3*n)
+		args.P[2] = abi.In(x, 3)
+		args.P[3] = abi.Out(force, 3) // on the first atom
+		args.P[4] = abi.In(factors, n)
+		args.N[0] = n
+		asm.Call(s.native.Push, &args)
 		return
 	}
-	for j := 3; j < 3*len(factors)+3; j++ {
-		for l, f := range &factors[j/3-1] {
-			d := x[j%3][l] - x[j][l]
-			force[j%3][l], force[j][l] = math.FMA(f, d, force[j%3][l]), math.FMA(-f, d, force[j][l])
+	for pair := range factors {
+		for axis := range 3 {
+			other := 3*(pair+1) + axis
+			for l, factor := range &factors[pair] {
+				displacement := x[axis][l] - x[other][l]
+				force[axis][l] = math.FMA(factor, displacement, force[axis][l])
+				force[other][l] = math.FMA(-factor, displacement, force[other][l])
+			}
 		}
 	}
 }
 
-// Spheres is an atom and another that displaces solvent from it.
+// Spheres is an atom, and another that displaces solvent from around it.
 type Spheres struct {
-	Radius, Other, InverseRadius float64
+	// The assembly reads the fields in this order.
+
+	Radius        float64 // of the atom
+	Other         float64 // the scaled radius of the other
+	InverseRadius float64 // 1 / Radius
 
 	// Engulfed is 1 if an atom that lies wholly within the other also loses the shell between them, and 0 if not.
 	Engulfed float64
 }
 
-// Descreen sets integral to the integral of Hawkins, Cramer and Truhlar for spheres at the distances r, and slope to its
-// derivative over r.
+// Descreen sets integral to each pair's share of the inverse Born radius, and slope to its derivative by the distance
+// r, divided by r. This is the pairwise descreening of Hawkins, Cramer and Truhlar (1996), J. Phys. Chem. 100, 19824.
 func (s Set) Descreen(integral, slope, r []kernels.Row, spheres []Spheres) {
 	if n := len(r); !s.plain(n) {
-		var c abi.Args
-		c.N[0], c.P[0], c.P[1], c.P[2], c.P[3], c.P[5] = n, abi.Out(integral, n), abi.Out(slope, n), abi.In(r, n), abi.In(spheres, n), abi.In(elementary.Table, len(elementary.Table))
-		asm.Call(s.native.Descreen, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(integral, n)
+		args.P[1] = abi.Out(slope, n)
+		args.P[2] = abi.In(r, n)
+		args.P[3] = abi.In(spheres, n)
+		args.P[5] = abi.InAll(elementary.Table)
+		args.N[0] = n
+		asm.Call(s.native.Descreen, &args)
 		return
 	}
 	for i := range r {
-		for lane, distance := range &r[i] {
-			integral[i][lane], slope[i][lane] = spheres[i].descreen(distance)
+		for l, distance := range &r[i] {
+			integral[i][l], slope[i][l] = spheres[i].descreen(distance)
 		}
 	}
 }
 
+// descreen integrates 1 / (4 pi s^4) over the part of the other sphere that lies outside the atom, where s is the
+// distance from the atom's centre. With s running from L to U, and S the other's radius, that is
+//
+//	(1/L - 1/U) / 2 + (r - S^2/r) (1/U^2 - 1/L^2) / 8 + log(L/U) / (4 r)
 func (p *Spheres) descreen(r float64) (integral, slope float64) {
-	upper, lower := r+p.Other, max(r-p.Other, p.Other-r, p.Radius)
-	if !(p.Radius < upper) {
+	upper := r + p.Other
+	lower := max(r-p.Other, p.Other-r, p.Radius)
+	if !(p.Radius < upper) { // the other lies within the atom
 		return 0, 0
 	}
-	all := 1 / (upper * lower * r) // one division serves for three
-	inverse, l, u := all*(upper*lower), float64(all*r*upper), float64(all*r*lower)
-	log, squares, shift := float64(elementary.LogScaled(lower*u, 0)*inverse), float64((float64(u*u)-float64(l*l))*0.5), float64(p.Other*p.Other*inverse)
-	var shell, kink float64
+
+	// One division gives all three inverses.
+	inverseAll := 1 / (upper * lower * r)
+	inverseR := inverseAll * (upper * lower)
+	inverseLower := float64(inverseAll * r * upper)
+	inverseUpper := float64(inverseAll * r * lower)
+
+	logTerm := float64(elementary.LogScaled(lower*inverseUpper, 0) * inverseR)
+	squares := float64((float64(inverseUpper*inverseUpper) - float64(inverseLower*inverseLower)) * 0.5)
+	shift := float64(p.Other * p.Other * inverseR)
+
+	// If the atom lies within the other, the formula omits the full shell from Radius to L = S - r. Its own slope then
+	// has a term 1 / L^2, which that of the shell cancels if the shell counts.
+	var shell, lowerSlope float64
 	if p.Radius < p.Other-r {
-		shell, kink = p.InverseRadius-l, l*l
+		shell = p.InverseRadius - inverseLower
+		lowerSlope = inverseLower * inverseLower
 	}
-	integral = math.FMA(math.FMA(math.FMA(r-shift, squares, log), 0.5, l-u), 0.5, shell*p.Engulfed)
-	slope = math.FMA(math.FMA(-log, inverse, math.FMA(shift, inverse, 1)*squares)*0.5, 0.5, kink*(1-p.Engulfed))
-	return integral, slope * inverse
+	twiceIntegral := math.FMA(math.FMA(r-shift, squares, logTerm), 0.5, inverseLower-inverseUpper)
+	integral = math.FMA(twiceIntegral, 0.5, shell*p.Engulfed)
+	twiceSlope := math.FMA(-logTerm, inverseR, math.FMA(shift, inverseR, 1)*squares) * 0.5
+	slope = math.FMA(twiceSlope, 0.5, lowerSlope*(1-p.Engulfed))
+	return integral, slope * inverseR
 }
 
-// Charges gives a pair the energy Coulomb / r + Repulsion / r^12 - Attraction / r^6 + Solvent / f, where
-// f^2 = r^2 + B exp(-r^2 / 4 B) and B is the product of its Born radii.
+// Charges gives a pair the energy Coulomb / r + Repulsion / r^12 - Attraction / r^6 + Solvent / f. Here
+// f^2 = r^2 + B exp(-r^2 / 4 B), and B is the product of the two Born radii (Still, Tempczyk, Hawley and Hendrickson,
+// 1990). The assembly reads the fields in this order.
 type Charges struct {
 	Coulomb, Repulsion, Attraction, Solvent float64
 }
 
-// Nonbonded adds the energy of pairs at the distances r, and sets factors to minus its derivative over r. It replaces
-// each B in born by the derivative by it.
+// Nonbonded adds the energy of pairs at the distances r. It sets factors to minus the energy's derivative by r, divided
+// by r, as [Set.Push] takes them. It replaces each B in born with the energy's derivative by B.
 func (s Set) Nonbonded(factors, born []kernels.Row, energy *kernels.Row, r []kernels.Row, charges []Charges) {
 	if n := len(r); !s.plain(n) {
-		var c abi.Args
-		c.N[0], c.S[0], c.S[1] = n, -0.25, 6
-		c.P[0], c.P[1], c.P[2], c.P[3], c.P[4] = abi.Out(factors, n), abi.Out(born, n), abi.In(r, n), abi.Out(energy.One(), 1), abi.In(charges, n)
-		c.P[5] = abi.In(elementary.Table, len(elementary.Table))
-		asm.Call(s.native.Nonbonded, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(factors, n)
+		args.P[1] = abi.Out(born, n)
+		args.P[2] = abi.In(r, n)
+		args.P[3] = abi.Out(energy.One(), 1)
+		args.P[4] = abi.In(charges, n)
+		args.P[5] = abi.InAll(elementary.Table)
+		args.N[0] = n
+		args.S[0] = -0.25 // of r^2 / B in the exponent
+		args.S[1] = 6     // the power of the attraction
+		asm.Call(s.native.Nonbonded, &args)
 		return
 	}
 	for i, q := range charges[:len(r)] {
 		for l, distance := range &r[i] {
-			b, r2 := born[i][l], distance*distance
-			both := 1 / (distance * b)
-			inverse, exponent := both*b, r2*-0.25*(both*distance)
-			e := kernels.Exp(exponent)
-			screen := 1 / math.Sqrt(math.FMA(b, e, r2))
-			solvent, coulomb := float64(q.Solvent*screen), float64(q.Coulomb*inverse)
-			cubed := solvent * (screen * screen)
-			inverse *= inverse
-			sixth := inverse * inverse * inverse
-			repulsion := float64(q.Repulsion * sixth)
-			born[i][l] = math.FMA(-(math.FMA(-exponent, e, e) * cubed), 0.5, 0)
-			energy[l] = math.FMA(repulsion-q.Attraction, sixth, energy[l]+solvent+coulomb)
-			factors[i][l] = math.FMA(math.FMA((repulsion-q.Attraction+repulsion)*6, sixth, coulomb), inverse, cubed*math.FMA(-0.25, e, 1))
+			b := born[i][l]
+			r2 := distance * distance
+			inverseBoth := 1 / (distance * b) // one division gives both inverses
+			inverseR, inverseB := inverseBoth*b, inverseBoth*distance
+
+			exponent := r2 * -0.25 * inverseB
+			damping := kernels.Exp(exponent)
+			inverseF := 1 / math.Sqrt(math.FMA(b, damping, r2))
+			solvent := float64(q.Solvent * inverseF)
+			solventOverF2 := solvent * (inverseF * inverseF)
+			born[i][l] = math.FMA(-(math.FMA(-exponent, damping, damping) * solventOverF2), 0.5, 0)
+
+			coulomb := float64(q.Coulomb * inverseR)
+			inverseR2 := inverseR * inverseR
+			inverseR6 := inverseR2 * inverseR2 * inverseR2
+			repulsion := float64(q.Repulsion * inverseR6)
+			energy[l] = math.FMA(repulsion-q.Attraction, inverseR6, energy[l]+solvent+coulomb)
+
+			virial := math.FMA((repulsion-q.Attraction+repulsion)*6, inverseR6, coulomb) // -r dE/dr in vacuum
+			factors[i][l] = math.FMA(virial, inverseR2, solventOverF2*math.FMA(-0.25, damping, 1))
 		}
 	}
 }

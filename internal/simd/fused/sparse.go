@@ -2,7 +2,6 @@ package fused
 
 import (
 	"math"
-	"unsafe"
 
 	"github.com/nhmc-batch/nhmc/internal/simd/abi"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -15,20 +14,22 @@ type sparse struct {
 	outputs []sparseRow
 }
 
-// sparseRow has the layout that the assembly reads.
+// sparseRow is the terms of one output, in the layout that the assembly reads.
 type sparseRow struct {
-	offsets [4]uint32
-	weights [3]float64
+	offsets [4]uint32  // of the inputs within an item, in bytes; the fourth is padding
+	weights [3]float64 // zero for a term that is not needed
 }
 
 // newSparse makes the map with the given weight from each input to each output.
 func newSparse(outputs, inputs int, weight func(output, input int) float64) *sparse {
 	m := &sparse{inputs, make([]sparseRow, outputs)}
 	for o := range m.outputs {
-		row, terms := &m.outputs[o], 0
+		row := &m.outputs[o]
+		terms := 0
 		for i := range inputs {
 			if w := weight(o, i); w != 0 {
-				row.weights[terms], row.offsets[terms] = w, uint32(i*rowBytes)
+				row.weights[terms] = w
+				row.offsets[terms] = uint32(i * rowBytes)
 				terms++
 			}
 		}
@@ -38,20 +39,28 @@ func newSparse(outputs, inputs int, weight func(output, input int) float64) *spa
 
 // mapSparse sets each item of y to h times the map of that item of x. They must not overlap.
 func (s Set) mapSparse(y []kernels.Row, h float64, m *sparse, x []kernels.Row) {
-	n, outputs := len(x)/m.inputs, len(m.outputs)
-	if !s.plain(n * outputs) {
-		var c abi.Args
-		c.N, c.S[0] = [len(c.N)]int{outputs, n, outputs * rowBytes, m.inputs * rowBytes}, h
-		c.P[0], c.P[1], c.P[2] = abi.Out(y, n*outputs), abi.In(x, n*m.inputs), unsafe.Pointer(&m.outputs[0])
-		asm.Call(s.native.Sparse, &c)
+	items := len(x) / m.inputs
+	outputs := len(m.outputs)
+	if !s.plain(items * outputs) {
+		var args abi.Args
+		args.P[0] = abi.Out(y, items*outputs)
+		args.P[1] = abi.In(x, items*m.inputs)
+		args.P[2] = abi.InAll(m.outputs)
+		args.N[0] = outputs
+		args.N[1] = items
+		args.N[2] = outputs * rowBytes  // from one item to the next in y
+		args.N[3] = m.inputs * rowBytes // and in x
+		args.S[0] = h
+		asm.Call(s.native.Sparse, &args)
 		return
 	}
-	for i := range n {
+	for i := range items {
 		item := x[i*m.inputs:]
 		for o, row := range m.outputs {
 			a, b, c := &item[row.offsets[0]/rowBytes], &item[row.offsets[1]/rowBytes], &item[row.offsets[2]/rowBytes]
+			wa, wb, wc := row.weights[0]*h, row.weights[1]*h, row.weights[2]*h
 			for l := range kernels.Lanes {
-				y[i*outputs+o][l] = math.FMA(c[l], row.weights[2]*h, math.FMA(b[l], row.weights[1]*h, a[l]*(row.weights[0]*h)))
+				y[i*outputs+o][l] = math.FMA(c[l], wc, math.FMA(b[l], wb, a[l]*wa))
 			}
 		}
 	}

@@ -8,10 +8,11 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// Stencil is a list of rows of a field.
+// Stencil is a list of row numbers in a field, such as the neighbours of each site, in the form that the assembly
+// reads.
 type Stencil struct {
 	offsets []uint32 // in bytes
-	last    int      // the largest row in it, or in the stencil that it is a slice of
+	last    int      // the largest row in it, or in the stencil that it is a slice of; for checking bounds
 }
 
 // NewStencil makes the list of row(i) for i below n.
@@ -27,7 +28,8 @@ func (st *Stencil) add(row int) {
 	if row < 0 || row > math.MaxUint32/rowBytes {
 		panic("fused: stencil row out of range")
 	}
-	st.offsets, st.last = append(st.offsets, uint32(row*rowBytes)), max(st.last, row)
+	st.offsets = append(st.offsets, uint32(row*rowBytes))
+	st.last = max(st.last, row)
 }
 
 // Len returns the length of the list.
@@ -36,6 +38,7 @@ func (st Stencil) Len() int { return len(st.offsets) }
 // Slice returns the entries first to end-1.
 func (st Stencil) Slice(first, end int) Stencil { return Stencil{st.offsets[first:end], st.last} }
 
+// row returns entry i.
 func (st Stencil) row(i int) int { return int(st.offsets[i] / rowBytes) }
 
 // Routes lists rows that are written and rows that are read.
@@ -49,14 +52,18 @@ func (r *Routes) Add(to, from int) {
 	r.From.add(from)
 }
 
-// AddRows adds, route after route, a run of that many rows of x to one of y.
+// AddRows adds, for one route after another, run consecutive rows of x to as many of y.
 func (s Set) AddRows(y, x []kernels.Row, r *Routes, run int) {
 	n := r.To.Len()
 	if !s.plain(n * run) {
-		var c abi.Args
-		c.N[0], c.N[1] = n, run
-		c.P[0], c.P[1], c.P[2], c.P[3] = abi.Out(y, r.To.last+run), abi.In(x, r.From.last+run), abi.In(r.To.offsets, n), abi.In(r.From.offsets, n)
-		asm.Call(s.native.AddRows, &c)
+		var args abi.Args
+		args.P[0] = abi.Out(y, r.To.last+run)
+		args.P[1] = abi.In(x, r.From.last+run)
+		args.P[2] = abi.In(r.To.offsets, n)
+		args.P[3] = abi.In(r.From.offsets, n)
+		args.N[0] = n
+		args.N[1] = run
+		asm.Call(s.native.AddRows, &args)
 		return
 	}
 	for i := range n {

@@ -1,0 +1,197 @@
+package fused
+
+import "github.com/nhmc-batch/nhmc/kernels"
+
+// A use calls a kernel, or a few that belong together, on tiles of about n rows. It takes every operand from o, which
+// remembers them for the comparison.
+type use func(s Set, n int, o *operands)
+
+// quartic has no coefficient that is zero or like another.
+var quartic = kernels.Quartic{0.1, -2, 0.3, 4, -0.5}
+
+// uses covers the kernels of this package and of package kernels.
+var uses = map[string]use{
+	"Scale":    func(s Set, n int, o *operands) { s.Scale(o.rows(n), 0.3, o.rows(n)) },
+	"Axpy":     func(s Set, n int, o *operands) { s.Axpy(o.rows(n), -0.7, o.rows(n)) },
+	"Leapfrog": func(s Set, n int, o *operands) { s.Leapfrog(o.rows(n), o.rows(n), o.rows(n), 0.3, -0.7) },
+	"Mul":      func(s Set, n int, o *operands) { s.Mul(o.rows(n), o.rows(n), o.rows(n)) },
+	"MulAdd":   func(s Set, n int, o *operands) { s.MulAdd(o.rows(n), o.rows(n), o.rows(n)) },
+	"Poly":     func(s Set, n int, o *operands) { s.Poly(o.rows(n), &quartic, o.rows(n)) },
+	"PolyInPlace": func(s Set, n int, o *operands) {
+		x := o.rows(n)
+		s.Poly(x, &quartic, x)
+	},
+	"AddLanes":  func(s Set, n int, o *operands) { s.AddLanes(o.rows(n), o.row(), o.rows(n)) },
+	"Select":    func(s Set, n int, o *operands) { s.Select(o.rows(n), o.row(), o.rows(n)) },
+	"Filter":    func(s Set, n int, o *operands) { s.Filter(o.rows(n), o.weights(n), o.rows(n)) },
+	"AddFilter": func(s Set, n int, o *operands) { s.AddFilter(o.rows(n), 0.3, o.weights(n), o.rows(n)) },
+	"AddFilters": func(s Set, n int, o *operands) {
+		s.AddFilters(o.rows(n), 0.3, o.weights(n), o.rows(n), o.weights(n), o.rows(n))
+	},
+	"Sum":             func(s Set, n int, o *operands) { s.Sum(o.row(), 0.3, o.rows(n)) },
+	"SumProducts":     func(s Set, n int, o *operands) { s.SumProducts(o.row(), 0.3, o.rows(n), o.rows(n)) },
+	"WeightedSquares": func(s Set, n int, o *operands) { s.WeightedSquares(o.row(), 0.3, o.weights(n), o.rows(n)) },
+	"Dots": func(s Set, n int, o *operands) {
+		s.Dots(o.weights(n), o.rows(n), o.rows(n), 1, 1)
+		s.Dots(o.weights(3), o.rows(3*n), o.rows(n), n, 0)
+	},
+	"Exp":      func(s Set, n int, o *operands) { s.Exp(o.rows(n), o.rows(n)) },
+	"Logistic": func(s Set, n int, o *operands) { s.Logistic(o.rows(n), o.rows(n)) },
+	"Log":      func(s Set, n int, o *operands) { s.Log(o.rows(n), o.rows(n)) },
+	"SinCos":   func(s Set, n int, o *operands) { s.SinCos(o.rows(n), o.rows(n), o.rows(n)) },
+	"Uniform":  func(s Set, n int, o *operands) { s.Uniform(o.rows(n), o.stream()) },
+	"Normal":   func(s Set, n int, o *operands) { s.Normal(o.rows(n), o.stream()) },
+	"Peak":     func(s Set, n int, o *operands) { s.Peak(o.row(), 0.3, n) },
+
+	// Scalar fields and wells.
+	"Phi4": usePhi4,
+	"Hartley": func(s Set, n int, o *operands) {
+		s.HartleyEight(o.rows(8*n), 0.3, o.rows(8*n))
+		s.HartleyJoin(o.rows(6*(n+1)), o.weights(2*n), o.rows(6*(n+1)))
+	},
+	"Wells": func(s Set, n int, o *operands) {
+		force := &Well{Cubic: [4]float64{0.5, 12, 0.3, -4}, Limit: 100}
+		s.Wells(o.rows(n), o.rows(n), o.rows(WellTangents*n), force, 0.1, 1+n%4)
+		s.Wells(o.rows(n), o.rows(n), nil, force, 0.1, 2)
+	},
+
+	// Networks.
+	"MatMul":   useMatMul,
+	"Dense":    useDense,
+	"Winograd": useWinograd,
+	"Channels": func(s Set, n int, o *operands) {
+		channels := 1 + n
+		field := (1 + n%5) * channels
+		s.Moments(o.rows(2*channels), o.rows(field), o.rows(field), nil)
+		s.Moments(o.rows(2*channels), o.rows(field), o.rows(field), o.rows(field))
+		s.Recombine(o.rows(field), o.rows(field), o.rows(3*channels))
+	},
+	"AddRows": func(s Set, n int, o *operands) {
+		var routes Routes
+		for i := range 5 {
+			routes.Add(i%3, i)
+		}
+		s.AddRows(o.rows(n+2), o.rows(n+4), &routes, n)
+	},
+	"SiLU": func(s Set, n int, o *operands) {
+		s.SiLU(o.rows(n), nil, o.rows(n), Affine{})
+		s.SiLU(o.rows(3*n), o.rows(3*n), o.rows(3*n), Affine{Gain: o.rows(n), Shift: o.rows(n)})
+	},
+
+	// Gauge links.
+	"LinkMul": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
+		for _, form := range []Form{0, DaggerLeft, DaggerRight} {
+			s.LinkMul(link, form, o.links(link, n), o.scattered(link, n), o.links(link, n))
+			s.LinkMul(link, form|Accumulate, o.links(link, n), o.scattered(link, n), o.links(link, n))
+		}
+		u := o.scattered(link, n)
+		s.LinkMul(link, 0, u, o.links(link, n), u)
+	}),
+	"Subgroup": func(s Set, n int, o *operands) {
+		n = min(n, Block)
+		for _, g := range []Subgroup{{0, 1}, {1, 2}, {0, 2}} {
+			s.SubgroupPart(g, o.field(Quaternion, n), o.scattered(Matrix, n), o.field(Matrix, n))
+			s.SubgroupMul(g, o.field(Quaternion, n), o.scattered(Matrix, n))
+		}
+	},
+	"Moebius": onLinks(Quaternion, func(s Set, link Link, n int, o *operands) {
+		s.Moebius(link, o.field(link, n), o.row(), [3]float64{0.1, -0.01, 0.001}, o.field(link, n))
+		s.Overrelax(link, o.field(link, n), o.field(link, n))
+	}),
+	"HeatBath": onLinks(Quaternion, func(s Set, link Link, n int, o *operands) {
+		s.HeatBath(link, o.field(link, n), o.row(), 0.7, o.field(link, n), o.field(link, n), o.stream())
+	}),
+	"Algebra": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
+		components := n * link.Generators()
+		s.Embed(link, o.field(link, n), 0.3, o.rows(components))
+		s.Project(link, o.rows(components), 0.3, o.field(link, n))
+		s.LinkExp(link, o.field(link, n), 0.1, o.rows(components), o.field(link, n))
+		s.LinkExp(link, o.field(link, n), 2, o.rows(components), o.field(link, n)) // needs scaling and squaring
+	}),
+	"Reunitarise": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
+		s.Reunitarise(link, o.field(link, n))
+	}),
+
+	// Particles. The sums over all pairs take few, to stay fast.
+	"LennardJones": func(s Set, n int, o *operands) {
+		s.LennardJones(o.rows(3*(n%20)), o.row(), 1.7, 0.1, o.rows(3*(n%20)))
+	},
+	"PairField": func(s Set, n int, o *operands) { s.PairField(o.rows(3*(n%20)), &quartic, o.rows(3*(n%20))) },
+	"Centre":    func(s Set, n int, o *operands) { s.Centre(o.rows(3*n), -0.3, o.rows(3*n)) },
+	"Distances": func(s Set, n int, o *operands) { s.Distances(o.rows(n), o.rows(3*n+3)) },
+	"Push":      func(s Set, n int, o *operands) { s.Push(o.rows(3*n+3), o.rows(n), o.rows(3*n+3)) },
+	"Solvent":   useSolvent,
+}
+
+func usePhi4(s Set, n int, o *operands) {
+	for dimension := 1; dimension <= 4; dimension++ {
+		neighbours := NewStencil(2*dimension*n, func(i int) int { return (i*i + 1) % n })
+		s.Phi4(o.rows(n), o.row(), o.rows(n), neighbours, 0.27, 0.022)
+		s.Phi4(o.rows(n), nil, o.rows(n), neighbours, 0.27, 0.022)
+	}
+}
+
+// useMatMul takes shapes on both sides of the panels' heights.
+func useMatMul(s Set, n int, o *operands) {
+	for i, shape := range [][3]int{{1, 1, 1}, {8, 1, 3}, {8, 2, 8}, {13, 5, 2}, {16, 3, 7}, {1, 8, 4}, {2, 9, 3}} {
+		p := Product{M: shape[0] + n%5, N: shape[1], K: shape[2], Transpose: (n+i)&1 != 0, Accumulate: n&2 != 0}
+		s.MatMul(o.rows(p.M*p.N), o.weights(p.K*p.M), o.rows(p.K*p.N), p)
+	}
+}
+
+// useDense derives from n a batch with or without gaps between its products, and with one matrix or many.
+func useDense(s Set, n int, o *operands) {
+	b := Batch{Count: 1 + n%4, In: 1 + n%11, Out: 1 + 5*n%47}
+	padded := kernels.Padded(b.Out)
+	b.InStep = b.In + n%2
+	b.OutStep = b.Out + n%3
+	b.MatrixStep = n % 2 * b.In * padded
+
+	last := b.Count - 1
+	inputs := last*b.InStep + b.In
+	lastOutput, lastMatrix := last*b.OutStep, last*b.MatrixStep
+	s.Dense(o.rows(lastOutput+b.Out), o.weights(lastMatrix+b.In*b.Out), o.weights(b.Out), o.rows(inputs), b)
+	s.Outer(o.weights(lastMatrix+b.In*padded), o.rows(lastOutput+padded), o.rows(inputs), b)
+}
+
+// useWinograd transforms two lines, whose inputs are scattered over five runs.
+func useWinograd(s Set, n int, o *operands) {
+	for _, t := range []Transform{Spread, Collect, Uncollect} {
+		outputs, inputs := t.Shape()
+		lines := Routes{
+			To:   NewStencil(2*outputs, func(i int) int { return i * n }),
+			From: NewStencil(2*inputs, func(i int) int { return i * i % 7 * n }),
+		}
+		s.Winograd(t, o.rows(2*outputs*n), o.rows(5*n), &lines, n)
+	}
+}
+
+func useSolvent(s Set, n int, o *operands) {
+	// Distances and radii must be positive and finite.
+	o.edgeCases = false
+	r, born := o.rows(n), o.rows(n)
+	s.Logistic(r, r)
+	s.Logistic(born, born)
+
+	spheres, charges := make([]Spheres, n), make([]Charges, n)
+	for i := range n {
+		radius := o.random.Float64()
+		spheres[i] = Spheres{
+			Radius: radius, Other: o.random.Float64(), InverseRadius: 1 / radius, Engulfed: float64(i % 2),
+		}
+		charges[i] = Charges{Coulomb: radius - 0.5, Repulsion: 1e-9, Attraction: 1e-5, Solvent: 0.3}
+	}
+	s.Descreen(o.rows(n), o.rows(n), r, spheres)
+	s.Nonbonded(o.rows(n), born, o.row(), r, charges)
+}
+
+// onLinks makes a use of each kind of link up to the largest, with fewer links than a block.
+func onLinks(largest Link, call func(s Set, link Link, n int, o *operands)) use {
+	return func(s Set, n int, o *operands) {
+		for _, link := range []Link{Complex, Quaternion, Matrix} {
+			if link <= largest {
+				call(s, link, n%40, o)
+			}
+		}
+	}
+}
