@@ -40,28 +40,32 @@ type place struct {
 	rows int
 }
 
-const inCache = 384
+const (
+	cacheRows  = 384     // 24 KiB, which fits every L1 cache
+	memoryRows = 1 << 21 // 128 MiB, which is more than one core's share of any cache
+)
 
-// The first fits every first-level cache. The second, 128 MiB, is beyond the last-level cache of one core.
-var places = []place{{"cache", inCache}, {"memory", 1 << 21}}
+var places = []place{{"cache", cacheRows}, {"memory", memoryRows}}
 
 // elements returns how many elements per lane fill a place: a power of two, so that every shape divides it.
-func (c kernelCase) elements(p place) int { return max(c.least, 1<<(bits.Len(uint(p.rows/c.rows))-1)) }
+func (c kernelCase) elements(p place) int {
+	powerOfTwo := 1 << (bits.Len(uint(p.rows/c.rows)) - 1)
+	return max(c.minElements, powerOfTwo)
+}
 
-// suits leaves out of memory the cases of one size. They do so much arithmetic per byte that it makes no difference.
-func (c kernelCase) suits(p place) bool { return p.rows == inCache || c.rows < inCache }
+// suits reports whether the case is timed in a place. Those of one size are timed only in cache: they do so much
+// arithmetic per byte that the place makes no difference.
+func (c kernelCase) suits(p place) bool { return p.rows == cacheRows || c.rows != oneSize }
 
-// fastest times calls in turns for about budget each, and returns the least seconds that each took. Taking turns
+// fastest times calls in turns for about budget each, and returns the minimum seconds that each took. Taking turns
 // and minima makes ratios hold on a machine that is busy with other things.
 func fastest(budget time.Duration, calls ...func()) []float64 {
-	const slice = 500 * time.Microsecond
-	best, repeats := make([]float64, len(calls)), make([]int, len(calls))
+	// A call is repeated until its turn is this long, so that reading the clock costs nothing beside it.
+	const minTurn = 500 * time.Microsecond
+	best := slices.Repeat([]float64{math.Inf(1)}, len(calls))
+	repeats := slices.Repeat([]int{1}, len(calls))
 	spent := make([]time.Duration, len(calls))
-	for i := range calls {
-		best[i], repeats[i] = math.Inf(1), 1
-	}
-	for busy := true; busy; {
-		busy = false
+	for slices.Min(spent) <= budget {
 		for i, call := range calls {
 			if spent[i] > budget {
 				continue
@@ -71,8 +75,9 @@ func fastest(budget time.Duration, calls ...func()) []float64 {
 				call()
 			}
 			took := time.Since(start)
-			best[i], spent[i], busy = min(best[i], took.Seconds()/float64(repeats[i])), spent[i]+took, true
-			if took < slice {
+			best[i] = min(best[i], took.Seconds()/float64(repeats[i]))
+			spent[i] += took
+			if took < minTurn {
 				repeats[i] *= 2
 			}
 		}
@@ -80,16 +85,18 @@ func fastest(budget time.Duration, calls ...func()) []float64 {
 	return best
 }
 
-// peakCall returns a call that runs at the FMA peak, and its work.
+// peakCall returns a call that runs at the peak rate of fused multiply-adds, and its floating-point operations.
 func peakCall(k fused.Set) (call func(), flops float64) {
-	const rounds = 2000
+	const rounds = 2000 // enough to hide the cost of the call
 	total := new(kernels.Row)
 	return func() { k.Peak(total, 0.5, rounds) }, float64(k.Peak(total, 0.5, rounds))
 }
 
-// Kernels times each variant for about the given time: of the kernels with these names, or of all. It skips unknown names.
+// Kernels times the kernels with these names, or all if there are none. It skips unknown names. Each gets about the
+// budget for each set and each place.
 func Kernels(budget time.Duration, names ...string) Report {
-	r, sets := Report{CPU: cpuid.CPU.BrandName, Peak: map[string]float64{}}, fused.Available()
+	r := Report{CPU: cpuid.CPU.BrandName, Peak: map[string]float64{}}
+	sets := fused.Available()
 	for _, p := range places {
 		for _, c := range cases {
 			if c.suits(p) && (len(names) == 0 || slices.Contains(names, c.name)) {
@@ -100,25 +107,38 @@ func Kernels(budget time.Duration, names ...string) Report {
 	return r
 }
 
+// time adds the timings of one case in one place. The first of the sets is plain Go.
 func (r *Report) time(budget time.Duration, sets []fused.Set, c kernelCase, p place) {
 	n := c.elements(p)
 	var calls []func()
-	var peakFlops float64
 	for _, k := range sets {
 		calls = append(calls, c.prepare(k, n))
 	}
-	for i := 0; c.flops > 0 && i < len(sets); i++ { // the peak is measured beside the kernel, at the same clock
-		var call func()
-		call, peakFlops = peakCall(sets[i])
-		calls = append(calls, call)
+	var peakFlops float64
+	if c.flops > 0 {
+		// The peak is measured in turns with the kernel, so that both see the same clock rate.
+		for _, k := range sets {
+			var call func()
+			call, peakFlops = peakCall(k)
+			calls = append(calls, call)
+		}
 	}
 	seconds := fastest(budget, calls...)
 	for i, k := range sets {
 		nanos := 1e9 * seconds[i] / float64(n*kernels.Lanes)
-		t := Timing{c.name, k.Name(), p.name, nanos, c.flops / nanos, c.bytes / nanos, 0, seconds[0] / seconds[i]}
+		t := Timing{
+			Kernel:  c.name,
+			Set:     k.Name(),
+			Place:   p.name,
+			Nanos:   nanos,
+			GFLOPS:  c.flops / nanos,
+			GBPS:    c.bytes / nanos,
+			SpeedUp: seconds[0] / seconds[i],
+		}
 		if c.flops > 0 {
 			peak := peakFlops / seconds[len(sets)+i] / 1e9
-			t.PeakShare, r.Peak[t.Set] = t.GFLOPS/peak, max(r.Peak[t.Set], peak)
+			t.PeakShare = t.GFLOPS / peak
+			r.Peak[t.Set] = max(r.Peak[t.Set], peak)
 		}
 		r.Timings = append(r.Timings, t)
 	}
@@ -131,13 +151,17 @@ func (r Report) String() string {
 	for _, k := range fused.Available() {
 		fmt.Fprintf(&b, " %s %.1f", k.Name(), r.Peak[k.Name()])
 	}
-	fmt.Fprintf(&b, "\n\n%-20s %-7s %-7s %10s %16s %8s %8s\n", "kernel", "in", "set", "ns/element", "rate", "of peak", "over go")
+	fmt.Fprintf(&b, "\n\n%-20s %-7s %-7s %10s %16s %8s %8s\n",
+		"kernel", "in", "set", "ns/element", "rate", "of peak", "over go")
 	for _, t := range r.Timings {
-		rate, share := fmt.Sprintf("%.1f GB/s   ", t.GBPS), ""
+		rate := fmt.Sprintf("%.1f GB/s   ", t.GBPS)
+		share := ""
 		if t.GFLOPS > 0 {
-			rate, share = fmt.Sprintf("%.1f GFLOP/s", t.GFLOPS), fmt.Sprintf("%.0f %%", 100*t.PeakShare)
+			rate = fmt.Sprintf("%.1f GFLOP/s", t.GFLOPS)
+			share = fmt.Sprintf("%.0f %%", 100*t.PeakShare)
 		}
-		fmt.Fprintf(&b, "%-20s %-7s %-7s %10.3f %16s %8s %7.1fx\n", t.Kernel, t.Place, t.Set, t.Nanos, rate, share, t.SpeedUp)
+		fmt.Fprintf(&b, "%-20s %-7s %-7s %10.3f %16s %8s %7.1fx\n",
+			t.Kernel, t.Place, t.Set, t.Nanos, rate, share, t.SpeedUp)
 	}
 	return b.String()
 }

@@ -11,12 +11,14 @@ import (
 )
 
 func TestEveryCaseRunsOnEverySet(t *testing.T) {
-	r, sets := Report{Peak: map[string]float64{}}, fused.Available()
+	r := Report{Peak: map[string]float64{}}
+	sets := fused.Available()
 	for _, c := range cases {
 		r.time(0, sets, c, places[0])
 	}
+	table := r.String()
 	for _, timing := range r.Timings {
-		if !(timing.Nanos > 0 && timing.SpeedUp > 0) || !strings.Contains(r.String(), timing.Kernel) {
+		if !(timing.Nanos > 0 && timing.SpeedUp > 0) || !strings.Contains(table, "\n"+timing.Kernel+" ") {
 			t.Errorf("%+v", timing)
 		}
 	}
@@ -28,10 +30,10 @@ func TestEveryCaseRunsOnEverySet(t *testing.T) {
 func BenchmarkKernel(b *testing.B) {
 	for _, p := range places {
 		for _, c := range cases {
+			if !c.suits(p) {
+				continue
+			}
 			for _, k := range fused.Available() {
-				if !c.suits(p) {
-					continue
-				}
 				b.Run(fmt.Sprintf("name=%s/in=%s/set=%s", c.name, p.name, k.Name()), func(b *testing.B) {
 					n := c.elements(p)
 					call := c.prepare(k, n)

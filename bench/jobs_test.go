@@ -30,7 +30,8 @@ func BenchmarkCheckpoint(b *testing.B) {
 				ctx, cancel := context.WithTimeout(b.Context(), sampling)
 				deadline, _ := ctx.Deadline()
 				_, err := nhmc.Run(ctx, job, nhmc.Options{Dir: dir})
-				if cancel(); !errors.Is(err, nhmc.ErrStopped) {
+				cancel()
+				if !errors.Is(err, nhmc.ErrStopped) {
 					b.Fatal(err)
 				}
 				took := time.Since(deadline)
@@ -56,9 +57,11 @@ func BenchmarkSampling(b *testing.B) {
 				testkit.Must(b, err)
 			}
 			run(b.Context(), nhmc.Options{Dir: dir}, "train.steps=9", "sample.paths=8")
+			model := filepath.Join(dir, "point-000", "model.nhmc")
 			for b.Loop() {
 				pprof.Do(b.Context(), pprof.Labels("job", name), func(ctx context.Context) {
-					run(ctx, nhmc.Options{Workers: 1}, "train.steps=0", fmt.Sprint("sample.paths=", paths), "proposal.model="+filepath.Join(dir, "point-000", "model.nhmc"))
+					run(ctx, nhmc.Options{Workers: 1},
+						"train.steps=0", fmt.Sprint("sample.paths=", paths), "proposal.model="+model)
 				})
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*paths), "ns/path")

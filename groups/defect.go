@@ -5,9 +5,11 @@ import (
 	"math/cmplx"
 )
 
-// Defect returns how far a complex N x N matrix, given as pairs of numbers, is from the group: the largest entry of
-// U U^dagger - 1 or, for SU(N), det U - 1. It is NaN if the matrix is not finite.
+// Defect returns how far a complex N x N matrix, laid out as by [Group.Matrices], is from the group. That is
+// the largest modulus among the entries of U U^dagger - 1 and, for SU(N), det U - 1. It is not finite if the matrix is
+// not.
 func (g Group) Defect(matrix []float64) (largest float64) {
+	// The indices wrap around, which gives the cofactors of a 3 x 3 matrix their signs.
 	at := func(i, j int) complex128 {
 		e := 2 * (i%g.N*g.N + j%g.N)
 		return complex(matrix[e], matrix[e+1])

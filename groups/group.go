@@ -1,4 +1,7 @@
 // Package groups has U(1), SU(2) and SU(3) behind one type, so that lattice code is written once for all three.
+//
+// A link is one element of the group for each lane, and takes [Group.Rows] rows of a tile. The methods that take a set
+// of kernels serve this module's own lattice code, as the type of that set is internal.
 package groups
 
 import (
@@ -9,23 +12,23 @@ import (
 // Group is a gauge group, with the way its links are held in rows.
 type Group struct {
 	Name string
-	N    int // the size of its matrices
-	Link fused.Link
+	N    int        // the size of its matrices
+	Link fused.Link // how a link is held
 }
 
 // U1 returns U(1), held as complex numbers.
-func U1() Group { return Group{"U(1)", 1, fused.Complex} }
+func U1() Group { return Group{Name: "U(1)", N: 1, Link: fused.Complex} }
 
 // SU2 returns SU(2), held as unit quaternions.
-func SU2() Group { return Group{"SU(2)", 2, fused.Quaternion} }
+func SU2() Group { return Group{Name: "SU(2)", N: 2, Link: fused.Quaternion} }
 
 // SU3 returns SU(3), held as complex 3x3 matrices.
-func SU3() Group { return Group{"SU(3)", 3, fused.Matrix} }
+func SU3() Group { return Group{Name: "SU(3)", N: 3, Link: fused.Matrix} }
 
 // Rows returns the number of rows of a link.
 func (g Group) Rows() int { return int(g.Link) }
 
-// Overlap returns the factor from the sum over rows of a*b to Re tr(a b^dagger) / N.
+// Overlap returns the factor that turns the sum over the rows of two links of a*b into Re tr(a b^dagger) / N.
 func (g Group) Overlap() float64 {
 	if g.Link == fused.Matrix {
 		return 1. / 3
@@ -41,30 +44,38 @@ func (g Group) Trace(link []kernels.Row, lane int) complex128 {
 	case fused.Quaternion:
 		return complex(link[0][lane], 0)
 	default:
-		return complex((link[0][lane]+link[8][lane]+link[16][lane])/3, (link[1][lane]+link[9][lane]+link[17][lane])/3)
+		// The diagonal is the entries 0, 4 and 8, of two rows each.
+		re := link[0][lane] + link[8][lane] + link[16][lane]
+		im := link[1][lane] + link[9][lane] + link[17][lane]
+		return complex(re/3, im/3)
 	}
 }
 
-// Haar fills links with draws of the Haar measure.
+// Haar fills links with draws of the Haar measure, by reunitarising normal numbers.
 func (g Group) Haar(k fused.Set, links []kernels.Row, random *kernels.Stream) {
 	k.Normal(links, random)
 	k.Reunitarise(g.Link, links)
 }
 
-// Drift multiplies up to a block of links from the left by exp(h p). It needs twice their rows as scratch.
+// Drift multiplies up to a block of links from the left by exp(h p), where p holds their momenta in the Lie algebra.
+// It needs twice the links' rows as scratch.
 func (g Group) Drift(k fused.Set, links []kernels.Row, h float64, p, scratch []kernels.Row) {
-	step, u := scratch[:len(links)], fused.Links{Rows: links}
+	step := scratch[:len(links)]
+	u := fused.Links{Rows: links}
 	k.LinkExp(g.Link, step, h, p, scratch[len(links):])
 	k.LinkMul(g.Link, 0, u, fused.Links{Rows: step}, u)
 }
 
-// Matrices appends to out the complex N x N matrices of links that are given as plain numbers.
+// Matrices appends to out the complex N x N matrices of links that are given as the numbers of one lane. A matrix goes
+// row after row, with the real part of each entry first.
 func (g Group) Matrices(out, links []float64) []float64 {
 	if g.Link != fused.Quaternion {
 		return append(out, links...)
 	}
 	for q := links; len(q) > 0; q = q[4:] {
-		out = append(out, q[0], q[1], q[2], q[3], -q[2], q[3], q[0], -q[1])
+		out = append(out,
+			q[0], q[1], q[2], q[3],
+			-q[2], q[3], q[0], -q[1])
 	}
 	return out
 }

@@ -18,14 +18,17 @@ func (s Shape) Sites() int {
 	return n
 }
 
-// Coordinate returns a site's place along an axis.
-func (s Shape) Coordinate(site, axis int) int { return site / s[axis+1:].Sites() % s[axis] }
+// stride returns by how much the numbers of two neighbours along an axis differ.
+func (s Shape) stride(axis int) int { return s[axis+1:].Sites() }
 
-// Shift returns the site that lies some steps along an axis from another.
+// Coordinate returns a site's coordinate along an axis, from 0.
+func (s Shape) Coordinate(site, axis int) int { return site / s.stride(axis) % s[axis] }
+
+// Shift returns the site that lies some steps along an axis from another. Steps may be negative, and wrap around.
 func (s Shape) Shift(site, axis, steps int) int {
 	from := s.Coordinate(site, axis)
 	to := ((from+steps)%s[axis] + s[axis]) % s[axis]
-	return site + (to-from)*s[axis+1:].Sites()
+	return site + (to-from)*s.stride(axis)
 }
 
 // String writes the shape as 8x8.

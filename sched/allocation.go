@@ -4,20 +4,23 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 )
 
-// allocation is the share of a node that the process was given.
+// allocation is the share of a node that the process was given. Its sources are fields so that tests can replace them.
 type allocation struct {
 	cpus   []int // the affinity mask
 	getenv func(string) string
 	root   fs.FS // holds proc and sys
 }
 
-func hostAllocation() allocation { return allocation{affinity(), os.Getenv, os.DirFS("/")} }
+func hostAllocation() allocation {
+	return allocation{cpus: affinity(), getenv: os.Getenv, root: os.DirFS("/")}
+}
 
-// DefaultWorkers returns the number of cores that the process may use: the least of its affinity mask, its cgroup
+// DefaultWorkers returns the number of cores that the process may use: the minimum of its affinity mask, its cgroup
 // quota and its Slurm allocation.
 func DefaultWorkers() int { return hostAllocation().workers() }
 
@@ -27,18 +30,20 @@ func (a allocation) workers() int {
 		n = min(n, granted)
 	}
 	for _, dir := range a.cgroups("cpu") {
+		// A limit is a quota of CPU time and its period: in one file in cgroup v2, and in two in v1.
 		limit := a.numbers(dir + "/cpu.max")
 		if limit == nil {
 			limit = append(a.numbers(dir+"/cpu.cfs_quota_us"), a.numbers(dir+"/cpu.cfs_period_us")...)
 		}
 		if len(limit) == 2 {
-			n = min(n, (limit[0]+limit[1]-1)/limit[1])
+			quota, period := limit[0], limit[1]
+			n = min(n, (quota+period-1)/period)
 		}
 	}
 	return n
 }
 
-// Memory returns the bytes of memory that the process may use: the least of the node's and its cgroup's. It returns
+// Memory returns the bytes of memory that the process may use: the smaller of the node's and its cgroup's. It returns
 // 0 if the system does not say.
 func Memory() int { return hostAllocation().memory() }
 
@@ -51,13 +56,15 @@ func (a allocation) memory() int {
 	kibibytes, _ := strconv.Atoi(fields[1])
 	bytes := kibibytes << 10
 	for _, dir := range a.cgroups("memory") {
-		for _, limit := range append(a.numbers(dir+"/memory.max"), a.numbers(dir+"/memory.limit_in_bytes")...) {
+		v2, v1 := a.numbers(dir+"/memory.max"), a.numbers(dir+"/memory.limit_in_bytes")
+		for _, limit := range append(v2, v1...) {
 			bytes = min(bytes, limit)
 		}
 	}
 	return bytes
 }
 
+// slurmCPUs returns how many CPUs Slurm granted, or 0 outside a Slurm job.
 func (a allocation) slurmCPUs() int {
 	for _, name := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"} {
 		if n, err := strconv.Atoi(a.getenv(name)); err == nil && n > 0 {
@@ -72,12 +79,17 @@ func (a allocation) slurmCPUs() int {
 func (a allocation) cgroups(controller string) (dirs []string) {
 	text, _ := fs.ReadFile(a.root, "proc/self/cgroup")
 	for line := range strings.Lines(string(text)) {
+		// A line is id:controllers:path. That of cgroup v2 names no controllers, and holds for all.
 		parts := strings.SplitN(strings.TrimSpace(line), ":", 3)
-		if len(parts) < 3 || parts[1] != "" && !strings.Contains(","+parts[1]+",", ","+controller+",") {
+		if len(parts) < 3 {
+			continue
+		}
+		controllers := parts[1]
+		if controllers != "" && !slices.Contains(strings.Split(controllers, ","), controller) {
 			continue
 		}
 		for group := path.Clean("/" + parts[2]); ; group = path.Dir(group) {
-			dirs = append(dirs, path.Join("sys/fs/cgroup", parts[1], group))
+			dirs = append(dirs, path.Join("sys/fs/cgroup", controllers, group))
 			if group == "/" {
 				break
 			}

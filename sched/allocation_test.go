@@ -8,12 +8,13 @@ import (
 
 type texts = map[string]string
 
+// node returns an allocation with made-up environment variables and system files.
 func node(cpus int, env, files texts) allocation {
 	root := fstest.MapFS{}
 	for name, text := range files {
 		root[name] = &fstest.MapFile{Data: []byte(text)}
 	}
-	return allocation{firstCPUs(cpus), func(name string) string { return env[name] }, root}
+	return allocation{cpus: firstCPUs(cpus), getenv: func(name string) string { return env[name] }, root: root}
 }
 
 func TestWorkersFollowTheAllocation(t *testing.T) {
@@ -21,12 +22,18 @@ func TestWorkersFollowTheAllocation(t *testing.T) {
 		a    allocation
 		want int
 	}{
-		"affinity":        {node(6, nil, nil), 6},
-		"slurm":           {node(128, texts{"SLURM_CPUS_PER_TASK": "8", "SLURM_CPUS_ON_NODE": "16"}, nil), 8},
-		"beyond mask":     {node(4, texts{"SLURM_CPUS_PER_TASK": "8"}, nil), 4},
-		"not a number":    {node(4, texts{"SLURM_CPUS_PER_TASK": "many"}, nil), 4},
-		"v2, no quota":    {node(8, nil, texts{"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/cpu.max": "max 100000\n"}), 8},
-		"v2, of a parent": {node(8, nil, texts{"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/cpu.max": "250000 100000\n"}), 3},
+		"affinity":     {node(6, nil, nil), 6},
+		"slurm":        {node(128, texts{"SLURM_CPUS_PER_TASK": "8", "SLURM_CPUS_ON_NODE": "16"}, nil), 8},
+		"beyond mask":  {node(4, texts{"SLURM_CPUS_PER_TASK": "8"}, nil), 4},
+		"not a number": {node(4, texts{"SLURM_CPUS_PER_TASK": "many"}, nil), 4},
+		"v2, no quota": {node(8, nil, texts{
+			"proc/self/cgroup":      "0::/\n",
+			"sys/fs/cgroup/cpu.max": "max 100000\n",
+		}), 8},
+		"v2, of a parent": {node(8, nil, texts{
+			"proc/self/cgroup":        "0::/a/b\n",
+			"sys/fs/cgroup/a/cpu.max": "250000 100000\n",
+		}), 3},
 		"v1": {node(8, nil, texts{
 			"proc/self/cgroup": "5:cpuset:/x\n4:cpu,cpuacct:/job\n",
 			"sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us":  "200000\n",
@@ -52,8 +59,14 @@ func TestMemoryFollowsTheCgroup(t *testing.T) {
 
 func TestSharedCoresAreNotPinned(t *testing.T) {
 	four := texts{"SLURM_CPUS_PER_TASK": "4"}
-	if node(4, nil, nil).pinning(4) != nil || node(8, four, nil).pinning(4) != nil || node(4, four, nil).pinning(4) == nil {
-		t.Error("pinned on shared cores, or not on exclusive ones")
+	if cpus := node(4, nil, nil).pinning(4); cpus != nil {
+		t.Errorf("pinned to %v outside Slurm", cpus)
+	}
+	if cpus := node(8, four, nil).pinning(4); cpus != nil {
+		t.Errorf("pinned to %v with four of eight cores", cpus)
+	}
+	if cpus := node(4, four, nil).pinning(4); !slices.Equal(cpus, firstCPUs(4)) {
+		t.Errorf("pinned to %v on exclusive cores", cpus)
 	}
 }
 

@@ -2,45 +2,51 @@ package sched
 
 import "github.com/nhmc-batch/nhmc/kernels"
 
-// Arena is a stack of rows that keeps its memory. Its worker is the first to touch that memory, which places it on
-// the worker's NUMA node. The zero value is ready for use.
+// Arena is a stack allocator of rows. It keeps its memory when rows are released, so that work which repeats soon stops
+// allocating. Its worker is the first to touch that memory, which places it on the worker's NUMA node. The zero value
+// is ready for use.
 type Arena struct {
 	blocks [][]kernels.Row
 	top    Mark
 }
 
-// Mark is a height of an arena.
+// Mark is a height of an arena's stack.
 type Mark struct {
-	block, used int
+	block int // the block that is being filled
+	used  int // the rows of it that are taken
 }
 
-// blockRows returns the least size of a new block. Each starts on a page, so that a row fills one cache line.
-func (a *Arena) blockRows() int {
+// aliasingRows is 4 KiB. Addresses that lie a multiple of that apart compete for the same sets of the L1 cache.
+const aliasingRows = 4 << 10 / rowBytes
+
+// minBlockRows returns the minimum size of a new block. The first is small, so that a small job takes no huge page.
+// Each starts on a page, so that a row fills one cache line.
+func (a *Arena) minBlockRows() int {
 	if a.top.block == 0 {
-		return hugeRows / 8
+		return maxSmallRows
 	}
-	return hugeRows
+	return hugePageRows
 }
 
-// Rows returns n rows that hold anything.
+// Rows returns n rows whose contents are undefined.
 func (a *Arena) Rows(n int) []kernels.Row {
-	// Buffers that lie a multiple of 4 KiB apart compete for the same cache sets, so those get a gap.
 	size := n
-	if n%64 == 0 {
-		size++
+	if n%aliasingRows == 0 {
+		size++ // a gap, so that the next buffer falls on other cache sets
 	}
-	for ; ; a.top = (Mark{block: a.top.block + 1}) {
+	for {
 		if a.top.block == len(a.blocks) {
 			a.blocks = append(a.blocks, nil)
 		}
 		block := &a.blocks[a.top.block]
-		if a.top.used == 0 && len(*block) < size {
-			*block = kernels.Rows(Numbers(kernels.Lanes * max(size, a.blockRows())))
+		if a.top.used == 0 && len(*block) < size { // nothing lives in this block, so a larger one can replace it
+			*block = kernels.Rows(Numbers(kernels.Lanes * max(size, a.minBlockRows())))
 		}
 		if first := a.top.used; first+size <= len(*block) {
 			a.top.used += size
 			return (*block)[first : first+n : first+n]
 		}
+		a.top = Mark{block: a.top.block + 1}
 	}
 }
 

@@ -17,7 +17,7 @@ type deque struct {
 	size  atomic.Int32 // lets thieves pass an empty deque without writing to it
 	mu    sync.Mutex
 	spans []span
-	head  int
+	head  int // the spans before it have been stolen
 }
 
 func (d *deque) push(s span) {
@@ -30,6 +30,7 @@ func (d *deque) push(s span) {
 func (d *deque) pop(awaited *group) (span, bool)   { return d.take(awaited, false) }
 func (d *deque) steal(awaited *group) (span, bool) { return d.take(awaited, true) }
 
+// take removes the oldest or the newest span, if that is within the awaited group.
 func (d *deque) take(awaited *group, oldest bool) (span, bool) {
 	if d.size.Load() == 0 {
 		return span{}, false
@@ -51,7 +52,8 @@ func (d *deque) take(awaited *group, oldest bool) (span, bool) {
 		d.spans = d.spans[:i]
 	}
 	if d.size.Add(-1) == 0 {
-		d.spans, d.head = d.spans[:0], 0
+		d.spans = d.spans[:0]
+		d.head = 0
 	}
 	return s, true
 }

@@ -8,19 +8,27 @@ import (
 
 const (
 	rowBytes = int(unsafe.Sizeof(kernels.Row{}))
-	hugeRows = 2 << 20 / rowBytes
+
+	// hugePageRows is 2 MiB, the usual size of a transparent huge page.
+	hugePageRows = 2 << 20 / rowBytes
+
+	// maxSmallRows is the largest allocation that stays on ordinary pages. The threshold is only a convention.
+	maxSmallRows = hugePageRows / 8
 )
 
-// Numbers returns n zeros. Many of them lie on huge pages where the system has those: small
-// pages overflow the TLB, and fall unevenly on the sets of the second-level cache.
+// Numbers returns n zeros. A large slice lies on huge pages where the system has those: small pages overflow the TLB,
+// and fall unevenly on the sets of the L2 cache.
 func Numbers(n int) []float64 {
 	rows := kernels.Padded(n) / kernels.Lanes
-	if rows <= hugeRows/8 {
+	if rows <= maxSmallRows {
 		return kernels.Flat(make([]kernels.Row, rows))[:n]
 	}
-	rows = (rows + hugeRows - 1) / hugeRows * hugeRows
-	all := make([]kernels.Row, rows+hugeRows)
-	all = all[hugeRows-int(uintptr(unsafe.Pointer(&all[0])))/rowBytes%hugeRows:][:rows]
-	adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&all[0])), rows*rowBytes))
-	return kernels.Flat(all)[:n]
+
+	// Round up to whole huge pages, and allocate one more in order to start on the boundary of one.
+	rows = (rows + hugePageRows - 1) / hugePageRows * hugePageRows
+	all := make([]kernels.Row, rows+hugePageRows)
+	pastBoundary := int(uintptr(unsafe.Pointer(&all[0]))) / rowBytes % hugePageRows
+	aligned := all[hugePageRows-pastBoundary:][:rows]
+	adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&aligned[0])), rows*rowBytes))
+	return kernels.Flat(aligned)[:n]
 }

@@ -8,15 +8,18 @@ import (
 
 // parking lists the workers that sleep, and what each of them waits for.
 type parking struct {
-	spare    int32 // workers beyond the cores, who would only take turns with the others
-	count    atomic.Int32
+	// surplus is how many more workers there are than cores. So many are left asleep, as they would only take turns
+	// with the others.
+	surplus int32
+
+	count    atomic.Int32 // len(sleepers), for reading without the lock
 	mu       sync.Mutex
 	sleepers []sleeper
 }
 
 type sleeper struct {
 	worker  *Worker
-	awaited *group
+	awaited *group // the worker runs only tasks within it; nil for any
 }
 
 func (p *parking) add(w *Worker, awaited *group) {
@@ -32,7 +35,7 @@ func (p *parking) remove(w *Worker) {
 
 // wakeOne wakes a worker that may run the tasks of g, if there is a core for it.
 func (p *parking) wakeOne(g *group) {
-	if p.count.Load() <= p.spare {
+	if p.count.Load() <= p.surplus {
 		return
 	}
 	if w := p.take(func(s sleeper) bool { return g.within(s.awaited) }); w != nil {
@@ -40,10 +43,10 @@ func (p *parking) wakeOne(g *group) {
 	}
 }
 
-// roomy reports whether every worker that is awake has a core.
-func (p *parking) roomy() bool { return p.count.Load() >= p.spare }
+// enoughCores reports whether every worker that is awake has a core.
+func (p *parking) enoughCores() bool { return p.count.Load() >= p.surplus }
 
-// take unlists the latest sleeper that matches, whose cache is the warmest.
+// take removes the latest sleeper that matches, whose cache is the warmest. It returns nil if none does.
 func (p *parking) take(matches func(sleeper) bool) *Worker {
 	p.mu.Lock()
 	defer p.mu.Unlock()

@@ -20,7 +20,8 @@ func (a allocation) pinning(workers int) []int {
 func (a allocation) nodesOf(cpus []int) []string {
 	nodes := make([]string, len(cpus))
 	for i, cpu := range cpus {
-		if links, _ := fs.Glob(a.root, fmt.Sprintf("sys/devices/system/cpu/cpu%d/node[0-9]*", cpu)); len(links) > 0 {
+		pattern := fmt.Sprintf("sys/devices/system/cpu/cpu%d/node[0-9]*", cpu)
+		if links, _ := fs.Glob(a.root, pattern); len(links) > 0 {
 			nodes[i] = path.Base(links[0])
 		}
 	}
@@ -28,19 +29,21 @@ func (a allocation) nodesOf(cpus []int) []string {
 }
 
 // stealOrder lists the other workers: those on the thief's node first, and each part starting after the thief, so
-// that thieves spread over their victims.
+// that thieves spread over their victims. nodes is empty if the workers are not pinned.
 func stealOrder(thief, workers int, nodes []string) []int {
 	var near, far []int
 	for step := 1; step < workers; step++ {
-		if v := (thief + step) % workers; len(nodes) == 0 || nodes[v] == nodes[thief] {
-			near = append(near, v)
+		victim := (thief + step) % workers
+		if len(nodes) == 0 || nodes[victim] == nodes[thief] {
+			near = append(near, victim)
 		} else {
-			far = append(far, v)
+			far = append(far, victim)
 		}
 	}
 	return slices.Concat(near, far)
 }
 
+// firstCPUs returns the CPUs 0 to n-1.
 func firstCPUs(n int) []int {
 	cpus := make([]int, n)
 	for i := range cpus {

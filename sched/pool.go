@@ -1,13 +1,12 @@
-// Package sched runs nested fork-join work on a fixed number of workers that steal from each other.
+// Package sched runs nested fork-join tasks on a fixed number of workers, by work stealing (Blumofe and Leiserson,
+// 1999). Each worker has an arena of scratch memory for its tasks.
 //
 // Which worker runs a task is never defined, so a task must write only what belongs to its own index.
 package sched
 
 import (
 	"context"
-	"fmt"
 	"runtime"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
@@ -17,8 +16,8 @@ type Pool struct {
 	workers []*Worker
 	cpus    []int // where each worker is pinned; nil if they are not
 
-	failure  atomic.Pointer[error]
-	finished atomic.Bool
+	failure  atomic.Pointer[error] // the first of this run
+	finished atomic.Bool           // the root task has returned
 	idle     parking
 }
 
@@ -29,14 +28,14 @@ func New(workers int) *Pool {
 		workers = a.workers()
 	}
 	p := &Pool{cpus: a.pinning(workers)}
-	p.idle.spare = int32(max(0, workers-runtime.GOMAXPROCS(0)))
+	p.idle.surplus = int32(max(0, workers-runtime.GOMAXPROCS(0)))
 	for i := range workers {
 		p.workers = append(p.workers, &Worker{pool: p, index: i, wake: make(chan struct{}, 1)})
 	}
 	nodes := a.nodesOf(p.cpus)
 	for i, w := range p.workers {
-		for _, v := range stealOrder(i, workers, nodes) {
-			w.victims = append(w.victims, &p.workers[v].tasks)
+		for _, victim := range stealOrder(i, workers, nodes) {
+			w.victims = append(w.victims, &p.workers[victim].tasks)
 		}
 	}
 	return p
@@ -60,7 +59,7 @@ func (p *Pool) Run(ctx context.Context, root func(*Worker) error) error {
 			if p.cpus != nil {
 				pin(p.cpus[w.index])
 			}
-			if w.index > 0 {
+			if w.index > 0 { // worker 0 runs the root, and the others steal
 				w.work(nil)
 				return
 			}
@@ -82,6 +81,7 @@ func (p *Pool) Run(ctx context.Context, root func(*Worker) error) error {
 	return p.err()
 }
 
+// fail cancels the run, unless an earlier error has done so.
 func (p *Pool) fail(err error) { p.failure.CompareAndSwap(nil, &err) }
 
 func (p *Pool) err() error {
@@ -89,18 +89,4 @@ func (p *Pool) err() error {
 		return *e
 	}
 	return nil
-}
-
-// call runs one task, and turns its error or panic into the failure of the run.
-func (w *Worker) call(task func(*Worker, int) error, i int) {
-	mark := w.arena.Mark()
-	defer func() {
-		w.arena.Release(mark)
-		if r := recover(); r != nil {
-			w.pool.fail(fmt.Errorf("a task panicked: %v\n%s", r, debug.Stack()))
-		}
-	}()
-	if err := task(w, i); err != nil {
-		w.pool.fail(err)
-	}
 }

@@ -11,12 +11,14 @@ var processCPUs = threadCPUs()
 
 func affinity() []int { return processCPUs }
 
+// threadCPUs returns the CPUs that the calling thread may run on.
 func threadCPUs() (cpus []int) {
 	var mask unix.CPUSet
-	if unix.SchedGetaffinity(0, &mask) != nil {
+	if err := unix.SchedGetaffinity(0, &mask); err != nil {
 		return firstCPUs(runtime.NumCPU())
 	}
-	for cpu, n := 0, mask.Count(); len(cpus) < n; cpu++ {
+	count := mask.Count()
+	for cpu := 0; len(cpus) < count; cpu++ {
 		if mask.IsSet(cpu) {
 			cpus = append(cpus, cpu)
 		}

@@ -9,6 +9,9 @@ import (
 
 func TestWorkersOfAnExclusiveAllocationArePinned(t *testing.T) {
 	cpus := affinity()
+	if len(cpus) < 2 {
+		t.Skip("on one CPU a pinned thread looks like any other")
+	}
 	t.Setenv("SLURM_CPUS_PER_TASK", strconv.Itoa(len(cpus)))
 	err := New(len(cpus)).Run(t.Context(), func(w *Worker) error {
 		return w.For(1000, func(w *Worker, _ int) error {

@@ -1,6 +1,8 @@
 package sched
 
 import (
+	"fmt"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 )
@@ -10,19 +12,19 @@ type Worker struct {
 	tasks   deque
 	pool    *Pool
 	index   int
-	victims []*deque
-	current *group // of the task that is running
+	victims []*deque // the other workers' tasks, in the order in which this one tries them
+	current *group   // of the task that is running
 	arena   Arena
-	wake    chan struct{}
-	_       [64]byte // keeps the next worker's deque off this one's cache lines
+	wake    chan struct{} // holds one signal, so that one sent just before the worker parks is not lost
+	_       [64]byte      // keeps the next worker's deque off this one's cache lines
 }
 
 // group is one call of For.
 type group struct {
 	task    func(*Worker, int) error
-	parent  *group
-	owner   *Worker
-	pending atomic.Int64
+	parent  *group       // of the task that called For
+	owner   *Worker      // waits for the group
+	pending atomic.Int64 // the tasks that have neither ended nor been cancelled
 }
 
 // within reports whether g is outer, or was forked from it at any depth. Every group is within nil.
@@ -53,7 +55,8 @@ func (w *Worker) For(n int, task func(w *Worker, i int) error) error {
 	return w.Err()
 }
 
-// run offers the upper halves of a span to thieves, and runs its first task.
+// run halves a span until one task is left, offers each upper half to thieves, and runs that task. If the run has been
+// cancelled, it drops the whole span.
 func (w *Worker) run(s span) {
 	if w.Err() == nil {
 		for s.end-s.first > 1 {
@@ -67,30 +70,52 @@ func (w *Worker) run(s span) {
 		w.call(s.group.task, s.first)
 		w.current = outer
 	}
-	if s.group.pending.Add(int64(s.first-s.end)) == 0 && s.group.owner != w {
+	pending := s.group.pending.Add(-int64(s.end - s.first))
+	if pending == 0 && s.group.owner != w {
 		s.group.owner.signal()
+	}
+}
+
+// call runs one task, and turns its error or panic into the failure of the run.
+func (w *Worker) call(task func(*Worker, int) error, i int) {
+	mark := w.arena.Mark()
+	defer func() {
+		w.arena.Release(mark)
+		if r := recover(); r != nil {
+			w.pool.fail(fmt.Errorf("a task panicked: %v\n%s", r, debug.Stack()))
+		}
+	}()
+	if err := task(w, i); err != nil {
+		w.pool.fail(err)
 	}
 }
 
 // work runs tasks until the awaited group has ended, or, for nil, the whole run. A waiting worker takes only tasks
 // from within that group: a task from outside could be long, and would hold up what waits for the group.
 func (w *Worker) work(awaited *group) {
-	for !w.over(awaited) {
-		if s, ok := w.find(awaited); ok {
-			w.run(s)
-		} else if s, ok := w.rest(awaited); ok {
+	for !w.hasEnded(awaited) {
+		s, ok := w.find(awaited)
+		if !ok {
+			s, ok = w.spin(awaited)
+		}
+		if !ok {
+			s, ok = w.park(awaited)
+		}
+		if ok {
 			w.run(s)
 		}
 	}
 }
 
-func (w *Worker) over(awaited *group) bool {
+// hasEnded reports whether the awaited group has ended, or, for nil, the whole run.
+func (w *Worker) hasEnded(awaited *group) bool {
 	if awaited == nil {
 		return w.pool.finished.Load()
 	}
 	return awaited.pending.Load() == 0
 }
 
+// find takes a span within the awaited group: the worker's own newest, or else another's oldest.
 func (w *Worker) find(awaited *group) (span, bool) {
 	if s, ok := w.tasks.pop(awaited); ok {
 		return s, true
@@ -106,20 +131,26 @@ func (w *Worker) find(awaited *group) (span, bool) {
 // spinTime outlasts the serial part of a training step, and is of the order of the cost of waking a thread.
 const spinTime = 200 * time.Microsecond
 
-// rest looks for work for a moment, and then parks until there may be some.
-func (w *Worker) rest(awaited *group) (span, bool) {
-	for start := time.Now(); w.pool.idle.roomy() && !w.over(awaited) && time.Since(start) < spinTime; {
+// spin keeps looking for a span for a moment, unless that would take a core from another worker.
+func (w *Worker) spin(awaited *group) (span, bool) {
+	start := time.Now()
+	for w.pool.idle.enoughCores() && !w.hasEnded(awaited) && time.Since(start) < spinTime {
 		if s, ok := w.find(awaited); ok {
 			return s, true
 		}
 	}
+	return span{}, false
+}
+
+// park sleeps until there may be a span or the awaited group has ended. It returns a span if one turns up first.
+func (w *Worker) park(awaited *group) (span, bool) {
 	w.pool.idle.add(w, awaited)
 	defer w.pool.idle.remove(w)
 
-	// A task that was pushed before the worker was listed as idle has woken nobody.
+	// Look once more: a task that was pushed before the worker was listed as idle has woken nobody.
 	s, ok := w.find(awaited)
-	if !ok && !w.over(awaited) {
-		if awaited != nil && w.pool.idle.spare > 0 {
+	if !ok && !w.hasEnded(awaited) {
+		if awaited != nil && w.pool.idle.surplus > 0 {
 			w.pool.idle.wakeOne(nil) // for tasks outside the group, which were offered while no core was free
 		}
 		<-w.wake
@@ -127,6 +158,7 @@ func (w *Worker) rest(awaited *group) (span, bool) {
 	return s, ok
 }
 
+// signal wakes the worker, or keeps it from parking the next time.
 func (w *Worker) signal() {
 	select {
 	case w.wake <- struct{}{}:
