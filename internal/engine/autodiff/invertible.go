@@ -5,70 +5,65 @@ package autodiff
 type Invertible struct {
 	Matrix, Inverse *Matrix
 	LogDet          Param
-	n, from         int
+
+	n              int
+	firstParameter int // of B, which is stored row after row
 }
 
 // Invertible adds a matrix of n by n parameters.
 func (l *Layout) Invertible(n int) *Invertible {
-	matrix := func() *Matrix { return &Matrix{n, n, l.reserve(n * n), l.reserve(n * n)} }
-	v := &Invertible{matrix(), matrix(), l.reserve(1), n, len(l.initial)}
-	l.initial, l.sources = append(l.initial, make([]float64, n*n)...), append(l.sources, v)
+	matrix := func() *Matrix {
+		return &Matrix{In: n, Out: n, weights: l.reserve(n * n), transposed: l.reserve(n * n)}
+	}
+	v := &Invertible{
+		Matrix:         matrix(),
+		Inverse:        matrix(),
+		LogDet:         l.reserve(1),
+		n:              n,
+		firstParameter: l.addParameters(make([]float64, n*n)),
+	}
+	l.sources = append(l.sources, v)
 	return v
 }
 
 func (v *Invertible) expand(params, coef []float64) {
-	n, b := v.n, params[v.from:][:v.n*v.n]
-	for i, m := range []*Matrix{v.Matrix, v.Inverse} {
-		for e, w := range MatrixExp(n, float64(1-2*i), b) {
-			coef[m.weights.at+e], coef[m.transposed.at+e%n*n+e/n] = w, w
-		}
-	}
+	n := v.n
+	b := params[v.firstParameter:][:n*n]
+	v.Matrix.set(coef, MatrixExp(n, 1, b))
+	v.Inverse.set(coef, MatrixExp(n, -1, b))
 	coef[v.LogDet.at] = 0
 	for i := range n {
-		coef[v.LogDet.at] += b[i*(n+1)]
+		coef[v.LogDet.at] += b[i*n+i]
 	}
 }
 
-// pull reads the derivative of the exponential from the corner of that of ((B^T, G), (0, B^T)).
 func (v *Invertible) pull(params, coefGradient, gradient []float64) {
 	n := v.n
-	for i, m := range []*Matrix{v.Matrix, v.Inverse} {
-		block := make([]float64, 4*n*n)
-		for e, b := range params[v.from:][:n*n] {
-			block[e%n*2*n+e/n], block[(n+e%n)*2*n+n+e/n], block[e/n*2*n+n+e%n] = b, b, coefGradient[m.weights.at+e]
-		}
-		block = MatrixExp(2*n, float64(1-2*i), block)
-		for e := range n * n {
-			gradient[v.from+e] += block[e/n*2*n+n+e%n]
-		}
-	}
+	b := params[v.firstParameter:][:n*n]
+	bGradient := gradient[v.firstParameter:][:n*n]
+	pullExp(bGradient, n, 1, b, v.Matrix.weights.of(coefGradient))
+	pullExp(bGradient, n, -1, b, v.Inverse.weights.of(coefGradient))
 	for i := range n {
-		gradient[v.from+i*(n+1)] += coefGradient[v.LogDet.at]
+		bGradient[i*n+i] += coefGradient[v.LogDet.at]
 	}
 }
 
-// MatrixExp returns exp(h a) for an n by n matrix whose eigenvalues are below about 50, by scaling and squaring. It
-// is not gonum's, whose sums depend on the CPU.
-func MatrixExp(n int, h float64, a []float64) []float64 {
-	const halvings, terms = 6, 16
-	product := func(a, b []float64, h float64) []float64 {
-		c := make([]float64, n*n)
-		for e, v := range a {
-			for j, w := range b[e%n*n:][:n] {
-				c[e/n*n+j] += h * v * w
-			}
-		}
-		return c
-	}
-	sum := make([]float64, n*n)
-	for k := terms; k > 0; k-- {
-		sum = product(a, sum, h/float64(k<<halvings))
-		for i := range n {
-			sum[i*(n+1)]++
+// pullExp adds to bGradient the gradient by B, given the gradient G by exp(h B). That is the upper right block of the
+// exponential of h ((B^T, G), (0, B^T)), by the identity for block triangular matrices of Van Loan (1978).
+func pullExp(bGradient []float64, n int, h float64, b, expGradient []float64) {
+	at := func(row, column int) int { return row*2*n + column }
+	block := make([]float64, 4*n*n)
+	for i := range n {
+		for j := range n {
+			block[at(j, i)] = b[i*n+j]
+			block[at(n+j, n+i)] = b[i*n+j]
+			block[at(i, n+j)] = expGradient[i*n+j]
 		}
 	}
-	for range halvings {
-		sum = product(sum, sum, 1)
+	block = MatrixExp(2*n, h, block)
+	for i := range n {
+		for j := range n {
+			bGradient[i*n+j] += block[at(i, n+j)]
+		}
 	}
-	return sum
 }

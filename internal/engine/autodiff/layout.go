@@ -8,8 +8,11 @@ import (
 
 // Param names a run of coefficients.
 type Param struct {
-	at, n int
+	at, n int // the index of the first, and their number
 }
+
+// of returns the run in a slice that has a number for each coefficient.
+func (p Param) of(x []float64) []float64 { return x[p.at : p.at+p.n] }
 
 // Slice returns the coefficients first to end-1 of p.
 func (p Param) Slice(first, end int) Param { return Param{p.at + first, end - first} }
@@ -18,12 +21,13 @@ func (p Param) Slice(first, end int) Param { return Param{p.at + first, end - fi
 // The map runs once per training step and not once per tile, so it may be costly: a few knots can become one
 // coefficient per lattice mode.
 type Layout struct {
-	initial []float64
-	size    int
+	initial []float64 // the parameters before training
+	size    int       // the number of coefficients
 	sources []source
 }
 
-// source computes some coefficients from the parameters.
+// source is [Layout.Expand] and [Layout.Pull] for some of the coefficients. Its methods get the slices of the whole
+// model.
 type source interface {
 	expand(params, coef []float64)
 	pull(params, coefGradient, gradient []float64)
@@ -42,59 +46,73 @@ func (l *Layout) Expand(params, coef []float64) {
 	}
 }
 
-// Pull turns a gradient by coefficient into one by parameter, and adds that to gradient.
+// Pull is the pull-back of [Layout.Expand]. By the chain rule, it turns a gradient by coefficient into one by
+// parameter, and adds that to gradient.
 func (l *Layout) Pull(params, coefGradient, gradient []float64) {
 	for _, s := range l.sources {
 		s.pull(params, coefGradient, gradient)
 	}
 }
 
+// reserve adds n coefficients.
 func (l *Layout) reserve(n int) Param {
 	l.size += n
-	return Param{l.size - n, n}
+	return Param{at: l.size - n, n: n}
+}
+
+// addParameters adds parameters with these initial values, and returns the index of the first.
+func (l *Layout) addParameters(initial []float64) int {
+	l.initial = append(l.initial, initial...)
+	return len(l.initial) - len(initial)
 }
 
 // Direct adds parameters that are their own coefficients.
 func (l *Layout) Direct(initial []float64) Param {
-	s := direct{l.reserve(len(initial)), len(l.initial)}
-	l.initial = append(l.initial, initial...)
+	s := direct{Param: l.reserve(len(initial)), firstParameter: l.addParameters(initial)}
 	l.sources = append(l.sources, s)
 	return s.Param
 }
 
+// direct is the source of [Layout.Direct].
 type direct struct {
 	Param
-	from int
+	firstParameter int
 }
 
-func (s direct) expand(params, coef []float64) { copy(coef[s.at:s.at+s.n], params[s.from:]) }
+func (s direct) expand(params, coef []float64) { copy(s.of(coef), params[s.firstParameter:]) }
 
 func (s direct) pull(_, coefGradient, gradient []float64) {
-	for i, g := range coefGradient[s.at : s.at+s.n] {
-		gradient[s.from+i] += g
+	for i, g := range s.of(coefGradient) {
+		gradient[s.firstParameter+i] += g
 	}
 }
 
-// Derived adds parameters, and a number of coefficients that a map makes from them. The coefficients start a row.
+// Derived adds parameters, and a number of coefficients that a map makes from them. The first coefficient's index is a
+// multiple of the lanes, so that kernels can read them as aligned rows.
 func (l *Layout) Derived(initial []float64, coefficients int, m Map) Param {
 	l.size = kernels.Padded(l.size)
-	s := derived{l.reserve(coefficients), Param{len(l.initial), len(initial)}, m}
-	l.initial, l.sources = append(l.initial, initial...), append(l.sources, s)
+	s := derived{
+		coef:   l.reserve(coefficients),
+		params: Param{at: l.addParameters(initial), n: len(initial)},
+		Map:    m,
+	}
+	l.sources = append(l.sources, s)
 	return s.coef
 }
 
-// Map is [Layout.Expand] and [Layout.Pull] for one part of a model.
+// Map is [Layout.Expand] and [Layout.Pull] for one part of a model. Its methods get only that part's slices. Pull is
+// not told the parameters, so the map must be linear in those that are trained.
 type Map interface {
 	Expand(params, coef []float64)
 	Pull(coefGradient, gradient []float64)
 }
 
+// derived is the source of [Layout.Derived].
 type derived struct {
-	coef, params Param
+	coef   Param
+	params Param // a run of parameters, not of coefficients
 	Map
 }
-
-func (p Param) of(x []float64) []float64 { return x[p.at : p.at+p.n] }
 
 func (s derived) expand(params, coef []float64) { s.Expand(s.params.of(params), s.coef.of(coef)) }
 

@@ -35,6 +35,7 @@ func (t *Tape) AddParam(y Var, h float64, a Param) {
 }
 
 func addParamRule(t *Tape, n *Node) {
+	// Every coefficient gains h times the sum over lanes of its row's adjoint.
 	h := t.Arena.Row()
 	*h = kernels.Fill(n.H)
 	t.Kernels.Dots(t.Gradient(n.A), n.Y.Adjoint, h.One(), 1, 0)
@@ -50,7 +51,7 @@ func (t *Tape) Filter(y Var, a Param, x Var) {
 
 func filterRule(t *Tape, n *Node) { t.throughFilter(t.Take(n.Y), n.A, n.X, n.Old) }
 
-// throughFilter passes the adjoint of a[i]*x[i] on to both factors.
+// throughFilter passes the adjoint of a[i]*x[i] on to both factors. value is what x held at the time.
 func (t *Tape) throughFilter(adjoint []kernels.Row, a Param, x Var, value []kernels.Row) {
 	t.Kernels.AddFilter(x.Adjoint, 1, t.Values(a), adjoint)
 	t.Kernels.Dots(t.Gradient(a), adjoint, value, 1, 1)
@@ -100,7 +101,7 @@ type Rotation struct {
 // Apply applies the map, or its inverse, to x in place.
 func (r *Rotation) Apply(t *Tape, x Var, inverse bool) {
 	if t.Recording() {
-		n := Node{Rule: r, X: x}
+		n := Node{Rule: r, X: x, H: 1} // H is the power of the map
 		if inverse {
 			n.H = -1
 		}
@@ -109,5 +110,5 @@ func (r *Rotation) Apply(t *Tape, x Var, inverse bool) {
 	r.Map.Rotate(t, x.Value, inverse)
 }
 
-// Backward implements Rule.
-func (r *Rotation) Backward(t *Tape, n *Node) { r.Map.Rotate(t, n.X.Adjoint, n.H == 0) }
+// Backward implements [Rule]. It rotates the adjoints the other way.
+func (r *Rotation) Backward(t *Tape, n *Node) { r.Map.Rotate(t, n.X.Adjoint, n.H > 0) }

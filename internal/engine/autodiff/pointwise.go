@@ -53,7 +53,7 @@ func (t *Tape) Exp(y, x Var) {
 func (t *Tape) Logistic(y, x Var) {
 	t.Kernels.Logistic(y.Value, x.Value)
 	if t.Recording() {
-		t.Kernels.Poly(t.slope(y, x), &kernels.Quartic{0, 1, -1}, y.Value)
+		t.Kernels.Poly(t.slope(y, x), &kernels.Quartic{0, 1, -1}, y.Value) // y - y^2
 	}
 }
 
@@ -73,39 +73,39 @@ func (t *Tape) Softplus(y, x Var) {
 		k.Logistic(t.slope(y, x), x.Value)
 	}
 
-	// max(x, 0) - log(logistic(|x|)) cannot overflow.
+	// The form max(x, 0) - log(logistic(|x|)) cannot overflow.
 	defer t.Arena.Release(t.Arena.Mark())
-	size := t.Arena.Rows(x.Len())
-	sizes, ys := kernels.Flat(size), kernels.Flat(y.Value)
+	scratch := t.Arena.Rows(x.Len())
+	magnitudes, ys := kernels.Flat(scratch), kernels.Flat(y.Value)
 	for i, v := range kernels.Flat(x.Value) {
-		sizes[i] = math.Abs(v)
-		ys[i] = (v + sizes[i]) / 2
+		magnitudes[i] = math.Abs(v)
+		ys[i] = (v + magnitudes[i]) / 2
 	}
-	k.Logistic(size, size)
-	k.Log(size, size)
-	k.Axpy(y.Value, -1, size)
+	k.Logistic(scratch, scratch)
+	k.Log(scratch, scratch)
+	k.Axpy(y.Value, -1, scratch)
 }
 
-// AddExp sets total = log(exp(total) + exp(x)).
+// AddExp sets total = log(exp(total) + exp(x)), as total + softplus(x - total).
 func (t *Tape) AddExp(total, x Var) {
 	defer t.Release(t.Arena.Mark())
-	ratio := t.New(x.Len())
-	t.Scale(ratio, 1, x)
-	t.Axpy(ratio, -1, total)
-	t.Softplus(ratio, ratio)
-	t.Axpy(total, 1, ratio)
+	difference := t.New(x.Len())
+	t.Scale(difference, 1, x)
+	t.Axpy(difference, -1, total)
+	t.Softplus(difference, difference)
+	t.Axpy(total, 1, difference)
 }
 
 // Power sets y = x^exponent, for positive x.
 func (t *Tape) Power(y, x Var, exponent float64) {
-	var slope []kernels.Row
 	k := t.Kernels
-	if k.Log(y.Value, x.Value); t.Recording() {
-		slope = t.slope(y, x)
+	k.Log(y.Value, x.Value)
+	if t.Recording() {
+		slope := t.slope(y, x) // exponent x^(exponent - 1)
+		k.Scale(slope, exponent-1, y.Value)
+		k.Exp(slope, slope)
+		k.Scale(slope, exponent, slope)
 	}
-	k.Scale(slope, exponent-1, y.Value)
-	k.Exp(slope, slope)
-	k.Scale(slope, exponent, slope)
 	k.Scale(y.Value, exponent, y.Value)
 	k.Exp(y.Value, y.Value)
 }
@@ -115,7 +115,7 @@ func (t *Tape) AtLeast(y Var, floor float64, x Var) {
 	if t.Recording() {
 		slope := kernels.Flat(t.slope(y, x))
 		for i, v := range kernels.Flat(x.Value) {
-			slope[i] = (1 + math.Copysign(1, v-floor)) / 2
+			slope[i] = (1 + math.Copysign(1, v-floor)) / 2 // 1 from the floor up, and 0 below it
 		}
 	}
 	ys := kernels.Flat(y.Value)

@@ -28,6 +28,7 @@ func (t *Tape) AddSquares(total Var, h float64, x Var) {
 
 func squaresRule(t *Tape, n *Node) { t.Kernels.AddLanes(n.X.Adjoint, t.laneFactor(n), n.Old) }
 
+// laneFactor returns the node's factor H times the adjoint of its total.
 func (t *Tape) laneFactor(n *Node) *kernels.Row {
 	factor := t.Arena.Row()
 	t.Kernels.Scale(factor.One(), n.H, n.Y.Adjoint)
@@ -43,6 +44,7 @@ func (t *Tape) AddWeightedSquares(total Var, h float64, a Param, x Var) {
 }
 
 func weightedSquaresRule(t *Tape, n *Node) {
+	// The adjoint of a[i]*x[i] is 2 h a[i] x[i] times that of the total.
 	adjoint := t.Arena.Zeros(len(n.Old))
 	t.Kernels.AddLanes(adjoint, t.laneFactor(n), n.Old)
 	t.Kernels.Filter(adjoint, t.Values(n.A), adjoint)

@@ -1,7 +1,12 @@
 // Package autodiff differentiates computations on tiles in reverse mode.
 //
-// Variables are updated in place, so that code which only samples keeps its few buffers in cache. While a tape
-// records, each operation also saves what its adjoint needs.
+// The adjoint of a number is the derivative of the objective by it. While a [Tape] records, each operation pushes a
+// [Node] with a [Rule] that passes the adjoints of its output on to its inputs. [Tape.Backward] runs those in reverse.
+//
+// Variables are updated in place, so that code which only samples keeps its few buffers in cache. An operation that is
+// recorded therefore saves a copy of whatever its rule will need.
+//
+// Operations read coefficients, which a [Layout] computes from the parameters that are trained.
 package autodiff
 
 import (
@@ -23,7 +28,7 @@ func (v Var) Slice(first, end int) Var {
 	if v.Adjoint == nil {
 		return Var{Value: v.Value[first:end]}
 	}
-	return Var{v.Value[first:end], v.Adjoint[first:end]}
+	return Var{Value: v.Value[first:end], Adjoint: v.Adjoint[first:end]}
 }
 
 // Tape computes on one worker, and can record in order to run backwards.
@@ -39,10 +44,10 @@ type Tape struct {
 // Node is one recorded operation. Its rule gives the other fields their meaning.
 type Node struct {
 	Rule       Rule
-	Y, X, Z    Var // the output and the inputs
-	Old, Other []kernels.Row
-	A, B       Param
-	H          float64
+	Y, X, Z    Var           // the output and the inputs
+	Old, Other []kernels.Row // values saved for the rule, such as the inputs as they were
+	A, B       Param         // the coefficients that the operation read
+	H          float64       // a constant factor
 }
 
 // Rule adds the adjoints of a node's outputs to those of its inputs.
@@ -57,7 +62,10 @@ type RuleFunc func(t *Tape, n *Node)
 func (f RuleFunc) Backward(t *Tape, n *Node) { f(t, n) }
 
 // Record starts recording. Backward will add to gradient, which has one number for each coefficient.
-func (t *Tape) Record(gradient []float64) { t.gradient, t.nodes = gradient, t.nodes[:0] }
+func (t *Tape) Record(gradient []float64) {
+	t.gradient = gradient
+	t.nodes = t.nodes[:0]
+}
 
 // Recording reports whether operations must push their nodes.
 func (t *Tape) Recording() bool { return t.gradient != nil }
@@ -75,10 +83,10 @@ func (t *Tape) Backward() {
 	t.Record(nil)
 }
 
-// New returns a variable of n rows that hold anything.
+// New returns a variable of n rows whose values are undefined. Its adjoints, if it has them, are zero.
 func (t *Tape) New(n int) Var {
 	if t.Recording() {
-		return Var{t.Arena.Rows(n), t.Arena.Zeros(n)}
+		return Var{Value: t.Arena.Rows(n), Adjoint: t.Arena.Zeros(n)}
 	}
 	return Var{Value: t.Arena.Rows(n)}
 }
@@ -97,15 +105,15 @@ func (t *Tape) Release(mark sched.Mark) {
 	}
 }
 
-// Save returns a copy of x.
+// Save returns a copy of x in the arena.
 func (t *Tape) Save(x []kernels.Row) []kernels.Row {
 	saved := t.Arena.Rows(len(x))
-	t.Kernels.Scale(saved, 1, x) // wider than copy
+	t.Kernels.Scale(saved, 1, x) // uses wider vectors than copy does
 	return saved
 }
 
-// Take returns the adjoint of a variable that an operation overwrote, and clears it: what it held before had no
-// effect.
+// Take returns the adjoint of a variable that an operation overwrote, and clears it, because the value that the
+// variable held before has no effect through that operation.
 func (t *Tape) Take(y Var) []kernels.Row {
 	adjoint := t.Save(y.Adjoint)
 	clear(y.Adjoint)

@@ -6,24 +6,30 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// matrices are the coefficients of a linear map that multiplies by one matrix at each of some points. Each is a fixed
-// mix of the learned matrices of the taps, where tap taps-1-t undoes tap t. The adjoint has matrices of its own.
+// matrices maps the learned weights of a layer to the coefficients that its kernels read.
 //
-// A parameter is number (tap*in + k)*out + i, for input k and output i.
+// The parameters are a matrix for each tap: number (tap*in + k)*out + i is the weight of input k for output i. The
+// coefficients are a matrix for each evaluation point of Winograd's algorithm, which is a fixed linear combination of
+// those of the taps. A second set serves the backward pass: it is made of the transposes, with the taps mirrored.
 type matrices struct {
 	in, out, taps, points int
-	mix, unmix            []float64 // the share of a tap in a point, at tap*points + point and at point*taps + tap
-	size                  int       // of the room for a matrix
-	weights, adjoints     autodiff.Param
+
+	// The share of each tap in each point, in the two orders that MatMul needs.
+	toPoints []float64 // at tap*points + point
+	toTaps   []float64 // at point*taps + tap
+
+	size     int            // the coefficients from one matrix to the next, with padding
+	weights  autodiff.Param // of the forward pass
+	adjoints autodiff.Param // of the backward pass, which also sums the whole gradient there
 }
 
-// turned reports whether the gradient is summed as that of the transpose, which wastes less on padding.
-func (m *matrices) turned() bool { return m.out*kernels.Padded(m.in) < m.in*kernels.Padded(m.out) }
-
+// matrices adds weights that start uniform within bound of zero.
 func (b *Builder) matrices(in, out, taps, points int, bound float64, share func(point, tap int) float64) *matrices {
-	m := &matrices{in: in, out: out, taps: taps, points: points, size: min(out*kernels.Padded(in), in*kernels.Padded(out))}
+	m := &matrices{in: in, out: out, taps: taps, points: points}
+	m.size = min(out*kernels.Padded(in), in*kernels.Padded(out))
 	for i := range taps * points {
-		m.mix, m.unmix = append(m.mix, share(i%points, i/points)), append(m.unmix, share(i/taps, i%taps))
+		m.toPoints = append(m.toPoints, share(i%points, i/points))
+		m.toTaps = append(m.toTaps, share(i/taps, i%taps))
 	}
 	n := points * m.size
 	both := b.Layout.Derived(b.uniform(taps*in*out, bound), 2*n, m)
@@ -31,50 +37,68 @@ func (b *Builder) matrices(in, out, taps, points int, bound float64, share func(
 	return m
 }
 
-// Expand implements [autodiff.Map].
-func (m *matrices) Expand(params, coef []float64) {
-	byTap, mirrored := make([]float64, m.taps*m.size), make([]float64, m.taps*m.size)
-	for term := range m.taps * m.in {
-		tap, k := term/m.in, term%m.in
-		forward, backward := byTap[tap*m.size:], mirrored[(m.taps-1-tap)*m.size:]
-		for i, w := range params[term*m.out:][:m.out] {
-			forward[fused.DenseIndex(m.in, m.out, k, i)], backward[fused.DenseIndex(m.out, m.in, i, k)] = w, w
-		}
-	}
-	shape := fused.Product{M: m.points, N: m.size / kernels.Lanes, K: m.taps}
-	fused.Best().MatMul(kernels.Rows(coef), m.mix, kernels.Rows(byTap), shape)
-	fused.Best().MatMul(kernels.Rows(coef[m.points*m.size:]), m.mix, kernels.Rows(mirrored), shape)
+// transposedGradient reports whether the gradient is summed as that of the transpose. Its kernel pads one side of a
+// matrix to a multiple of 8, and this picks the side that wastes less.
+func (m *matrices) transposedGradient() bool {
+	return m.out*kernels.Padded(m.in) < m.in*kernels.Padded(m.out)
 }
 
-// Pull implements [autodiff.Map]. The gradient is by the matrices of the adjoint.
+// mirror returns the tap that steps the opposite way.
+func (m *matrices) mirror(tap int) int { return m.taps - 1 - tap }
+
+// Expand implements [autodiff.Map].
+func (m *matrices) Expand(params, coef []float64) {
+	// Put each tap's matrix into the order that the dense kernel reads.
+	byTap, mirrored := make([]float64, m.taps*m.size), make([]float64, m.taps*m.size)
+	for tap := range m.taps {
+		forward, backward := byTap[tap*m.size:], mirrored[m.mirror(tap)*m.size:]
+		for k := range m.in {
+			for i, w := range params[(tap*m.in+k)*m.out:][:m.out] {
+				forward[fused.DenseIndex(m.in, m.out, k, i)] = w
+				backward[fused.DenseIndex(m.out, m.in, i, k)] = w
+			}
+		}
+	}
+
+	// Combine the taps into the points.
+	shape := fused.Product{M: m.points, N: m.size / kernels.Lanes, K: m.taps}
+	fused.Best().MatMul(kernels.Rows(coef), m.toPoints, kernels.Rows(byTap), shape)
+	fused.Best().MatMul(kernels.Rows(coef[m.points*m.size:]), m.toPoints, kernels.Rows(mirrored), shape)
+}
+
+// Pull implements [autodiff.Map]. It reads only the gradient by the matrices of the backward pass.
 func (m *matrices) Pull(coefGradient, gradient []float64) {
-	byTap, turned := make([]float64, m.taps*m.size), m.turned()
+	mirrored := make([]float64, m.taps*m.size)
 	shape := fused.Product{M: m.taps, N: m.size / kernels.Lanes, K: m.points}
-	fused.Best().MatMul(kernels.Rows(byTap), m.unmix, kernels.Rows(coefGradient[m.points*m.size:]), shape)
-	for term := range m.taps * m.in {
-		sums, k, weights := byTap[(m.taps-1-term/m.in)*m.size:], term%m.in, gradient[term*m.out:][:m.out]
-		for i := range weights {
-			if turned {
-				weights[i] += sums[fused.DenseIndex(m.out, kernels.Padded(m.in), i, k)]
-			} else {
-				weights[i] += sums[fused.DenseIndex(m.in, kernels.Padded(m.out), k, i)]
+	fused.Best().MatMul(kernels.Rows(mirrored), m.toTaps, kernels.Rows(coefGradient[m.points*m.size:]), shape)
+
+	transposed := m.transposedGradient()
+	for tap := range m.taps {
+		sums := mirrored[m.mirror(tap)*m.size:]
+		for k := range m.in {
+			byOutput := gradient[(tap*m.in+k)*m.out:][:m.out]
+			for i := range byOutput {
+				if transposed {
+					byOutput[i] += sums[fused.DenseIndex(m.out, kernels.Padded(m.in), i, k)]
+				} else {
+					byOutput[i] += sums[fused.DenseIndex(m.in, kernels.Padded(m.out), k, i)]
+				}
 			}
 		}
 	}
 }
 
-// backward sets the adjoints of x from those of y, and adds to the gradient, for a batch of the forward products.
-// zeros is as long as an input.
-func (m *matrices) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row, zeros []float64, b fused.Batch) {
-	back := fused.Batch{Count: b.Count, In: b.Out, Out: b.In, InStep: b.OutStep, OutStep: b.InStep, MatrixStep: b.MatrixStep}
-	if m.turned() {
-		t.Kernels.Outer(t.Gradient(m.adjoints), x, yAdjoint, back)
+// backward adds to the gradient, and then sets the adjoints of x from those of y, for a batch b of forward products.
+// xAdjoint may be x. noBias is a zero for each input.
+func (m *matrices) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row, noBias []float64, b fused.Batch) {
+	transposed := fused.Batch{
+		Count: b.Count, In: b.Out, Out: b.In,
+		InStep: b.OutStep, OutStep: b.InStep, MatrixStep: b.MatrixStep,
+	}
+	if m.transposedGradient() {
+		t.Kernels.Outer(t.Gradient(m.adjoints), x, yAdjoint, transposed)
 	} else {
 		t.Kernels.Outer(t.Gradient(m.adjoints), yAdjoint, x, b)
 	}
-	t.Kernels.Dense(xAdjoint, t.Values(m.adjoints), zeros, yAdjoint, back)
-}
-
-func zeros(t *autodiff.Tape, n int) []float64 {
-	return kernels.Flat(t.Arena.Zeros(kernels.Padded(n) / kernels.Lanes))
+	t.Kernels.Dense(xAdjoint, t.Values(m.adjoints), noBias, yAdjoint, transposed)
 }

@@ -20,7 +20,7 @@ type layer struct {
 	norm    *groupNorm
 }
 
-// linear is a learned map between fields. Each field is followed by spare rows that the map may use.
+// linear is a learned map between fields. Each field is followed by padding that the map may use: see paddedRows.
 type linear interface {
 	// forward sets y to the map of x, plus a bias for each channel.
 	forward(t *autodiff.Tape, y, x []kernels.Row, bias []float64)
@@ -28,113 +28,132 @@ type linear interface {
 	backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row)
 }
 
-// room returns the rows of a field with its spare ones: one more site, in whole blocks.
-func room(sites, channels int) int { return sites*channels + kernels.Padded(channels) }
-
-// kept returns the rows that a tape keeps of a hidden layer: a field, and then its activation's slopes or its
-// statistics. A normalised field is kept as it was before, as the gradient needs that too, and is activated again.
-func (n *Network) kept(l *layer) int {
+// savedRows returns the rows that a tape saves of a hidden layer: a padded field, and then what undoes its activation.
+//
+// Without normalisation, those are the activations and their slopes. With it, they are the field before normalisation
+// and its statistics. The gradient needs that field in any case, so the backward pass activates it again.
+func (n *Network) savedRows(l *layer) int {
 	if l.norm != nil {
-		return room(n.sites, l.out) + statisticsRows*l.out
+		return paddedRows(n.sites, l.out) + l.norm.statisticsRows()
 	}
-	return room(n.sites, l.out) + n.sites*l.out
+	return paddedRows(n.sites, l.out) + n.sites*l.out
 }
 
-// record pushes the network on the tape, and returns the rows that its hidden layers must fill.
+// record pushes the network on the tape. The node saves a copy of the input and then the rows of each hidden layer,
+// which record returns for them to fill.
 func (n *Network) record(t *autodiff.Tape, y, x autodiff.Var, e Embedding) []kernels.Row {
-	input := room(n.sites, n.layers[0].in)
-	size := input
+	inputRows := paddedRows(n.sites, n.layers[0].in)
+	size := inputRows
 	for i := range len(n.layers) - 1 {
-		size += n.kept(&n.layers[i])
+		size += n.savedRows(&n.layers[i])
 	}
-	kept := t.Arena.Rows(size)
-	copy(kept, x.Value)
-	t.Push(autodiff.Node{Rule: n, Y: y, X: x, Old: kept, Other: e})
-	return kept[input:]
+	saved := t.Arena.Rows(size)
+	copy(saved, x.Value)
+	t.Push(autodiff.Node{Rule: n, Y: y, X: x, Old: saved, Other: e})
+	return saved[inputRows:]
 }
 
-// Apply returns the network's output.
+// Apply returns the network's output for the input x and the conditions e.
 func (n *Network) Apply(t *autodiff.Tape, x autodiff.Var, e Embedding) autodiff.Var {
 	last := &n.layers[len(n.layers)-1]
-	y := t.New(room(n.sites, last.out))
-	var kept []kernels.Row
+	y := t.New(paddedRows(n.sites, last.out))
+	var saved []kernels.Row
 	if t.Recording() {
-		kept = n.record(t, y, x, e)
+		saved = n.record(t, y, x, e)
 	}
+
+	// All that is taken from here on is scratch, even while the tape records.
 	defer t.Arena.Release(t.Arena.Mark())
-	in := x.Value
+	activations := x.Value
 	for i := range len(n.layers) - 1 {
 		l := &n.layers[i]
-		in = n.hidden(t, l, in, e, kept)
-		kept = kept[min(len(kept), n.kept(l)):]
+		activations = n.hidden(t, l, activations, e, saved)
+		if saved != nil {
+			saved = saved[n.savedRows(l):]
+		}
 	}
-	last.weights.forward(t, y.Value, in, last.bias.at(t, e))
+	last.weights.forward(t, y.Value, activations, last.bias.at(t, e))
 	return y.Slice(0, n.sites*last.out)
 }
 
-// hidden returns a layer's activations. It fills the first rows of kept, unless that is nil.
-func (n *Network) hidden(t *autodiff.Tape, l *layer, x []kernels.Row, e Embedding, kept []kernels.Row) []kernels.Row {
-	rows, size := n.sites*l.out, room(n.sites, l.out)
-	var field, rest []kernels.Row
-	if kept != nil {
-		field, rest = kept[:size], kept[size:]
+// hidden returns a hidden layer's activations. It fills the first rows of saved, unless that is nil.
+func (n *Network) hidden(t *autodiff.Tape, l *layer, x []kernels.Row, e Embedding, saved []kernels.Row) []kernels.Row {
+	rows := n.sites * l.out
+	padded := paddedRows(n.sites, l.out)
+	var field, extra []kernels.Row // extra is for the slopes or the statistics
+	if saved != nil {
+		field, extra = saved[:padded], saved[padded:]
 	} else {
-		field = t.Arena.Rows(size)
+		field = t.Arena.Rows(padded)
 	}
 	l.weights.forward(t, field, x, l.bias.at(t, e))
 	if l.norm == nil {
-		t.Kernels.SiLU(field[:rows], rest, field, fused.Affine{})
+		t.Kernels.SiLU(field[:rows], extra, field, fused.Affine{})
 		return field
 	}
-	active := field
-	if kept != nil {
-		active = t.Arena.Rows(size)
+
+	activations := field
+	if saved != nil {
+		activations = t.Arena.Rows(padded) // the saved field must stay as it is
 	} else {
-		rest = t.Arena.Rows(statisticsRows * l.out)
+		extra = t.Arena.Rows(l.norm.statisticsRows())
 	}
-	l.norm.measure(t, rest, field[:rows])
-	t.Kernels.SiLU(active[:rows], nil, field, l.norm.affine(t, rest))
-	return active
+	l.norm.measure(t, extra, field[:rows])
+	t.Kernels.SiLU(activations[:rows], nil, field, l.norm.affine(t, extra))
+	return activations
 }
 
-// Backward implements [autodiff.Rule].
+// Backward implements [autodiff.Rule] by backpropagation. It takes the saved rows of each layer off the end in turn.
 func (n *Network) Backward(t *autodiff.Tape, node *autodiff.Node) {
-	adjoint, kept, last := node.Y.Adjoint, node.Old, len(n.layers)-1
-	n.layers[last].bias.backward(t, node.Other, n.sumSites(t, adjoint, n.layers[last].out))
+	saved := node.Old
+	conditions := Embedding(node.Other)
+	last := len(n.layers) - 1
+
+	// Throughout, above is the adjoint of the output of the affine map of layer i + 1.
+	above := node.Y.Adjoint
+	n.layers[last].bias.backward(t, conditions, n.sumSites(t, above, n.layers[last].out))
 	for i := last - 1; i >= 0; i-- {
 		l := &n.layers[i]
-		first, next := len(kept)-n.kept(l), t.Arena.Rows(room(n.sites, l.out))
+		first := len(saved) - n.savedRows(l)
+		adjoint := t.Arena.Rows(paddedRows(n.sites, l.out))
 		mark := t.Arena.Mark()
-		l.bias.backward(t, node.Other, n.throughHidden(t, l, next, n.layers[i+1].weights, adjoint, kept[first:]))
+		biasAdjoint := n.throughHidden(t, i, adjoint, above, saved[first:])
+		l.bias.backward(t, conditions, biasAdjoint)
 		t.Arena.Release(mark)
-		adjoint, kept = next, kept[:first]
+		above = adjoint
+		saved = saved[:first]
 	}
-	next := t.Arena.Rows(len(kept))
-	n.layers[0].weights.backward(t, next, adjoint, kept)
-	t.Kernels.Axpy(node.X.Adjoint, 1, next)
+
+	// Only the input is left of the saved rows.
+	inputAdjoint := t.Arena.Rows(len(saved))
+	n.layers[0].weights.backward(t, inputAdjoint, above, saved)
+	t.Kernels.Axpy(node.X.Adjoint, 1, inputAdjoint)
 }
 
-// throughHidden takes the adjoint of the output of the map above a hidden layer back to that of the layer's own map. It
-// returns the sums of that over the sites.
-func (n *Network) throughHidden(t *autodiff.Tape, l *layer, adjoint []kernels.Row, above linear, aboveAdjoint, kept []kernels.Row) []kernels.Row {
-	rows, field, rest := n.sites*l.out, kept[:len(adjoint)], kept[len(adjoint):]
+// throughHidden goes back through the weights of layer i + 1, and then through the activation and the normalisation of
+// layer i. It sets adjoint to that of the output of layer i's affine map, and returns its sums over the sites.
+func (n *Network) throughHidden(t *autodiff.Tape, i int, adjoint, above, saved []kernels.Row) []kernels.Row {
+	l, next := &n.layers[i], &n.layers[i+1]
+	rows := n.sites * l.out
+	field, extra := saved[:len(adjoint)], saved[len(adjoint):]
 	if l.norm == nil {
-		above.backward(t, adjoint, aboveAdjoint, field)
-		t.Kernels.Mul(adjoint[:rows], adjoint, rest)
+		next.weights.backward(t, adjoint, above, field)
+		t.Kernels.Mul(adjoint[:rows], adjoint, extra)
 		return n.sumSites(t, adjoint, l.out)
 	}
-	active, slope := t.Arena.Rows(len(field)), t.Arena.Rows(rows)
-	t.Kernels.SiLU(active[:rows], slope, field, l.norm.affine(t, rest))
-	above.backward(t, adjoint, aboveAdjoint, active)
-	return l.norm.backward(t, adjoint[:rows], slope, field, rest)
+	activations := t.Arena.Rows(len(field))
+	slope := t.Arena.Rows(rows)
+	t.Kernels.SiLU(activations[:rows], slope, field, l.norm.affine(t, extra))
+	next.weights.backward(t, adjoint, above, activations)
+	return l.norm.backward(t, adjoint[:rows], slope, field, extra)
 }
 
-// sumSites returns the sum of each channel of a field, and then spare rows up to a whole block.
+// sumSites returns the sum over the sites of each channel of a padded field, and then padding.
 func (n *Network) sumSites(t *autodiff.Tape, x []kernels.Row, channels int) []kernels.Row {
 	if n.sites == 1 {
 		return x
 	}
-	sums := t.Arena.Rows(room(2, channels))
+	sums := t.Arena.Rows(paddedRows(2, channels)) // Moments also gives the sums of squares, which go unused
 	t.Kernels.Moments(sums[:2*channels], x[:n.sites*channels], x, nil)
 	return sums
 }

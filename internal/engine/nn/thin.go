@@ -9,7 +9,7 @@ import (
 // A convolution with one channel on one side has too few products for Winograd's transforms to pay. It is a dense
 // layer with a channel for each tap on that side.
 
-// fromOne is a convolution with one input channel.
+// fromOne is a convolution with one input channel. It unfolds the input, and then applies the dense layer.
 type fromOne struct {
 	*Box
 	dense *dense
@@ -27,7 +27,8 @@ func (c fromOne) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row)
 	c.fold(t, xAdjoint, byTap, 0)
 }
 
-// toOne is a convolution with one output channel. It has its taps in reverse order.
+// toOne is a convolution with one output channel. It applies the dense layer, and then folds the result. Folding sends
+// to the neighbours and does not read from them, so the taps are mirrored.
 type toOne fromOne
 
 func (c toOne) forward(t *autodiff.Tape, y, x []kernels.Row, bias []float64) {
@@ -42,9 +43,10 @@ func (c toOne) backward(t *autodiff.Tape, xAdjoint, yAdjoint, x []kernels.Row) {
 	c.dense.backward(t, xAdjoint, c.unfold(t, yAdjoint), x)
 }
 
-// unfold returns the field whose channels are the neighbours of each site.
+// unfold takes a field of one channel, and returns the field whose channels are the neighbours of each site. This is
+// also known as im2col.
 func (b *Box) unfold(t *autodiff.Tape, x []kernels.Row) []kernels.Row {
-	byTap := t.Arena.Zeros(room(b.sites, b.taps))
+	byTap := t.Arena.Zeros(paddedRows(b.sites, b.taps))
 	t.Kernels.AddRows(byTap, x, &fused.Routes{To: b.folding.From, From: b.folding.To}, 1)
 	return byTap
 }
