@@ -7,30 +7,31 @@ import (
 	"io/fs"
 )
 
-// ErrInput is matched by every error that [Input] made.
+// ErrInput is matched by every error that [Input] or [InFile] made.
 var ErrInput = errors.New("bad job or input")
 
-type input struct{ error }
+// inputError matches [ErrInput], and otherwise reads and unwraps as the error within it.
+type inputError struct{ error }
 
-func (input) Is(target error) bool { return target == ErrInput }
+func (inputError) Is(target error) bool { return target == ErrInput }
 
-func (e input) Unwrap() error { return e.error }
+func (e inputError) Unwrap() error { return e.error }
 
-// Input marks an error as the fault of a job, a flag or an input file. It keeps nil.
+// Input marks an error as the fault of a job, a flag or an input file. It returns nil for nil.
 func Input(err error) error {
 	if err == nil {
 		return nil
 	}
-	return input{err}
+	return inputError{err}
 }
 
-// InFile marks an error as the fault of a file, and names the file once. It keeps nil.
+// InFile marks an error as the fault of a file, and puts the file's name in front. It returns nil for nil.
 func InFile(name string, err error) error {
 	if err == nil {
 		return nil
 	}
 	if path, ok := errors.AsType[*fs.PathError](err); ok && path.Path == name {
-		err = path.Err
+		err = path.Err // so that the message names the file only once
 	}
-	return input{fmt.Errorf("%s: %w", name, err)}
+	return inputError{fmt.Errorf("%s: %w", name, err)}
 }

@@ -32,19 +32,20 @@ func (n *Number) UnmarshalJSON(data []byte) error {
 	return json.Unmarshal(data, (*float64)(n))
 }
 
-// Of returns an optional number that is there.
+// Of returns a pointer to a number, for the fields that may be absent.
 func Of(v float64) *Number { return new(Number(v)) }
 
-// Results is the content of results.json. It holds nothing of time, host or folder.
+// Results is the content of results.json. It holds no time, host or folder, so that the same job gives the same
+// bytes anywhere.
 type Results struct {
 	Format int     `json:"format"`
 	Points []Point `json:"points"`
 }
 
-// Point is the outcome at one value of the coupling.
+// Point is the outcome at one point of a scan, which is one value of the coupling. A job without a scan has one point.
 type Point struct {
 	Label    string                     `json:"label"`
-	Target   map[string]json.RawMessage `json:"target"`             // the keys of [target]
+	Target   map[string]json.RawMessage `json:"target"`             // the keys of the job's table "target"
 	Warnings []string                   `json:"warnings,omitempty"` // about the target's input files, or the training
 	Training *Training                  `json:"training,omitempty"`
 	Methods  map[string]Method          `json:"methods"`
@@ -55,7 +56,7 @@ type Training struct {
 	Family     string `json:"family"`
 	Parameters int    `json:"parameters"`
 	Steps      int    `json:"steps"`
-	Skipped    int    `json:"skipped"` // steps that were not finite
+	Skipped    int    `json:"skipped"` // steps whose work or gradient was not finite
 }
 
 // Method is what one method of sampling found. Fields that do not apply to the method are nil or zero.
@@ -65,32 +66,32 @@ type Method struct {
 
 	Paths       int `json:"paths,omitempty"`
 	Chains      int `json:"chains,omitempty"`
-	Transitions int `json:"transitions,omitempty"`
-	NonFinite   int `json:"non_finite"`
+	Transitions int `json:"transitions,omitempty"` // of each chain
+	NonFinite   int `json:"non_finite"`            // paths that diverged
 
-	ESS              *Number `json:"ess,omitempty"` // a fraction of the paths
-	ParetoK          *Number `json:"pareto_k,omitempty"`
-	Acceptance       *Number `json:"acceptance,omitempty"`
-	EffectiveSamples Number  `json:"effective_samples"` // for chains, of the slowest observable
-	ForceEvaluations int     `json:"force_evaluations"` // burn-in excluded
+	ESS              *Number `json:"ess,omitempty"`        // Kish's, as a fraction of the paths
+	ParetoK          *Number `json:"pareto_k,omitempty"`   // the shape of the tail of the weights
+	Acceptance       *Number `json:"acceptance,omitempty"` // the fraction of proposals that were accepted
+	EffectiveSamples Number  `json:"effective_samples"`    // for chains, of the slowest observable
+	ForceEvaluations int     `json:"force_evaluations"`    // burn-in excluded
 
 	LogZ      *Estimate `json:"log_z,omitempty"`
-	DeltaLogZ *Estimate `json:"delta_log_z,omitempty"` // in the place of LogZ, from an equilibrium base
-	ELBO      *Estimate `json:"elbo,omitempty"`
-	EUBO      *Estimate `json:"eubo,omitempty"`
+	DeltaLogZ *Estimate `json:"delta_log_z,omitempty"` // log Z less that of an equilibrium base; replaces LogZ
+	ELBO      *Estimate `json:"elbo,omitempty"`        // minus the mean forward work: a lower bound on log Z
+	EUBO      *Estimate `json:"eubo,omitempty"`        // minus the mean reverse work: an upper bound on log Z
 
 	Observables map[string]Estimate `json:"observables,omitempty"`
-	Diagnostics map[string]Number   `json:"diagnostics,omitempty"` // of the target, without errors
+	Diagnostics map[string]Number   `json:"diagnostics,omitempty"` // the target's own, which have no error bars
 }
 
 // Estimate is a value with its standard error.
 type Estimate struct {
 	Value  Number  `json:"value"`
 	Error  Number  `json:"error"`
-	Raw    *Number `json:"raw,omitempty"`     // of the proposal, without the correction
-	TauInt *Number `json:"tau_int,omitempty"` // in transitions; 1/2 for independent samples
-	RHat   *Number `json:"r_hat,omitempty"`
-	Exact  *Number `json:"exact,omitempty"`
+	Raw    *Number `json:"raw,omitempty"`     // the proposal's own value, without the weights
+	TauInt *Number `json:"tau_int,omitempty"` // the autocorrelation time in transitions; 1/2 if there is none
+	RHat   *Number `json:"r_hat,omitempty"`   // the rank-normalised split R-hat; near 1 if the chains agree
+	Exact  *Number `json:"exact,omitempty"`   // where it is known
 }
 
 // Unreliable reports whether any method has that verdict.
@@ -107,9 +108,9 @@ func (r *Results) Unreliable() bool {
 
 // Timing is the content of timing.json.
 type Timing struct {
-	Kernels string            `json:"kernels"` // of the process that finished the run
+	Kernels string            `json:"kernels"` // the kernel set of the process that finished the run
 	Workers int               `json:"workers"`
-	Points  []map[string]Cost `json:"points"` // by method, and "train"
+	Points  []map[string]Cost `json:"points"` // for each point, by the method's name, and under "train"
 }
 
 // Cost is the time that workers spent on something, summed over workers, shards and resumptions.

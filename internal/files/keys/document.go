@@ -5,7 +5,7 @@
 package keys
 
 import (
-	"errors"
+	"encoding/json"
 	"fmt"
 	"io/fs"
 	"slices"
@@ -17,43 +17,64 @@ import (
 
 // Setting is a key that was asked for, with the value that it got.
 type Setting struct {
-	Key   string `json:"key"`             // dotted
-	Value string `json:"value"`           // both TOML and JSON; empty for a file that was not given
-	Given bool   `json:"given,omitempty"` // by the user, and not by default
-	Hash  string `json:"hash,omitempty"`  // of the file that the value names
+	Key   string `json:"key"`             // with its table, as in "sample.paths"
+	Value string `json:"value"`           // valid as both TOML and JSON; empty for a file that was not given
+	Given bool   `json:"given,omitempty"` // whether the user gave the value, rather than leaving the default
+	Hash  string `json:"hash,omitempty"`  // of the content of the file that the value names
 	Help  string `json:"-"`
 }
 
-// Document is the keys that a user gave. Its getters do not return errors: the first one is kept for [Document.Err],
-// and the getter returns a harmless value.
+// Text returns the value without its quotes if it is text, and else "".
+func (s Setting) Text() (unquoted string) {
+	_ = json.Unmarshal([]byte(s.Value), &unquoted) // it fails for values that are not text
+	return unquoted
+}
+
+// Document is the keys that a user gave. They are read by the getters of a [Table], such as [Table.Int]. A getter does
+// not return an error: it returns a harmless value, and the first error is kept for [Document.Err].
 type Document struct {
 	Builtin fs.FS // the files that names with "builtin:" refer to
 
-	name     string
-	entries  []entry
-	defaults []entry
-	settings []Setting
-	tables   []string
-	err      error
-	missing  bool // err is that a key is missing, which a misspelt one would explain
+	name      string
+	entries   []entry // what the user gave
+	preferred []entry // what takes the place of the getters' defaults
+
+	settings []Setting // the keys that were asked for
+	tables   []string  // the tables that were asked for
+
+	err          error // the first error of a getter
+	errIsMissing bool  // whether err is that a required key is missing, which a misspelt key would explain
 }
 
+// entry is a key or a table as it was written.
 type entry struct {
-	key   string
+	key   string // with its table
 	value value
-	place string // for messages
-	dir   string // that file names are relative to
+	place string // where it was written, for messages
+	dir   string // the folder that a file name in the value is relative to
 }
 
-// Parse reads a TOML document. The name goes into messages, and file names in it are relative to dir.
+// findEntry returns the first entry with a key, or nil.
+func findEntry(entries []entry, key string) *entry {
+	i := slices.IndexFunc(entries, func(e entry) bool { return e.key == key })
+	if i < 0 {
+		return nil
+	}
+	return &entries[i]
+}
+
+// Parse reads a TOML document. The name goes into messages, and file names in the document are relative to dir.
 func Parse(name string, data []byte, dir string) (*Document, error) {
 	source, err := text.Decode(data)
 	if err != nil {
 		return nil, fault.InFile(name, err)
 	}
 	entries, err := parse(name, source, dir)
-	if spaced := strings.ReplaceAll(source, "\u00a0", " "); err != nil && spaced != source { // pasted from a web page
-		entries, err = parse(name, spaced, dir)
+
+	// Text that was pasted from a web page may have no-break spaces, which TOML does not take for white space.
+	const noBreakSpace = "\u00a0"
+	if err != nil && strings.Contains(source, noBreakSpace) {
+		entries, err = parse(name, strings.ReplaceAll(source, noBreakSpace, " "), dir)
 	}
 	return &Document{name: name, entries: entries}, fault.Input(err)
 }
@@ -61,20 +82,22 @@ func Parse(name string, data []byte, dir string) (*Document, error) {
 // Set overrides a key with an assignment KEY=VALUE. A value that is not TOML is taken as text.
 func (d *Document) Set(assignment string) error {
 	key, source, ok := strings.Cut(assignment, "=")
-	key, source = strings.TrimSpace(key), strings.TrimSpace(source)
+	key = strings.TrimSpace(key)
 	if !ok || key == "" {
 		return fault.Input(fmt.Errorf("--set %s: write KEY=VALUE, as in sample.paths=1e6", text.Quote(assignment)))
 	}
+	v := parseValue(strings.TrimSpace(source))
 	d.entries = slices.DeleteFunc(d.entries, func(e entry) bool { return e.key == key })
-	d.entries = append(d.entries, entry{key, parseValue(source), "--set", "."})
+	d.entries = append(d.entries, entry{key: key, value: v, place: "--set", dir: "."})
 	return nil
 }
 
-// Prefer replaces the defaults of some keys by the values that they had elsewhere. Earlier calls win.
+// Prefer replaces the defaults of some keys by the values that they had in another place, which messages then name.
+// Earlier calls win.
 func (d *Document) Prefer(settings []Setting, place string) {
 	for _, s := range settings {
 		if s.Value != "" {
-			d.defaults = append(d.defaults, entry{s.Key, parseValue(s.Value), place, "."})
+			d.preferred = append(d.preferred, entry{key: s.Key, value: parseValue(s.Value), place: place, dir: "."})
 		}
 	}
 }
@@ -82,83 +105,53 @@ func (d *Document) Prefer(settings []Setting, place string) {
 // Table returns the keys under a name. The empty name is the top of the document.
 func (d *Document) Table(name string) Table {
 	if name == "" {
-		return Table{d, ""}
+		return Table{doc: d}
 	}
 	d.tables = append(d.tables, name)
-	return Table{d, name + "."}
+	return Table{doc: d, prefix: name + "."}
 }
 
-// Settings returns what was asked for, in order.
+// Settings returns the keys that were asked for, in that order.
 func (d *Document) Settings() []Setting { return d.settings }
 
-// Failed reports whether a getter has failed. What depends on its value should not be read.
+// Failed reports whether a getter has failed. Keys that depend on its value should then not be read.
 func (d *Document) Failed() bool { return d.err != nil }
 
-// Err returns the first error of a getter, or else the first key that nobody asked for.
+// Err returns the first error of a getter, or else one for the first key that nobody asked for. If a required key is
+// missing and another looks like a misspelling, the misspelling is reported.
 func (d *Document) Err() error {
-	if d.err != nil && !d.missing {
+	if d.err != nil && !d.errIsMissing {
 		return fault.Input(d.err)
 	}
 	for _, e := range d.entries {
-		if d.asked(e.key) || e.value.kind == tableKind && slices.Contains(d.tables, e.key) {
+		if d.wasAskedFor(e) {
 			continue
 		}
-		// After an error not every key has been asked for, so only a near miss of an absent one is surely unknown.
-		known, near := d.nearest(e)
-		if d.err == nil || near && find(d.entries, known) == nil {
-			return fault.Input(unknown(e, known))
+		known, isClose := d.nearest(e)
+
+		// After an error not every key has been asked for. Then one is surely unknown only if it is close to a known
+		// key that the user did not give.
+		if d.err == nil || isClose && findEntry(d.entries, known) == nil {
+			return fault.Input(unknownKeyError(e, known))
 		}
 	}
 	return fault.Input(d.err)
 }
 
-func unknown(e entry, known string) error {
+func (d *Document) wasAskedFor(e entry) bool {
+	if e.value.kind == tableKind && slices.Contains(d.tables, e.key) {
+		return true
+	}
+	return slices.ContainsFunc(d.settings, func(s Setting) bool { return s.Key == e.key })
+}
+
+func unknownKeyError(e entry, nearest string) error {
+	if e.key == nearest {
+		return fmt.Errorf("%s: %s must be a table; write [%s]", e.place, nearest, nearest)
+	}
 	what := "key"
 	if e.value.kind == tableKind {
 		what = "table"
 	}
-	if e.key == known {
-		return errors.New(e.place + ": " + known + " must be a table; write [" + known + "]")
-	}
-	return fmt.Errorf("%s: unknown %s %s; the nearest known %s is %s", e.place, what, text.Quote(e.key), what, known)
-}
-
-func (d *Document) asked(key string) bool {
-	return slices.ContainsFunc(d.settings, func(s Setting) bool { return s.Key == key })
-}
-
-func find(entries []entry, key string) *entry {
-	if i := slices.IndexFunc(entries, func(e entry) bool { return e.key == key }); i >= 0 {
-		return &entries[i]
-	}
-	return nil
-}
-
-// Format writes settings as a commented TOML document.
-func Format(settings []Setting) string { return format(settings, false) }
-
-// Template is like [Format], with the defaults commented out, so that they follow when a user edits the rest.
-func Template(settings []Setting) string { return format(settings, true) }
-
-func format(settings []Setting, onlyGiven bool) string {
-	var b strings.Builder
-	current := ""
-	for _, s := range settings {
-		table, key, ok := strings.Cut(s.Key, ".")
-		if !ok {
-			table, key = "", table
-		}
-		if table != current {
-			current = table
-			fmt.Fprintf(&b, "\n[%s]\n", table)
-		}
-		line := key + " = " + s.Value
-		if s.Value == "" {
-			line = "# " + key + ` = "FILE"`
-		} else if onlyGiven && !s.Given {
-			line = "# " + line
-		}
-		fmt.Fprintf(&b, "%-28s # %s\n", line, s.Help)
-	}
-	return b.String()
+	return fmt.Errorf("%s: unknown %s %s; the nearest known %s is %s", e.place, what, text.Quote(e.key), what, nearest)
 }

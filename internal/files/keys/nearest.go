@@ -6,9 +6,21 @@ import (
 	"strings"
 )
 
-// nearest returns the known key or table that an unknown one most likely meant, and whether it looks like a slip.
-func (d *Document) nearest(e entry) (known string, near bool) {
-	if slices.Contains(d.tables, e.key) {
+// The distance between two keys is the edit distance of their names plus that of their tables, with these weights. They
+// make the right name in the wrong table nearer than a name with two wrong letters, and both count as close.
+const (
+	costPerNameEdit = 2
+	maxTableCost    = 3 // an edit of the table costs 1, up to this
+	maxCloseCost    = 2 * costPerNameEdit
+)
+
+// maxComparedBytes is far longer than any known key. It bounds the time that an absurdly long one takes.
+const maxComparedBytes = 100
+
+// nearest returns the known key or table that an unknown entry most likely meant, and whether the two are close enough
+// for a slip of the pen.
+func (d *Document) nearest(e entry) (known string, isClose bool) {
+	if slices.Contains(d.tables, e.key) { // a table was written as a key
 		return e.key, true
 	}
 	candidates := d.tables
@@ -18,24 +30,33 @@ func (d *Document) nearest(e entry) (known string, near bool) {
 			candidates = append(candidates, s.Key)
 		}
 	}
-	table, name := split(strings.ToLower(e.key[:min(len(e.key), 100)]))
-	least := math.MaxInt
-	for _, c := range candidates {
-		// A right name in the wrong table is nearer than a slip of two letters.
-		otherTable, otherName := split(c)
-		if cost := 2*editDistance(name, otherName) + min(3, editDistance(table, otherTable)); cost < least {
-			known, least = c, cost
+	key := strings.ToLower(e.key[:min(len(e.key), maxComparedBytes)])
+	minCost := math.MaxInt
+	for _, candidate := range candidates {
+		cost := keyDistance(key, candidate)
+		if cost < minCost {
+			known, minCost = candidate, cost
 		}
 	}
-	return known, least <= 4
+	return known, minCost <= maxCloseCost
 }
 
-func split(key string) (table, name string) {
+func keyDistance(a, b string) int {
+	tableA, nameA := splitKey(a)
+	tableB, nameB := splitKey(b)
+	return costPerNameEdit*editDistance(nameA, nameB) + min(maxTableCost, editDistance(tableA, tableB))
+}
+
+// splitKey cuts a key after its last dot.
+func splitKey(key string) (table, name string) {
 	i := strings.LastIndexByte(key, '.')
 	return key[:i+1], key[i+1:]
 }
 
+// editDistance returns the Levenshtein distance: the fewest insertions, deletions and substitutions of bytes that turn
+// a into b. It is the algorithm of Wagner and Fischer (1974), with one row of its matrix in memory.
 func editDistance(a, b string) int {
+	// After i turns of the outer loop, row[j] is the distance between a[:i] and b[:j].
 	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
@@ -44,10 +65,13 @@ func editDistance(a, b string) int {
 		diagonal := row[0]
 		row[0] = i + 1
 		for j := range len(b) {
+			substitution := diagonal
 			if a[i] != b[j] {
-				diagonal++
+				substitution++
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+			insertion, deletion := row[j]+1, row[j+1]+1
+			diagonal = row[j+1]
+			row[j+1] = min(substitution, insertion, deletion)
 		}
 	}
 	return row[len(b)]

@@ -11,10 +11,11 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
+// kind is the type of a TOML value.
 type kind int
 
 const (
-	otherKind kind = iota
+	otherKind kind = iota // a date or a time, which no key takes
 	textKind
 	numberKind
 	booleanKind
@@ -25,10 +26,11 @@ const (
 // value is a TOML value as it was written.
 type value struct {
 	kind  kind
-	text  string
-	items []value
+	text  string  // of anything but a list or a table
+	items []value // of a list
 }
 
+// String describes the value in a message.
 func (v value) String() string {
 	switch v.kind {
 	case textKind:
@@ -38,23 +40,30 @@ func (v value) String() string {
 	case tableKind:
 		return "a table"
 	default:
-		return v.text[:min(len(v.text), 60)]
+		return v.text[:min(len(v.text), text.MaxQuoted)]
 	}
 }
 
-// A job has a few dozen keys. The limits keep the parser's time and stack small whatever it is given.
+// A job has a few dozen keys. These limits are far above that, and keep the parser's time and stack small whatever it
+// is given. Brackets and dots are counted because they are what nests.
 const (
 	maxLines    = 10000
 	maxBrackets = 1000
 	maxDots     = 20000
 )
 
-// parse lists the tables and keys of a document, with dotted names.
+// parse lists the tables and keys of a document in the order in which they were written.
 func parse(name, source, dir string) ([]entry, error) {
-	if strings.Count(source, "\n") > maxLines || strings.Count(source, ".") > maxDots ||
-		strings.Count(source, "[")+strings.Count(source, "{") > maxBrackets {
-		return nil, fmt.Errorf("%s: too much for a job: the limits are %d lines, %d brackets and %d dots", name, maxLines, maxBrackets, maxDots)
+	lines := strings.Count(source, "\n")
+	brackets := strings.Count(source, "[") + strings.Count(source, "{")
+	dots := strings.Count(source, ".")
+	if lines > maxLines || brackets > maxBrackets || dots > maxDots {
+		return nil, fmt.Errorf("%s: too much for a job: the limits are %d lines, %d brackets and %d dots",
+			name, maxLines, maxBrackets, maxDots)
 	}
+
+	// The streaming parser below knows the line of each key, but checks only the syntax. The decoder checks the rest,
+	// such as that no key is given twice.
 	if err := toml.Unmarshal([]byte(source), &struct{}{}); err != nil {
 		return nil, syntaxError(name, source, err)
 	}
@@ -62,59 +71,70 @@ func parse(name, source, dir string) ([]entry, error) {
 	w.parser.Reset([]byte(source))
 	prefix := ""
 	for w.parser.NextExpression() {
-		switch node := w.parser.Expression(); node.Kind {
+		node := w.parser.Expression()
+		switch node.Kind {
 		case unstable.Table:
-			prefix = w.add("", node, value{kind: tableKind}) + "."
+			prefix = w.addEntry("", node, value{kind: tableKind}) + "."
 		case unstable.ArrayTable:
-			prefix = w.add("", node, value{kind: listKind}) + "."
+			prefix = w.addEntry("", node, value{kind: listKind}) + "."
 		default:
-			w.assign(prefix, node)
+			w.addAssignment(prefix, node)
 		}
 	}
 	return w.entries, w.parser.Error()
 }
 
+// syntaxError rewords an error of the TOML decoder, and quotes the line that it is about.
 func syntaxError(name, source string, err error) error {
 	reason := strings.TrimPrefix(err.Error(), "toml: ")
 	located, ok := errors.AsType[*toml.DecodeError](err)
 	if !ok {
 		return fmt.Errorf("%s: not valid TOML: %s", name, reason)
 	}
-	line, _ := located.Position()
+	number, _ := located.Position()
 	lines := strings.Split(source, "\n")
-	written := lines[min(line, len(lines))-1]
-	return fmt.Errorf("%s, line %d: not valid TOML (%s): %s", name, line, reason, text.Quote(strings.TrimSpace(written)))
+	line := strings.TrimSpace(lines[min(number, len(lines))-1])
+	return fmt.Errorf("%s, line %d: not valid TOML (%s): %s", name, number, reason, text.Quote(line))
 }
 
+// walker collects the entries of a document from the nodes of its parser.
 type walker struct {
 	parser    unstable.Parser
 	name, dir string
 	entries   []entry
 }
 
-func (w *walker) add(prefix string, node *unstable.Node, v value) string {
+// addEntry adds the key of a node, after a prefix, with a value. It returns the whole key.
+func (w *walker) addEntry(prefix string, node *unstable.Node, v value) (key string) {
 	var parts []string
-	var first unstable.Range
-	for part := node.Key(); part.Next(); {
-		if parts = append(parts, string(part.Node().Data)); len(parts) == 1 {
-			first = part.Node().Raw
+	var firstPart unstable.Range
+	part := node.Key()
+	for part.Next() {
+		if parts == nil {
+			firstPart = part.Node().Raw
 		}
+		parts = append(parts, string(part.Node().Data))
 	}
-	key := prefix + strings.Join(parts, ".")
-	place := fmt.Sprintf("%s, line %d", w.name, w.parser.Shape(first).Start.Line)
-	w.entries = append(w.entries, entry{key, v, place, w.dir})
+	key = prefix + strings.Join(parts, ".")
+	place := fmt.Sprintf("%s, line %d", w.name, w.parser.Shape(firstPart).Start.Line)
+	w.entries = append(w.entries, entry{key: key, value: v, place: place, dir: w.dir})
 	return key
 }
 
-func (w *walker) assign(prefix string, node *unstable.Node) {
-	v := convert(node.Value())
-	key := w.add(prefix, node, v)
-	for inner := node.Value().Children(); v.kind == tableKind && inner.Next(); {
-		w.assign(key+".", inner.Node())
+// addAssignment adds a node "key = value". If the value is an inline table, it adds the keys within that too.
+func (w *walker) addAssignment(prefix string, node *unstable.Node) {
+	v := valueOf(node.Value())
+	key := w.addEntry(prefix, node, v)
+	if v.kind != tableKind {
+		return
+	}
+	inner := node.Value().Children()
+	for inner.Next() {
+		w.addAssignment(key+".", inner.Node())
 	}
 }
 
-func convert(node *unstable.Node) value {
+func valueOf(node *unstable.Node) value {
 	v := value{text: string(node.Data)}
 	switch node.Kind {
 	case unstable.String:
@@ -127,10 +147,12 @@ func convert(node *unstable.Node) value {
 		v.kind = tableKind
 	case unstable.Array:
 		v.kind = listKind
-		for item := node.Children(); item.Next(); {
-			v.items = append(v.items, convert(item.Node()))
+		item := node.Children()
+		for item.Next() {
+			v.items = append(v.items, valueOf(item.Node()))
 		}
 	default:
+		v.kind = otherKind
 	}
 	return v
 }

@@ -1,4 +1,5 @@
-// Package store writes files so that no crash leaves half of one, and so that damage is noticed.
+// Package store keeps the files of a run safe: no crash leaves half of one, a hash shows damage, and locks keep two
+// processes from doing the same work in one folder.
 package store
 
 import (
@@ -8,69 +9,24 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
-
-	"github.com/minio/highwayhash"
 )
 
 // Previous is the ending of the name under which [Rotate] keeps the file that it replaces.
 const Previous = ".prev"
 
+// While a file is being written, its name ends in this mark and a random token.
 const (
-	temporaryMark = ".tmp-"
-	bufferBytes   = 1 << 16
+	temporaryMark        = ".tmp-"
+	temporaryTokenLength = 8
 )
 
-// The key is public, so the hash detects damage and not tampering.
-func newHash() hash.Hash {
-	h, err := highwayhash.New([]byte("nhmc-batch checks files for harm"))
-	if err != nil {
-		panic(err) // the key has 32 bytes
-	}
-	return h
-}
-
-// Hash returns the HighwayHash-256 of some bytes, in hexadecimal.
-func Hash(data []byte) string {
-	h := newHash()
-	_, _ = h.Write(data) // hashes do not fail
-	return hex.EncodeToString(h.Sum(nil))
-}
-
-// HashFile is [Hash] for a regular file.
-func HashFile(name string) (string, error) {
-	f, _, err := openRegular(name)
-	if err != nil {
-		return "", err
-	}
-	h := newHash()
-	_, err = io.Copy(h, f)
-	return hex.EncodeToString(h.Sum(nil)), errors.Join(err, f.Close())
-}
-
-// openRegular refuses pipes and devices, which could block or never end.
-func openRegular(name string) (*os.File, int64, error) {
-	info, err := os.Stat(name)
-	if err == nil && !info.Mode().IsRegular() {
-		err = &fs.PathError{Op: "read", Path: name, Err: errors.New("not a regular file")}
-	}
-	if err != nil {
-		return nil, 0, err
-	}
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, 0, err
-	}
-	if info, err = f.Stat(); err != nil { // the name may have been replaced meanwhile
-		return nil, 0, errors.Join(err, f.Close())
-	}
-	return f, info.Size(), nil
-}
+// bufferBytes is the size of the buffers for reading and writing, by convention.
+const bufferBytes = 1 << 16
 
 // Content writes the bytes of a file.
 type Content func(w io.Writer) error
@@ -88,26 +44,26 @@ func Lazy(data func() []byte) Content {
 	return func(w io.Writer) error { return Bytes(data())(w) }
 }
 
-// Write replaces a file, or leaves it as it was. It returns the new file's hash.
+// Write replaces a file as a whole, or leaves it as it was. It returns the new file's [Hash].
 func Write(name string, content Content) (string, error) {
 	h := newHash()
-	err := replace(name, func(w io.Writer) error { return content(io.MultiWriter(w, h)) }, false)
+	hashed := func(w io.Writer) error { return content(io.MultiWriter(w, h)) }
+	err := replace(name, hashed, os.Rename)
 	return hex.EncodeToString(h.Sum(nil)), err
 }
 
-// Rotate is like [Write], and keeps the file that it replaces.
-func Rotate(name string, content Content) error { return replace(name, content, true) }
+// Rotate is like [Write], and keeps the file that it replaces under its name with [Previous] added.
+func Rotate(name string, content Content) error {
+	return replace(name, content, renameKeepingPrevious)
+}
 
-func replace(name string, content Content, keep bool) error {
-	temporary := name + temporaryMark + rand.Text()[:8]
+// replace writes content to a temporary file, and renames that once all of it is on the disk. A rename is atomic, so
+// no reader and no crash sees a part of the content.
+func replace(name string, content Content, rename func(from, to string) error) error {
+	temporary := name + temporaryMark + rand.Text()[:temporaryTokenLength]
 	err := writeSynced(temporary, content)
-	if err == nil && keep {
-		if err = os.Rename(name, name+Previous); errors.Is(err, fs.ErrNotExist) {
-			err = nil
-		}
-	}
 	if err == nil {
-		err = os.Rename(temporary, name)
+		err = rename(temporary, name)
 	}
 	if err != nil {
 		_ = os.Remove(temporary) // it may never have been made
@@ -117,30 +73,33 @@ func replace(name string, content Content, keep bool) error {
 	return nil
 }
 
-// WriteError says that a file or folder could not be written, and why.
-func WriteError(name string, err error) error {
-	if path, ok := errors.AsType[*fs.PathError](err); ok {
-		err = path.Err
+func renameKeepingPrevious(from, to string) error {
+	err := os.Rename(to, to+Previous)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
 	}
-	return fmt.Errorf("cannot write %s: %w", name, err)
+	return os.Rename(from, to)
 }
 
-func writeSynced(name string, content Content) error {
+// writeSynced makes a new file, and waits until its content is on the disk.
+func writeSynced(name string, content Content) (err error) {
 	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
+	defer func() { err = cmp.Or(err, f.Close()) }()
 	w := bufio.NewWriterSize(f, bufferBytes)
-	if err = content(w); err == nil {
-		err = w.Flush()
+	if err := content(w); err != nil {
+		return err
 	}
-	if err == nil {
-		err = f.Sync()
+	if err := w.Flush(); err != nil {
+		return err
 	}
-	return cmp.Or(err, f.Close())
+	return f.Sync()
 }
 
-// syncFolder makes a rename last. Some network file systems refuse to sync a folder, and need none.
+// syncFolder makes a rename survive a crash. Its errors are ignored, because some network file systems refuse to sync
+// a folder, and need no such sync.
 func syncFolder(dir string) {
 	if f, err := os.Open(dir); err == nil {
 		_ = f.Sync()
@@ -148,8 +107,17 @@ func syncFolder(dir string) {
 	}
 }
 
-// Unfinished returns the name that a temporary file was to get, if name is one.
+// WriteError says that a file or folder could not be written, and why. It drops any name in err, which may be that of
+// a temporary file.
+func WriteError(name string, err error) error {
+	if path, ok := errors.AsType[*fs.PathError](err); ok {
+		err = path.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", name, err)
+}
+
+// Unfinished reports whether a name is that of a temporary file, and returns the name that the file was to get.
 func Unfinished(name string) (string, bool) {
 	final, token, ok := strings.Cut(name, temporaryMark)
-	return final, ok && len(token) == 8
+	return final, ok && len(token) == temporaryTokenLength
 }

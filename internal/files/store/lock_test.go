@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"os"
 	"path/filepath"
@@ -10,9 +11,15 @@ import (
 	"time"
 )
 
-var quick = Lease{Beat: 10 * time.Millisecond, Patience: 700 * time.Millisecond}
+var (
+	impatientLease = Lease{Beat: 10 * time.Millisecond, Patience: 700 * time.Millisecond}
+	patientLease   = Lease{Beat: 10 * time.Millisecond, Patience: time.Hour}
+)
 
-func all(string) bool { return true }
+// rivalLock is the name of a lock on the scope "run" that a test writes by hand.
+const rivalLock = "lock.run.AAAAAAAAAAAA"
+
+func anyScope(string) bool { return true }
 
 func isBusy(err error) bool {
 	_, busy := errors.AsType[*BusyError](err)
@@ -20,77 +27,121 @@ func isBusy(err error) bool {
 }
 
 func TestOnlyOneClaimantHoldsALock(t *testing.T) {
-	dir, lease := t.TempDir(), Lease{Beat: 100 * time.Millisecond, Patience: time.Minute}
+	dir := t.TempDir()
+	lease := Lease{Beat: 100 * time.Millisecond, Patience: time.Minute}
 	var holders, wins atomic.Int32
+	claim := func() {
+		lock, err := lease.Acquire(t.Context(), dir, "run", anyScope)
+		if isBusy(err) {
+			return
+		}
+		if err != nil {
+			t.Error(err)
+			return
+		}
+		wins.Add(1)
+		holding := holders.Add(1)
+		if holding > 1 {
+			t.Errorf("%d claimants hold the lock at once", holding)
+		}
+		time.Sleep(time.Millisecond)
+		holders.Add(-1)
+		lock.Release()
+	}
 	var claimants sync.WaitGroup
 	for range 8 {
 		claimants.Go(func() {
 			for range 10 {
-				lock, err := lease.Acquire(t.Context(), dir, "run", all)
-				if err != nil {
-					if !isBusy(err) {
-						t.Error(err)
-					}
-					continue
-				}
-				if wins.Add(1); holders.Add(1) > 1 {
-					t.Error("two holders")
-				}
-				time.Sleep(time.Millisecond)
-				holders.Add(-1)
-				lock.Release()
+				claim()
 			}
 		})
 	}
 	claimants.Wait()
-	if files, _ := os.ReadDir(dir); wins.Load() == 0 || len(files) > 0 {
-		t.Errorf("%d wins, and %v left", wins.Load(), files)
+	left, err := os.ReadDir(dir)
+	if err != nil || wins.Load() == 0 || len(left) > 0 {
+		t.Errorf("the lock was won %d times, and these files are left: %v, %v", wins.Load(), left, err)
 	}
 }
 
-func TestDeadOwnersDoNotBlock(t *testing.T) {
-	for name, o := range map[string]owner{
-		"an ended process":   {PID: 1 << 30, Machine: machine(), Born: "5"},
-		"a reused number":    {PID: os.Getpid(), Machine: machine(), Born: "0"},
-		"silent, other node": {PID: 1, Machine: "elsewhere"},
-	} {
-		dir := t.TempDir()
-		if err := o.write(filepath.Join(dir, "lock.run.AAAAAAAAAAAA"), os.O_CREATE); err != nil {
-			t.Fatal(err)
-		}
-		lock, err := quick.Acquire(t.Context(), dir, "run", all)
-		if err != nil {
-			t.Fatalf("%s: %v", name, err)
-		}
-		if err := os.Remove(lock.name); err != nil || lock.Held() == nil {
-			t.Errorf("a lock that is gone counts as held: %v", err)
-		}
-		lock.Release()
-	}
-}
-
-func TestALivingOwnerOnAnotherNodeBlocks(t *testing.T) {
-	dir, done := t.TempDir(), make(chan struct{})
-	o, name := owner{Host: "node7", Machine: "elsewhere"}, filepath.Join(dir, "lock.run.AAAAAAAAAAAA")
-	if err := o.write(name, os.O_CREATE); err != nil {
+// checkTakesOver checks that the lock of a dead owner is acquired, and its file deleted.
+func checkTakesOver(t *testing.T, lease Lease, dead owner) {
+	t.Helper()
+	dir := t.TempDir()
+	if err := dead.write(filepath.Join(dir, rivalLock), os.O_CREATE); err != nil {
 		t.Fatal(err)
 	}
-	var beating sync.WaitGroup
-	beating.Go(func() {
-		for o.Beat++; o.write(name, 0) == nil; o.Beat++ {
-			select {
-			case <-done:
+	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
+	defer cancel()
+	lock, err := lease.Acquire(ctx, dir, "run", anyScope)
+	if err != nil {
+		t.Fatalf("%+v blocks: %v", dead, err)
+	}
+	lock.Release()
+	left, err := os.ReadDir(dir)
+	if err != nil || len(left) > 0 {
+		t.Errorf("%+v leaves %v, %v", dead, left, err)
+	}
+}
+
+// The lease is patient, so only the operating system can show in time that these owners are dead.
+func TestDeadOwnersOnThisMachineDoNotBlock(t *testing.T) {
+	if machineID() == "" {
+		t.Skip("there is no /proc")
+	}
+	ended := owner{PID: 1 << 30, Machine: machineID(), Born: "5"}
+	checkTakesOver(t, patientLease, ended)
+	withReusedPID := owner{PID: os.Getpid(), Machine: machineID(), Born: "0"}
+	checkTakesOver(t, patientLease, withReusedPID)
+}
+
+func TestASilentOwnerOnAnotherNodeDoesNotBlock(t *testing.T) {
+	checkTakesOver(t, impatientLease, owner{PID: 1, Machine: "elsewhere"})
+}
+
+func TestALockIsHeldUntilItsFileIsGone(t *testing.T) {
+	lock, err := patientLease.Acquire(t.Context(), t.TempDir(), "run", anyScope)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer lock.Release()
+	if err := lock.Held(); err != nil {
+		t.Errorf("a new lock is not held: %v", err)
+	}
+	if err := os.Remove(lock.name); err != nil {
+		t.Fatal(err)
+	}
+	if lock.Held() == nil {
+		t.Error("a lock that is gone counts as held")
+	}
+}
+
+func TestALivingOwnerOnAnotherNodeBlocksOnlyItsScope(t *testing.T) {
+	dir := t.TempDir()
+	file := filepath.Join(dir, rivalLock)
+	rival := owner{Host: "node7", Machine: "elsewhere"}
+	if err := rival.write(file, os.O_CREATE); err != nil {
+		t.Fatal(err)
+	}
+	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+	var heartbeat sync.WaitGroup
+	defer heartbeat.Wait()
+	defer stop()
+	heartbeat.Go(func() {
+		for Sleep(ctx, patientLease.Beat) == nil {
+			rival.Beat++
+			if err := rival.write(file, 0); err != nil {
+				t.Errorf("the living owner has lost its file: %v", err)
 				return
-			case <-time.After(quick.Beat):
 			}
 		}
 	})
-	_, err := Lease{Beat: quick.Beat, Patience: time.Minute}.Acquire(t.Context(), dir, "run", all)
-	other, otherErr := quick.Acquire(t.Context(), dir, "shard", func(scope string) bool { return scope == "shard" })
-	close(done)
-	beating.Wait()
-	if !isBusy(err) || otherErr != nil {
-		t.Fatalf("the same scope gave %v, and another %v", err, otherErr)
+
+	if _, err := patientLease.Acquire(ctx, dir, "run", anyScope); !isBusy(err) {
+		t.Errorf("the same scope gave %v, want a BusyError", err)
+	}
+	other, err := patientLease.Acquire(ctx, dir, "shard", func(scope string) bool { return scope == "shard" })
+	if err != nil {
+		t.Fatalf("another scope gave %v", err)
 	}
 	other.Release()
 }

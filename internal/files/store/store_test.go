@@ -3,10 +3,7 @@ package store
 import (
 	"bytes"
 	"errors"
-	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -24,30 +21,43 @@ func encode(records ...Record) []byte {
 
 func decode(data []byte) ([]Record, error) { return Read(bytes.NewReader(data), int64(len(data)), nil) }
 
-// sealed gives any body a right hash, so that it reaches the parser.
+// sealed makes a file of any body, with a correct hash, so that the body reaches the parser.
 func sealed(version uint64, body []byte) []byte {
-	data, h := append(order.AppendUint64([]byte(magic), version), body...), newHash()
+	data := order.AppendUint64([]byte(magic), version)
+	data = append(data, body...)
+	h := newHash()
 	h.Write(data)
 	return h.Sum(data)
 }
 
+func drawRecord(t *rapid.T) Record {
+	// Repeating the numbers makes records that are longer than the buffers.
+	numbers := rapid.SliceOf(rapid.Float64()).Draw(t, "numbers")
+	return Record{
+		Name:    rapid.String().Draw(t, "name"),
+		Text:    rapid.String().Draw(t, "text"),
+		Numbers: slices.Repeat(numbers, rapid.IntRange(1, 3000).Draw(t, "times")),
+	}
+}
+
+func sameRecord(a, b Record) bool {
+	return a.Name == b.Name && a.Text == b.Text && slices.Equal(a.Numbers, b.Numbers)
+}
+
 func TestRecordsComeBackAsWritten(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		want := rapid.SliceOf(rapid.Custom(func(t *rapid.T) Record {
-			numbers := rapid.SliceOf(rapid.Float64()).Draw(t, "numbers")
-			return Record{rapid.String().Draw(t, "name"), rapid.String().Draw(t, "text"), slices.Repeat(numbers, rapid.IntRange(1, 3000).Draw(t, "times"))}
-		})).Draw(t, "records")
+		want := rapid.SliceOf(rapid.Custom(drawRecord)).Draw(t, "records")
 		got, err := decode(encode(want...))
-		if err != nil || !slices.EqualFunc(got, want, func(a, b Record) bool {
-			return a.Name == b.Name && a.Text == b.Text && slices.Equal(a.Numbers, b.Numbers)
-		}) {
+		if err != nil || !slices.EqualFunc(got, want, sameRecord) {
 			t.Fatal(err, got)
 		}
 	})
 }
 
 func TestEveryNaNIsWrittenAlike(t *testing.T) {
-	if !bytes.Equal(encode(Record{Numbers: []float64{math.NaN()}}), encode(Record{Numbers: []float64{math.Float64frombits(math.MaxUint64)}})) {
+	usual := encode(Record{Numbers: []float64{math.NaN()}})
+	allBitsSet := encode(Record{Numbers: []float64{math.Float64frombits(math.MaxUint64)}})
+	if !bytes.Equal(usual, allBitsSet) {
 		t.Error("the files differ")
 	}
 }
@@ -62,34 +72,20 @@ func TestImpossibleSizesAndNewerVersionsAreRefused(t *testing.T) {
 			}
 		}
 	}
-	if _, err := decode(sealed(Version+1, nil)); err == nil || errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), "newer release") {
-		t.Error(err)
+	_, err := decode(sealed(Version+1, nil))
+	if err == nil || errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), "newer release") {
+		t.Errorf("a newer version gave %v", err)
 	}
 }
 
 func FuzzRead(f *testing.F) {
-	sample := encode(Record{"a", "text", []float64{1, 2}}, Record{Name: "b"})
+	sample := encode(Record{Name: "a", Text: "text", Numbers: []float64{1, 2}}, Record{Name: "b"})
 	f.Add(sample[headBytes : len(sample)-hashBytes])
 	f.Fuzz(func(t *testing.T, body []byte) {
 		data := sealed(Version, body)
-		if records, err := decode(data); err == nil && len(encode(records...)) != len(data) {
+		records, err := decode(data)
+		if err == nil && len(encode(records...)) != len(data) {
 			t.Errorf("%d bytes were read as %v", len(data), records)
 		}
 	})
-}
-
-func TestAFailedWriteLeavesBothVersions(t *testing.T) {
-	dir := t.TempDir()
-	name := filepath.Join(dir, "file")
-	for _, text := range []string{"first", "second", "third"} {
-		if err := Rotate(name, Bytes([]byte(text))); err != nil {
-			t.Fatal(err)
-		}
-	}
-	err := Rotate(name, func(w io.Writer) error { return errors.Join(Bytes(make([]byte, 1<<20))(w), errors.New("disk full")) })
-	now, _ := os.ReadFile(name)
-	before, _ := os.ReadFile(name + Previous)
-	if files, _ := os.ReadDir(dir); err == nil || !strings.Contains(err.Error(), name+": disk full") || string(now) != "third" || string(before) != "second" || len(files) != 2 {
-		t.Errorf("%v: %q and %q among %v", err, now, before, files)
-	}
 }

@@ -8,23 +8,30 @@ import (
 	"strings"
 )
 
-const blanks = ' ' // as a separator, any run of white space
+// whiteSpace is the separator that stands for any run of spaces and tabs.
+const whiteSpace = ' '
 
-// split cuts a line into trimmed cells without their quotes, and drops empty ones at its end.
-func split(line string, separator rune) (cells []string) {
-	quoted, start := false, 0
+// splitCells cuts a line into cells, and trims their white space and their quotes. A separator within double quotes
+// does not cut. Empty cells at the end of the line are dropped.
+func splitCells(line string, separator rune) (cells []string) {
+	inQuotes := false
+	start := 0
 	for i, r := range line {
-		if r == '"' {
-			quoted = !quoted
-		} else if !quoted && (r == separator || separator == blanks && r == '\t') {
-			cells, start = append(cells, line[start:i]), i+1
+		separates := r == separator || separator == whiteSpace && r == '\t'
+		switch {
+		case r == '"':
+			inQuotes = !inQuotes
+		case separates && !inQuotes:
+			cells = append(cells, line[start:i])
+			start = i + 1
 		}
 	}
 	cells = append(cells, line[start:])
 	for i, cell := range cells {
-		cells[i] = strings.TrimSpace(strings.Trim(strings.TrimSpace(cell), `"'`))
+		unquoted := strings.Trim(strings.TrimSpace(cell), `"'`)
+		cells[i] = strings.TrimSpace(unquoted)
 	}
-	if separator == blanks {
+	if separator == whiteSpace {
 		return slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
 	}
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
@@ -34,46 +41,55 @@ func split(line string, separator rune) (cells []string) {
 }
 
 var (
-	// Fortran drops the letter from an exponent of three digits.
+	// toGoSpelling replaces a decimal comma, Fortran's D for an exponent, and the typographic minus sign.
+	toGoSpelling = strings.NewReplacer(",", ".", "D", "e", "d", "e", "−", "-")
+
+	// Fortran drops the letter from an exponent of three digits, as in 0.3+001.
 	bareExponent = regexp.MustCompile(`^([+-]?\d*\.\d+)([+-]\d{3})$`)
-	spellings    = strings.NewReplacer(",", ".", "D", "e", "d", "e", "−", "-")
 )
 
-// number reads a cell, with a decimal point or a decimal comma.
-func number(cell string) (float64, bool) {
-	if strings.ContainsAny(cell, "_xX") { // Go's own spellings
+// parseNumber reads a cell, with a decimal point or a decimal comma, and reports whether it is a number.
+func parseNumber(cell string) (v float64, ok bool) {
+	if strings.ContainsAny(cell, "_xX") { // Go would read 1_000 and 0x1p3, but in a table those are not numbers
 		return 0, false
 	}
 	if v, err := strconv.ParseFloat(cell, 64); err == nil {
 		return v, true
 	}
-	if strings.EqualFold(cell, "NA") || strings.EqualFold(cell, "-nan") {
+	if strings.EqualFold(cell, "NA") || strings.EqualFold(cell, "-nan") { // as R and C write it
 		return math.NaN(), true
 	}
-	v, err := strconv.ParseFloat(bareExponent.ReplaceAllString(spellings.Replace(cell), "${1}e$2"), 64)
+	respelt := bareExponent.ReplaceAllString(toGoSpelling.Replace(cell), "${1}e$2")
+	v, err := strconv.ParseFloat(respelt, 64)
 	return v, err == nil
 }
 
+func isNumber(cell string) bool {
+	_, ok := parseNumber(cell)
+	return ok
+}
+
 func allNumbers(cells []string) bool {
-	return !slices.ContainsFunc(cells, func(cell string) bool {
-		_, ok := number(cell)
-		return !ok
-	})
+	return !slices.ContainsFunc(cells, func(cell string) bool { return !isNumber(cell) })
 }
 
 var (
-	comment = regexp.MustCompile(`^(?:[#%!@]|//)`)
+	commentStart = regexp.MustCompile(`^(?:[#%!@]|//)`)
 
-	// A spreadsheet's error values look like comments, but stand where a number is missing.
-	errorValue = regexp.MustCompile(`^(?:#?(?i:N/A)|#[A-Z/0]+[!?])`)
+	// A spreadsheet's error values, such as #DIV/0! and #N/A, look like comments but stand where a number is missing.
+	spreadsheetError = regexp.MustCompile(`^(?:#?(?i:N/A)|#[A-Z/0]+[!?])`)
 )
 
-// content returns a line without its comment. It is empty if the line has nothing but separators.
-func content(line string) string {
-	trimmed := strings.Trim(line, " \t\n\u00a0,;|\"")
-	if trimmed == "" || comment.MatchString(trimmed) && !errorValue.MatchString(trimmed) {
+const noBreakSpace = "\u00a0"
+
+// stripComment returns a line without its comment and its line end. The result is empty if the line is a comment, or
+// has nothing but separators and quotes.
+func stripComment(line string) string {
+	trimmed := strings.Trim(line, " \t\n,;|\""+noBreakSpace)
+	isComment := commentStart.MatchString(trimmed) && !spreadsheetError.MatchString(trimmed)
+	if trimmed == "" || isComment {
 		return ""
 	}
 	line, _, _ = strings.Cut(strings.TrimSuffix(line, "\n"), " # ")
-	return strings.ReplaceAll(line, "\u00a0", " ")
+	return strings.ReplaceAll(line, noBreakSpace, " ")
 }

@@ -9,29 +9,41 @@ import (
 	"pgregory.net/rapid"
 )
 
-var sameTable = []string{
-	"0.5,-1.25\n0.001,2\n3,4.5\n6,7\n",
-	"\ufeffa,b\r\n0.5,-1.25\r\n\r\n1e-3,2\r\n3,4.5\r\n6,7",
-	"Run 12 at kappa 0.27\n# caf\xe9\nchain 1\tchain 2\n0.5\t-1.25\n0.001\t2\n\t\n3\t4.5\n6\t7\n",
-	"sep=;\na;b;\n0,5;-1,25;\n0,001;2;\n;;\n3;4,5;\n6;7;\n",
-	"  5.0D-1  -1.25d0 # first\n  1.0D-3   2.\n  0.3+001  +4.5\n 6 7\n",
-	",0,1\n0,0.5,-1.25\n1,0.001,2\n2,3,4.5\n3,6,7\n",
-	"0,1\n0.5,-1.25\n0.001,2\n3,4.5\n6,7\n",
-	"\"\",\"V1\",\"V2\"\n\"1\",\"0,5\",\"−1,25\"\n\"2\",\"0,001\",2\n\"3\",3,\"4,5\"\n\"4\",6,7\n",
-	"0.5, -1.25\r0.001, 2\r3, 4.5\r6, 7\r",
+// sameTable is one table as various people and programs write it.
+var sameTable = map[string]string{
+	"plain CSV":        "0.5,-1.25\n0.001,2\n3,4.5\n6,7\n",
+	"Windows":          "\ufeffa,b\r\n0.5,-1.25\r\n\r\n1e-3,2\r\n3,4.5\r\n6,7",
+	"a title and tabs": "Run 12 at kappa 0.27\n# caf\xe9\nchain 1\tchain 2\n0.5\t-1.25\n0.001\t2\n\t\n3\t4.5\n6\t7\n",
+	"German Excel":     "sep=;\na;b;\n0,5;-1,25;\n0,001;2;\n;;\n3;4,5;\n6;7;\n",
+	"Fortran":          "  5.0D-1  -1.25d0 # first\n  1.0D-3   2.\n  0.3+001  +4.5\n 6 7\n",
+	"pandas":           ",0,1\n0,0.5,-1.25\n1,0.001,2\n2,3,4.5\n3,6,7\n",
+	"pandas, no index": "0,1\n0.5,-1.25\n0.001,2\n3,4.5\n6,7\n",
+	"R, decimal comma": `"","V1","V2"
+"1","0,5","−1,25"
+"2","0,001",2
+"3",3,"4,5"
+"4",6,7
+`,
+	"classic Mac OS": "0.5, -1.25\r0.001, 2\r3, 4.5\r6, 7\r",
 }
 
 func TestPeoplesTablesReadAlike(t *testing.T) {
-	for _, text := range sameTable {
-		if got, err := Parse([]byte(text)); err != nil || got.Width != 2 || !slices.Equal(got.Values, []float64{0.5, -1.25, 0.001, 2, 3, 4.5, 6, 7}) {
-			t.Errorf("%q: %+v, %v", text, got, err)
+	want := []float64{0.5, -1.25, 0.001, 2, 3, 4.5, 6, 7}
+	for name, text := range sameTable {
+		got, err := Parse([]byte(text))
+		if err != nil || got.Width != 2 || !slices.Equal(got.Values, want) {
+			t.Errorf("%s: %+v, %v", name, got, err)
 		}
 	}
 }
 
 func TestAHeaderSettlesACommaBetweenDigits(t *testing.T) {
-	for header, width := range map[string]int{"work": 1, "a,b": 2} {
-		if got, err := Parse([]byte(header + "\n1,5\n-2,25\n")); err != nil || got.Width != width {
+	for header, want := range map[string]Table{
+		"work": {Width: 1, Values: []float64{1.5, -2.25}},
+		"a,b":  {Width: 2, Values: []float64{1, 5, -2, 25}},
+	} {
+		got, err := Parse([]byte(header + "\n1,5\n-2,25\n"))
+		if err != nil || got.Width != want.Width || !slices.Equal(got.Values, want.Values) {
 			t.Errorf("%q: %+v, %v", header, got, err)
 		}
 	}
@@ -53,7 +65,8 @@ func TestDoubtIsAnErrorThatNamesThePlace(t *testing.T) {
 		"":                                 "no numbers",
 		"PK\x03\x04\x00\x00":               "neither text nor",
 	} {
-		if got, err := Parse([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+		got, err := Parse([]byte(text))
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: want %q, got %+v, %v", text, want, got, err)
 		}
 	}
@@ -61,10 +74,11 @@ func TestDoubtIsAnErrorThatNamesThePlace(t *testing.T) {
 
 func TestAnyLayoutKeepsEveryNumber(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		width, separator := rapid.IntRange(1, 5).Draw(t, "width"), rapid.SampledFrom([]string{",", ";", "\t", "  ", ", "}).Draw(t, "separator")
+		width := rapid.IntRange(1, 5).Draw(t, "width")
+		separator := rapid.SampledFrom([]string{",", ";", "\t", "  ", ", "}).Draw(t, "separator")
 		want := rapid.SliceOfN(rapid.Float64(), 3*width, 3*width).Draw(t, "values")
 		text := rapid.SampledFrom([]string{"", "title\n", "# note\n\n"}).Draw(t, "head")
-		comma := !strings.Contains(separator, ",") && rapid.Bool().Draw(t, "comma")
+		decimalComma := !strings.Contains(separator, ",") && rapid.Bool().Draw(t, "comma")
 		for row := range slices.Chunk(want, width) {
 			var cells []string
 			for _, v := range row {
@@ -72,10 +86,11 @@ func TestAnyLayoutKeepsEveryNumber(t *testing.T) {
 			}
 			text += strings.Join(cells, separator) + "\n"
 		}
-		if comma {
+		if decimalComma {
 			text = strings.ReplaceAll(text, ".", ",")
 		}
-		if got, err := Parse([]byte(text)); err != nil || got.Width != width || !slices.Equal(got.Values, want) {
+		got, err := Parse([]byte(text))
+		if err != nil || got.Width != width || !slices.Equal(got.Values, want) {
 			t.Fatalf("%q: %+v, %v", text, got, err)
 		}
 	})
@@ -86,8 +101,9 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if got, err := Parse(data); err == nil && (got.Rows() < 1 || len(got.Columns()) != got.Rows()*got.Width) {
-			t.Errorf("%+v", got)
+		got, err := Parse(data)
+		if err == nil && (got.Rows() < 1 || len(got.Columns()) != got.Rows()*got.Width) {
+			t.Errorf("the table is empty or ragged: %+v", got)
 		}
 	})
 }

@@ -1,4 +1,4 @@
-// Package text reads files that people typed or that spreadsheets saved.
+// Package text reads files that people typed or that spreadsheets saved, and shows text and sizes in messages.
 package text
 
 import (
@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// ReadFile returns the bytes of a file, or of a pipe, unless there are more than limit.
+// ReadFile returns the bytes of a file or a pipe. It is an error if there are more than limit.
 func ReadFile(name string, limit int) ([]byte, error) {
 	f, err := os.Open(name)
 	if err != nil {
@@ -23,6 +23,8 @@ func ReadFile(name string, limit int) ([]byte, error) {
 	}
 	defer func() { _ = f.Close() }() // nothing was written
 	tooLarge := fmt.Errorf("the file is larger than the limit of %s", Bytes(float64(limit)))
+
+	// The size of a regular file is known beforehand. That of a pipe shows only when it is read.
 	var data bytes.Buffer
 	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
 		if info.Size() > int64(limit) {
@@ -39,50 +41,53 @@ func ReadFile(name string, limit int) ([]byte, error) {
 	return data.Bytes(), nil
 }
 
-// Bytes writes a size as people read it.
-func Bytes(n float64) string {
-	unit := "bytes"
-	for _, larger := range []string{"KiB", "MiB", "GiB", "TiB", "PiB"} {
-		if n < 999.5 {
-			break
-		}
-		n, unit = n/1024, larger
-	}
-	return fmt.Sprintf("%.3g %s", n, unit)
-}
+const (
+	utf8Mark              = "\ufeff" // the byte-order marks
+	utf16LittleEndianMark = "\xff\xfe"
+	utf16BigEndianMark    = "\xfe\xff"
+	dosEndOfFile          = "\x1a"
+)
 
-// Decode returns text as UTF-8 with plain line ends. It reads UTF-8 and UTF-16, with or without a byte-order mark.
-// Other bytes are taken as Windows-1252; the names and numbers that matter are ASCII in any code page.
+// lineEnds turns every kind of line end into "\n". A "\r\r\n" is a "\r\n" that Windows has translated once more.
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// Decode returns text as UTF-8 with "\n" for its line ends. It reads UTF-8 and UTF-16, with or without a byte-order
+// mark. Other bytes are taken as Windows-1252; the names and numbers that matter are ASCII in any code page.
 func Decode(data []byte) (string, error) {
-	var from encoding.Encoding
-	switch head := string(data[:min(2, len(data))]); {
-	case head == "\xff\xfe" || len(head) == 2 && head[1] == 0:
-		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case head == "\xfe\xff" || len(head) == 2 && head[0] == 0:
-		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	default:
-		if data = bytes.TrimPrefix(data, []byte("\ufeff")); !utf8.Valid(data) {
-			from = charmap.Windows1252
-		}
-	}
-	if from != nil {
-		var err error
-		if data, err = from.NewDecoder().Bytes(data); err != nil {
-			return "", err
-		}
+	data, err := toUTF8(data)
+	if err != nil {
+		return "", err
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
 		return "", errors.New("this is not a text file")
 	}
-	return strings.TrimSuffix(lineEnds.Replace(string(data)), "\x1a"), nil
+	return strings.TrimSuffix(lineEnds.Replace(string(data)), dosEndOfFile), nil
 }
 
-var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
-
-// Quote shows a user's text in a message, cut short if it is long.
-func Quote(s string) string {
-	if runes := []rune(s[:min(len(s), 400)]); len(runes) > 60 {
-		s = string(runes[:60]) + "..."
+func toUTF8(data []byte) ([]byte, error) {
+	if utf16 := detectUTF16(data); utf16 != nil {
+		return utf16.NewDecoder().Bytes(data)
 	}
-	return fmt.Sprintf("%q", s)
+	data = bytes.TrimPrefix(data, []byte(utf8Mark))
+	if utf8.Valid(data) {
+		return data, nil
+	}
+	return charmap.Windows1252.NewDecoder().Bytes(data)
+}
+
+// detectUTF16 returns the form of UTF-16 that data starts in, or nil. Without a byte-order mark, that shows in the zero
+// byte of a first character that is ASCII.
+func detectUTF16(data []byte) encoding.Encoding {
+	if len(data) < 2 {
+		return nil
+	}
+	first := string(data[:2])
+	switch {
+	case first == utf16LittleEndianMark || first[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case first == utf16BigEndianMark || first[0] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	default:
+		return nil
+	}
 }
