@@ -3,37 +3,46 @@ package report
 import (
 	"encoding/csv"
 	"io"
-	"math"
 	"strconv"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 
-// CSV writes one row for each estimate. The column "coupling" holds the target's key scanKey. No cell is a user's
-// free text, and what does not apply is "nan", so that every column has one type.
+var csvHeader = []string{
+	"point", "coupling", "method", "verdict", "quantity",
+	"value", "error", "exact", "raw", "tau_int", "r_hat",
+}
+
+// csvMissing stands for a number that does not apply or is not finite. Unlike an empty cell, it is read as a number.
+const csvMissing = "nan"
+
+// CSV writes one row for each estimate. The column "coupling" holds the value of the target's key scanKey. Every column
+// has one type, and no cell is a user's free text.
 func CSV(w io.Writer, r *result.Results, scanKey string) error {
-	rows := [][]string{{"point", "coupling", "method", "verdict", "quantity", "value", "error", "exact", "raw", "tau_int", "r_hat"}}
+	rows := [][]string{csvHeader}
 	for i, p := range r.Points {
-		coupling := "nan"
+		coupling := csvMissing
 		if value, ok := p.Target[scanKey]; ok {
 			coupling = string(value)
 		}
 		for _, method := range methodsOf(p) {
 			m := p.Methods[method]
 			for name, e := range estimatesOf(m) {
-				rows = append(rows, []string{
-					strconv.Itoa(i), coupling, method, m.Verdict, name,
-					cell(&e.Value), cell(&e.Error), cell(e.Exact), cell(e.Raw), cell(e.TauInt), cell(e.RHat),
-				})
+				row := []string{strconv.Itoa(i), coupling, method, m.Verdict, name}
+				for _, n := range []*result.Number{&e.Value, &e.Error, e.Exact, e.Raw, e.TauInt, e.RHat} {
+					row = append(row, csvNumber(n))
+				}
+				rows = append(rows, row)
 			}
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-func cell(n *result.Number) string {
-	if n == nil || math.IsNaN(float64(*n)) || math.IsInf(float64(*n), 0) {
-		return "nan"
+func csvNumber(n *result.Number) string {
+	if n == nil || !stats.Finite(float64(*n)) {
+		return csvMissing
 	}
 	return strconv.FormatFloat(float64(*n), 'g', -1, 64)
 }

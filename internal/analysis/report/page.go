@@ -4,43 +4,38 @@ import (
 	_ "embed"
 	"html/template"
 	"io"
-	"maps"
-	"slices"
+	"math"
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 
-// Run is what a finished run stores for its report.
-type Run struct {
-	Results result.Results
-	Timing  result.Timing
-	Plots   Plots
-}
-
-// Plots is the content of plots.json.
-type Plots struct {
-	Job     string            `json:"job"` // as TOML, with its input files named without their folders
-	ScanKey string            `json:"scan_key"`
-	Units   map[string]string `json:"units"`  // of the quantities that have one
-	Points  [][]figure.Plot   `json:"points"` // null for a point of a long scan that has none
-}
-
 //go:embed page.html
-var pageText string
+var pageTemplate string
 
+var pageFunctions = template.FuncMap{
+	"join":              strings.Join,
+	"percent":           percent,
+	"threeDigits":       threeDigits,
+	"unreliableMethods": unreliableMethods,
+}
+
+// page is the data of the template.
 type page struct {
 	*Run
-	Title      string
-	Unreliable int
-	Verdicts   int
-	Scan       *grid
-	Method     string // of the scan's table
-	Figures    []drawing
-	Points     []pointSection
+	Title           string
+	VerdictCount    int // one for each method at each point
+	UnreliableCount int
+	Points          []pointSection
+
+	// These are set only for a scan.
+	Scan        *grid
+	ScanMethod  string
+	ScanFigures []drawing
 }
 
+// drawing is a plot with its picture.
 type drawing struct {
 	figure.Plot
 	SVG template.HTML
@@ -48,59 +43,93 @@ type drawing struct {
 
 type pointSection struct {
 	result.Point
-	Index             int
-	Proposal          string
-	Estimates, Checks *grid
-	Verdicts          []verdict
-	Figures           []drawing
+	Index                  int
+	Proposal               string
+	Estimates, Diagnostics *grid
+	MethodRows             []methodRow
+	Figures                []drawing
 }
 
-type verdict struct {
-	Name string
+// methodRow is a row of the table of verdicts and speed.
+type methodRow struct {
 	result.Method
-	Rate  string // effective samples per core-second
-	Share int    // of the best rate, in per cent
+	Name          string
+	Rate          result.Number // effective samples per core-second
+	PercentOfBest int           // the rate, compared with the best at this point
 }
 
 // Page writes the report as one HTML file that needs no other.
-func (r *Run) Page(w io.Writer) (err error) {
-	p := page{Run: r, Title: r.Results.Points[0].Label}
-	drawn := func(plots []figure.Plot) (drawings []drawing) {
-		for i := 0; i < len(plots) && err == nil; i++ {
-			d := drawing{Plot: plots[i]}
-			d.SVG, err = svg(d.Plot)
-			drawings = append(drawings, d)
-		}
-		return drawings
-	}
-	if len(r.Results.Points) > 1 {
-		p.Title, p.Method, p.Scan = scanGrid(r.Results.Points, everything, everything)
-		p.Figures = drawn(r.scanPlots())
-	}
-	for i, point := range r.Results.Points {
-		costs := r.Timing.Points[i]
-		section := pointSection{point, i, proposalLine(point, costs), estimateGrid(point), diagnosticGrid(point), verdicts(point, costs), drawn(r.Plots.Points[i])}
-		p.Points, p.Verdicts = append(p.Points, section), p.Verdicts+len(point.Methods)
-		p.Unreliable += len(unreliable(point))
-	}
+func (r *Run) Page(w io.Writer) error {
+	p, err := r.newPage()
 	if err != nil {
 		return err
 	}
-	t, err := template.New("page").Funcs(template.FuncMap{"join": strings.Join, "unreliable": unreliable, "digits": digits3, "percent": percent}).Parse(pageText)
+	t, err := template.New("page").Funcs(pageFunctions).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
 	return t.Execute(w, p)
 }
 
-func verdicts(p result.Point, costs map[string]result.Cost) (all []verdict) {
-	rates := map[string]float64{}
+func (r *Run) newPage() (*page, error) {
+	points := r.Results.Points
+	p := &page{Run: r, Title: points[0].Label}
+	if len(points) > 1 {
+		figures, err := drawAll(r.scanPlots())
+		if err != nil {
+			return nil, err
+		}
+		const unlimited = math.MaxInt
+		table := newScanTable(points, unlimited, unlimited)
+		p.Title = table.title
+		p.Scan = table.grid
+		p.ScanMethod = table.method
+		p.ScanFigures = figures
+	}
+	for i, point := range points {
+		figures, err := drawAll(r.Plots.Points[i])
+		if err != nil {
+			return nil, err
+		}
+		costs := r.Timing.Points[i]
+		p.Points = append(p.Points, pointSection{
+			Point:       point,
+			Index:       i,
+			Proposal:    describeTraining(point, costs),
+			Estimates:   estimateGrid(point),
+			Diagnostics: diagnosticGrid(point),
+			MethodRows:  methodRows(point, costs),
+			Figures:     figures,
+		})
+		p.VerdictCount += len(point.Methods)
+		p.UnreliableCount += len(unreliableMethods(point))
+	}
+	return p, nil
+}
+
+func drawAll(plots []figure.Plot) (drawings []drawing, err error) {
+	for _, plot := range plots {
+		picture, err := svg(plot)
+		if err != nil {
+			return nil, err
+		}
+		drawings = append(drawings, drawing{Plot: plot, SVG: picture})
+	}
+	return drawings, nil
+}
+
+func methodRows(p result.Point, costs map[string]result.Cost) (rows []methodRow) {
+	var bestRate float64
 	for name, m := range p.Methods {
-		rates[name] = rate(m, costs[name])
+		bestRate = max(bestRate, samplingRate(m, costs[name]))
 	}
-	best := slices.Max(append(slices.Collect(maps.Values(rates)), 1e-300))
 	for _, name := range methodsOf(p) {
-		all = append(all, verdict{name, p.Methods[name], digits(rates[name], 3), int(100 * rates[name] / best)})
+		rate := samplingRate(p.Methods[name], costs[name])
+		row := methodRow{Method: p.Methods[name], Name: name, Rate: result.Number(rate)}
+		if bestRate > 0 {
+			row.PercentOfBest = int(100 * rate / bestRate)
+		}
+		rows = append(rows, row)
 	}
-	return all
+	return rows
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -9,54 +10,78 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 
-// scan collects the plots of a scan: one for each quantity, with a series for each method.
-type scan struct {
-	key   string
-	units map[string]string
-	plots []figure.Plot
-}
-
-func (s *scan) add(quantity, name string, style figure.Style, x, y result.Number, err ...result.Number) {
-	title := quantity + " against " + s.key
-	at := slices.IndexFunc(s.plots, func(p figure.Plot) bool { return p.Title == title })
-	if at < 0 {
-		at, s.plots = len(s.plots), append(s.plots, figure.Plot{Title: title, X: figure.Axis(s.key, s.units[s.key]), Y: figure.Axis(quantity, s.units[quantity])})
-	}
-	p := &s.plots[at]
-	if at = slices.IndexFunc(p.Series, func(s figure.Series) bool { return s.Name == name }); at < 0 {
-		at, p.Series = len(p.Series), append(p.Series, figure.Series{Name: name, Style: style})
-	}
-	series := &p.Series[at]
-	series.X, series.Y, series.Error = append(series.X, x), append(series.Y, y), append(series.Error, err...)
-}
-
+// scanPlots returns a plot of each quantity against the coupling, with a series for each method.
 func (r *Run) scanPlots() []figure.Plot {
-	s := &scan{key: r.Plots.ScanKey, units: map[string]string{"ESS": "%"}}
-	for name, unit := range r.Plots.Units {
-		s.units[name] = unit
-	}
-	coupling := func(p result.Point) result.Number {
-		v, _ := strconv.ParseFloat(string(p.Target[s.key]), 64) // the run wrote it
-		return result.Number(v)
-	}
-	for _, p := range slices.SortedStableFunc(slices.Values(r.Results.Points), func(a, b result.Point) int { return cmp.Compare(coupling(a), coupling(b)) }) {
+	s := &scanPlotter{key: r.Plots.ScanKey, units: map[string]string{"ESS": "%"}}
+	maps.Copy(s.units, r.Plots.Units)
+	byCoupling := func(a, b result.Point) int { return cmp.Compare(s.coupling(a), s.coupling(b)) }
+	for _, p := range slices.SortedStableFunc(slices.Values(r.Results.Points), byCoupling) {
 		for _, method := range methodsOf(p) {
-			m, x := p.Methods[method], coupling(p)
-			for name, e := range estimatesOf(m) {
-				if isBound(name) {
-					continue
-				}
-				if s.add(name, method, figure.Points, x, e.Value, e.Error); e.Raw != nil {
-					s.add(name, figure.Raw, figure.Line, x, *e.Raw)
-				}
-				if e.Exact != nil {
-					s.add(name, figure.Exact, figure.Line, x, *e.Exact)
-				}
-			}
-			if m.ESS != nil {
-				s.add("ESS", method, figure.Points, x, 100**m.ESS)
-			}
+			s.addMethod(s.coupling(p), method, p.Methods[method])
 		}
 	}
 	return s.plots
+}
+
+// scanPlotter collects the plots of a scan.
+type scanPlotter struct {
+	key   string            // the key of the target that the scan varies
+	units map[string]string // of that key and of the quantities
+	plots []figure.Plot
+}
+
+func (s *scanPlotter) coupling(p result.Point) result.Number {
+	v, _ := strconv.ParseFloat(string(p.Target[s.key]), 64) // the run wrote a number there
+	return result.Number(v)
+}
+
+// addMethod adds what a method found at one coupling.
+func (s *scanPlotter) addMethod(coupling result.Number, method string, m result.Method) {
+	add := func(quantity, name string, style figure.Style, y result.Number) *figure.Series {
+		series := seriesOf(s.plotOf(quantity), name, style)
+		series.X = append(series.X, coupling)
+		series.Y = append(series.Y, y)
+		return series
+	}
+	for quantity, e := range estimatesOf(m) {
+		if isBound(quantity) {
+			continue
+		}
+		series := add(quantity, method, figure.Points, e.Value)
+		series.Error = append(series.Error, e.Error)
+		if e.Raw != nil {
+			add(quantity, figure.Raw, figure.Line, *e.Raw)
+		}
+		if e.Exact != nil {
+			add(quantity, figure.Exact, figure.Line, *e.Exact)
+		}
+	}
+	if m.ESS != nil {
+		add("ESS", method, figure.Points, 100*(*m.ESS))
+	}
+}
+
+// plotOf returns the plot of a quantity, which it adds if there is none yet.
+func (s *scanPlotter) plotOf(quantity string) *figure.Plot {
+	title := quantity + " against " + s.key
+	i := slices.IndexFunc(s.plots, func(p figure.Plot) bool { return p.Title == title })
+	if i < 0 {
+		i = len(s.plots)
+		s.plots = append(s.plots, figure.Plot{
+			Title: title,
+			X:     figure.Axis(s.key, s.units[s.key]),
+			Y:     figure.Axis(quantity, s.units[quantity]),
+		})
+	}
+	return &s.plots[i]
+}
+
+// seriesOf returns the series of a plot that has a name, which it adds if there is none yet.
+func seriesOf(p *figure.Plot, name string, style figure.Style) *figure.Series {
+	i := slices.IndexFunc(p.Series, func(s figure.Series) bool { return s.Name == name })
+	if i < 0 {
+		i = len(p.Series)
+		p.Series = append(p.Series, figure.Series{Name: name, Style: style})
+	}
+	return &p.Series[i]
 }

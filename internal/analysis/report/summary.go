@@ -9,8 +9,13 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 
-// With a line or two around them, these fill a screen.
-const screenWidth, screenRows = 110, 16
+// These limits make a summary fit on one screen.
+const (
+	screenWidth      = 110
+	maxQuantityRows  = 16 // the estimates and diagnostics of a single point
+	maxScanRows      = 24
+	maxScanEstimates = 4
+)
 
 // Summary returns the results as text for a terminal: one point in full, or a line for each point of a scan.
 func Summary(r *result.Results, timing *result.Timing) string {
@@ -18,23 +23,46 @@ func Summary(r *result.Results, timing *result.Timing) string {
 	if len(r.Points) == 1 {
 		writePoint(&b, r.Points[0], timing.Points[0])
 	} else {
-		writeScan(&b, r)
+		writeScan(&b, r.Points)
 	}
 	return b.String()
 }
 
 func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost) {
-	b.WriteString(strings.TrimSpace(p.Label+"\n"+proposalLine(p, costs)) + "\n\n")
-	g, diagnostics := estimateGrid(p), diagnosticGrid(p)
-	diagnostics.Rows = slices.DeleteFunc(diagnostics.Rows, func(name string) bool { return strings.HasSuffix(name, "_samples") })
-	all := len(g.Rows) + len(diagnostics.Rows)
-	g.Rows = g.Rows[:min(len(g.Rows), max(screenRows/2, screenRows-len(diagnostics.Rows)))]
-	for _, name := range diagnostics.Rows[:min(len(diagnostics.Rows), screenRows-len(g.Rows))] {
+	heading := strings.TrimSpace(p.Label + "\n" + describeTraining(p, costs))
+	b.WriteString(heading + "\n\n")
+	g, hidden := quantityGrid(p)
+	addEfficiency(g, p, costs)
+	writeGrid(b, g, "")
+	if hidden > 0 {
+		fmt.Fprintf(b, "\n%d more quantities are in the files.\n", hidden)
+	}
+	writeWarnings(b, p)
+}
+
+// quantityGrid returns as many of a point's estimates and diagnostics as fit, and how many do not. The diagnostics
+// may take up to half of the rows from the estimates.
+func quantityGrid(p result.Point) (g *grid, hidden int) {
+	g = estimateGrid(p)
+	diagnostics := diagnosticGrid(p)
+	isSampleSize := func(name string) bool { return strings.HasSuffix(name, "_samples") }
+	names := slices.DeleteFunc(diagnostics.Rows, isSampleSize)
+	total := len(g.Rows) + len(names)
+
+	estimateRows := min(len(g.Rows), max(maxQuantityRows/2, maxQuantityRows-len(names)))
+	diagnosticRows := min(len(names), maxQuantityRows-estimateRows)
+	g.Rows = g.Rows[:estimateRows]
+	for _, name := range names[:diagnosticRows] {
 		for _, method := range diagnostics.Columns {
 			g.set(name, method, diagnostics.Cell(name, method))
 		}
 	}
-	hidden := all - len(g.Rows)
+	return g, total - len(g.Rows)
+}
+
+// addEfficiency adds the rows that say how well each method did, and its verdict.
+func addEfficiency(g *grid, p result.Point, costs map[string]result.Cost) {
+	// Rows appear as they are first set, so those that only some methods have need a loop of their own to come first.
 	for _, method := range methodsOf(p) {
 		m := p.Methods[method]
 		if m.ESS != nil {
@@ -46,42 +74,46 @@ func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost
 	}
 	for _, method := range methodsOf(p) {
 		m := p.Methods[method]
-		g.set("effective samples", method, digits3(m.EffectiveSamples))
-		g.set("  per core-second", method, digits(rate(m, costs[method]), 3))
+		rate := result.Number(samplingRate(m, costs[method]))
+		g.set("effective samples", method, threeDigits(m.EffectiveSamples))
+		g.set("  per core-second", method, threeDigits(rate))
 		g.set("verdict", method, m.Verdict)
 	}
-	if g.write(b, ""); hidden > 0 {
-		fmt.Fprintf(b, "\n%d more quantities are in the files.\n", hidden)
-	}
-	for _, w := range p.Warnings {
-		b.WriteString("\nwarning:\n" + wrap(w))
+}
+
+func writeWarnings(b *strings.Builder, p result.Point) {
+	for _, warning := range p.Warnings {
+		b.WriteString("\nwarning:\n")
+		writeListItem(b, warning)
 	}
 	for _, method := range methodsOf(p) {
-		if warnings := p.Methods[method].Warnings; len(warnings) > 0 {
+		warnings := p.Methods[method].Warnings
+		if len(warnings) > 0 {
 			b.WriteString("\n" + method + " is unreliable:\n")
-			for _, w := range warnings {
-				b.WriteString(wrap(w))
-			}
+		}
+		for _, warning := range warnings {
+			writeListItem(b, warning)
 		}
 	}
 }
 
 // writeScan shows the first method's first few estimates, and names the methods that are unreliable.
-func writeScan(b *strings.Builder, r *result.Results) {
-	const maxEstimates = 4
-	common, method, g := scanGrid(r.Points, screenRows+8, maxEstimates)
-	count := fmt.Sprint(len(r.Points))
-	if len(g.Rows) < len(r.Points) {
-		count = fmt.Sprint(len(g.Rows), " of ", count)
+func writeScan(b *strings.Builder, points []result.Point) {
+	table := newScanTable(points, maxScanRows, maxScanEstimates)
+	count := fmt.Sprint(len(points))
+	if len(table.grid.Rows) < len(points) {
+		count = fmt.Sprintf("%d of %d", len(table.grid.Rows), len(points))
 	}
-	fmt.Fprintf(b, "%s: %s points, by %s\n\n", common, count, method)
-	g.write(b, "point")
+	fmt.Fprintf(b, "%s: %s points, by %s\n\n", table.title, count, table.method)
+	writeGrid(b, table.grid, "point")
 	b.WriteString("\nThe other methods and observables, and the reasons for the verdicts, are in the files.\n")
 }
 
-func (g *grid) write(b *strings.Builder, corner string) {
-	var aligned strings.Builder
-	w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0) // a Builder takes every write
+// writeGrid writes a grid in aligned columns. The corner is the heading above the names of the rows.
+func writeGrid(b *strings.Builder, g *grid, corner string) {
+	const columnGap = 2
+	var aligned strings.Builder // it takes every write, so the errors below are nil
+	w := tabwriter.NewWriter(&aligned, 0, 0, columnGap, ' ', 0)
 	_, _ = fmt.Fprintln(w, corner+"\t"+strings.Join(g.Columns, "\t"))
 	for _, row := range g.Rows {
 		cells := []string{row}
@@ -96,9 +128,8 @@ func (g *grid) write(b *strings.Builder, corner string) {
 	}
 }
 
-// wrap makes a list item of a sentence.
-func wrap(sentence string) string {
-	var b strings.Builder
+// writeListItem writes a sentence after a dash, wrapped to the width of the screen.
+func writeListItem(b *strings.Builder, sentence string) {
 	line := "  -"
 	for word := range strings.FieldsSeq(sentence) {
 		if len(line)+1+len(word) > screenWidth {
@@ -107,5 +138,5 @@ func wrap(sentence string) string {
 		}
 		line += " " + word
 	}
-	return b.String() + line + "\n"
+	b.WriteString(line + "\n")
 }

@@ -17,46 +17,31 @@ import (
 
 // Submission is a run's folder, ready for its shards, and how to run them.
 type Submission struct {
-	Program string // absolute
-	Dir     string // absolute
-	JobFile string // in Dir
-	Points  int    // that need training
-	Shards  int
-	Flags   []string // of run
-	Extra   []string // for sbatch
+	Program string   // the absolute name of nhmc-batch
+	Dir     string   // the absolute name of the run's folder
+	JobFile string   // its name within Dir
+	Points  int      // how many points of the scan need training
+	Shards  int      // how many tasks share the sampling
+	Flags   []string // more arguments for "nhmc-batch run"
+	Extra   []string // more arguments for sbatch
 }
 
-// Stage is one job of a submission.
+// Stage is one Slurm job of a submission.
 type Stage struct {
 	Name   string
 	Script string
-	Tasks  int // of its array; 0 for a single job
+	Tasks  int // the size of its job array; 0 for a single job
 }
 
-// warningSeconds is how long before its time limit a task is told to stop.
+// warningSeconds is how long before its time limit a task is told to save its state and stop. Slurm may send the signal
+// up to a minute earlier still.
 const warningSeconds = 120
 
-// Quote makes text one word of a shell command.
-func Quote(s string) string {
-	if plainWord.MatchString(s) {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
-}
-
-var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
-// Command writes words as a shell command.
-func Command(words ...string) string {
-	quoted := make([]string, len(words))
-	for i, w := range words {
-		quoted[i] = Quote(w)
-	}
-	return strings.Join(quoted, " ")
-}
-
-// The shell stays in charge, because it has to requeue. A signal ends its wait early, so it waits again.
-const script = `#!/bin/bash
+// scriptFormat is a batch script, with places for the stage's name, warningSeconds and the command.
+//
+// The shell runs the command in the background and passes signals on, because it must outlive the command to requeue
+// the task. A signal ends the shell's wait early, with a status above 128, and then it waits again.
+const scriptFormat = `#!/bin/bash
 #SBATCH --job-name=nhmc-%s
 #SBATCH --nodes=1
 #SBATCH --ntasks=1
@@ -86,16 +71,19 @@ exit "$status"
 
 // Stages returns the jobs in the order in which they run.
 func (s Submission) Stages() []Stage {
-	run := Command(append([]string{s.Program, "run", filepath.Join(s.Dir, s.JobFile), "--out", s.Dir}, s.Flags...)...)
-	shard := fmt.Sprintf(` --shard "$SLURM_ARRAY_TASK_ID/%d"`, s.Shards)
-	stages := []Stage{{"sample", run + shard, s.Shards}, {"merge", run, 0}}
+	words := []string{s.Program, "run", filepath.Join(s.Dir, s.JobFile), "--out", s.Dir}
+	runAll := Command(append(words, s.Flags...)...)
+	runShard := runAll + fmt.Sprintf(` --shard "$SLURM_ARRAY_TASK_ID/%d"`, s.Shards)
+
+	var stages []Stage
 	if s.Points > 0 {
-		stages = append([]Stage{{"train", run + shard + " --train-only", min(s.Points, s.Shards)}}, stages...)
+		stages = append(stages, newStage("train", runShard+" --train-only", min(s.Points, s.Shards)))
 	}
-	for i, stage := range stages {
-		stages[i].Script = fmt.Sprintf(script, stage.Name, warningSeconds, stage.Script)
-	}
-	return stages
+	return append(stages, newStage("sample", runShard, s.Shards), newStage("merge", runAll, 0))
+}
+
+func newStage(name, command string, tasks int) Stage {
+	return Stage{Name: name, Script: fmt.Sprintf(scriptFormat, name, warningSeconds, command), Tasks: tasks}
 }
 
 // Folder returns where the scripts and their logs go.
@@ -105,18 +93,20 @@ func (s Submission) scriptFile(stage Stage) string {
 	return filepath.Join(s.Folder(), stage.Name+".sh")
 }
 
-// Arguments returns the sbatch command for a stage that follows the job with the given number, if any.
+// Arguments returns the sbatch command for a stage. It follows the job with the ID after, unless that is empty.
 //
 // A stage starts however the one before it ended, because it computes whatever that one left undone.
 func (s Submission) Arguments(stage Stage, after string) []string {
 	args := []string{"sbatch", "--parsable", "--chdir=" + s.Folder()}
-	output := "--output=" + filepath.Join(strings.ReplaceAll(s.Folder(), "%", "%%"), stage.Name) // Slurm expands %j and the like
+	logFolder := strings.ReplaceAll(s.Folder(), "%", "%%") // or Slurm would expand %j and the like in it
+	output := "--output=" + filepath.Join(logFolder, stage.Name)
 	if stage.Tasks > 0 {
 		args = append(args, fmt.Sprintf("--array=0-%d", stage.Tasks-1), output+"-%a.log")
 	} else {
 		args = append(args, output+".log")
 	}
-	if !sizesTasks.MatchString(strings.Join(s.Extra, " ")) {
+	// A task gets a whole node, unless the user's own arguments say how large it is.
+	if !taskSizeOption.MatchString(strings.Join(s.Extra, " ")) {
 		args = append(args, "--exclusive")
 	}
 	args = append(args, s.Extra...)
@@ -126,52 +116,59 @@ func (s Submission) Arguments(stage Stage, after string) []string {
 	return append(args, s.scriptFile(stage))
 }
 
-// A task gets a whole node, unless the user's own arguments say how large it is.
-var sizesTasks = regexp.MustCompile(`(^| )(-c|--cpus-per-task|--exclusive|-s( |$)|--oversubscribe)`)
+// taskSizeOption matches the options of sbatch that say how much of a node a task gets.
+var taskSizeOption = regexp.MustCompile(`(^| )(-c|--cpus-per-task|--exclusive|-s( |$)|--oversubscribe)`)
 
-// Submit writes the scripts and hands them to sbatch. It returns the jobs' numbers. If one is refused, it cancels the
-// others.
-func (s Submission) Submit(ctx context.Context) (jobs []string, err error) {
+// Submit writes the scripts, hands them to sbatch, and returns the IDs of the jobs. If one is refused, it cancels those
+// before it.
+func (s Submission) Submit(ctx context.Context) (jobIDs []string, err error) {
 	if err := os.MkdirAll(s.Folder(), 0o777); err != nil {
 		return nil, store.WriteError(s.Folder(), err)
 	}
-	after := ""
+	previous := ""
 	for _, stage := range s.Stages() {
-		if _, err = store.Write(s.scriptFile(stage), store.Bytes([]byte(stage.Script))); err == nil {
-			after, err = sbatch(ctx, s.Arguments(stage, after))
-		}
+		id, err := s.submitStage(ctx, stage, previous)
 		if err != nil {
-			return nil, fmt.Errorf("the %s job was not submitted: %w%s", stage.Name, err, cancel(ctx, jobs))
+			cleanup := cancelJobs(ctx, jobIDs)
+			return nil, fmt.Errorf("the %s job was not submitted: %w%s", stage.Name, err, cleanup)
 		}
-		jobs = append(jobs, after)
+		jobIDs = append(jobIDs, id)
+		previous = id
 	}
-	return jobs, nil
+	return jobIDs, nil
 }
 
-var jobNumber = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
+// parsableJobID matches what "sbatch --parsable" prints: the job's ID, and perhaps a semicolon and the cluster's name.
+var parsableJobID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
 
-func sbatch(ctx context.Context, args []string) (string, error) {
-	var complaint bytes.Buffer
-	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
-	cmd.Stderr = &complaint
-	out, err := cmd.Output()
+func (s Submission) submitStage(ctx context.Context, stage Stage, after string) (jobID string, err error) {
+	if _, err := store.Write(s.scriptFile(stage), store.Bytes([]byte(stage.Script))); err != nil {
+		return "", err
+	}
+	args := s.Arguments(stage, after)
+	sbatch := exec.CommandContext(ctx, args[0], args[1:]...)
+	var stderr bytes.Buffer
+	sbatch.Stderr = &stderr
+	stdout, err := sbatch.Output()
 	if err != nil {
-		return "", fmt.Errorf("%w: %s", err, bytes.TrimSpace(complaint.Bytes()))
+		return "", fmt.Errorf("%w: %s", err, bytes.TrimSpace(stderr.Bytes()))
 	}
-	m := jobNumber.FindSubmatch(out)
-	if m == nil {
-		return "", fmt.Errorf("sbatch gave no job number: %q", append(out, complaint.Bytes()...))
+	match := parsableJobID.FindSubmatch(stdout)
+	if match == nil {
+		return "", fmt.Errorf("sbatch gave no job number: %q", append(stdout, stderr.Bytes()...))
 	}
-	return string(m[1]), nil
+	return string(match[1]), nil
 }
 
-// cancel returns what to add to the message of a submission that failed half way.
-func cancel(ctx context.Context, jobs []string) string {
-	if len(jobs) == 0 {
+// cancelJobs cancels the jobs of a submission that failed half way, even if the context has ended. It returns what to
+// add to the message of that failure.
+func cancelJobs(ctx context.Context, jobIDs []string) string {
+	if len(jobIDs) == 0 {
 		return ""
 	}
-	if exec.CommandContext(context.WithoutCancel(ctx), "scancel", jobs...).Run() != nil {
-		return "; cancel the jobs before it with: scancel " + strings.Join(jobs, " ")
+	scancel := exec.CommandContext(context.WithoutCancel(ctx), "scancel", jobIDs...)
+	if err := scancel.Run(); err != nil {
+		return "; cancel the jobs before it with: scancel " + strings.Join(jobIDs, " ")
 	}
 	return "; the jobs before it were cancelled"
 }
