@@ -15,13 +15,14 @@ import (
 	"github.com/nhmc-batch/nhmc/lattice"
 )
 
-func random(g groups.Group, shape ...int) *Field {
+// randomField returns a field whose links are drawn from the Haar measure.
+func randomField(g groups.Group, shape ...int) *Field {
 	f := &Field{N: g.N, Shape: lattice.Shape(shape)}
 	rows := make([]kernels.Row, f.Shape.Sites()*directions*g.Rows())
 	g.Haar(fused.Best(), rows, &kernels.Stream{})
 	var links []float64
-	for _, r := range rows {
-		links = append(links, r[0])
+	for _, row := range rows {
+		links = append(links, row[0]) // one lane is enough
 	}
 	f.Links = g.Matrices(nil, links)
 	return f
@@ -29,65 +30,113 @@ func random(g groups.Group, shape ...int) *Field {
 
 func TestFilesComeBackAsWritten(t *testing.T) {
 	for _, g := range []groups.Group{groups.SU2(), groups.SU3()} {
-		want := random(g, 2, 3, 4, 5)
-		for _, file := range [][]byte{NERSC(want), ILDG(want)} {
+		want := randomField(g, 2, 3, 4, 5)
+		for format, file := range map[string][]byte{"NERSC": NERSC(want), "ILDG": ILDG(want)} {
 			got, err := Read(file, nil)
-			if err != nil || got.N != g.N || !slices.Equal(got.Shape, want.Shape) || !slices.Equal(got.Links, want.Links) || got.Warnings != nil ||
-				!bytes.Contains(bytes.ToLower(file[:400]), fmt.Appendf(nil, "su%d", g.N)) {
-				t.Errorf("%s as %q: %v", g.Name, file[:12], err)
+			if err != nil {
+				t.Fatalf("%s as %s: %v", g.Name, format, err)
+			}
+			if got.N != g.N || !slices.Equal(got.Shape, want.Shape) || !slices.Equal(got.Links, want.Links) {
+				t.Errorf("%s as %s came back as SU(%d) on %v, or with other links", g.Name, format, got.N, got.Shape)
+			}
+			if got.Warnings != nil {
+				t.Errorf("%s as %s has the warnings %q", g.Name, format, got.Warnings)
+			}
+			header := bytes.ToLower(file[:400])
+			if !bytes.Contains(header, fmt.Appendf(nil, "su%d", g.N)) {
+				t.Errorf("%s as %s does not name its group", g.Name, format)
 			}
 		}
 	}
 }
 
-// sloppy returns a NERSC file with two rows in 32 bits, and few keys.
-func sloppy(f *Field, keys string, order binary.AppendByteOrder) []byte {
-	file := []byte("BEGIN_HEADER\r\ndimension_1=2\r\nDIMENSION_2 = 2\r\nDIMENSION_3 = 2\r\nDIMENSION_4 = 3\r\nnote\r\n" + keys + "END_HEADER\r\n")
-	for site := range f.sites {
-		for mu := range directions {
-			for _, v := range f.link(site, mu)[:12] {
-				file = order.AppendUint32(file, math.Float32bits(float32(v)))
-			}
+// A round trip cannot see an order that is wrong in both directions, so this looks at the bytes.
+func TestXIsTheFastestAxisOfAFile(t *testing.T) {
+	f := randomField(groups.SU2(), 2, 3, 4, 5)
+	secondSite := f.encode()[float64Bytes*directions*f.numbersPerLink():]
+	got := math.Float64frombits(binary.BigEndian.Uint64(secondSite))
+	want := f.link(f.Shape.Shift(0, 0, 1), 0)[0]
+	if got != want {
+		t.Errorf("the second site starts with %v, but the next one along x with %v", got, want)
+	}
+}
+
+// sloppyNERSC returns a file of a 2x2x2x3 field of SU(3), with two rows in 32 bits. Its header has Windows line ends, a
+// stray line, the extents, and else only the keys that are given.
+func sloppyNERSC(f *Field, keys string, order binary.AppendByteOrder) []byte {
+	const extents = "dimension_1=2\r\nDIMENSION_2 = 2\r\nDIMENSION_3 = 2\r\nDIMENSION_4 = 3\r\n"
+	const twoRows = 2 * 3 * 2
+	file := []byte("BEGIN_HEADER\r\n" + extents + "note\r\n" + keys + "END_HEADER\r\n")
+	for link := range f.linksInFileOrder {
+		for _, v := range link[:twoRows] {
+			file = order.AppendUint32(file, math.Float32bits(float32(v)))
 		}
 	}
 	return file
 }
 
+// sloppyILDG returns a file of a 2x2x2x3 field of SU(3). It has an unknown record, and broken XML after the links.
+func sloppyILDG(f *Field) []byte {
+	const format = "\n<ildgFormat><ns:field a='b'> SU3gauge </ns:field><lx>2<ly>2<lz>2<lt>3</lt>\x00"
+	file := appendRecord(nil, 0, "unknown", []byte("abc"))
+	file = appendRecord(file, 0, dataRecord, f.encode())
+	return appendRecord(file, 0, formatRecord, []byte(format))
+}
+
 func TestSloppyFilesAreReadWithAWarning(t *testing.T) {
-	want := random(groups.SU3(), 2, 2, 2, 3)
-	format := []byte("\n<ildgFormat><ns:field a='b'> SU3gauge </ns:field><lx>2<ly>2<lz>2<lt>3</lt>\x00")
-	for i, file := range [][]byte{
-		sloppy(want, "", binary.BigEndian),
-		sloppy(want, "FLOATING_POINT = IEEE32LITTLE\nDATATYPE = 4D_SU3_GAUGE\n", binary.LittleEndian),
-		appendRecord(appendRecord(appendRecord(nil, 0, "unknown", []byte("abc")), 0, dataRecord, want.encode()), 0, formatRecord, format),
-		appendRecord(nil, 0, dataRecord, want.encode()),
+	want := randomField(groups.SU3(), 2, 2, 2, 3)
+	const littleEndianKeys = "FLOATING_POINT = IEEE32LITTLE\nDATATYPE = 4D_SU3_GAUGE\n"
+	sameIn32Bits := func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }
+	for _, c := range []struct {
+		name     string
+		file     []byte
+		expected *Field // nil wherever the file must tell its own size
+	}{
+		{name: "NERSC with few keys", file: sloppyNERSC(want, "", binary.BigEndian)},
+		{name: "little-endian NERSC", file: sloppyNERSC(want, littleEndianKeys, binary.LittleEndian)},
+		{name: "ILDG with broken XML", file: sloppyILDG(want)},
+		{
+			name:     "ILDG with only the links",
+			file:     appendRecord(nil, 0, dataRecord, want.encode()),
+			expected: &Field{N: 3, Shape: want.Shape},
+		},
 	} {
-		got, err := Read(file, &Field{N: 3, Shape: want.Shape})
-		if err != nil || len(got.Warnings) != 1 || !slices.EqualFunc(got.Links, want.Links, func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }) {
-			t.Errorf("file %d: %v", i, err)
+		got, err := Read(c.file, c.expected)
+		if err != nil {
+			t.Fatalf("%s: %v", c.name, err)
+		}
+		if len(got.Warnings) != 1 || !slices.EqualFunc(got.Links, want.Links, sameIn32Bits) {
+			t.Errorf("%s has other links, or the warnings %q", c.name, got.Warnings)
 		}
 	}
 }
 
 func TestFaultsAreNamed(t *testing.T) {
-	f := random(groups.SU3(), 2, 2, 2, 3)
-	flipped := func(file []byte) []byte {
+	f := randomField(groups.SU3(), 2, 2, 2, 3)
+	withFlippedBit := func(file []byte) []byte {
 		file[len(file)/2] ^= 1
 		return file
 	}
+	withKeys := func(keys string) []byte { return sloppyNERSC(f, keys, binary.BigEndian) }
 	for _, c := range []struct {
 		want string
 		file []byte
 	}{
-		{"checksum", flipped(NERSC(f))}, {"checksum", flipped(ILDG(f))},
-		{"cut", NERSC(f)[:5000]}, {"cut", NERSC(f)[:50]}, {"cut", ILDG(f)[:5000]}, {"cut", ILDG(f)[:50]},
-		{"PLAQUETTE is 0.9", sloppy(f, "PLAQUETTE = 0.9\n", binary.BigEndian)},
-		{"DATATYPE", sloppy(f, "DATATYPE = 4D_SU4_GAUGE\n", binary.BigEndian)},
-		{"header is wrong", sloppy(f, "DIMENSION_1 = 60000\nDIMENSION_2 = 60000\n", binary.BigEndian)},
+		{"checksum", withFlippedBit(NERSC(f))},
+		{"checksum", withFlippedBit(ILDG(f))},
+		{"cut", NERSC(f)[:5000]},
+		{"cut", NERSC(f)[:50]},
+		{"cut", ILDG(f)[:5000]},
+		{"cut", ILDG(f)[:50]},
+		{"PLAQUETTE is 0.9", withKeys("PLAQUETTE = 0.9\n")},
+		{"LINK_TRACE is 0.9", withKeys("LINK_TRACE = 0.9\n")},
+		{"DATATYPE", withKeys("DATATYPE = 4D_SU4_GAUGE\n")},
+		{"header is wrong", withKeys("DIMENSION_1 = 60000\nDIMENSION_2 = 60000\n")},
 		{"precision is 16", bytes.Replace(ILDG(f), []byte(">64<"), []byte(">16<"), 1)},
 		{"--job", appendRecord(nil, 0, dataRecord, f.encode())},
 	} {
-		if _, err := Read(c.file, nil); err == nil || !strings.Contains(err.Error(), c.want) {
+		_, err := Read(c.file, nil)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("want %q, got %v", c.want, err)
 		}
 	}
@@ -95,11 +144,12 @@ func TestFaultsAreNamed(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for _, g := range []groups.Group{groups.SU2(), groups.SU3()} {
-		f.Add(NERSC(random(g, 1, 1, 1, 1)))
-		f.Add(ILDG(random(g, 1, 1, 1, 1)))
+		f.Add(NERSC(randomField(g, 1, 1, 1, 1)))
+		f.Add(ILDG(randomField(g, 1, 1, 1, 1)))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
-		if got, err := Read(file, nil); err == nil && len(got.Links) != got.Shape.Sites()*directions*2*got.N*got.N {
+		got, err := Read(file, nil)
+		if err == nil && len(got.Links) != got.Shape.Sites()*directions*2*got.N*got.N {
 			t.Errorf("%d numbers for SU(%d) on %v", len(got.Links), got.N, got.Shape)
 		}
 	})

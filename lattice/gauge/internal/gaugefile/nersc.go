@@ -7,98 +7,148 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
-const maxHeaderBytes = 1 << 20
+// A NERSC file is a header of lines "KEY = VALUE" between BEGIN_HEADER and END_HEADER, and then the links.
 
-func isNERSC(data []byte) bool {
-	return bytes.HasPrefix(bytes.TrimLeft(data[:min(len(data), 64)], " \t\r\n"), []byte("BEGIN_HEADER"))
-}
-
-var (
-	headerEnd = regexp.MustCompile(`END_HEADER[ \t]*\r?\n`)
-	dataType  = regexp.MustCompile(`^4D_SU([23])_GAUGE(_[23]X[23])?$`)
-	floating  = regexp.MustCompile(`^IEEE(32|64)(BIG|LITTLE)?$`)
+// These say how far into a file the two ends of its header are looked for. Both are generous conventions.
+const (
+	headerBeginsWithin = 64
+	headerEndsWithin   = 1 << 20
 )
 
-// header is the keys of a NERSC file, with their values in capitals.
-type header map[string]string
+func isNERSC(data []byte) bool {
+	start := bytes.TrimLeft(data[:min(len(data), headerBeginsWithin)], " \t\r\n")
+	return bytes.HasPrefix(start, []byte("BEGIN_HEADER"))
+}
 
-func readNERSC(data []byte) (*Field, error) {
-	end := headerEnd.FindIndex(data[:min(len(data), maxHeaderBytes)])
-	if end == nil {
-		return nil, errors.New("the NERSC header has no END_HEADER: the file is cut")
+func readNERSC(file []byte) (*Field, error) {
+	h, data, err := splitNERSC(file)
+	if err != nil {
+		return nil, err
 	}
-	h := header{}
-	for line := range strings.Lines(strings.ToUpper(string(data[:end[0]]))) {
+	f, s, err := h.layout()
+	if err != nil {
+		return nil, err
+	}
+	s, err = s.resolve(f, len(data))
+	if err != nil {
+		return nil, err
+	}
+	if err := h.verifyChecksum(f, nerscChecksum(data, s.order)); err != nil {
+		return nil, err
+	}
+	f.decode(data, s)
+	if err := h.verifyMean("PLAQUETTE", f.plaquette()); err != nil {
+		return nil, err
+	}
+	if err := h.verifyMean("LINK_TRACE", f.linkTrace()); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// nerscHeader is the keys of a NERSC file and their values, all in capitals.
+type nerscHeader map[string]string
+
+var headerEnd = regexp.MustCompile(`END_HEADER[ \t]*\r?\n`)
+
+// splitNERSC returns the header of a file, and the data after it.
+func splitNERSC(file []byte) (h nerscHeader, data []byte, err error) {
+	end := headerEnd.FindIndex(file[:min(len(file), headerEndsWithin)])
+	if end == nil {
+		return nil, nil, errors.New("the NERSC header has no END_HEADER: the file is cut")
+	}
+	h = nerscHeader{}
+	for line := range strings.Lines(strings.ToUpper(string(file[:end[0]]))) {
 		if key, value, ok := strings.Cut(line, "="); ok {
 			h[strings.TrimSpace(key)] = strings.TrimSpace(value)
 		}
 	}
-	f, s, err := h.layout()
-	if data = data[end[1]:]; err == nil {
-		err = s.fit(f, len(data))
-	}
-	if err != nil {
-		return nil, err
-	}
-	f.decode(data, s)
-	return f, h.check(f, checksum(data, s.order))
+	return h, file[end[1]:], nil
 }
 
-func (h header) layout() (*Field, storage, error) {
-	f, s := &Field{N: 3}, storage{order: binary.BigEndian}
+var (
+	dataTypePattern      = regexp.MustCompile(`^4D_SU([23])_GAUGE(_[23]X[23])?$`)
+	floatingPointPattern = regexp.MustCompile(`^IEEE(32|64)(BIG|LITTLE)?$`)
+)
+
+// layout returns a field without its links, and what the header says of their storage. Only the extents are required.
+// The rest is by default SU(3) and big-endian, in whatever sizes fit the data.
+func (h nerscHeader) layout() (*Field, storage, error) {
+	f := &Field{N: 3}
+	s := storage{order: binary.BigEndian}
 	for mu := range directions {
 		key := fmt.Sprint("DIMENSION_", mu+1)
-		extent, err := strconv.ParseUint(h[key], 10, 16)
-		if err != nil || extent < 1 {
+		extent, ok := parseExtent(h[key])
+		if !ok {
 			return nil, s, fmt.Errorf("the NERSC header's %s is %s, which is no extent", key, text.Quote(h[key]))
 		}
-		f.Shape = append(f.Shape, int(extent))
+		f.Shape = append(f.Shape, extent)
 	}
-	if m := dataType.FindStringSubmatch(h["DATATYPE"]); m != nil {
-		if f.N, s.rows = int(m[1][0]-'0'), 2; m[2] == "_3X3" {
+
+	if dataType := h["DATATYPE"]; dataType != "" {
+		match := dataTypePattern.FindStringSubmatch(dataType)
+		if match == nil {
+			return nil, s, fmt.Errorf("the NERSC DATATYPE %s is not a gauge field of SU(2) or SU(3)",
+				text.Quote(dataType))
+		}
+		n, matrixSize := match[1], match[2]
+		f.N, _ = strconv.Atoi(n) // the pattern has matched a digit
+		s.rows = 2
+		if matrixSize == "_3X3" {
 			s.rows = f.N
 		}
-	} else if h["DATATYPE"] != "" {
-		return nil, s, fmt.Errorf("the NERSC DATATYPE %s is not a gauge field of SU(2) or SU(3)", text.Quote(h["DATATYPE"]))
 	}
-	if m := floating.FindStringSubmatch(h["FLOATING_POINT"]); m != nil {
-		if s.bytes = map[string]int{"32": 4, "64": 8}[m[1]]; m[2] == "LITTLE" {
+
+	if floatingPoint := h["FLOATING_POINT"]; floatingPoint != "" {
+		match := floatingPointPattern.FindStringSubmatch(floatingPoint)
+		if match == nil {
+			return nil, s, fmt.Errorf("the NERSC FLOATING_POINT %s is not known", text.Quote(floatingPoint))
+		}
+		precision, byteOrder := match[1], match[2]
+		s.numberBytes = float64Bytes
+		if precision == "32" {
+			s.numberBytes = float32Bytes
+		}
+		if byteOrder == "LITTLE" {
 			s.order = binary.LittleEndian
 		}
-	} else if h["FLOATING_POINT"] != "" {
-		return nil, s, fmt.Errorf("the NERSC FLOATING_POINT %s is not known", text.Quote(h["FLOATING_POINT"]))
 	}
 	return f, s, nil
 }
 
-// checksum is the sum of the data's 32-bit words.
-func checksum(data []byte, order binary.ByteOrder) (sum uint32) {
-	for ; len(data) >= 4; data = data[4:] {
-		sum += order.Uint32(data)
+// nerscChecksum is the sum of the data's 32-bit words, modulo 2^32.
+func nerscChecksum(data []byte, order binary.ByteOrder) (sum uint32) {
+	for word := range slices.Chunk(data, 4) {
+		sum += order.Uint32(word)
 	}
 	return sum
 }
 
-func (h header) check(f *Field, sum uint32) error {
+// verifyChecksum compares a checksum with the header's. If the header has none, it adds a warning to the field.
+func (h nerscHeader) verifyChecksum(f *Field, sum uint32) error {
 	stated, err := strconv.ParseUint(strings.TrimPrefix(h["CHECKSUM"], "0X"), 16, 32)
-	if err != nil {
+	switch {
+	case err != nil:
 		f.Warnings = append(f.Warnings, "the header has no checksum, so damage may go unseen")
-	} else if uint32(stated) != sum {
+	case uint32(stated) != sum:
 		return fmt.Errorf("the checksum is %08x, but the header says %08x: the file is damaged", sum, stated)
 	}
-	linkTrace, plaquette := f.summary()
-	for i, key := range []string{"PLAQUETTE", "LINK_TRACE"} {
-		const tolerance = 1e-5 // headers have as few as six digits
-		measured := []float64{plaquette, linkTrace}[i]
-		if stated, err := strconv.ParseFloat(h[key], 64); err == nil && math.Abs(stated-measured) > tolerance {
-			return fmt.Errorf("the header's %s is %v, but the links give %.10f", key, stated, measured)
-		}
+	return nil
+}
+
+// verifyMean compares a mean over the lattice with the header's value for a key, if it has one.
+func (h nerscHeader) verifyMean(key string, measured float64) error {
+	const tolerance = 1e-5 // headers have as few as six digits
+	stated, err := strconv.ParseFloat(h[key], 64)
+	if err == nil && math.Abs(stated-measured) > tolerance {
+		return fmt.Errorf("the header's %s is %v, but the links give %.10f", key, stated, measured)
 	}
 	return nil
 }
@@ -106,13 +156,20 @@ func (h header) check(f *Field, sum uint32) error {
 // NERSC returns a field's file, with all rows in 64 bits.
 func NERSC(f *Field) []byte {
 	data := f.encode()
-	linkTrace, plaquette := f.summary()
 	var b bytes.Buffer
-	fmt.Fprintf(&b, "BEGIN_HEADER\nHDR_VERSION = 1.0\nDATATYPE = 4D_SU%d_GAUGE_%[1]dx%[1]d\nSTORAGE_FORMAT = 1.0\n", f.N)
+	b.WriteString("BEGIN_HEADER\n")
+	b.WriteString("HDR_VERSION = 1.0\n")
+	fmt.Fprintf(&b, "DATATYPE = 4D_SU%d_GAUGE_%dx%d\n", f.N, f.N, f.N)
+	b.WriteString("STORAGE_FORMAT = 1.0\n")
 	for mu, extent := range f.Shape {
-		fmt.Fprintf(&b, "DIMENSION_%d = %d\nBOUNDARY_%[1]d = PERIODIC\n", mu+1, extent)
+		fmt.Fprintf(&b, "DIMENSION_%d = %d\n", mu+1, extent)
+		fmt.Fprintf(&b, "BOUNDARY_%d = PERIODIC\n", mu+1)
 	}
-	fmt.Fprintf(&b, "CHECKSUM = %08x\nLINK_TRACE = %.12f\nPLAQUETTE = %.12f\nCREATOR = nhmc-batch\nFLOATING_POINT = IEEE64BIG\nEND_HEADER\n",
-		checksum(data, binary.BigEndian), linkTrace, plaquette)
+	fmt.Fprintf(&b, "CHECKSUM = %08x\n", nerscChecksum(data, binary.BigEndian))
+	fmt.Fprintf(&b, "LINK_TRACE = %.12f\n", f.linkTrace())
+	fmt.Fprintf(&b, "PLAQUETTE = %.12f\n", f.plaquette())
+	b.WriteString("CREATOR = nhmc-batch\n")
+	b.WriteString("FLOATING_POINT = IEEE64BIG\n")
+	b.WriteString("END_HEADER\n")
 	return append(b.Bytes(), data...)
 }
