@@ -66,14 +66,6 @@ func (f *Field) setEntry(link []float64, row, column int, z complex128) {
 	link[i], link[i+1] = real(z), imag(z)
 }
 
-// productEntry returns one entry of the product of two links.
-func (f *Field) productEntry(a, b []float64, row, column int) (sum complex128) {
-	for k := range f.N {
-		sum += f.entry(a, row, k) * f.entry(b, k, column)
-	}
-	return sum
-}
-
 // linkTrace returns the mean of Re tr U / N over the links.
 func (f *Field) linkTrace() float64 {
 	var sum float64
@@ -89,19 +81,37 @@ func (f *Field) linkTrace() float64 {
 // B = U_nu(x) U_mu(x + nu) the two ways round one, tr U_p is the sum over the entries of A conj(B).
 func (f *Field) plaquette() float64 {
 	var sum float64
+	var a, b matrix
 	for site := range f.Shape.Sites() {
+		var next [directions]int
+		for mu := range directions {
+			next[mu] = f.Shape.Shift(site, mu, 1)
+		}
 		for mu := range directions {
 			for nu := range mu {
-				a1, a2 := f.link(site, mu), f.link(f.Shape.Shift(site, mu, 1), nu)
-				b1, b2 := f.link(site, nu), f.link(f.Shape.Shift(site, nu, 1), mu)
-				for row := range f.N {
-					for column := range f.N {
-						a, b := f.productEntry(a1, a2, row, column), f.productEntry(b1, b2, row, column)
-						sum += real(a * cmplx.Conj(b))
-					}
+				f.multiply(&a, f.link(site, mu), f.link(next[mu], nu))
+				f.multiply(&b, f.link(site, nu), f.link(next[nu], mu))
+				for i := range f.N * f.N {
+					sum += real(a[i] * cmplx.Conj(b[i]))
 				}
 			}
 		}
 	}
 	return sum / float64(planes*f.Shape.Sites()*f.N)
+}
+
+// matrix has room for the entries of an N x N matrix, in row-major order.
+type matrix [3 * 3]complex128
+
+// multiply sets product to the product of two links.
+func (f *Field) multiply(product *matrix, left, right []float64) {
+	for row := range f.N {
+		for column := range f.N {
+			var sum complex128
+			for k := range f.N {
+				sum += f.entry(left, row, k) * f.entry(right, k, column)
+			}
+			product[row*f.N+column] = sum
+		}
+	}
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -125,8 +124,9 @@ func (h nerscHeader) layout() (*Field, storage, error) {
 
 // nerscChecksum is the sum of the data's 32-bit words, modulo 2^32.
 func nerscChecksum(data []byte, order binary.ByteOrder) (sum uint32) {
-	for word := range slices.Chunk(data, 4) {
-		sum += order.Uint32(word)
+	const wordBytes = 4
+	for i := 0; i+wordBytes <= len(data); i += wordBytes {
+		sum += order.Uint32(data[i:])
 	}
 	return sum
 }

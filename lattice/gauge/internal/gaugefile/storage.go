@@ -50,12 +50,17 @@ func knownOr(size int, candidates ...int) []int {
 	return candidates
 }
 
-// number returns the real number at the start of data.
-func (s storage) number(data []byte) float64 {
-	if s.numberBytes == float32Bytes {
-		return float64(math.Float32frombits(s.order.Uint32(data)))
+// readNumbers fills numbers from the start of data, and returns the rest of the data.
+func (s storage) readNumbers(numbers []float64, data []byte) (rest []byte) {
+	for i := range numbers {
+		if s.numberBytes == float32Bytes {
+			numbers[i] = float64(math.Float32frombits(s.order.Uint32(data)))
+		} else {
+			numbers[i] = math.Float64frombits(s.order.Uint64(data))
+		}
+		data = data[s.numberBytes:]
 	}
-	return math.Float64frombits(s.order.Uint64(data))
+	return data
 }
 
 // parseExtent reads the extent of an axis from a header, and reports whether it is one: from 1 to 65535.
@@ -85,10 +90,7 @@ func (f *Field) linksInFileOrder(yield func(link []float64) bool) {
 func (f *Field) decode(data []byte, s storage) {
 	f.Links = make([]float64, f.Shape.Sites()*directions*f.numbersPerLink())
 	for link := range f.linksInFileOrder {
-		for i := range 2 * s.rows * f.N {
-			link[i] = s.number(data)
-			data = data[s.numberBytes:]
-		}
+		data = s.readNumbers(link[:2*s.rows*f.N], data)
 		if s.rows < f.N {
 			f.reconstructThirdRow(link)
 		}
