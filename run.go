@@ -8,6 +8,8 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/run"
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -15,6 +17,7 @@ import (
 // and running it again resumes it.
 var ErrStopped = run.ErrStopped
 
+// maxWorkers is beyond the cores of any node.
 const maxWorkers = 4096
 
 // Options say how to run a job. None of them changes a result, and the zero value will do.
@@ -69,8 +72,9 @@ func (o Options) internal() (run.Options, error) {
 		err = fmt.Errorf("the number of workers must be from 1 to %d, not %d", maxWorkers, o.Workers)
 	case o.CheckpointEvery < 0:
 		err = fmt.Errorf("the time between checkpoints must be positive, not %v", o.CheckpointEvery)
-	case o.Shard < 0 || o.Shard >= max(1, o.Shards) || o.Shards < 0 || o.Shards > run.MaxShards:
-		err = fmt.Errorf("there is no shard %d/%d: shards are numbered from 0, and there are at most %d", o.Shard, o.Shards, run.MaxShards)
+	case o.Shard < 0 || o.Shard >= max(1, o.Shards) || o.Shards < 0 || o.Shards > plan.MaxShards:
+		err = fmt.Errorf("there is no shard %d/%d: shards are numbered from 0, and there are at most %d",
+			o.Shard, o.Shards, plan.MaxShards)
 	case o.Shards > 0 && o.Dir == "":
 		err = errors.New("shards need a folder")
 	case o.TrainOnly && o.Shards == 0:
@@ -78,10 +82,10 @@ func (o Options) internal() (run.Options, error) {
 	}
 	options := run.Options{
 		Dir: o.Dir, Workers: o.Workers, Kernels: set, Interval: o.CheckpointEvery,
-		Shard: run.Shard{Index: o.Shard, Count: o.Shards}, TrainOnly: o.TrainOnly, Warn: o.Warn,
+		Shard: plan.Shard{Index: o.Shard, Count: o.Shards}, TrainOnly: o.TrainOnly, Warn: o.Warn,
 	}
 	if o.Progress != nil {
-		options.Progress = func(p run.Progress) {
+		options.Progress = func(p checkpoint.Progress) {
 			o.Progress(Progress{p.Training.Done, p.Training.Total, p.Sampling.Done, p.Sampling.Total})
 		}
 	}

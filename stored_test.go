@@ -9,7 +9,8 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc"
-	folders "github.com/nhmc-batch/nhmc/internal/run"
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
+	"github.com/nhmc-batch/nhmc/internal/run/output"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 )
 
@@ -20,7 +21,7 @@ func stored(t *testing.T, name string) string {
 	t.Helper()
 	dir := t.TempDir()
 	testkit.Must(t, os.CopyFS(dir, os.DirFS(filepath.Join("testdata/v1", name))))
-	if checked, faults, err := folders.Verify(dir); checked == 0 || faults != nil || err != nil {
+	if checked, faults, err := checkpoint.Verify(dir); checked == 0 || faults != nil || err != nil {
 		t.Fatal(checked, faults, err)
 	}
 	return dir
@@ -40,7 +41,7 @@ func TestAStoredFinishedRunOpensAndGrows(t *testing.T) {
 	if got := run(t, nhmc.Options{Dir: dir}, job).Points[0].Methods["snis"]; got.LogZ.Value != want.LogZ.Value || !maps.Equal(before, contents(t, dir)) {
 		t.Error("opening the run changed it")
 	}
-	testkit.Must(t, folders.Report(dir))
+	testkit.Must(t, output.Report(dir))
 	grown := run(t, nhmc.Options{Dir: dir}, job, "sample.paths=4000", "sample.transitions=600").Points[0]
 	agree(t, grown, nil, append(corrections, "hmc", "heatbath")...)
 	const header = 128

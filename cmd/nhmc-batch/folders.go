@@ -7,7 +7,8 @@ import (
 
 	"github.com/nhmc-batch/nhmc/cmd/nhmc-batch/internal/slurm"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/run"
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
+	"github.com/nhmc-batch/nhmc/internal/run/output"
 )
 
 type statusCommand struct {
@@ -15,17 +16,18 @@ type statusCommand struct {
 }
 
 func (s *statusCommand) Run(c *console) error {
-	status, err := run.Inspect(s.Dir)
+	status, err := checkpoint.Inspect(s.Dir)
 	if err != nil {
 		return err
 	}
 	for _, w := range status.Warnings {
 		c.warn(w)
 	}
-	resume := slurm.Command("nhmc-batch", "run", filepath.Join(s.Dir, run.JobFile), "--out", s.Dir)
+	resume := slurm.Command("nhmc-batch", "run", filepath.Join(s.Dir, checkpoint.JobFile), "--out", s.Dir)
 	switch {
 	case len(status.Active) > 0:
-		c.print(fmt.Sprintf("running (process %d on %s); as of the last checkpoint:\n", status.Active[0].PID, status.Active[0].Host))
+		first := status.Active[0]
+		c.print(fmt.Sprintf("running (process %d on %s); as of the last checkpoint:\n", first.PID, first.Host))
 	case status.Finished:
 		c.print("finished\n")
 	default:
@@ -45,14 +47,15 @@ func (s *statusCommand) Run(c *console) error {
 		if shard.Active {
 			state = "running, " + share(shard.Steps)
 		} else if !shard.Steps.Complete() {
-			state = fmt.Sprintf("missing (%s, not running). Unless it is queued: %s --shard %v", share(shard.Steps), resume, shard.Shard)
+			state = fmt.Sprintf("missing (%s, not running). Unless it is queued: %s --shard %v",
+				share(shard.Steps), resume, shard.Shard)
 		}
 		c.print(fmt.Sprintf("shard %v: %s\n", shard.Shard, state))
 	}
 	return nil
 }
 
-func share(c run.Count) string {
+func share(c checkpoint.Count) string {
 	if c.Complete() {
 		return "100 %"
 	}
@@ -64,7 +67,7 @@ type verifyCommand struct {
 }
 
 func (v *verifyCommand) Run(c *console) error {
-	checked, faults, err := run.Verify(v.Dir)
+	checked, faults, err := checkpoint.Verify(v.Dir)
 	if err != nil {
 		return err
 	}
@@ -83,9 +86,9 @@ type reportCommand struct {
 }
 
 func (r *reportCommand) Run(c *console) error {
-	if err := run.Report(r.Dir); err != nil {
+	if err := output.Report(r.Dir); err != nil {
 		return err
 	}
-	c.print("wrote " + filepath.Join(r.Dir, run.ReportFile) + "\n")
+	c.print("wrote " + filepath.Join(r.Dir, output.ReportFile) + "\n")
 	return nil
 }

@@ -13,7 +13,8 @@ import (
 
 	"github.com/nhmc-batch/nhmc/cmd/nhmc-batch/internal/slurm"
 	"github.com/nhmc-batch/nhmc/internal/fault"
-	"github.com/nhmc-batch/nhmc/internal/run"
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 )
 
 type submitCommand struct {
@@ -34,10 +35,11 @@ Example:
 }
 
 func (s *submitCommand) Run(ctx context.Context, c *console) error {
-	if s.Nodes < 1 || s.Nodes > run.MaxShards {
-		return fault.Input(fmt.Errorf("--nodes must be from 1 to %d, not %d", run.MaxShards, s.Nodes))
+	if s.Nodes < 1 || s.Nodes > plan.MaxShards {
+		return fault.Input(fmt.Errorf("--nodes must be from 1 to %d, not %d", plan.MaxShards, s.Nodes))
 	}
-	if !slices.Contains([]string{"auto", "go", "avx2", "avx512", "neon"}, s.Kernels) { // the nodes may have other CPUs
+	// The nodes may have other CPUs than this one, so any set will do.
+	if !slices.Contains([]string{"auto", "go", "avx2", "avx512", "neon"}, s.Kernels) {
 		return fault.Input(fmt.Errorf("unknown kernel set %q", s.Kernels))
 	}
 	j, err := s.resolve()
@@ -50,26 +52,31 @@ func (s *submitCommand) Run(ctx context.Context, c *console) error {
 		return err
 	}
 	if strings.ContainsAny(dir, "\\\n") {
-		return fault.Input(fmt.Errorf("--out %q: Slurm cannot write logs to a folder with a backslash or a line break in its name", dir))
+		return fault.Input(fmt.Errorf(
+			"--out %q: Slurm cannot write logs to a folder with a backslash or a line break in its name", dir))
 	}
 	submission := slurm.Submission{
-		Program: program, Dir: dir, JobFile: run.JobFile, Points: run.PointsToTrain(j), Shards: s.Nodes, Flags: s.flags(), Extra: s.Sbatch,
+		Program: program, Dir: dir, JobFile: checkpoint.JobFile,
+		Points: plan.PointsToTrain(j), Shards: s.Nodes, Flags: s.flags(), Extra: s.Sbatch,
 	}
 	if s.DryRun {
 		after := ""
 		for _, stage := range submission.Stages() {
-			c.print(fmt.Sprintf("# %s\n%s\n", strings.ReplaceAll(slurm.Command(submission.Arguments(stage, after)...), "\n", "\n# "), stage.Script))
+			command := slurm.Command(submission.Arguments(stage, after)...)
+			c.print(fmt.Sprintf("# %s\n%s\n", strings.ReplaceAll(command, "\n", "\n# "), stage.Script))
 			after = strings.ToUpper(stage.Name)
 		}
 		return nil
 	}
 	if strings.Contains(program, string(filepath.Separator)+"go-build") {
-		return errors.New("the nodes cannot run a program that 'go run' deletes: build it with 'make', and submit with that")
+		return errors.New(
+			"the nodes cannot run a program that 'go run' deletes: build it with 'make', and submit with that")
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("sbatch is not on the PATH: submit from a login node of the cluster, or see the scripts with --dry-run")
+		return errors.New(
+			"sbatch is not on the PATH: submit from a login node of the cluster, or see the scripts with --dry-run")
 	}
-	if err := run.Prepare(ctx, j, dir, s.Nodes, c.warn); err != nil {
+	if err := checkpoint.Prepare(ctx, j, dir, s.Nodes, c.warn); err != nil {
 		return err
 	}
 	jobs, err := submission.Submit(ctx)
@@ -79,7 +86,8 @@ func (s *submitCommand) Run(ctx context.Context, c *console) error {
 	for i, stage := range submission.Stages() {
 		c.print(fmt.Sprintf("%s: job %s\n", stage.Name, jobs[i]))
 	}
-	c.print(fmt.Sprintf("Logs are in %s. Follow the run with: %s\n", submission.Folder(), slurm.Command("nhmc-batch", "status", s.Out)))
+	status := slurm.Command("nhmc-batch", "status", s.Out)
+	c.print(fmt.Sprintf("Logs are in %s. Follow the run with: %s\n", submission.Folder(), status))
 	return nil
 }
 

@@ -20,6 +20,7 @@ type Job struct {
 	Settings   []keys.Setting
 
 	Seed     uint64
+	Kind     string // of the target
 	Study    system.Study
 	Family   string
 	Recipe   system.Recipe
@@ -83,6 +84,7 @@ func (j *Job) readTarget(t keys.Table) {
 		names = append(names, k.Name)
 	}
 	if _, i := t.Choice(keys.Required("kind", "one of "+strings.Join(names, ", ")), names...); !t.Failed() {
+		j.Kind = kinds[i].Name
 		j.Study = kinds[i].Read(t)
 	}
 }

@@ -26,8 +26,12 @@ const (
 	TransitionsKey = "sample.transitions"
 )
 
-// MaxChains is the limit of sample.chains.
-const MaxChains = 1 << 20
+const (
+	// MaxChains is the limit of sample.chains.
+	MaxChains = 1 << 20
+	// MinTransitions is the shortest chain that has an R-hat.
+	MinTransitions = 4
+)
 
 // Sampling is the table [sample].
 type Sampling struct {
@@ -85,6 +89,7 @@ func (j *Job) readSample(t keys.Table) {
 	}
 	s.Paths = t.Int(keys.Optional("paths", "independent paths, for snis and bar"), paths, 2, 1e12)
 	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, MaxChains)
-	s.Transitions = t.Int(keys.Optional("transitions", "kept per chain, after burn_in"), transitions, 4, 1e9)
+	kept := keys.Optional("transitions", "kept per chain, after burn_in")
+	s.Transitions = t.Int(kept, transitions, MinTransitions, 1e9)
 	s.BurnIn = t.Int(keys.Optional("burn_in", "transitions that are discarded; hmc tunes itself in them"), 200, 0, 1e9)
 }

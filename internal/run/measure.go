@@ -31,28 +31,33 @@ func Measure(ctx context.Context, j *job.Job, values []float64, forces bool) ([]
 	if err := ensemble.CheckFinite(values, rows); err != nil {
 		return nil, err
 	}
-	found, pool := make([]Measurement, len(values)/rows), sched.New(0)
-	tiles, columns := phase.NewTiles(kernels.Best(), pool.Workers()), s.Columns()
+	pool := sched.New(0)
+	tiles := phase.NewTiles(kernels.Best(), pool.Workers())
+	evaluator := ensemble.Evaluator{Target: s.Target, Observer: s.Observer, Forces: forces}
+	found := make([]Measurement, len(values)/rows)
+	parts := slices.Collect(slices.Chunk(values, kernels.Lanes*rows))
 	return found, pool.Run(ctx, func(w *sched.Worker) error {
-		return w.For(ceilDiv(len(found), kernels.Lanes), func(w *sched.Worker, tile int) error {
-			first := tile * kernels.Lanes
-			part := ensemble.Listed(values[first*rows:min(len(values), (first+kernels.Lanes)*rows)], rows)
-			evaluator := ensemble.Evaluator{Target: s.Target, Observer: s.Observer, Forces: forces}
-			evaluator.Each(tiles.On(w, kernels.Stream{}), part, func(v *ensemble.Evaluation) {
+		return w.For(len(parts), func(w *sched.Worker, i int) error {
+			t := tiles.On(w, kernels.Stream{})
+			evaluator.Each(t, ensemble.Listed(parts[i], rows), func(v *ensemble.Evaluation) {
 				for l := range v.Lanes {
-					m := Measurement{Energy: result.Number(v.Energy[l]), Observables: map[string]result.Number{}}
-					for c, column := range columns {
-						m.Observables[column.Name] = result.Number(v.Columns[c][l])
-					}
-					if forces {
-						m.Forces = nest(nil, v.Force, l, j.Study.Files.ForceShape())
-					}
-					found[first+l] = m
+					found[i*kernels.Lanes+l] = measurement(v, l, s.Columns(), j.Study.Files.ForceShape())
 				}
 			})
 			return nil
 		})
 	})
+}
+
+func measurement(v *ensemble.Evaluation, lane int, columns []phase.Column, forceShape []int) Measurement {
+	m := Measurement{Energy: result.Number(v.Energy[lane]), Observables: map[string]result.Number{}}
+	for c, column := range columns {
+		m.Observables[column.Name] = result.Number(v.Columns[c][lane])
+	}
+	if v.Force != nil {
+		m.Forces = nest(nil, v.Force, lane, forceShape)
+	}
+	return m
 }
 
 // nest appends one lane of some rows as JSON lists of the given shape.
@@ -63,7 +68,8 @@ func nest(text []byte, rows []kernels.Row, lane int, shape []int) []byte {
 	}
 	separator := byte('[')
 	for part := range slices.Chunk(rows, len(rows)/shape[0]) {
-		text, separator = nest(append(text, separator), part, lane, shape[1:]), ','
+		text = nest(append(text, separator), part, lane, shape[1:])
+		separator = ','
 	}
 	return append(text, ']')
 }

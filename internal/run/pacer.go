@@ -1,8 +1,11 @@
 package run
 
 import (
+	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 )
 
 // pacer counts steps, and tells tasks when to return so that a checkpoint can be written. Running the tasks again
@@ -42,10 +45,36 @@ func (p *pacer) yield() bool {
 }
 
 // since adds the steps that this process has made to the progress that it started from.
-func (p *pacer) since(start Progress) Progress {
+func (p *pacer) since(start checkpoint.Progress) checkpoint.Progress {
 	for i := range p.counters {
 		start.Training.Done += int(p.counters[i].training.Load())
 		start.Sampling.Done += int(p.counters[i].sampling.Load())
 	}
 	return start
+}
+
+// watch reports progress from a goroutine of its own, until the function that it returns is called.
+func (r *runner) watch() (stop func()) {
+	if r.Progress == nil {
+		return func() {}
+	}
+	const period = 100 * time.Millisecond // smooth to the eye
+	start, done := r.ledger.Progress(r.Shard), make(chan struct{})
+	var watching sync.WaitGroup
+	watching.Go(func() {
+		r.Progress(start)
+		for {
+			select {
+			case <-done:
+				r.Progress(r.pacer.since(start))
+				return
+			case <-time.After(period):
+				r.Progress(r.pacer.since(start))
+			}
+		}
+	})
+	return func() {
+		close(done)
+		watching.Wait()
+	}
 }

@@ -1,3 +1,5 @@
+// Package run carries a job out: it trains and samples each point on a pool of workers, pauses for checkpoints, and
+// hands the finished samples on for their outputs. A stopped run resumes just as it goes on after a checkpoint.
 package run
 
 import (
@@ -5,12 +7,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/report"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
+	"github.com/nhmc-batch/nhmc/internal/run/output"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -18,7 +22,8 @@ import (
 // ErrStopped is matched by the error of a run whose context ended, and which has saved its work.
 var ErrStopped = errors.New("stopped early")
 
-// DefaultInterval is the time between checkpoints.
+// DefaultInterval is the time between checkpoints. It bounds what a killed run loses, and keeps writing to under 1 % of
+// a run for checkpoints of some gigabytes.
 const DefaultInterval = 10 * time.Minute
 
 // Options say how to run a job. None changes a result.
@@ -27,17 +32,17 @@ type Options struct {
 	Workers   int
 	Kernels   kernels.Set
 	Interval  time.Duration // between checkpoints
-	Shard     Shard
+	Shard     plan.Shard
 	TrainOnly bool // a shard stops before it samples
-	Progress  func(Progress)
+	Progress  func(checkpoint.Progress)
 	Warn      func(string)
 }
 
 type runner struct {
 	Options
-	*ledger
 	job    *job.Job
-	folder *folder // nil if no files are kept
+	ledger *checkpoint.Ledger
+	folder *checkpoint.Folder // nil if no files are kept
 	pool   *sched.Pool
 	tiles  *phase.Tiles
 	pacer  pacer
@@ -45,20 +50,18 @@ type runner struct {
 
 // Run carries out a job, or what is left of it. A shard has no outcome.
 func Run(ctx context.Context, j *job.Job, o Options) (*report.Run, error) {
+	if outcome := storedOutcome(o.Dir, j); outcome != nil {
+		if o.Shard.Count > 0 {
+			return nil, nil
+		}
+		return outcome, nil
+	}
 	r := &runner{Options: o, job: j, pool: sched.New(o.Workers)}
 	r.Interval = cmp.Or(o.Interval, DefaultInterval)
 	r.tiles = phase.NewTiles(o.Kernels, r.pool.Workers())
 	r.pacer.counters = make([]counters, r.pool.Workers())
 	if r.Warn == nil {
 		r.Warn = func(string) {}
-	}
-	if o.Dir != "" {
-		r.folder = &folder{dir: o.Dir, warn: r.Warn}
-		if done := r.folder.finished(j); done != nil && o.Shard.Count == 0 {
-			return done, nil
-		} else if done != nil {
-			return nil, nil
-		}
 	}
 	if _, err := Check(j, r.pool.Workers()); err != nil {
 		return nil, err
@@ -70,36 +73,49 @@ func Run(ctx context.Context, j *job.Job, o Options) (*report.Run, error) {
 	return outcome, err
 }
 
-func (r *runner) run(ctx context.Context) (outcome *report.Run, err error) {
-	if r.folder == nil {
-		r.ledger = newLedger(header{Settings: r.job.Settings, Plan: newPlan(r.job)})
+// storedOutcome returns the outcome of a job that a folder holds with all its outputs, and otherwise nil.
+func storedOutcome(dir string, j *job.Job) *report.Run {
+	if dir == "" {
+		return nil
+	}
+	hashes := checkpoint.Finished(dir, j)
+	if hashes == nil {
+		return nil
+	}
+	outcome, _ := output.Read(dir, hashes) // damaged outputs are written again
+	return outcome
+}
+
+func (r *runner) run(ctx context.Context) (*report.Run, error) {
+	if r.Dir == "" {
+		r.ledger = checkpoint.NewLedger(r.job)
 	} else {
-		if r.job, r.ledger, err = r.folder.open(ctx, r.job, r.Shard); err != nil {
+		folder, err := checkpoint.Open(ctx, r.Dir, r.job, r.Shard, r.Warn)
+		if err != nil {
 			return nil, err
 		}
-		defer r.folder.close()
+		defer folder.Own.Release()
+		r.folder, r.job, r.ledger = folder, folder.Job, folder.Ledger
 	}
-	defer r.watch()()
+	stopWatching := r.watch()
+	defer stopWatching()
 	if r.Shard.Count > 0 {
 		return nil, r.runShard(ctx)
 	}
 	if err := r.compute(ctx, r.saveOwn, r.eachPoint); err != nil {
 		return nil, err
 	}
-	outcome, files, err := r.conclude(ctx)
-	if err == nil {
-		r.Files = files
-	}
+	outcome, err := r.conclude(ctx)
 	if err := r.saveAfter(err, r.saveOwn); err != nil {
 		return nil, err
 	}
 	if r.folder != nil {
-		r.folder.removeMerged()
+		r.folder.RemoveMerged()
 	}
 	return outcome, nil
 }
 
-func (r *runner) saveOwn() error { return r.folder.save(r.folder.own, r.ledger) }
+func (r *runner) saveOwn() error { return r.folder.Save(r.folder.Own) }
 
 // saveAfter saves, whether or not the work before it failed. If both fail, the run cannot claim to have stopped
 // safely, so the failure to save comes first.
@@ -110,7 +126,7 @@ func (r *runner) saveAfter(err error, save func() error) error {
 	return cmp.Or(save(), err)
 }
 
-// compute runs work until it is done, and saves at every interval and when it fails or is stopped.
+// compute runs work until it is done, and saves at every interval and when it is stopped.
 func (r *runner) compute(ctx context.Context, save func() error, work func(*sched.Worker) error) error {
 	for {
 		timer := r.pacer.epoch(r.Interval)
@@ -138,10 +154,13 @@ func (r *runner) trainPoint(w *sched.Worker, index int) error {
 
 // eachPoint trains and samples whatever is left of the shard.
 func (r *runner) eachPoint(w *sched.Worker) error {
-	left := make([]bool, len(r.Plan.Labels))
-	r.Plan.each(r.Shard, func(id unitID, s series) { left[id.point] = left[id.point] || r.unit(id).done < s.steps(id.unit) })
-	if r.Plan.Shared && !r.trained(0) {
-		if err := r.trainPoint(w, 0); err != nil || !r.trained(0) {
+	l := r.ledger
+	left := make([]bool, len(l.Plan.Labels))
+	l.Plan.Each(r.Shard, func(id plan.UnitID, s plan.Series) {
+		left[id.Point] = left[id.Point] || l.Unit(id).Done < s.Steps(id.Unit)
+	})
+	if l.Plan.Shared && !l.Trained(0) {
+		if err := r.trainPoint(w, 0); err != nil || !l.Trained(0) {
 			return err
 		}
 	}
@@ -153,34 +172,34 @@ func (r *runner) eachPoint(w *sched.Worker) error {
 		if err == nil {
 			err = p.train(w)
 		}
-		if err != nil || !r.trained(index) {
+		if err != nil || !l.Trained(index) {
 			return err
 		}
 		return p.sample(w)
 	})
 }
 
-// watch reports progress from a goroutine of its own, until the function that it returns is called.
-func (r *runner) watch() (stop func()) {
-	if r.Progress == nil {
-		return func() {}
-	}
-	const period = 100 * time.Millisecond
-	start, done := r.progress(r.Shard), make(chan struct{})
-	var watching sync.WaitGroup
-	watching.Go(func() {
-		for r.Progress(start); ; {
-			select {
-			case <-done:
-				r.Progress(r.pacer.since(start))
-				return
-			case <-time.After(period):
-				r.Progress(r.pacer.since(start))
+// conclude makes the outputs from the finished ledger, and enters their hashes in it.
+func (r *runner) conclude(ctx context.Context) (*report.Run, error) {
+	out := output.New(r.job, &r.ledger.Plan, r.tiles, r.Dir)
+	out.Outcome.Timing.Kernels = r.Kernels.Name()
+	out.Outcome.Timing.Workers = r.pool.Workers()
+	err := r.pool.Run(ctx, func(w *sched.Worker) error {
+		return w.For(len(r.ledger.Plan.Labels), func(w *sched.Worker, index int) error {
+			p, err := r.open(index)
+			if err != nil {
+				return err
 			}
-		}
+			return out.Add(w, p.sampled())
+		})
 	})
-	return func() {
-		close(done)
-		watching.Wait()
+	if err != nil {
+		return nil, err
 	}
+	hashes, err := out.Finish()
+	if err != nil {
+		return nil, err
+	}
+	r.ledger.Files = hashes
+	return &out.Outcome, nil
 }

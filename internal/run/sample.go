@@ -1,129 +1,110 @@
 package run
 
 import (
-	"iter"
+	"fmt"
 	"math"
+	"slices"
 	"time"
 
-	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// sample is a finished series, gathered from its units. Chains lie one after another, and independent paths in the
-// order of their numbers.
-type sample struct {
-	series
-	from    []unit
-	records map[string][]float64
-	columns [][]float64
-	forces  int
-	busy    time.Duration
+// sample advances the shard's units, unless a checkpoint falls due. The chains go first, because the short units of
+// independent paths can then fill the gaps at the end.
+func (p *pointRun) sample(w *sched.Worker) error {
+	p.freeze()
+	all := p.ledger.Plan.Series
+	order := make([]int, len(all))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return all[b].Steps(0) - all[a].Steps(0) })
+	return w.For(len(order), func(w *sched.Worker, i int) error {
+		s := p.newSeriesRun(all[order[i]])
+		return w.For(s.Units(), func(w *sched.Worker, unit int) error {
+			id := plan.UnitID{Point: p.index, Series: order[i], Unit: unit}
+			if !p.ledger.Plan.Owns(p.Shard, id) {
+				return nil
+			}
+			return s.advance(w, unit, p.ledger.Unit(id))
+		})
+	})
 }
 
-func (p *point) gather(w *sched.Worker, index int, sampler paths.Sampler) *sample {
-	s := &sample{series: p.Plan.Series[index], from: p.units[p.index][index], records: map[string][]float64{}}
-	names := sampler.Records()
-	all := make([][]float64, len(names)+len(p.system.Columns()))
-	for c := range all {
-		all[c] = make([]float64, s.Samples)
+// seriesRun is one series of a point, while it is drawn.
+type seriesRun struct {
+	*pointRun
+	plan.Series
+	sampler paths.Sampler
+	key     uint64
+	stored  []int // the places of the series' records among the sampler's
+}
+
+func (p *pointRun) newSeriesRun(series plan.Series) *seriesRun {
+	s := &seriesRun{pointRun: p, Series: series, sampler: p.sampler(series), key: p.key(series.Name)}
+	for _, name := range series.Records {
+		s.stored = append(s.stored, slices.Index(s.sampler.Records(), name))
 	}
-	// Going through a few units at a time keeps both what is read and what is written in cache.
-	patch := 16
-	if s.Chained {
-		patch = 1
-	}
-	stats.Each(w, ceilDiv(len(s.from), patch), func(_ *sched.Worker, i int) {
-		for step := range s.steps(0) - s.BurnIn {
-			for u := i * patch; u < min((i+1)*patch, len(s.from)); u++ {
-				s.spread(all, u, step)
-			}
-		}
-	})
-	var forces float64
-	for u, unit := range s.from {
-		steps := s.steps(u) - s.BurnIn
-		used := (steps-1)*s.lanes(u, 0) + s.lanes(u, steps-1)
-		forces += float64(unit.forces) / float64(steps) * float64(used)
-		s.busy += unit.busy
-	}
-	for c, name := range names {
-		s.records[name] = all[c]
-	}
-	s.columns, s.forces = all[len(names):], int(math.Round(forces))
 	return s
 }
 
-// lanes returns how many of a unit's lanes belong to the sample at a step.
-func (s *sample) lanes(unit, step int) int {
-	return max(0, min(kernels.Lanes, min(s.Width, s.Samples-step*s.Width)-unit*kernels.Lanes))
+// startStep numbers the random stream of Sampler.Start. No transition has it.
+const startStep = math.MaxUint32
+
+// tile returns the worker's tile, with the random stream of a unit's step.
+func (s *seriesRun) tile(w *sched.Worker, unit, step int) *phase.Tile {
+	return s.tiles.On(w, kernels.Stream{Key: s.key, Path: uint32(unit * kernels.Lanes), Step: uint32(step)})
 }
 
-// spread copies one step of a unit to its places in each series.
-func (s *sample) spread(all [][]float64, unit, step int) {
-	for l := range s.lanes(unit, step) {
-		place := s.place(step, unit*kernels.Lanes+l)
-		for c := range all {
-			all[c][place] = s.from[unit].series[step*len(all)+c][l]
+// advance makes the steps that a unit has left, unless a checkpoint falls due or the run is stopped.
+func (s *seriesRun) advance(w *sched.Worker, unit int, u *checkpoint.Unit) error {
+	steps := s.Steps(unit)
+	if u.Done == steps || s.pacer.yield() {
+		return nil
+	}
+	if u.Done > 0 && len(u.State) != s.sampler.StateRows() {
+		return fmt.Errorf("the checkpoint has states of %d rows for %s at %s, but its chains have %d",
+			len(u.State), s.Name, plan.PointName(s.index), s.sampler.StateRows())
+	}
+	defer func(start time.Time) { u.Busy += time.Since(start) }(time.Now())
+	records := w.Arena().Rows(len(s.sampler.Records()))
+	columns := w.Arena().Rows(len(s.system.Columns()))
+	rows, kept := s.system.Rows(), steps-s.BurnIn
+	u.Values = slices.Grow(u.Values, kept*(len(s.stored)+len(columns))-len(u.Values))
+	u.Kept = slices.Grow(u.Kept, s.KeptTiles(unit, kept)*rows-len(u.Kept))
+	mark := w.Arena().Mark()
+	if u.Done == 0 {
+		u.State = make([]kernels.Row, s.sampler.StateRows())
+		s.sampler.Start(s.tile(w, unit, startStep), u.State)
+	}
+	for w.Err() == nil {
+		w.Arena().Release(mark)
+		t := s.tile(w, unit, u.Done)
+		end, ok := s.sampler.Step(t, u.State, u.Done, records)
+		if !ok {
+			break
 		}
-	}
-}
-
-func (s *sample) place(step, chain int) int {
-	if s.Chained {
-		return chain*(s.Samples/s.Width) + step
-	}
-	return step*s.Width + chain
-}
-
-// shape returns the shape in which a series is stored: for chains, one column each.
-func (s *sample) shape() []int {
-	if s.Chained {
-		return []int{s.Samples / s.Width, s.Width}
-	}
-	return []int{s.Samples}
-}
-
-// stored yields one of the sample's series in the order of its shape.
-func (s *sample) stored(values []float64) iter.Seq[[]float64] {
-	return func(yield func([]float64) bool) {
-		if !s.Chained {
-			yield(values)
-			return
-		}
-		row := make([]float64, s.Width)
-		for step := range s.Samples / s.Width {
-			for chain := range row {
-				row[chain] = values[s.place(step, chain)]
+		u.Done++
+		if u.Done > s.BurnIn {
+			u.Forces += t.Forces
+			for _, place := range s.stored {
+				u.Values = append(u.Values, records[place])
 			}
-			if !yield(row) {
-				return
+			s.system.Measure(t, end.X, end.Energy, columns)
+			u.Values = append(u.Values, columns...)
+			if len(u.Kept) < s.KeptTiles(unit, u.Done-s.BurnIn)*rows {
+				u.Kept = append(u.Kept, end.X...)
 			}
 		}
+		s.pacer.advance(&s.pacer.counters[w.Index()].sampling)
+		if u.Done == steps || s.pacer.yield() {
+			break
+		}
 	}
-}
-
-// configuration copies one of the kept configurations to x.
-func (s *sample) configuration(x []float64, i int) []float64 {
-	chain := i % s.Width
-	tile := s.from[chain/kernels.Lanes].kept[i/s.Width*len(x):]
-	for r := range x {
-		x[r] = tile[r][chain%kernels.Lanes]
-	}
-	return x
-}
-
-// keptWeights returns the weights of the kept endpoints of forward paths, with the sum 1.
-func (s *sample) keptWeights() []float64 {
-	work := make([]float64, s.kept())
-	for i := range work {
-		work[i] = s.records[paths.Work][s.place(i/s.Width, i%s.Width)]
-	}
-	weights := stats.Weigh(work).Values
-	mean, _ := stats.MeanVariance(weights)
-	for i := range weights {
-		weights[i] /= mean * float64(len(weights))
-	}
-	return weights
+	return nil
 }

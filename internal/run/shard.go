@@ -7,13 +7,18 @@ import (
 	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/sched"
 )
+
+// waitForTraining is how often a shard looks whether others have finished training. It is short beside any training,
+// and long enough to spare a shared file system.
+const waitForTraining = 200 * time.Millisecond
 
 // runShard trains the points that no other shard has taken, waits for the rest, and samples its own units.
 func (r *runner) runShard(ctx context.Context) error {
 	var mine, others []int
-	for point := range r.Plan.models() {
+	for point := range r.ledger.Plan.Models() {
 		if point%r.Shard.Count == r.Shard.Index {
 			mine = append(mine, point)
 		} else {
@@ -23,18 +28,8 @@ func (r *runner) runShard(ctx context.Context) error {
 	if err := r.trainShared(ctx, mine); err != nil || r.TrainOnly {
 		return err
 	}
-	for waiting := slices.Concat(others, mine); ; {
-		for _, point := range waiting {
-			if err := r.trainShared(ctx, []int{point}); err != nil {
-				return err
-			}
-		}
-		if waiting = slices.DeleteFunc(waiting, r.trained); len(waiting) == 0 {
-			break
-		}
-		if err := store.Sleep(ctx, 200*time.Millisecond); err != nil {
-			return err
-		}
+	if err := r.awaitTraining(ctx, slices.Concat(others, mine)); err != nil {
+		return err
 	}
 	if err := r.compute(ctx, r.saveOwn, r.eachPoint); err != nil {
 		return err
@@ -42,36 +37,55 @@ func (r *runner) runShard(ctx context.Context) error {
 	return r.saveOwn()
 }
 
+// awaitTraining returns when the points are trained. It takes over any that no other shard is working on.
+func (r *runner) awaitTraining(ctx context.Context, points []int) error {
+	for {
+		for _, point := range points {
+			if err := r.trainShared(ctx, []int{point}); err != nil {
+				return err
+			}
+		}
+		points = slices.DeleteFunc(points, r.ledger.Trained)
+		if len(points) == 0 {
+			return nil
+		}
+		if err := store.Sleep(ctx, waitForTraining); err != nil {
+			return err
+		}
+	}
+}
+
 // trainShared trains those of the points that it can lock. Their state goes into a file for each point, so that
 // another shard can go on if this one dies.
 func (r *runner) trainShared(ctx context.Context, points []int) error {
-	var held []slot
+	var held []int
+	var slots []checkpoint.Slot
 	for _, point := range points {
-		if r.trained(point) {
+		if r.ledger.Trained(point) {
 			continue
 		}
-		s := trainingSlot(point)
-		lock, err := r.folder.claim(ctx, s, r.ledger)
+		slot, err := r.folder.ClaimTraining(ctx, point)
 		if _, busy := errors.AsType[*store.BusyError](err); busy {
 			continue
 		} else if err != nil {
 			return err
 		}
-		defer lock.Release()
-		if s.lock = lock; !r.trained(point) {
-			held = append(held, s)
+		defer slot.Release()
+		if !r.ledger.Trained(point) {
+			held = append(held, point)
+			slots = append(slots, slot)
 		}
 	}
 	save := func() error {
-		for _, s := range held {
-			if err := r.folder.save(s, r.ledger); err != nil {
+		for _, slot := range slots {
+			if err := r.folder.Save(slot); err != nil {
 				return err
 			}
 		}
 		return nil
 	}
 	err := r.compute(ctx, save, func(w *sched.Worker) error {
-		return w.For(len(held), func(w *sched.Worker, i int) error { return r.trainPoint(w, held[i].point) })
+		return w.For(len(held), func(w *sched.Worker, i int) error { return r.trainPoint(w, held[i]) })
 	})
 	if err != nil {
 		return err

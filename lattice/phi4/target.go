@@ -46,8 +46,8 @@ func (c couplings) open() *system.System {
 		Observables: []estimate.Observable{
 			{Name: "abs_m", Column: absM, Exact: exact.absM},
 			{Name: "m2", Column: m2, Exact: exact.m2},
-			{Name: "chi", Derive: susceptibility, Exact: exact.chi},
-			{Name: "binder", Derive: binderCumulant, Exact: exact.binder},
+			{Name: "chi", Derive: susceptibility, Inputs: []int{absM, m2}, Exact: exact.chi},
+			{Name: "binder", Derive: binderCumulant, Inputs: []int{m2, m4}, Exact: exact.binder},
 			{Name: "p_plus", Column: pPlus, Exact: new(0.5)},
 			{Name: "action_density", Column: actionDensity, Exact: exact.actionDensity},
 		},

@@ -14,6 +14,7 @@ type Observable struct {
 	Name   string
 	Column int                           // the column whose mean it is, if Derive is nil
 	Derive func(means []float64) float64 // must be smooth, because errors come from small changes in the means
+	Inputs []int                         // the columns that Derive reads
 	Exact  *float64                      // nil if it is not known
 }
 

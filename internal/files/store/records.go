@@ -10,15 +10,16 @@ import (
 	"math"
 )
 
-// Version is the version of the format that is written. docs/formats.md describes it.
-const Version = 1
+// Version is the version of the format that is written. docs/formats.md describes it. All versions so far have
+// the same container, and differ only in their records.
+const Version = 2
 
 const (
-	magic      = "NHMC\r\n\x1a\n"
+	magic      = "NHMC\r\n\x1a\n" // as in PNG, a transfer that converts line ends spoils it
 	headBytes  = len(magic) + 8
 	hashBytes  = 32
-	sizesBytes = 24
-	chunk      = 4096 // numbers converted at a time
+	sizesBytes = 3 * 8 // of a record's name, text and numbers
+	chunk      = 4096  // numbers converted at a time
 )
 
 var order = binary.LittleEndian
@@ -86,7 +87,8 @@ func Read(f io.ReaderAt, size int64, wanted func(name string) bool) (records []R
 		return nil, err
 	}
 	left := size - int64(headBytes) - hashBytes
-	r := recordReader{bufio.NewReaderSize(io.NewSectionReader(f, int64(headBytes), left), bufferBytes), uint64(left)}
+	body := io.NewSectionReader(f, int64(headBytes), left)
+	r := recordReader{bufio.NewReaderSize(body, bufferBytes), uint64(left)}
 	for r.left > 0 {
 		record, keep, err := r.next(wanted)
 		if err != nil {
@@ -120,8 +122,9 @@ func check(f io.ReaderAt, size int64) error {
 	if !bytes.Equal(stored, h.Sum(nil)) {
 		return fmt.Errorf("%w: its hash does not match its content", ErrDamaged)
 	}
-	if version := order.Uint64(head[len(magic):]); version != Version {
-		return fmt.Errorf("it has format version %d, and this release reads version %d: use a newer release", version, Version)
+	if version := order.Uint64(head[len(magic):]); version < 1 || version > Version {
+		return fmt.Errorf("it has format version %d, and this release reads up to version %d: use a newer release",
+			version, Version)
 	}
 	return nil
 }
@@ -141,19 +144,24 @@ func (r *recordReader) next(wanted func(string) bool) (record Record, keep bool,
 	if err != nil {
 		return record, false, err
 	}
-	name, text, numbers := order.Uint64([]byte(sizes)), order.Uint64([]byte(sizes[8:])), order.Uint64([]byte(sizes[16:]))
-	if r.left -= sizesBytes; max(name, text, numbers) > r.left || name+text+8*numbers > r.left {
+	name := order.Uint64([]byte(sizes))
+	text := order.Uint64([]byte(sizes[8:]))
+	numbers := order.Uint64([]byte(sizes[16:]))
+	r.left -= sizesBytes
+	if max(name, text, numbers) > r.left || name+text+8*numbers > r.left {
 		return record, false, errSizes
 	}
 	r.left -= name + text + 8*numbers
-	if record.Name, err = r.text(name); err != nil {
+	record.Name, err = r.text(name)
+	if err != nil {
 		return record, false, err
 	}
 	if wanted != nil && !wanted(record.Name) {
 		_, err = r.Discard(int(text + 8*numbers))
 		return record, false, err
 	}
-	if record.Text, err = r.text(text); err == nil {
+	record.Text, err = r.text(text)
+	if err == nil {
 		record.Numbers, err = r.numbers(int(numbers))
 	}
 	return record, true, err

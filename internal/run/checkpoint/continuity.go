@@ -1,13 +1,15 @@
-package run
+package checkpoint
 
 import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 )
 
 // continuing resolves a job with the defaults of an earlier run, if it can be.
@@ -37,7 +39,8 @@ func compare(dir string, now, earlier []keys.Setting) (extended bool, err error)
 		default:
 			change = fmt.Sprintf("was %s, and is now %s", orUnset(earlier[i].Value), orUnset(s.Value))
 		}
-		return false, fault.Input(fmt.Errorf("%s holds a run of another job: %s %s. Use another folder; only %s and %s may change, upwards",
+		return false, fault.Input(fmt.Errorf(
+			"%s holds a run of another job: %s %s. Use another folder; only %s and %s may change, upwards",
 			dir, s.Key, change, job.PathsKey, job.TransitionsKey))
 	}
 	return extended, nil
@@ -53,11 +56,40 @@ func larger(a, b string) bool {
 }
 
 func orUnset(value string) string {
-	const longest = 80
-	if value == "" {
+	const maxLength = 80 // a scan's list may be far longer than a line
+	switch {
+	case value == "":
 		return "not set"
-	} else if len(value) > longest {
-		return value[:longest] + "..."
+	case len(value) > maxLength:
+		return value[:maxLength] + "..."
 	}
 	return value
+}
+
+// keepNames gives a job's plan the columns and the records of the run that it continues, which may be fewer than this
+// release would measure.
+func keepNames(p *plan.Plan, stored plan.Plan) error {
+	wanted := p.Columns
+	p.Columns = stored.Columns
+	missing := without(stored.Columns, wanted)
+	for i := range min(len(p.Series), len(stored.Series)) {
+		missing = append(missing, without(stored.Series[i].Records, p.Series[i].Records)...)
+		p.Series[i].Records = stored.Series[i].Records
+	}
+	if len(missing) > 0 {
+		return fmt.Errorf("it holds %s, which this release does not measure: use a newer release",
+			strings.Join(missing, ", "))
+	}
+	return nil
+}
+
+// without returns the names that are not among the others.
+func without(names, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(others, name) })
+}
+
+// sameNames reports whether two plans store the same values in the same order.
+func sameNames(a, b plan.Plan) bool {
+	sameRecords := func(x, y plan.Series) bool { return slices.Equal(x.Records, y.Records) }
+	return slices.Equal(a.Columns, b.Columns) && slices.EqualFunc(a.Series, b.Series, sameRecords)
 }

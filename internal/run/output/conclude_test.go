@@ -1,4 +1,4 @@
-package run
+package output
 
 import (
 	"slices"
@@ -11,10 +11,15 @@ func TestOnlyReliableReversePathsJudgeForwardOnes(t *testing.T) {
 	forward := make([]float64, 1000)
 	missed := slices.Concat(forward, slices.Repeat([]float64{-9}, 200))
 	for source, want := range map[string]string{result.OK: result.Unreliable, result.Unreliable: result.OK} {
-		found := []result.Method{{Verdict: result.OK, EffectiveSamples: 1000}, {Verdict: source}, {Verdict: result.OK}}
-		checkCover(found, []drawnWork{{forward: forward}, {forward, missed}, {}})
+		found := []methodOutcome{
+			{Method: result.Method{Verdict: result.OK, EffectiveSamples: 1000}, forwardWork: forward},
+			{Method: result.Method{Verdict: source}, forwardWork: forward, reverseWork: missed},
+			{Method: result.Method{Verdict: result.OK}},
+		}
+		checkCover(found)
 		if found[0].Verdict != want || found[1].Verdict != source || found[2].Verdict != result.OK {
-			t.Errorf("reverse paths that are %s give %+v", source, found)
+			t.Errorf("reverse paths that are %s give %s, %s and %s", source, found[0].Verdict, found[1].Verdict,
+				found[2].Verdict)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package run
+package checkpoint
 
 import (
 	"errors"
@@ -10,58 +10,65 @@ import (
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 )
 
 const (
-	checkpointName = "checkpoint"
-	damagedEnding  = ".damaged"
+	fileName      = "checkpoint"
+	damagedEnding = ".damaged"
+	wholeScope    = "run"
+	noPoint       = -1
 )
 
-// slot is a checkpoint file with its previous version. One process at a time writes it. The whole run has one, each
+// Slot is a checkpoint file with its previous version. One process at a time writes it. The whole run has one, each
 // shard has one for its units, and shards share one for the training of each point.
-type slot struct {
+type Slot struct {
 	scope string // the name of its lock
-	shard Shard
-	point int // whose training it holds, or -1
+	shard plan.Shard
+	point int // whose training it holds, or noPoint
 	lock  *store.Lock
 }
 
-const wholeScope = "run"
-
-func shardSlot(s Shard) slot {
+func shardSlot(s plan.Shard) Slot {
 	if s.Count == 0 {
-		return slot{scope: wholeScope, point: -1}
+		return Slot{scope: wholeScope, point: noPoint}
 	}
-	return slot{scope: fmt.Sprintf("shard-%d-of-%d", s.Index, s.Count), shard: s, point: -1}
+	return Slot{scope: fmt.Sprintf("shard-%d-of-%d", s.Index, s.Count), shard: s, point: noPoint}
 }
 
-func trainingSlot(point int) slot { return slot{scope: pointName(point), point: point} }
+func trainingSlot(point int) Slot { return Slot{scope: plan.PointName(point), point: point} }
 
-func (s slot) file() string {
-	if s.scope == wholeScope {
-		return checkpointName
+// Release lets others write the slot.
+func (s Slot) Release() { s.lock.Release() }
+
+func (s Slot) isWhole() bool { return s.scope == wholeScope }
+
+func (s Slot) file() string {
+	if s.isWhole() {
+		return fileName
 	}
-	return checkpointName + "." + s.scope
+	return fileName + "." + s.scope
 }
 
 // slotOf returns the slot that a file is a version of.
-func slotOf(file string) (slot, bool) {
+func slotOf(file string) (Slot, bool) {
 	file = strings.TrimSuffix(file, store.Previous)
-	s := shardSlot(Shard{})
-	var a, b int
-	if _, err := fmt.Sscanf(file, checkpointName+".shard-%d-of-%d", &a, &b); err == nil && 0 <= a && a < b && b <= MaxShards {
-		s = shardSlot(Shard{a, b})
-	} else if _, err := fmt.Sscanf(file, checkpointName+".point-%d", &a); err == nil && a >= 0 {
-		s = trainingSlot(a)
+	var shard plan.Shard
+	var point int
+	_, shardErr := fmt.Sscanf(file, fileName+".shard-%d-of-%d", &shard.Index, &shard.Count)
+	_, pointErr := fmt.Sscanf(file, fileName+".point-%d", &point)
+	s := shardSlot(plan.Shard{})
+	switch {
+	case shardErr == nil && 0 <= shard.Index && shard.Index < shard.Count && shard.Count <= plan.MaxShards:
+		s = shardSlot(shard)
+	case pointErr == nil && point >= 0:
+		s = trainingSlot(point)
 	}
 	return s, s.file() == file
 }
 
-// MaxShards is the largest number of shards of a run.
-const MaxShards = 4096
-
-// slotsIn lists the slots that have a file in a folder, the whole run's first.
-func slotsIn(dir string) (slots []slot, err error) {
+// slotsIn lists the slots that have a file in a folder: the whole run's, then those of training, then the shards'.
+func slotsIn(dir string) (slots []Slot, err error) {
 	files, err := os.ReadDir(dir)
 	for _, f := range files {
 		if s, ok := slotOf(f.Name()); ok && !slices.Contains(slots, s) {
@@ -71,38 +78,24 @@ func slotsIn(dir string) (slots []slot, err error) {
 	return slots, err
 }
 
-// records returns what the slot holds of a ledger.
-func (s slot) records(l *ledger) ([]store.Record, error) {
-	first, err := l.encodeHeader()
-	records := []store.Record{first}
-	for point := range l.training {
-		if s.scope == wholeScope || s.point == point {
-			records = append(records, l.encodeTraining(point)...)
-		}
-	}
-	if s.point < 0 {
-		records = append(records, l.encodeUnits(s.shard)...)
-	}
-	return records, err
-}
-
 // loaded is the newest sound version of a slot.
 type loaded struct {
-	header
+	Header
 	name    string
 	records []store.Record
 	skipped error // why the newest version was not used, if it exists
 }
 
 // load reads the wanted records of a slot, beside its header. It returns fs.ErrNotExist if the slot has no file.
-func (s slot) load(dir string, wanted func(record string) bool) (*loaded, error) {
+func (s Slot) load(dir string, wanted func(record string) bool) (*loaded, error) {
 	name := filepath.Join(dir, s.file())
 	l, err := loadFile(name, wanted)
-	if !errors.Is(err, store.ErrDamaged) && !errors.Is(err, fs.ErrNotExist) {
+	missing := errors.Is(err, fs.ErrNotExist)
+	if !missing && !errors.Is(err, store.ErrDamaged) {
 		return l, err
 	}
 	previous, previousErr := loadFile(name+store.Previous, wanted)
-	switch missing := errors.Is(err, fs.ErrNotExist); {
+	switch {
 	case previousErr == nil && missing:
 		return previous, nil
 	case previousErr == nil:
@@ -120,7 +113,7 @@ func loadFile(name string, wanted func(string) bool) (*loaded, error) {
 	records, err := store.ReadFile(name, func(record string) bool { return record == headerRecord || wanted(record) })
 	l := &loaded{name: name, records: records}
 	if err == nil {
-		l.header, err = decodeHeader(records)
+		l.Header, err = decodeHeader(records)
 	}
 	if path, ok := errors.AsType[*fs.PathError](err); ok {
 		err = path.Err

@@ -1,0 +1,66 @@
+package checkpoint
+
+import (
+	"regexp"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
+)
+
+// Format 1 stored its values without their names. The tables here say what that release measured, and must never
+// change.
+
+// format1Columns has, for each kind of target, patterns for the names of its columns in their order. A job had those of
+// them that apply to it: a loop only if it fits the lattice, and an angle for each residue.
+var format1Columns = map[string][]string{
+	"phi4":     {"abs_m", "m2", "m4", "p_plus", "action_density"},
+	"manywell": {"x0", "p_plus", "energy", "mode"},
+	"u1":       {"plaquette", "wilson_2x2", "wilson_3x3", "polyakov", "q2", "charge"},
+	"su2":      {"plaquette", "wilson_2x2", "wilson_3x3", "polyakov"},
+	"su3":      {"plaquette", "wilson_2x2", "wilson_3x3", "polyakov"},
+	"lj":       {"energy", "gyration2"},
+	"molecule": {"energy", "inverted", `p[hs]i_\d+`, `cos_p[hs]i_\d+`, `sin_p[hs]i_\d+`},
+}
+
+// format1Records has what each series recorded about a step.
+var format1Records = map[string][]string{
+	"snis":        {"work"},
+	"imh":         {"accepted", "work"},
+	"roundtrip":   {"accepted", "work", "reverse_work"},
+	"bar-forward": {"work"},
+	"bar-reverse": {"accepted", "work", "reverse_work"},
+	"hmc":         {"accepted", "delta_h"},
+	"heatbath":    {},
+}
+
+// migrate brings a header of format 1 to the current one. The job must be the header's.
+func (h *Header) migrate(j *job.Job) {
+	if h.Plan.Columns != nil {
+		return
+	}
+	h.Plan.Columns = columnsOfFormat1(j.Kind, plan.New(j).Columns)
+	for i, s := range h.Plan.Series {
+		h.Plan.Series[i].Records = format1Records[s.Name]
+		if s.Name == "bar-reverse" && !s.Chained { // from an exact sampler
+			h.Plan.Series[i].Records = []string{"reverse_work"}
+		}
+	}
+}
+
+// columnsOfFormat1 returns those of a job's columns that it had in format 1.
+func columnsOfFormat1(kind string, today []string) (columns []string) {
+	patterns, builtIn := format1Columns[kind]
+	if !builtIn { // a user's target had the user's observables, and then the energy
+		return today[:slices.Index(today, "energy")+1]
+	}
+	for _, pattern := range patterns {
+		whole := regexp.MustCompile("^" + pattern + "$")
+		for _, name := range today {
+			if whole.MatchString(name) {
+				columns = append(columns, name)
+			}
+		}
+	}
+	return columns
+}

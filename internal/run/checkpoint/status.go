@@ -1,0 +1,126 @@
+package checkpoint
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
+)
+
+// Nothing in this file writes, so it works on read-only folders and beside a run.
+
+// Status is how far a folder's run has got, as of its last checkpoints.
+type Status struct {
+	Finished bool
+	Active   []store.BusyError // the processes that work on it
+	Points   []PointStatus
+	Shards   []ShardStatus
+	Warnings []string
+}
+
+// PointStatus is the progress of a point.
+type PointStatus struct {
+	Name, Label string
+	Training    Count
+	Methods     map[string]Count
+}
+
+// ShardStatus is the progress of a shard's sampling.
+type ShardStatus struct {
+	Shard  plan.Shard
+	Steps  Count
+	Active bool
+}
+
+// Inspect returns the status of a run's folder.
+func Inspect(dir string) (*Status, error) {
+	slots, err := runSlots(dir)
+	if err != nil {
+		return nil, err
+	}
+	status := &Status{Active: store.Holders(dir)}
+	l, err := status.merge(dir, slots)
+	if err != nil {
+		return nil, err
+	}
+	status.Finished = l.Files != nil
+	status.Shards = l.shards(slots)
+	for i, s := range status.Shards {
+		holdsIt := func(b store.BusyError) bool { return b.Scope == shardSlot(s.Shard).scope }
+		status.Shards[i].Active = slices.ContainsFunc(status.Active, holdsIt)
+	}
+	for point, label := range l.Plan.Labels {
+		status.Points = append(status.Points, PointStatus{
+			Name:     plan.PointName(point),
+			Label:    label,
+			Training: Count{l.trainingSteps(point), l.Plan.TrainSteps},
+			Methods:  map[string]Count{},
+		})
+	}
+	l.Plan.Each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
+		methods := status.Points[id.Point].Methods
+		c := methods[s.Method]
+		c.add(l.Unit(id).Done, s.Steps(id.Unit))
+		methods[s.Method] = c
+	})
+	return status, nil
+}
+
+// merge reads the counters of every slot into the plan of the job that asks for most.
+func (status *Status) merge(dir string, slots []Slot) (*Ledger, error) {
+	var all []*loaded
+	var largest Header
+	for _, s := range slots {
+		got, err := s.load(dir, func(string) bool { return true })
+		if errors.Is(err, fs.ErrNotExist) {
+			continue // it was merged just now
+		} else if err != nil {
+			return nil, err
+		}
+		if got.skipped != nil {
+			status.Warnings = append(status.Warnings, got.skipped.Error())
+		}
+		for i, r := range got.records {
+			if strings.Count(r.Name, "/") == 3 { // a unit's arrays
+				got.records[i].Numbers = nil
+			}
+		}
+		if extended, _ := compare(dir, got.Settings, largest.Settings); all == nil || extended {
+			largest = got.Header
+		}
+		all = append(all, got)
+	}
+	l := emptyLedger(largest)
+	for _, got := range all {
+		if err := l.merge(got.records, plan.Shard{}); err != nil {
+			return nil, fmt.Errorf("%s: %w", got.name, err)
+		}
+	}
+	return l, nil
+}
+
+// shards returns the progress of every shard of each split that has a slot.
+func (l *Ledger) shards(slots []Slot) (shards []ShardStatus) {
+	counts := map[int]bool{}
+	for _, s := range slots {
+		if s.shard.Count > 0 {
+			counts[s.shard.Count] = true
+		}
+	}
+	for _, n := range slices.Sorted(maps.Keys(counts)) {
+		split := make([]ShardStatus, n)
+		for i := range split {
+			split[i].Shard = plan.Shard{Index: i, Count: n}
+		}
+		l.Plan.Each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
+			split[l.Plan.Owner(id, n)].Steps.add(l.Unit(id).Done, s.Steps(id.Unit))
+		})
+		shards = append(shards, split...)
+	}
+	return shards
+}

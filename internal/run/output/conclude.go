@@ -1,0 +1,189 @@
+// Package output turns the samples of a finished run into estimates and plots, and writes the files that users read.
+package output
+
+import (
+	"encoding/json"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
+	"github.com/nhmc-batch/nhmc/internal/analysis/report"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/sched"
+	"github.com/nhmc-batch/nhmc/train"
+)
+
+// Run collects the outputs of a job, point by point.
+type Run struct {
+	Outcome report.Run
+
+	job   *job.Job
+	plan  *plan.Plan
+	tiles *phase.Tiles
+	files *writer
+}
+
+// New starts the outputs of a job. If dir is empty, no file is written and nothing is plotted.
+func New(j *job.Job, p *plan.Plan, tiles *phase.Tiles, dir string) *Run {
+	points := len(p.Labels)
+	r := &Run{job: j, plan: p, tiles: tiles, files: &writer{dir: dir, hashes: map[string]string{}}}
+	r.Outcome.Results = result.Results{Format: result.Format, Points: make([]result.Point, points)}
+	r.Outcome.Timing.Points = make([]map[string]result.Cost, points)
+	r.Outcome.Plots = report.Plots{
+		Job:     keys.Format(withoutFolders(j.Settings)),
+		ScanKey: j.Study.ScanKey,
+		Units:   map[string]string{},
+		Points:  make([][]figure.Plot, points),
+	}
+	for _, c := range j.Study.Columns {
+		if c.Unit != "" {
+			r.Outcome.Plots.Units[c.Name] = c.Unit
+		}
+	}
+	return r
+}
+
+// Sampled is a point whose training and sampling are done.
+type Sampled struct {
+	Index  int
+	System *system.System
+	Units  [][]checkpoint.Unit // by series
+
+	// These are nil if no method needs a proposal.
+	Start    []float64 // the parameters before training
+	Training *train.State
+	Proposal *paths.Proposal
+	Prior    *system.Prior // nil too unless the base is in equilibrium
+}
+
+// conclusion is a point while its outputs are made.
+type conclusion struct {
+	*Run
+	Sampled
+	columns storedColumns
+}
+
+func (c *conclusion) key(purpose string) uint64 { return plan.Key(c.job.Seed, c.Index, purpose) }
+
+// methodOutcome is what one method gave at a point.
+type methodOutcome struct {
+	result.Method
+	cost                     result.Cost
+	forwardWork, reverseWork []float64 // nil in a direction that it does not have
+	excerpts                 []excerpt
+}
+
+// Add makes the outputs of a point. Many points may be added at once.
+func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
+	c := &conclusion{r, sampled, newStoredColumns(r.plan.Columns, sampled.System)}
+	point := result.Point{Label: r.plan.Labels[c.Index], Target: c.targetKeys(), Methods: map[string]result.Method{}}
+	costs := map[string]result.Cost{}
+	if c.System.Review != nil {
+		point.Warnings = c.System.Review(r.tiles.On(w, kernels.Stream{}))
+	}
+	if r.plan.Trains {
+		costs[plan.Training] = c.describeTraining(&point)
+		if err := c.writeTraining(); err != nil {
+			return err
+		}
+	}
+	names := r.job.Sampling.Methods
+	outcomes := make([]methodOutcome, len(names))
+	err := w.For(len(names), func(w *sched.Worker, m int) (err error) {
+		outcomes[m], err = c.concludeMethod(w, names[m])
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	checkCover(outcomes)
+	var excerpts []excerpt
+	for m, name := range names {
+		point.Methods[name] = outcomes[m].Method
+		costs[name] = outcomes[m].cost
+		excerpts = append(excerpts, outcomes[m].excerpts...)
+	}
+	r.Outcome.Results.Points[c.Index] = point
+	r.Outcome.Timing.Points[c.Index] = costs
+	if c.plotted() {
+		r.Outcome.Plots.Points[c.Index] = c.plots(w, point, excerpts)
+	}
+	return nil
+}
+
+// describeTraining fills in a point's training, and returns its share of the cost.
+func (c *conclusion) describeTraining(point *result.Point) result.Cost {
+	s, models := c.Training, c.plan.Models()
+	point.Training = &result.Training{
+		Family: c.job.Family, Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped,
+	}
+	if len(s.Curve) > 0 && c.Index < models && slices.Equal(s.Best, c.Start) {
+		point.Warnings = append(point.Warnings,
+			"training did not beat its starting parameters on the validation paths, so those were kept: "+
+				"try a lower train.learning_rate, or more train.validation_paths")
+	}
+	return result.Cost{CoreSeconds: s.Busy.Seconds() * float64(models) / float64(len(c.plan.Labels))}
+}
+
+func (c *conclusion) concludeMethod(w *sched.Worker, method string) (o methodOutcome, err error) {
+	var series []*gathered
+	for i, s := range c.plan.Series {
+		if s.Method == method {
+			series = append(series, gather(w, s, c.Units[i], len(c.plan.Columns)))
+		}
+	}
+	first, last := series[0], series[len(series)-1]
+	o.Method = c.estimate(w, method, series)
+	o.forwardWork, o.reverseWork = first.records[paths.Work], last.records[paths.ReverseWork]
+	hasObservables := len(o.Observables) > 0
+	if hasObservables {
+		o.Diagnostics = c.diagnose(w, first)
+	}
+	for _, s := range series {
+		if c.plotted() {
+			o.excerpts = append(o.excerpts, c.excerpt(s, hasObservables))
+		}
+		o.ForceEvaluations += s.forces
+		o.cost.CoreSeconds += s.busy.Seconds()
+		if err := c.writeSeries(w, s); err != nil {
+			return o, err
+		}
+	}
+	return o, nil
+}
+
+// targetKeys returns the keys of [target] at this point.
+func (c *conclusion) targetKeys() map[string]json.RawMessage {
+	target := map[string]json.RawMessage{}
+	for _, s := range withoutFolders(c.job.Settings) {
+		key, ok := strings.CutPrefix(s.Key, "target.")
+		switch {
+		case !ok || s.Value == "":
+		case key == c.job.Study.ScanKey:
+			target[key] = json.RawMessage(keys.FormatFloat(c.job.Study.Points[c.Index].Coupling))
+		default:
+			target[key] = json.RawMessage(s.Value)
+		}
+	}
+	return target
+}
+
+// withoutFolders names input files alone, so that outputs do not depend on where a job ran.
+func withoutFolders(settings []keys.Setting) []keys.Setting {
+	settings = slices.Clone(settings)
+	for i, s := range settings {
+		if s.Hash != "" {
+			settings[i].Value = keys.Quote(filepath.Base(s.Text()))
+		}
+	}
+	return settings
+}

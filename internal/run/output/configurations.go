@@ -1,0 +1,79 @@
+package output
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
+	"github.com/nhmc-batch/nhmc/internal/files/npy"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// configuration copies one of the kept configurations to x.
+func (s *gathered) configuration(x []float64, i int) []float64 {
+	chain := i % s.Width
+	tile := s.units[chain/kernels.Lanes].Kept[i/s.Width*len(x):]
+	for r := range x {
+		x[r] = tile[r][chain%kernels.Lanes]
+	}
+	return x
+}
+
+// keptWeights returns the weights of the kept endpoints of forward paths, with the sum 1.
+func (s *gathered) keptWeights() []float64 {
+	work := make([]float64, s.Kept())
+	for i := range work {
+		work[i] = s.records[paths.Work][s.place(i/s.Width, i%s.Width)]
+	}
+	weights := stats.Weigh(work).Values
+	mean, _ := stats.MeanVariance(weights)
+	for i := range weights {
+		weights[i] /= mean * float64(len(weights))
+	}
+	return weights
+}
+
+func (c *conclusion) kept(s *gathered) ensemble.Kept {
+	kept := ensemble.Kept{
+		Count:         s.Kept(),
+		Configuration: func(i int) []float64 { return s.configuration(make([]float64, c.System.Rows()), i) },
+	}
+	if s.Method == job.SNIS {
+		kept.Weights = s.keptWeights()
+	}
+	return kept
+}
+
+// configurationFiles returns the files of a series' kept configurations. Weighted ones come with their weights, and are
+// resampled for a format that has no place for those.
+func (c *conclusion) configurationFiles(s *gathered) map[string]store.Content {
+	kept, format := c.kept(s), c.job.Study.Files
+	n := kept.Count
+	files := map[string]store.Content{}
+	if export := c.job.Output.Export; export != nil {
+		var offset kernels.Row
+		kernels.Go().Uniform(offset.One(), &kernels.Stream{Key: c.key("resample")})
+		chosen := kept.Resample(n, offset[0])
+		files = export.Files(n, func(i int) []float64 { return kept.Configuration(chosen[i]) })
+	}
+	if kept.Weights != nil {
+		files["weights.npy"] = npy.Array{Format: npy.Format{Shape: []int{n}}, Values: kept.Weights}.Content()
+	}
+	format.Array.Shape = append([]int{n}, format.Array.Shape...)
+	files["configurations.npy"] = format.Array.Content(func(yield func([]float64) bool) {
+		x := make([]float64, c.System.Rows())
+		var converted []float64
+		for i := range n {
+			piece := s.configuration(x, i)
+			if format.ToArray != nil {
+				converted = format.ToArray(converted[:0], x)
+				piece = converted
+			}
+			if !yield(piece) {
+				return
+			}
+		}
+	})
+	return files
+}

@@ -1,0 +1,94 @@
+package output
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/ensemble"
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// estimate returns the result of a method from its series.
+func (c *conclusion) estimate(w *sched.Worker, method string, series []*gathered) result.Method {
+	switch method {
+	case job.SNIS:
+		return estimate.SNIS(c.forwardPaths(w, series[0]), c.columns.observables)
+	case job.BAR:
+		reverse := estimate.Reverse{Work: series[1].records[paths.ReverseWork]}
+		if series[1].Chained {
+			reverse.Source = new(c.markov(w, series[1]))
+		}
+		return estimate.BAR(c.forwardPaths(w, series[0]), reverse)
+	default:
+		return c.markov(w, series[0])
+	}
+}
+
+func (c *conclusion) forwardPaths(w *sched.Worker, s *gathered) estimate.Paths {
+	forward := estimate.Paths{Work: s.records[paths.Work], Columns: s.columns, Worker: w}
+	if !s.Chained {
+		forward.LogZ = c.System.LogZ
+		return forward
+	}
+	forward.Chains = s.Width
+	if c.System.LogZ != nil && c.Prior.LogZ != nil {
+		forward.LogZ = new(*c.System.LogZ - *c.Prior.LogZ)
+	}
+	return forward
+}
+
+func (c *conclusion) markov(w *sched.Worker, s *gathered) result.Method {
+	chains := estimate.ChainSeries{Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted], Worker: w}
+	for _, name := range []string{paths.Work, paths.ReverseWork, paths.DeltaH} {
+		if values, ok := s.records[name]; ok {
+			chains.Finite = append(chains.Finite, values)
+		}
+	}
+	return estimate.Markov(chains, c.columns.observables)
+}
+
+// checkCover holds the methods that draw only forward paths against the reverse paths of those that are reliable.
+func checkCover(outcomes []methodOutcome) {
+	var reverse []float64
+	for _, o := range outcomes {
+		if o.Verdict == result.OK && len(o.reverseWork) > len(reverse) {
+			reverse = o.reverseWork
+		}
+	}
+	for m, o := range outcomes {
+		if o.forwardWork != nil && o.reverseWork == nil && reverse != nil {
+			outcomes[m].Method = estimate.CheckCover(o.Method, o.forwardWork, reverse)
+		}
+	}
+}
+
+// measured returns a series, or an excerpt of it, as the target's own diagnostics and plots take it.
+func (c *conclusion) measured(s *gathered, kept ensemble.Kept) system.Measured {
+	m := system.Measured{
+		Method: s.Method, Columns: inSystemOrder(c.columns, s.columns, nil), Kept: kept, Proposal: c.Proposal,
+	}
+	if s.Method == job.SNIS {
+		m.Weights = stats.Weigh(s.records[paths.Work]).Values
+	} else {
+		m.Chains = s.Width
+	}
+	return m
+}
+
+// diagnose returns the target's own figures on a series.
+func (c *conclusion) diagnose(w *sched.Worker, s *gathered) map[string]result.Number {
+	if c.System.Diagnose == nil {
+		return nil
+	}
+	measured := c.measured(s, c.kept(s))
+	measured.Tile = c.tiles.On(w, kernels.Stream{Key: c.key("diagnose")})
+	diagnostics := map[string]result.Number{}
+	for name, v := range c.System.Diagnose(measured) {
+		diagnostics[name] = result.Number(v)
+	}
+	return diagnostics
+}

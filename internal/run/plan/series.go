@@ -1,0 +1,69 @@
+package plan
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// Series is what one sampler draws at each point: chains side by side, in units of eight. Independent paths are chains
+// without a state. Sample i is step i / Width of chain i % Width, after the burn-in.
+type Series struct {
+	Name    string `json:"name"`
+	Method  string `json:"method"`
+	Chained bool   `json:"chained"`
+	Width   int    `json:"width"`
+	Samples int    `json:"samples"`
+	BurnIn  int    `json:"burn_in"`
+	Keep    int    `json:"keep"`  // configurations
+	Every   int    `json:"every"` // steps between them
+
+	// Records names what the sampler reports about a step. A stored step is these, and then the plan's columns.
+	Records []string `json:"records"`
+
+	Sampler Sampler `json:"-"` // known only from the job
+}
+
+// independentWidth cuts independent paths into enough units for many large nodes. Results depend on it.
+const independentWidth = 1 << 15
+
+func newSeries(j *job.Job, method string, d draw) Series {
+	s := Series{
+		Name: d.name, Method: method, Sampler: d.sampler, Records: records[d.sampler],
+		Width: independentWidth, Samples: j.Sampling.Paths, Every: 1,
+	}
+	if d.name == method { // the two series of bar keep none
+		s.Keep = j.Output.Configurations
+	}
+	if !d.sampler.chained() {
+		return s
+	}
+	s.Chained = true
+	s.Width = j.Sampling.Chains
+	s.BurnIn = j.Sampling.BurnIn
+	if d.sampler.weighted() {
+		s.Samples = s.Width * max(job.MinTransitions, CeilDiv(j.Sampling.Paths, s.Width))
+	} else {
+		s.Samples = s.Width * j.Sampling.Transitions
+		s.Every = j.Output.Every
+	}
+	return s
+}
+
+// Units returns how many tiles of eight chains the series has.
+func (s Series) Units() int { return CeilDiv(min(s.Width, s.Samples), kernels.Lanes) }
+
+// Steps returns how many steps a unit makes, burn-in included.
+func (s Series) Steps(unit int) int { return s.BurnIn + CeilDiv(s.Samples-unit*kernels.Lanes, s.Width) }
+
+// Kept returns how many configurations the series keeps.
+func (s Series) Kept() int {
+	if !s.Chained {
+		return min(s.Keep, s.Samples)
+	}
+	return min(s.Keep, CeilDiv(s.Samples/s.Width, s.Every)*s.Width)
+}
+
+// KeptTiles returns how many of a unit's first steps after the burn-in keep their configurations.
+func (s Series) KeptTiles(unit, steps int) int {
+	return min(CeilDiv(steps, s.Every), CeilDiv(max(0, s.Keep-unit*kernels.Lanes), s.Width))
+}

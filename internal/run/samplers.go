@@ -1,0 +1,68 @@
+package run
+
+import (
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// sampler returns the one that draws a series.
+func (p *pointRun) sampler(series plan.Series) paths.Sampler {
+	s := p.system
+	switch series.Sampler {
+	case plan.Independent:
+		return paths.Independent(p.proposal)
+	case plan.Fed:
+		prior := p.design.Prior
+		chain := prior.Chain(system.ChainPlan{Count: series.Width, BurnIn: series.BurnIn})
+		return paths.Fed(p.proposal, chain, prior.Skip, series.BurnIn)
+	case plan.Pullback:
+		return paths.Pullback(p.proposal, s.Exact)
+	case plan.IMH:
+		return paths.IMH(p.proposal)
+	case plan.RoundTrip:
+		return paths.RoundTrip(p.proposal)
+	case plan.HeatBath:
+		return paths.HeatBath(s.Target, s.Start, s.Sweeper, 1, s.Observer, series.BurnIn)
+	default:
+		return paths.HMC(s.Target, s.Start, 0, s.Observer, series.BurnIn)
+	}
+}
+
+// withColumns returns a system that measures only the named columns, in that order. Chains tune themselves on their
+// observer's columns and keep rows for each, so those of a stored run must go on with the ones that they had.
+func withColumns(s *system.System, names []string) *system.System {
+	all := s.Columns()
+	if slices.EqualFunc(names, all, func(name string, c phase.Column) bool { return name == c.Name }) {
+		return s
+	}
+	o := &selection{Observer: s.Observer, places: plan.Places(names, all)}
+	for _, place := range o.places {
+		o.columns = append(o.columns, all[place])
+	}
+	narrowed := *s
+	narrowed.Observer = o
+	return &narrowed
+}
+
+// selection is an observer with some of another's columns.
+type selection struct {
+	phase.Observer
+	columns []phase.Column
+	places  []int
+}
+
+func (s *selection) Columns() []phase.Column { return s.columns }
+
+func (s *selection) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	all := t.Arena.Rows(len(s.Observer.Columns()))
+	s.Observer.Measure(t, x, energy, all)
+	for i, place := range s.places {
+		out[i] = all[place]
+	}
+}
