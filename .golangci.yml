@@ -8,6 +8,7 @@ linters:
     - gocritic
     - gocyclo
     - ineffassign
+    - lll
     - misspell
     - nolintlint
     - revive
@@ -23,6 +24,9 @@ linters:
       disabled-checks: [appendAssign]
     gocyclo:
       min-complexity: 20
+    lll:
+      line-length: 120
+      tab-width: 4
     misspell:
       locale: UK
       ignore-rules: [analyze, color, colors, serialize, marshaler, unmarshaler]

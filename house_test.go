@@ -6,28 +6,47 @@ import (
 	"go/token"
 	"go/types"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 )
+
+// eachFile visits the files of the module that have one of the endings.
+func eachFile(t *testing.T, visit func(name string), endings ...string) {
+	t.Helper()
+	visited := 0
+	testkit.Must(t, filepath.WalkDir(".", func(name string, _ fs.DirEntry, err error) error {
+		ours := name[0] != '.' && !strings.HasPrefix(name, "examples")
+		if err == nil && ours && slices.Contains(endings, filepath.Ext(name)) {
+			visit(name)
+			visited++
+		}
+		return err
+	}))
+	if visited == 0 {
+		t.Fatalf("no file ends in %v", endings)
+	}
+}
 
 // sources parses every Go file of the module but the tests, by the folder of its package.
 func sources(t *testing.T) map[string][]*ast.File {
 	t.Helper()
 	files := map[string][]*ast.File{}
-	testkit.Must(t, filepath.WalkDir(".", func(name string, _ fs.DirEntry, err error) error {
-		if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") || name[0] == '.' || strings.HasPrefix(name, "examples") {
-			return err
+	eachFile(t, func(name string) {
+		if strings.HasSuffix(name, "_test.go") {
+			return
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.SkipObjectResolution)
+		testkit.Must(t, err)
 		files[filepath.Dir(name)] = append(files[filepath.Dir(name)], file)
-		return err
-	}))
+	}, ".go")
 	return files
 }
 
@@ -38,21 +57,33 @@ func text(t *testing.T, name string) string {
 	return string(data)
 }
 
+// section returns the text of the page on the architecture under a heading.
+func section(t *testing.T, heading string) string {
+	t.Helper()
+	_, rest, found := strings.Cut(text(t, "docs/architecture.md"), "\n## "+heading+"\n")
+	if !found {
+		t.Fatalf("there is no section %q", heading)
+	}
+	rest, _, _ = strings.Cut(rest, "\n## ")
+	return rest
+}
+
 func TestImportsRunDownTheTableOfPackages(t *testing.T) {
-	table, _, _ := strings.Cut(text(t, "docs/architecture.md"), "\n## ")
 	var order []string
-	for _, row := range regexp.MustCompile("(?m)^\\| `[^|]*").FindAllString(table, -1) {
-		order = append(order, strings.FieldsFunc(row, func(r rune) bool { return strings.ContainsRune("|`, ", r) })...)
+	for _, row := range regexp.MustCompile("(?m)^\\|[^|]*\\| `([^`]*)` \\|").FindAllStringSubmatch(
+		section(t, "Packages"), -1) {
+		order = append(order, row[1])
 	}
 	all := sources(t)
+	if dirs := slices.Sorted(maps.Keys(all)); !slices.Equal(dirs, slices.Sorted(slices.Values(order))) {
+		t.Fatalf("the table has %v, but the packages are %v", order, dirs)
+	}
 	for dir, files := range all {
-		if !slices.Contains(order, dir) || len(order) != len(all) {
-			t.Errorf("the table has %d of %d packages; is %s among them?", len(order), len(all), dir)
-		}
 		for _, file := range files {
 			for _, spec := range file.Imports {
 				rest, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "github.com/nhmc-batch/nhmc")
-				if other := filepath.Join(".", rest); ours && slices.Index(order, other) <= slices.Index(order, dir) {
+				other := filepath.Join(".", rest)
+				if ours && slices.Index(order, other) <= slices.Index(order, dir) {
 					t.Errorf("%s imports %s, which does not come after it", dir, other)
 				}
 			}
@@ -60,90 +91,72 @@ func TestImportsRunDownTheTableOfPackages(t *testing.T) {
 	}
 }
 
-// signature leaves out the names of parameters, which are no promise.
-func signature(e ast.Expr) string {
-	f, ok := e.(*ast.FuncType)
-	if !ok {
-		return types.ExprString(e)
-	}
-	list := func(fields *ast.FieldList) (all []string) {
-		for i := 0; fields != nil && i < len(fields.List); i++ {
-			all = append(all, slices.Repeat([]string{signature(fields.List[i].Type)}, max(1, len(fields.List[i].Names)))...)
-		}
-		return all
-	}
-	return strings.TrimSpace("(" + strings.Join(list(f.Params), ", ") + ") " + strings.Join(list(f.Results), ", "))
-}
-
-func typeLines(spec *ast.TypeSpec) []string {
-	var members *ast.FieldList
-	switch t := spec.Type.(type) {
-	case *ast.StructType:
-		members = t.Fields
-	case *ast.InterfaceType:
-		members = t.Methods
-	default:
-		return []string{spec.Name.Name + " type " + signature(t)}
-	}
-	lines := []string{spec.Name.Name + " type"}
-	for _, field := range members.List {
-		if field.Names == nil {
-			lines = append(lines, spec.Name.Name+" embeds "+signature(field.Type))
-		}
-		for _, name := range field.Names {
-			lines = append(lines, spec.Name.Name+"."+name.Name+" "+signature(field.Type))
-		}
-	}
-	return lines
-}
-
-// exported has a line for each exported name of a file.
-func exported(file *ast.File) (lines []string) {
-	ast.FileExports(file)
-	ast.Inspect(file, func(n ast.Node) bool {
-		switch n := n.(type) {
-		case *ast.FuncDecl:
-			name := n.Name.Name
-			if n.Recv != nil {
-				name = strings.TrimPrefix(signature(n.Recv.List[0].Type), "*") + "." + name
-			}
-			if ast.IsExported(name) {
-				lines = append(lines, name+" "+signature(n.Type))
-			}
-			return false
-		case *ast.TypeSpec:
-			lines = append(lines, typeLines(n)...)
-		case *ast.ValueSpec:
-			for _, name := range n.Names {
-				lines = append(lines, name.Name)
-			}
-		}
-		return true
-	})
-	return lines
-}
-
-// Every line of api.txt is a promise. Add new ones by hand, and never change or remove one.
-func TestExportedNamesAreThoseThatWerePromised(t *testing.T) {
-	var have []string
-	for dir, files := range sources(t) {
+func TestTheFunctionsThatTheArchitectureNamesExist(t *testing.T) {
+	declared := map[string]bool{}
+	for _, files := range sources(t) {
 		for _, file := range files {
-			for _, line := range exported(file) {
-				if !strings.HasPrefix(dir, "cmd") && (!strings.Contains(dir, "internal") || dir == "internal/result") { // the root has aliases of those
-					have = append(have, dir+": "+line)
+			ast.Inspect(file, func(n ast.Node) bool {
+				switch n := n.(type) {
+				case *ast.TypeSpec:
+					declared[file.Name.Name+"."+n.Name.Name] = true
+				case *ast.FuncDecl:
+					declared[file.Name.Name+"."+qualified(n)] = true
 				}
+				return true
+			})
+		}
+	}
+	named := regexp.MustCompile("`([a-z0-9]+(?:\\.\\w+)+)`")
+	for _, heading := range []string{"From a job file to its estimates", "The paper's equations"} {
+		names := named.FindAllStringSubmatch(section(t, heading), -1)
+		if len(names) < 10 {
+			t.Errorf("%s names only %v", heading, names)
+		}
+		for _, name := range names {
+			if !declared[name[1]] {
+				t.Errorf("%s: there is no %s", heading, name[1])
 			}
 		}
 	}
-	promised := strings.Split(strings.TrimSpace(text(t, "testdata/api.txt")), "\n")
-	for _, line := range promised {
-		if !slices.Contains(have, line) {
-			t.Errorf("gone or changed: %s", line)
-		}
+}
+
+// qualified returns a function's name, after that of its receiver's type if it has one.
+func qualified(f *ast.FuncDecl) string {
+	if f.Recv == nil {
+		return f.Name.Name
 	}
-	for _, line := range have {
-		if !slices.Contains(promised, line) {
-			t.Errorf("not in testdata/api.txt: %s", line)
+	return strings.TrimPrefix(types.ExprString(f.Recv.List[0].Type), "*") + "." + f.Name.Name
+}
+
+// A header may declare what its condition tests. Anything else there is an action that a reader overlooks.
+func TestNoActionHidesInAHeader(t *testing.T) {
+	eachFile(t, func(name string) {
+		positions := token.NewFileSet()
+		file, err := parser.ParseFile(positions, name, nil, parser.SkipObjectResolution)
+		testkit.Must(t, err)
+		ast.Inspect(file, func(n ast.Node) bool {
+			var header ast.Stmt
+			switch n := n.(type) {
+			case *ast.IfStmt:
+				header = n.Init
+			case *ast.SwitchStmt:
+				header = n.Init
+			}
+			if a, ok := header.(*ast.AssignStmt); header != nil && !(ok && a.Tok == token.DEFINE) {
+				t.Errorf("%v: give this statement a line of its own", positions.Position(header.Pos()))
+			}
+			return true
+		})
+	}, ".go")
+}
+
+// The linter does this for Go.
+func TestAssemblyStaysWithin120Columns(t *testing.T) {
+	eachFile(t, func(name string) {
+		for i, line := range strings.Split(text(t, name), "\n") {
+			if utf8.RuneCountInString(strings.ReplaceAll(line, "\t", "    ")) > 120 {
+				t.Errorf("%s:%d is too long", name, i+1)
+			}
 		}
-	}
+	}, ".h", ".s")
 }

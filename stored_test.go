@@ -38,23 +38,29 @@ func TestAStoredFinishedRunOpensAndGrows(t *testing.T) {
 	dir := stored(t, "finished")
 	job, before := filepath.Join(dir, "job.toml"), contents(t, dir)
 	want := storedPoints(t, filepath.Join(dir, "results.json"))[0].Methods["snis"]
-	if got := run(t, nhmc.Options{Dir: dir}, job).Points[0].Methods["snis"]; got.LogZ.Value != want.LogZ.Value || !maps.Equal(before, contents(t, dir)) {
+	got := run(t, nhmc.Options{Dir: dir}, job).Points[0].Methods["snis"]
+	if got.LogZ.Value != want.LogZ.Value || !maps.Equal(before, contents(t, dir)) {
 		t.Error("opening the run changed it")
 	}
 	testkit.Must(t, output.Report(dir))
 	grown := run(t, nhmc.Options{Dir: dir}, job, "sample.paths=4000", "sample.transitions=600").Points[0]
 	agree(t, grown, nil, append(corrections, "hmc", "heatbath")...)
 	const header = 128
-	if old, now := before["point-000/snis/work.npy"], contents(t, dir)["point-000/snis/work.npy"]; now[header:len(old)] != old[header:] {
+	old, now := before["point-000/snis/work.npy"], contents(t, dir)["point-000/snis/work.npy"]
+	if now[header:len(old)] != old[header:] {
 		t.Error("the stored paths were drawn again")
 	}
 }
 
 func TestStoredHalfFinishedRunsResume(t *testing.T) {
-	for name, references := range map[string]known{"in-training": {"log_z": {3.8096366}, "m2": {1.9697626}}, "in-sampling": nil} {
+	for name, references := range map[string]known{
+		"in-training": {"log_z": {3.8096366}, "m2": {1.9697626}},
+		"in-sampling": nil,
+	} {
 		dir, first := stored(t, name), []nhmc.Progress{}
 		note := func(p nhmc.Progress) { first = append(first, p) }
-		agree(t, run(t, nhmc.Options{Dir: dir, Progress: note}, filepath.Join(dir, "job.toml")).Points[0], references, "snis", "imh", "roundtrip")
+		results := run(t, nhmc.Options{Dir: dir, Progress: note}, filepath.Join(dir, "job.toml"))
+		agree(t, results.Points[0], references, "snis", "imh", "roundtrip")
 		if p := first[0]; p.Trained == 0 || p.Sampled == p.ToSample || (p.Sampled > 0) != (name == "in-sampling") {
 			t.Errorf("%s resumes from %+v", name, p)
 		}
@@ -69,7 +75,8 @@ func TestStoredModelsKeepTheirMeaning(t *testing.T) {
 		t.Fatal(jobs, err)
 	}
 	for _, job := range jobs {
-		got, want := run(t, nhmc.Options{}, job).Points[0].Methods["snis"].ELBO, storedPoints(t, filepath.Join(filepath.Dir(job), "results.json"))[0].Methods["snis"].ELBO
+		got := run(t, nhmc.Options{}, job).Points[0].Methods["snis"].ELBO
+		want := storedPoints(t, filepath.Join(filepath.Dir(job), "results.json"))[0].Methods["snis"].ELBO
 		if !(math.Abs(float64(got.Value-want.Value)) < 6*float64(want.Error)) {
 			t.Errorf("%s: the ELBO is %v, and was %v", job, got, want)
 		}

@@ -97,7 +97,9 @@ func leapfrogPath(drawn, scored *kernels.Row) *paths.Path {
 		p.Moves = append(p.Moves, &moves.Leapfrog{
 			ForwardMomenta: momenta(line{0.1, -0.1 * float64(i)}, 1.1),
 			ReverseMomenta: momenta(line{-0.2, 0.1}, 0.9),
-			Kick:           line{0.05, -0.2}, Drift: &moves.ScaledDrift{Step: p.Layout.Direct([]float64{0.2})}, Steps: 2,
+			Kick:           line{0.05, -0.2},
+			Drift:          &moves.ScaledDrift{Step: p.Layout.Direct([]float64{0.2})},
+			Steps:          2,
 		})
 	}
 	return p
