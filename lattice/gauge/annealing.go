@@ -19,7 +19,7 @@ func (th theory) annealFamily(betas []float64) system.Family {
 	return system.Family{Name: "anneal", Read: read}
 }
 
-// guidedFamily adds a [moebiusTransport] before each stage. That makes the path a stochastic normalising flow (Wu,
+// guidedFamily adds a [moebiusTransport] before each stage. That makes the path a stochastic normalizing flow (Wu,
 // Koehler and Noe, arXiv:2002.06707; on the lattice, Caselle, Cellini, Nada and Panero, arXiv:2201.08862).
 func (th theory) guidedFamily(betas []float64) system.Family {
 	read := func(t keys.Table) system.Recipe { return th.readAnnealing(t, betas, true) }

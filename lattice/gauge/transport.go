@@ -5,7 +5,7 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// moebiusTransport carries configurations from one beta to a nearby one. It is a trivialising map (Luescher,
+// moebiusTransport carries configurations from one beta to a nearby one. It is a trivializing map (Luescher,
 // arXiv:0907.5491) of first order: each link moves towards its staples, along the gradient of the Wilson action.
 //
 // The step is a sweep of Moebius maps of the local fields w (see [localUpdate]), since these have a closed form for
