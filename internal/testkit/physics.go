@@ -1,5 +1,7 @@
 package testkit
 
+// This file has the checks of a target's force, and of a proposal's moves.
+
 import (
 	"math"
 	"math/rand/v2"
@@ -22,128 +24,212 @@ func Force(t *testing.T, s *system.System) {
 	x := tile.Arena.Rows(s.Rows())
 	s.Start.Draw(tile, x)
 	Must(t, phase.CheckForce(tile, s.Target, x))
+
+	// A constant energy with no force would pass that check.
+	force := tile.Arena.Rows(s.Target.Tangents())
+	s.Target.Energy(tile, x, tile.Arena.Row(), force)
+	if !slices.ContainsFunc(force, func(row kernels.Row) bool { return row != kernels.Row{} }) {
+		t.Error("the force is zero everywhere")
+	}
 }
 
-// recorder notes the momentum that a stage ends with, and can start the stage's reverse with its negative.
-type recorder struct {
+// momentumReplay stands in for the reverse momentum distribution of a leapfrog stage. It notes the momentum with which
+// the stage ends, and starts the stage's reverse with the negative of that. So the reverse retraces the stage.
+type momentumReplay struct {
 	moves.MomentumDistribution
-	last []kernels.Row
+	final []kernels.Row
 }
 
-func (r *recorder) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
-	r.last = slices.Clone(p.Value)
+func (r *momentumReplay) AddReversed(t *phase.Tile, p autodiff.Var, sign float64) {
+	r.final = slices.Clone(p.Value)
 	r.MomentumDistribution.AddReversed(t, p, sign)
 }
 
-func (r *recorder) Draw(t *phase.Tile, sign float64) autodiff.Var {
-	r.MomentumDistribution.AddReversed(t, autodiff.Var{Value: t.Save(r.last)}, sign)
-	p := t.New(len(r.last))
-	t.Kernels.Scale(p.Value, -1, r.last)
+func (r *momentumReplay) Draw(t *phase.Tile, sign float64) autodiff.Var {
+	r.MomentumDistribution.AddReversed(t, autodiff.Var{Value: t.Save(r.final)}, sign)
+	p := t.New(len(r.final))
+	t.Kernels.Scale(p.Value, -1, r.final)
 	return p
 }
 
-// Reversible checks that the reverse of each deterministic map undoes it, and records the same work.
+// retraceable returns a form of a move whose reverse must undo it exactly. It returns nil for a random move.
+func retraceable(m paths.Move) paths.Move {
+	switch m := m.(type) {
+	case *moves.Leapfrog:
+		replayed := *m
+		replayed.ReverseMomenta = &momentumReplay{MomentumDistribution: m.ReverseMomenta}
+		return &replayed
+	case moves.Transport:
+		return m
+	default:
+		return nil
+	}
+}
+
+// Reversible checks that the reverse of each leapfrog stage and each transport undoes it, and records the same work.
 func Reversible(t *testing.T, p *paths.Path, params []float64) {
 	t.Helper()
-	tile, rows, checked := Tile(t, 2), p.Target.Rows(), 0
+	const (
+		tolerance = 1e-11 // for the rounding of one move and its reverse
+		minChange = 1e-4  // far above the tolerance: a move that changes nothing is trivially reversible
+	)
+	tile := Tile(t, 2)
+	rows := p.Target.Rows()
 	p.Freeze(params).Begin(tile)
 	p.Base.Draw(tile)
-	for i, m := range p.Moves {
-		if stage, ok := m.(*moves.Leapfrog); ok {
-			replayed := *stage
-			replayed.ReverseMomenta = &recorder{MomentumDistribution: stage.ReverseMomenta}
-			m = &replayed
-		} else if _, ok := m.(moves.Transport); !ok {
-			m.Forward(tile)
+
+	// workOf applies a move in one direction, and returns the work of that alone.
+	workOf := func(apply func(*phase.Tile)) []kernels.Row {
+		tile.Work.Value[0] = kernels.Row{}
+		apply(tile)
+		return slices.Clone(tile.Work.Value)
+	}
+	changed := false
+	for i, original := range p.Moves {
+		move := retraceable(original)
+		if move == nil {
+			original.Forward(tile)
 			continue
 		}
 		before := slices.Clone(tile.X.Value)
-		tile.Work.Value[0] = kernels.Row{}
-		m.Forward(tile)
-		after, work := slices.Clone(tile.X.Value), tile.Work.Value[0]
-		tile.Work.Value[0] = kernels.Row{}
-		m.Reverse(tile)
-		if back, same := Distance(tile.X.Value[:rows], before), Distance(tile.Work.Value, work.One()); !(back < 1e-11 && same < 1e-11) {
-			t.Errorf("move %d: its reverse misses the start by %g, and the work by %g", i, back, same)
+		forwardWork := workOf(move.Forward)
+		after := slices.Clone(tile.X.Value)
+		reverseWork := workOf(move.Reverse)
+
+		stateMiss := Distance(tile.X.Value[:rows], before)
+		workMiss := Distance(reverseWork, forwardWork)
+		if !(stateMiss < tolerance && workMiss < tolerance) {
+			t.Errorf("move %d: its reverse misses the start by %g, and the work by %g", i, stateMiss, workMiss)
 		}
-		if Distance(after[:rows], before) > 1e-4 {
-			checked++
+		if Distance(after[:rows], before) > minChange {
+			changed = true
 		}
 		copy(tile.X.Value, after)
 	}
-	if checked == 0 {
+	if !changed {
 		t.Error("no deterministic move changed the state")
 	}
 }
 
-// Gradient checks the gradient of the work against central differences, for forward and for reverse paths, along
-// single parameters and along all at once.
+// Gradient checks the gradient of the work against central differences, for forward and for reverse paths.
 func Gradient(t *testing.T, p *paths.Path, params []float64) {
 	t.Helper()
-	weights, random := kernels.Row{1, -2, 0.5, 3, 1, -1, 0.2, 2}, rand.New(rand.NewPCG(5, 6))
+	if len(params) == 0 {
+		t.Fatal("the path has no parameters")
+	}
 	tile := Tile(t, 3)
 	end := p.Freeze(params).Forward(tile)
-	for _, forward := range []bool{true, false} {
-		var trace paths.Trace
-		work := func(params []float64) (sum float64) {
-			defer tile.Arena.Release(tile.Arena.Mark())
-			if tile.Random.Draw = 1000; forward {
-				p.Freeze(params).Trace(tile, &trace)
-			} else {
-				p.Freeze(params).TraceReverse(tile, end, &trace)
-			}
-			for l, w := range trace.Work {
-				sum += weights[l] * w
-			}
-			return sum
-		}
-		work(params)
-		byCoefficient, gradient := make([]float64, p.Layout.Coefficients()), make([]float64, len(params))
-		p.Freeze(params).Backward(tile, &trace, &weights, &kernels.Row{}, byCoefficient)
-		p.Layout.Pull(params, byCoefficient, gradient)
+	check := gradientCheck{path: p, params: params, tile: tile, random: rand.New(rand.NewPCG(5, 6))}
+	check.run(t, "forward", func(proposal *paths.Proposal, trace *paths.Trace) { proposal.Trace(tile, trace) })
+	check.run(t, "reverse", func(proposal *paths.Proposal, trace *paths.Trace) {
+		proposal.TraceReverse(tile, end, trace)
+	})
+}
 
-		const trials, h = 24, 1e-6
-		for trial := range trials {
-			up, down, want := slices.Clone(params), slices.Clone(params), 0.0
-			for i := range params {
-				if d := random.NormFloat64(); trial < 4 || i == trial*7919%len(params) {
-					d /= math.Sqrt(float64(1 + len(params)*max(0, min(1, 4-trial))))
-					up[i], down[i], want = up[i]+h*d, down[i]-h*d, want+d*gradient[i]
-				}
-			}
-			if got := (work(up) - work(down)) / (2 * h); !(math.Abs(got-want) <= 1e-5*(1+math.Abs(want))) || trial == 0 && want == 0 {
-				t.Errorf("forward %v, trial %d: differences give %g, and the gradient %g", forward, trial, got, want)
-			}
+// gradientCheck is what the forward and the reverse part of [Gradient] share.
+type gradientCheck struct {
+	path   *paths.Path
+	params []float64
+	tile   *phase.Tile
+	random *rand.Rand // for the directions of the differences
+}
+
+// The derivative is checked along a few directions that change all parameters at once, and then along single ones.
+const (
+	denseDirections  = 4
+	singleDirections = 20
+)
+
+// run checks the gradient on the paths that draw makes.
+func (c gradientCheck) run(t *testing.T, name string, draw func(*paths.Proposal, *paths.Trace)) {
+	t.Helper()
+	const (
+		step      = 1e-6 // near the cube root of the machine epsilon, where truncation and rounding errors balance
+		tolerance = 1e-5
+		firstDraw = 1000 // any fixed place in the random stream will do
+	)
+	laneWeights := kernels.Row{1, -2, 0.5, 3, 1, -1, 0.2, 2} // unequal, so that a mix-up of lanes shows
+
+	// weightedWork draws its paths with the same random numbers each time.
+	var trace paths.Trace
+	weightedWork := func(params []float64) (sum float64) {
+		defer c.tile.Arena.Release(c.tile.Arena.Mark())
+		c.tile.Random.Draw = firstDraw
+		draw(c.path.Freeze(params), &trace)
+		for lane, work := range trace.Work {
+			sum += laneWeights[lane] * work
+		}
+		return sum
+	}
+
+	weightedWork(c.params) // fills the trace
+	byCoefficient := make([]float64, c.path.Layout.Coefficients())
+	c.path.Freeze(c.params).Backward(c.tile, &trace, &laneWeights, &kernels.Row{}, byCoefficient)
+	gradient := make([]float64, len(c.params))
+	c.path.Layout.Pull(c.params, byCoefficient, gradient)
+
+	for trial := range denseDirections + singleDirections {
+		up, down := slices.Clone(c.params), slices.Clone(c.params)
+		var slope float64
+		for i, d := range c.direction(trial) {
+			up[i] += step * d
+			down[i] -= step * d
+			slope += d * gradient[i]
+		}
+		difference := (weightedWork(up) - weightedWork(down)) / (2 * step)
+		if !stats.Finite(slope) || !(math.Abs(difference-slope) <= tolerance*(1+math.Abs(slope))) {
+			t.Errorf("%s, direction %d: differences give %g, and the gradient %g", name, trial, difference, slope)
+		}
+		if trial < denseDirections && slope == 0 {
+			t.Errorf("%s, direction %d: the work does not depend on the parameters", name, trial)
 		}
 	}
 }
 
-// NoAllocations checks that drawing paths and their reverses takes no memory once the arena has grown.
+// direction returns a random direction in the space of parameters, with a length of about 1.
+func (c gradientCheck) direction(trial int) []float64 {
+	const stride = 7919 // a prime, which spreads the single parameters over the layout
+	n := len(c.params)
+	direction := make([]float64, n)
+	for i := range direction {
+		d := c.random.NormFloat64()
+		if trial < denseDirections {
+			direction[i] = d / math.Sqrt(float64(1+n))
+		} else if i == trial*stride%n {
+			direction[i] = d
+		}
+	}
+	return direction
+}
+
+// NoAllocations checks that a step of each sampler, with its measurement, takes no memory once the arena has grown.
 func NoAllocations(t *testing.T, s *system.System, p *paths.Path) {
 	t.Helper()
-	tile, proposal := Tile(t, 4), p.Freeze(p.Layout.Initial())
+	const (
+		recordRows = 3 // what a sampler records of each step, before the measured columns
+		steps      = 4
+	)
+	tile := Tile(t, 4)
+	proposal := p.Freeze(p.Layout.Initial())
 	for _, sampler := range []paths.Sampler{
-		paths.Independent(proposal), paths.IMH(proposal), paths.RoundTrip(proposal),
+		paths.Independent(proposal),
+		paths.IMH(proposal),
+		paths.RoundTrip(proposal),
 		paths.HMC(s.Target, s.Start, 0, s.Observer, 2),
 	} {
-		state, out := make([]kernels.Row, sampler.StateRows()), make([]kernels.Row, 3+len(s.Columns()))
+		state := make([]kernels.Row, sampler.StateRows())
+		records := make([]kernels.Row, recordRows)
+		columns := make([]kernels.Row, len(s.Columns()))
 		sampler.Start(tile, state)
 		step := 0
-		if n := testing.AllocsPerRun(4, func() {
+		allocations := testing.AllocsPerRun(steps, func() {
 			defer tile.Arena.Release(tile.Arena.Mark())
-			end, _ := sampler.Step(tile, state, step, out[:3])
-			s.Measure(tile, end.X, end.Energy, out[3:])
+			end, _ := sampler.Step(tile, state, step, records)
+			s.Measure(tile, end.X, end.Energy, columns)
 			step++
-		}); n > 0 {
-			t.Errorf("%T: %v allocations in a step", sampler, n)
+		})
+		if allocations > 0 {
+			t.Errorf("%T: %v allocations in a step", sampler, allocations)
 		}
-	}
-}
-
-// Within checks that an estimate is within four of its errors of a value, and that the error is at most precision.
-func Within(t testing.TB, what string, got stats.Value, want, precision float64) {
-	t.Helper()
-	if !(math.Abs(got.Value-want) <= 4*got.Error+1e-7 && got.Error <= precision) {
-		t.Errorf("%s is %g with the error %g; want %g with an error up to %g", what, got.Value, got.Error, want, precision)
 	}
 }

@@ -1,8 +1,8 @@
-// Package testkit holds the checks that every target and every proposal must pass. Only tests import it.
+// Package testkit holds the checks that every target and every proposal must pass, and the helpers that set them up.
+// Only tests import it.
 package testkit
 
 import (
-	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -16,8 +16,8 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// Data returns the name of a file of reference data, which is not part of the repository. It skips the test if
-// NHMC_TESTDATA does not name the folder.
+// Data returns the path of a file from another project, which cannot be part of the repository. It skips the test if
+// NHMC_TESTDATA does not name the folder of such files. Data of our own belongs in a testdata folder instead.
 func Data(t testing.TB, name string) string {
 	t.Helper()
 	dir := os.Getenv("NHMC_TESTDATA")
@@ -35,61 +35,59 @@ func Must(t testing.TB, err error) {
 	}
 }
 
-// Tile returns a tile for the test's own goroutine.
-func Tile(t testing.TB, key uint64) (tile *phase.Tile) {
+// Tile returns a tile for the test's own goroutine. The key chooses its random numbers.
+func Tile(t testing.TB, key uint64) *phase.Tile {
 	t.Helper()
-	Must(t, sched.New(1).Run(t.Context(), func(w *sched.Worker) error {
+	var tile *phase.Tile
+	err := sched.New(1).Run(t.Context(), func(w *sched.Worker) error {
 		tile = phase.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{Key: key})
 		return nil
-	}))
+	})
+	Must(t, err)
 	return tile
 }
 
 // Open builds the first point of a target, and its proposal in a family. The job's text has [target] without its
-// kind, and may have [proposal] without its family.
+// kind, and may have [proposal] without its family. Open also checks the size that the family states for the proposal.
 func Open(t testing.TB, read func(keys.Table) system.Study, family, job string) (*system.System, *paths.Path) {
 	t.Helper()
 	doc, err := keys.Parse("test", []byte(job), ".")
 	Must(t, err)
 	study := read(doc.Table("target"))
 	for _, f := range study.Families {
-		if f.Name == family {
-			recipe := f.Read(doc.Table("proposal"))
-			Must(t, doc.Err())
-			s := study.Points[0].Open()
-			path := recipe.Build(0, s).Path
-			if size := recipe.Size; size.Moves != len(path.Moves) || size.State != s.Rows()+path.Extra {
-				t.Errorf("%s has %d moves on %d rows, but its size is %+v", family, len(path.Moves), s.Rows()+path.Extra, size)
-			}
-			return s, path
+		if f.Name != family {
+			continue
 		}
+		recipe := f.Read(doc.Table("proposal"))
+		Must(t, doc.Err())
+		s := study.Points[0].Open()
+		path := recipe.Build(0, s).Path
+		stateRows := s.Rows() + path.Extra
+		if recipe.Size.Moves != len(path.Moves) || recipe.Size.State != stateRows {
+			t.Errorf("%s has %d moves on %d rows, but its size is %+v", family, len(path.Moves), stateRows, recipe.Size)
+		}
+		return s, path
 	}
 	t.Fatalf("no family %s: %v", family, doc.Err())
 	return nil, nil
 }
 
-// Shaken returns a path's first parameters with noise added, so that no term of a test hides behind a zero.
-func Shaken(p *paths.Path, size float64) []float64 {
-	params, random := p.Layout.Initial(), rand.New(rand.NewPCG(7, 8))
+// Shaken returns a path's initial parameters with Gaussian noise of the given width added. Many parameters start at
+// zero, where a wrong term would go unseen.
+func Shaken(p *paths.Path, width float64) []float64 {
+	params := p.Layout.Initial()
+	random := rand.New(rand.NewPCG(7, 8))
 	for i := range params {
-		params[i] += size * random.NormFloat64()
+		params[i] += width * random.NormFloat64()
 	}
 	return params
 }
 
 // Lane returns one configuration of a tile.
-func Lane(x []kernels.Row, l int) (values []float64) {
-	for _, row := range x {
-		values = append(values, row[l])
+func Lane(x []kernels.Row, lane int) []float64 {
+	values := make([]float64, len(x))
+	for i, row := range x {
+		values[i] = row[lane]
 	}
 	return values
-}
-
-// Distance returns the largest difference between two tiles. It is NaN if either holds one.
-func Distance(a, b []kernels.Row) (largest float64) {
-	other := kernels.Flat(b)
-	for i, v := range kernels.Flat(a) {
-		largest = math.Max(largest, math.Abs(v-other[i]))
-	}
-	return largest
 }
