@@ -14,6 +14,7 @@ install: build
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin"
 	install -m 755 nhmc-batch "$(DESTDIR)$(PREFIX)/bin"
 
+# An archive for each architecture, with the docs, and their checksums.
 dist:
 	rm -rf dist
 	set -e; for arch in amd64 arm64; do \
@@ -25,6 +26,7 @@ dist:
 	done
 	cd dist && sha256sum *.tar.gz > SHA256SUMS
 
+# The examples are a module of their own, as a user's program is.
 examples:
 	rm -rf examples/runs
 	cd examples && go run ./embed && go run ./target
@@ -32,10 +34,14 @@ examples:
 test:
 	go test ./...
 
+# The root package's tests are too slow under the race detector, except those of race_test.go. They take every target
+# and family through several workers. `go test` passes if -run matches nothing, so the list is checked first.
+RACE_TESTS = OnSeveralWorkers
 race:
 	go test -race -count=5 ./sched
 	go test -race ./kernels ./internal/simd/fused ./internal/analysis/stats ./train ./internal/files/store
-	go test -race -run 'SameBytes/.*manywell' .
+	go test -race -list $(RACE_TESTS) . | grep '^Test'
+	go test -race -run $(RACE_TESTS) .
 
 $(LINT):
 	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
@@ -46,8 +52,10 @@ lint: $(LINT)
 	$(LINT) run ./...
 	cd examples && go vet ./... && ../$(LINT) run ./...
 
+# `go test` fuzzes one target at a time. It is an error to find none.
 fuzz:
-	for file in $$(git grep -l '^func Fuzz' '*_test.go'); do \
+	files=$$(git grep -l '^func Fuzz' '*_test.go') || exit 1; \
+	for file in $$files; do \
 		for target in $$(grep -o '^func Fuzz[A-Za-z0-9]*' $$file | cut -c6-); do \
 			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZ_TIME) ./$$(dirname $$file) || exit 1; \
 		done; \
@@ -59,5 +67,6 @@ bench:
 # The peers come from Debian, whose Python has them.
 PEERS = gcc libc6-dev python3-numpy python3-torch libopenblas0-pthread python3-simtk libopenmm-plugins
 bench-peers: build
-	dpkg -s $(PEERS) >/dev/null 2>&1 || { apt-get update && apt-get install -y --no-install-recommends $(PEERS); }
+	dpkg -s $(PEERS) >/dev/null 2>&1 || \
+		{ apt-get update && apt-get install -y --no-install-recommends $(PEERS); }
 	/usr/bin/python3 -B bench/peers/run.py $(PARTS)

@@ -5,26 +5,39 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
-
-	"github.com/nhmc-batch/nhmc"
 )
 
-// Two particles at the distance r have the orthonormal coordinate r / sqrt 2 in their subspace.
-func TestAPairOfParticlesAgreesWithQuadrature(t *testing.T) {
-	energy := func(r float64) float64 { return (2*(math.Pow(r, -12)-2*math.Pow(r, -6)) + r*r/4) / 1.5 }
-	integral := func(f func(float64) float64) float64 {
-		return quad.Fixed(func(r float64) float64 { return f(r) * math.Sqrt2 * math.Pi * r * r * math.Exp(-energy(r)) }, 0.5, 16, 2000, nil, 0)
+// pairIntegrals returns log Z and the mean energy of a Lennard-Jones cluster of two particles, by Gauss-Legendre
+// quadrature over their distance r.
+func pairIntegrals(temperature float64) (logZ, meanEnergy float64) {
+	const (
+		minDistance, maxDistance = 0.5, 16 // outside these the Boltzmann factor is below 1e-18 at the temperature 1.5
+		nodes                    = 2000
+	)
+	energy := func(r float64) float64 {
+		pair := math.Pow(r, -12) - 2*math.Pow(r, -6)
+		return (2*pair + r*r/4) / temperature // the pair counts twice, and each particle is r/2 from the centre
 	}
-	z := integral(func(float64) float64 { return 1 })
+	// With the centre of mass at zero, the orthonormal radius is s = r / sqrt(2), and 4 pi s^2 ds = sqrt(2) pi r^2 dr.
+	weight := func(r float64) float64 { return math.Sqrt2 * math.Pi * r * r * math.Exp(-energy(r)) }
+	weightedEnergy := func(r float64) float64 { return weight(r) * energy(r) }
+
+	z := quad.Fixed(weight, minDistance, maxDistance, nodes, nil, 0)
+	return math.Log(z), quad.Fixed(weightedEnergy, minDistance, maxDistance, nodes, nil, 0) / z
+}
+
+func TestAPairOfParticlesAgreesWithQuadrature(t *testing.T) {
+	logZ, energy := pairIntegrals(1.5)
 	for _, proposal := range []string{"proposal.stages=24", "proposal.family=anneal proposal.stages=60"} {
-		p := run(t, nhmc.Options{}, "lj13", words(proposal+" target.particles=2 target.temperature=1.5 sample.paths=2e4 sample.transitions=600 "+allMethods)...).Points[0]
-		agree(t, p, known{"log_z": {math.Log(z)}, "energy": {integral(energy) / z}}, append(corrections, "hmc")...)
+		p := runPoint(t, "lj13", "target.particles=2 target.temperature=1.5", proposal, allMethods,
+			"sample.paths=2e4 sample.transitions=600")
+		agree(t, p, known{"log_z": {logZ}, "energy": {energy}}, correctionsAndHMC...)
 	}
 }
 
-func TestLJ13(t *testing.T) {
-	p := run(t, nhmc.Options{}, "lj13", "sample.methods=snis", "sample.paths=2000").Points[0]
-	if agree(t, p, known{"log_z": {59.866, 0.003}, "energy": {-42.92, 0.04}}, "snis"); *p.Methods["snis"].ESS < 0.5 {
-		t.Errorf("ESS %v", *p.Methods["snis"].ESS)
-	}
+// The references are from two long annealing runs of this project, so they are not independent of it.
+func TestLJ13AgreesWithLongRuns(t *testing.T) {
+	p := runPoint(t, "lj13", "sample.methods=snis sample.paths=2000")
+	agree(t, p, known{"log_z": {59.866, 0.003}, "energy": {-42.92, 0.04}}, "snis")
+	checkESS(t, p, 0.5)
 }

@@ -23,14 +23,16 @@ func ExampleRun() {
 }
 
 func ExampleTarget_CheckForce() {
-	target := nhmc.Target{Name: "quartic", Dim: 3, Energy: func(x []nhmc.Row, energy *nhmc.Row, force []nhmc.Row) {
+	quartic := func(x []nhmc.Row, energy *nhmc.Row, force []nhmc.Row) {
 		for i := range x {
-			for l, v := range x[i] {
-				energy[l] += v * v * v * v
-				force[i][l] = 4 * v * v * v // the sign is wrong
+			for lane, v := range x[i] {
+				energy[lane] += v * v * v * v
+				force[i][lane] = 4 * v * v * v // the sign is wrong
 			}
 		}
-	}}
-	fmt.Println(target.CheckForce() != nil)
-	// Output: true
+	}
+	target := nhmc.Target{Name: "x^4", Dim: 3, Energy: quartic}
+	fmt.Println(target.CheckForce())
+	// Output:
+	// target "x^4": the force on coordinate 0 is -0.007177638, but minus the derivative of the energy is 0.007177638
 }

@@ -6,35 +6,68 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
-
-	"github.com/nhmc-batch/nhmc"
 )
 
-const chainOfFour = "target.kind=molecule target.system=testdata/chain.xml target.coordinates=testdata/chain.pdb "
+// chainOfFour is a molecule of four atoms in a row.
+const chainOfFour = "target.kind=molecule target.system=testdata/chain.xml target.coordinates=testdata/chain.pdb"
 
-// chainIntegrals returns log Z, up to a constant, and the mean energy in kT. The chain has bonded terms alone, so its
-// bonds, angles and torsion are independent.
-func chainIntegrals(temperature float64) (logZ, energy float64) {
-	kT := 0.00831446261815324 * temperature
-	add := func(count, end float64, measure, u func(float64) float64) {
-		weight := func(x float64) float64 { return measure(x) * math.Exp(-u(x)/kT) }
-		z := quad.Fixed(weight, 0, end, 400, nil, 0)
-		logZ += count * math.Log(z)
-		energy += count * quad.Fixed(func(x float64) float64 { return weight(x) * u(x) / kT }, 0, end, 400, nil, 0) / z
+// chainTerms is the force field of testdata/chain.xml, in nm, radians and kJ/mol. It has bonded terms alone, so the
+// chain's bonds, angles and torsion are independent of each other.
+var chainTerms = []struct {
+	count            float64 // of coordinates that have this term
+	end              float64 // of the range of integration, which starts at 0
+	jacobian, energy func(float64) float64
+}{
+	{ // the bonds
+		count:    3,
+		end:      0.4,
+		jacobian: func(r float64) float64 { return r * r },
+		energy:   func(r float64) float64 { return 10000 * (r - 0.15) * (r - 0.15) },
+	},
+	{ // the angles
+		count:    2,
+		end:      math.Pi,
+		jacobian: math.Sin,
+		energy:   func(theta float64) float64 { return 50 * (theta - 2) * (theta - 2) },
+	},
+	{ // the torsion
+		count:    1,
+		end:      2 * math.Pi,
+		jacobian: func(float64) float64 { return 1 },
+		energy:   func(phi float64) float64 { return 2*(1+math.Cos(phi-0.5)) + 3*(1+math.Cos(3*phi)) },
+	},
+}
+
+// chainIntegrals returns the chain's log Z, up to a constant, and its mean energy in kT, by Gauss-Legendre quadrature.
+func chainIntegrals(kelvin float64) (logZ, meanEnergy float64) {
+	const (
+		gasConstant = 0.00831446261815324 // in kJ/(mol K)
+		nodes       = 400
+	)
+	kT := gasConstant * kelvin
+	for _, term := range chainTerms {
+		weight := func(x float64) float64 { return term.jacobian(x) * math.Exp(-term.energy(x)/kT) }
+		weightedEnergy := func(x float64) float64 { return weight(x) * term.energy(x) / kT }
+		z := quad.Fixed(weight, 0, term.end, nodes, nil, 0)
+		logZ += term.count * math.Log(z)
+		meanEnergy += term.count * quad.Fixed(weightedEnergy, 0, term.end, nodes, nil, 0) / z
 	}
-	add(3, 0.4, func(r float64) float64 { return r * r }, func(r float64) float64 { return 10000 * (r - 0.15) * (r - 0.15) })
-	add(2, math.Pi, math.Sin, func(a float64) float64 { return 50 * (a - 2) * (a - 2) })
-	add(1, 2*math.Pi, func(float64) float64 { return 1 }, func(a float64) float64 { return 2*(1+math.Cos(a-0.5)) + 3*(1+math.Cos(3*a)) })
-	return logZ, energy
+	return logZ, meanEnergy
 }
 
 func TestAChainOfAtomsAgreesWithQuadrature(t *testing.T) {
-	hot, _ := chainIntegrals(450)
-	cold, energy := chainIntegrals(300)
-	for family, methods := range map[string]string{
-		"guided": "snis,roundtrip,bar,hmc", "anneal": "snis,roundtrip", "neural proposal.width=8 train.steps=10": "snis",
+	hotLogZ, _ := chainIntegrals(450)
+	logZ, energy := chainIntegrals(300)
+	references := known{"delta_log_z": {logZ - hotLogZ}, "energy": {energy}}
+	for _, c := range []struct{ family, overrides, methods string }{
+		{family: "guided", methods: "snis,roundtrip,bar,hmc"},
+		{family: "anneal", methods: "snis,roundtrip"},
+		{family: "neural", methods: "snis", overrides: "proposal.width=8 train.steps=10"},
 	} {
-		sets := words(chainOfFour + "proposal.from_temperature=450 sample.paths=2e4 sample.transitions=1000 sample.methods=" + methods + " proposal.family=" + family)
-		agree(t, run(t, nhmc.Options{}, "", sets...).Points[0], known{"delta_log_z": {cold - hot}, "energy": {energy}}, strings.Split(methods, ",")...)
+		t.Run(c.family, func(t *testing.T) {
+			p := runPoint(t, "", chainOfFour, "proposal.from_temperature=450 proposal.family="+c.family, c.overrides,
+				"sample.paths=2e4 sample.transitions=1000 sample.methods="+c.methods)
+			agree(t, p, references, strings.Split(c.methods, ",")...)
+		})
 	}
 }
