@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/report"
@@ -12,10 +11,14 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 
+// reverseWorkHelp is the help of --reverse-work, which is too long for its tag.
+const reverseWorkHelp = "The work of reverse paths, with the same sign: one column, or one for each chain."
+
+// analyzeCommand applies a run's estimators and verdicts to series from elsewhere.
 type analyzeCommand struct {
 	Chains      string `help:"A CSV or .npy file with one column for each chain." placeholder:"FILE"`
 	Work        string `help:"A file with one column: the work of independent forward paths." placeholder:"FILE"`
-	ReverseWork string `help:"The work of reverse paths, with the same sign: one column, or one for each chain." placeholder:"FILE"`
+	ReverseWork string `help:"${reverse_work_help}" placeholder:"FILE"`
 	JSON        bool   `help:"Print JSON."`
 }
 
@@ -26,22 +29,29 @@ func (*analyzeCommand) Help() string {
     nhmc-batch analyze --work forward.csv --reverse-work reverse.csv --json`
 }
 
-type judged struct {
+// assessment is a verdict with its reasons.
+type assessment struct {
 	Verdict  string   `json:"verdict"`
 	Warnings []string `json:"warnings"`
 }
 
-func (j judged) String() string {
-	return strings.Join(append([]string{"verdict    " + j.Verdict}, j.Warnings...), "\n  - ") + "\n"
+func (a assessment) String() string {
+	text := "verdict    " + a.Verdict + "\n"
+	for _, warning := range a.Warnings {
+		text += "  - " + warning + "\n"
+	}
+	return text
 }
 
+// chainsAnalysis is what --chains prints.
 type chainsAnalysis struct {
 	result.Estimate
 	Chains      int `json:"chains"`
 	Transitions int `json:"transitions"`
-	judged
+	assessment
 }
 
+// workAnalysis is what --work prints. BARLogZ and EUBO need --reverse-work.
 type workAnalysis struct {
 	LogZ      *result.Estimate `json:"log_z"`
 	BARLogZ   *result.Estimate `json:"bar_log_z,omitempty"`
@@ -51,20 +61,27 @@ type workAnalysis struct {
 	ParetoK   result.Number    `json:"pareto_k"`
 	Paths     int              `json:"paths"`
 	NonFinite int              `json:"non_finite"`
-	judged
+	assessment
 }
 
 func (a *analyzeCommand) Run(c *console) error {
 	switch {
 	case a.Chains != "" && a.Work == "" && a.ReverseWork == "":
-		return a.chains(c)
+		return a.analyzeChains(c)
 	case a.Chains == "" && a.Work != "":
-		return a.work(c)
+		return a.analyzeWork(c)
 	default:
 		return fault.Input(errors.New("give either --chains FILE, or --work FILE and perhaps --reverse-work FILE"))
 	}
 }
 
+// The shortest series that have an error bar.
+const (
+	minPaths       = 2 // for a variance
+	minChainLength = 4 // split R-hat needs a variance in each half of a chain
+)
+
+// readTable reads a table of at least minRows rows, and warns of all that was not taken for data.
 func readTable(c *console, name string, minRows int) (*table.Table, error) {
 	t, err := table.Read(name)
 	if err != nil {
@@ -74,41 +91,53 @@ func readTable(c *console, name string, minRows int) (*table.Table, error) {
 		c.warn(name + ": " + note)
 	}
 	if t.Rows() < minRows {
-		return nil, fault.InFile(name, fmt.Errorf("it has %d rows of %d columns, but a series runs down a column and needs at least %d rows", t.Rows(), t.Width, minRows))
+		err := fmt.Errorf("it has %d rows of %d columns, but a series runs down a column and needs at least %d rows",
+			t.Rows(), t.Width, minRows)
+		return nil, fault.InFile(name, err)
 	}
 	return t, nil
 }
 
-const minChainLength = 4
+// chainObservable is the name that the values of a table have in warnings.
+const chainObservable = "value"
 
-// markov judges the columns of a table as chains of one observable.
-func markov(name string, t *table.Table) (result.Method, error) {
+// estimateChains takes the columns of a table for Markov chains of one observable. The name is that of its file.
+func estimateChains(name string, t *table.Table) (result.Method, error) {
 	if t.FirstNonFinite != "" {
 		return result.Method{}, fault.InFile(name, fmt.Errorf("%s: the value is not finite", t.FirstNonFinite))
 	}
-	return estimate.Markov(estimate.ChainSeries{Count: t.Width, Columns: [][]float64{t.Columns()}}, []estimate.Observable{{Name: "value"}}), nil
+	series := estimate.ChainSeries{Count: t.Width, Columns: [][]float64{t.Columns()}}
+	return estimate.Markov(series, []estimate.Observable{{Name: chainObservable}}), nil
 }
 
-func (a *analyzeCommand) chains(c *console) error {
+func (a *analyzeCommand) analyzeChains(c *console) error {
 	t, err := readTable(c, a.Chains, minChainLength)
 	if err != nil {
 		return err
 	}
-	m, err := markov(a.Chains, t)
+	m, err := estimateChains(a.Chains, t)
 	if err != nil {
 		return err
 	}
-	found := chainsAnalysis{m.Observables["value"], m.Chains, m.Transitions, judged{m.Verdict, m.Warnings}}
+	found := chainsAnalysis{
+		Estimate:    m.Observables[chainObservable],
+		Chains:      m.Chains,
+		Transitions: m.Transitions,
+		assessment:  assessment{Verdict: m.Verdict, Warnings: m.Warnings},
+	}
 	if a.JSON {
 		return printJSON(c, found)
 	}
-	c.print(fmt.Sprintf("%d chains of %d\nvalue      %s\ntau_int    %.4g\nr_hat      %.4f\n%v",
-		m.Chains, m.Transitions, report.WithError(found.Estimate), *found.TauInt, *found.RHat, found.judged))
+	c.printf("%d chains of %d\n", found.Chains, found.Transitions)
+	c.printf("value      %s\n", report.WithError(found.Estimate))
+	c.printf("tau_int    %.4g\n", *found.TauInt)
+	c.printf("r_hat      %.4f\n", *found.RHat)
+	c.print(found.assessment.String())
 	return nil
 }
 
-func (a *analyzeCommand) work(c *console) error {
-	t, err := readTable(c, a.Work, 2)
+func (a *analyzeCommand) analyzeWork(c *console) error {
+	t, err := readTable(c, a.Work, minPaths)
 	if err != nil {
 		return err
 	}
@@ -117,38 +146,64 @@ func (a *analyzeCommand) work(c *console) error {
 	}
 	forward := estimate.Paths{Work: t.Values}
 	m := estimate.SNIS(forward, nil)
-	found := workAnalysis{LogZ: m.LogZ, ELBO: m.ELBO, ESS: *m.ESS, ParetoK: *m.ParetoK, Paths: m.Paths, NonFinite: m.NonFinite, judged: judged{m.Verdict, m.Warnings}}
-	text := fmt.Sprintf("%d paths, %d of them not finite\nlog_z      %s\n", m.Paths, m.NonFinite, report.WithError(*m.LogZ))
+	found := workAnalysis{
+		LogZ:       m.LogZ,
+		ELBO:       m.ELBO,
+		ESS:        *m.ESS,
+		ParetoK:    *m.ParetoK,
+		Paths:      m.Paths,
+		NonFinite:  m.NonFinite,
+		assessment: assessment{Verdict: m.Verdict, Warnings: m.Warnings},
+	}
 	if a.ReverseWork != "" {
-		if err := a.addReverse(c, forward, &found); err != nil {
+		reverse, err := readReverseWork(c, a.ReverseWork)
+		if err != nil {
 			return err
 		}
-		text += fmt.Sprintf("bar_log_z  %s\neubo       %s\n", report.WithError(*found.BARLogZ), report.WithError(*found.EUBO))
+		found.addBAR(estimate.BAR(forward, reverse))
 	}
 	if a.JSON {
 		return printJSON(c, found)
 	}
-	c.print(fmt.Sprintf("%selbo       %s\ness        %.4g\npareto_k   %.3f\n%v", text, report.WithError(*m.ELBO), found.ESS, found.ParetoK, found.judged))
+	found.print(c)
 	return nil
 }
 
-func (a *analyzeCommand) addReverse(c *console, forward estimate.Paths, found *workAnalysis) error {
-	t, err := readTable(c, a.ReverseWork, minChainLength)
+// readReverseWork reads one column of independent reverse paths, or a column for each chain that starts them.
+func readReverseWork(c *console, name string) (estimate.Reverse, error) {
+	t, err := readTable(c, name, minChainLength)
 	if err != nil {
-		return err
+		return estimate.Reverse{}, err
 	}
-	reverse := estimate.Reverse{Work: t.Columns()}
-	if t.Width > 1 {
-		source, err := markov(a.ReverseWork, t)
-		if err != nil {
-			return err
-		}
-		reverse.Source = &source
+	if t.Width == 1 {
+		return estimate.Reverse{Work: t.Columns()}, nil
 	}
-	m := estimate.BAR(forward, reverse)
-	found.BARLogZ, found.EUBO = m.LogZ, m.EUBO
-	for _, w := range m.Warnings {
-		found.Verdict, found.Warnings = m.Verdict, append(found.Warnings, "bar: "+w)
+	chains, err := estimateChains(name, t)
+	if err != nil {
+		return estimate.Reverse{}, err
 	}
-	return nil
+	return estimate.Reverse{Work: t.Columns(), Source: &chains}, nil
+}
+
+// addBAR adds the result of Bennett's acceptance ratio. If that is unreliable, so is the whole analysis.
+func (w *workAnalysis) addBAR(bar result.Method) {
+	w.BARLogZ = bar.LogZ
+	w.EUBO = bar.EUBO
+	for _, warning := range bar.Warnings {
+		w.Verdict = bar.Verdict
+		w.Warnings = append(w.Warnings, "bar: "+warning)
+	}
+}
+
+func (w *workAnalysis) print(c *console) {
+	c.printf("%d paths, %d of them not finite\n", w.Paths, w.NonFinite)
+	c.printf("log_z      %s\n", report.WithError(*w.LogZ))
+	if w.BARLogZ != nil {
+		c.printf("bar_log_z  %s\n", report.WithError(*w.BARLogZ))
+		c.printf("eubo       %s\n", report.WithError(*w.EUBO))
+	}
+	c.printf("elbo       %s\n", report.WithError(*w.ELBO))
+	c.printf("ess        %.4g\n", w.ESS)
+	c.printf("pareto_k   %.3f\n", w.ParetoK)
+	c.print(w.assessment.String())
 }

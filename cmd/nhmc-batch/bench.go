@@ -9,6 +9,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/fault"
 )
 
+// benchCommand times the kernels.
 type benchCommand struct {
 	Names []string      `arg:"" optional:"" help:"Time only these kernels."`
 	Time  time.Duration `help:"How long to time each variant of each kernel." default:"40ms"`
@@ -16,15 +17,15 @@ type benchCommand struct {
 }
 
 func (b *benchCommand) Run(c *console) error {
-	r := bench.Kernels(b.Time, b.Names...)
+	measured := bench.Kernels(b.Time, b.Names...)
 	for _, name := range b.Names {
-		if !slices.ContainsFunc(r.Timings, func(t bench.Timing) bool { return t.Kernel == name }) {
+		if !slices.ContainsFunc(measured.Timings, func(t bench.Timing) bool { return t.Kernel == name }) {
 			return fault.Input(fmt.Errorf("there is no kernel %q; bench without names lists them all", name))
 		}
 	}
 	if b.JSON {
-		return printJSON(c, r)
+		return printJSON(c, measured)
 	}
-	c.print(r.String())
+	c.print(measured.String())
 	return nil
 }

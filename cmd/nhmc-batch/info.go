@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"runtime"
 	"runtime/debug"
 	"strings"
@@ -16,16 +15,22 @@ import (
 var version string
 
 func releaseVersion() string {
-	if build, ok := debug.ReadBuildInfo(); version == "" && ok {
-		return build.Main.Version
+	if version != "" {
+		return version
 	}
-	return version
+	build, ok := debug.ReadBuildInfo()
+	if !ok {
+		return ""
+	}
+	return build.Main.Version
 }
 
+// infoCommand describes the program and the machine.
 type infoCommand struct {
 	JSON bool `help:"Print JSON."`
 }
 
+// info is what infoCommand prints.
 type info struct {
 	Version   string   `json:"version"`
 	Go        string   `json:"go"`
@@ -37,23 +42,34 @@ type info struct {
 	Workers   int      `json:"workers"`
 }
 
+// kernelFeatures are the features of a CPU that decide which kernels it can run.
+var kernelFeatures = []cpuid.FeatureID{cpuid.AVX2, cpuid.FMA3, cpuid.AVX512F, cpuid.AVX512DQ, cpuid.ASIMD}
+
 func (i *infoCommand) Run(c *console) error {
-	n := info{
-		Version: releaseVersion(), Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
-		CPU: cpuid.CPU.BrandName, Features: []string{}, Kernels: kernels.Best().Name(), Workers: sched.DefaultWorkers(),
+	found := info{
+		Version:  releaseVersion(),
+		Go:       runtime.Version(),
+		Platform: runtime.GOOS + "/" + runtime.GOARCH,
+		CPU:      cpuid.CPU.BrandName,
+		Features: []string{}, // so that JSON has an empty list, and not null
+		Kernels:  kernels.Best().Name(),
+		Workers:  sched.DefaultWorkers(),
 	}
-	for _, f := range []cpuid.FeatureID{cpuid.AVX2, cpuid.FMA3, cpuid.AVX512F, cpuid.AVX512DQ, cpuid.ASIMD} {
-		if cpuid.CPU.Has(f) {
-			n.Features = append(n.Features, strings.ToLower(f.String()))
+	for _, feature := range kernelFeatures {
+		if cpuid.CPU.Has(feature) {
+			found.Features = append(found.Features, strings.ToLower(feature.String()))
 		}
 	}
-	for _, s := range kernels.Available() {
-		n.Available = append(n.Available, s.Name())
+	for _, set := range kernels.Available() {
+		found.Available = append(found.Available, set.Name())
 	}
 	if i.JSON {
-		return printJSON(c, n)
+		return printJSON(c, found)
 	}
-	c.print(fmt.Sprintf("version   %s (%s, %s)\ncpu       %s\nfeatures  %s\nkernels   %s (of %s)\nworkers   %d\n",
-		n.Version, n.Go, n.Platform, n.CPU, strings.Join(n.Features, " "), n.Kernels, strings.Join(n.Available, ", "), n.Workers))
+	c.printf("version   %s (%s, %s)\n", found.Version, found.Go, found.Platform)
+	c.printf("cpu       %s\n", found.CPU)
+	c.printf("features  %s\n", strings.Join(found.Features, " "))
+	c.printf("kernels   %s (of %s)\n", found.Kernels, strings.Join(found.Available, ", "))
+	c.printf("workers   %d\n", found.Workers)
 	return nil
 }

@@ -1,8 +1,9 @@
 package main
 
+// This file has the commands that show a job without running it.
+
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
@@ -12,15 +13,23 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
+// jobArguments name a job.
+type jobArguments struct {
+	Job string   `arg:"" help:"A TOML file, or the name of a preset."`
+	Set []string `help:"Override a key of the job. May be repeated." placeholder:"KEY=VALUE" sep:"none"`
+}
+
+// resolve reads the job, applies the overrides, and fills in the defaults.
 func (a jobArguments) resolve() (*job.Job, error) {
-	source, err := job.Find(a.Job)
+	definition, err := job.Find(a.Job)
 	if err != nil {
 		return nil, err
 	}
-	source.Sets = a.Set
-	return source.Resolve(nil)
+	definition.Sets = a.Set
+	return definition.Resolve(nil)
 }
 
+// presetsCommand lists the presets, or prints one as a job file.
 type presetsCommand struct {
 	Name string `arg:"" optional:"" help:"The preset to print as commented TOML."`
 }
@@ -29,23 +38,26 @@ func (p *presetsCommand) Run(c *console) error {
 	all := job.Presets()
 	if p.Name == "" {
 		for _, preset := range all {
-			c.print(fmt.Sprintf("%-20s %s\n", preset.Name, preset.Summary))
+			c.printf("%-20s %s\n", preset.Name, preset.Summary)
 		}
 		return nil
 	}
-	source, err := job.FromPreset(p.Name)
+	definition, err := job.FromPreset(p.Name)
 	if err != nil {
 		return err
 	}
-	j, err := source.Resolve(nil)
+	j, err := definition.Resolve(nil)
 	if err != nil {
 		return err
 	}
-	summary := all[slices.IndexFunc(all, func(preset job.Preset) bool { return preset.Name == p.Name })].Summary
-	c.print("# " + summary + "\n# Keys that are commented out show their defaults, which follow the target.\n" + keys.Template(j.Settings))
+	i := slices.IndexFunc(all, func(preset job.Preset) bool { return preset.Name == p.Name })
+	c.printf("# %s\n", all[i].Summary)
+	c.print("# Keys that are commented out show their defaults, which follow the target.\n")
+	c.print(keys.Template(j.Settings))
 	return nil
 }
 
+// checkCommand prints a job with its defaults, and what it needs.
 type checkCommand struct {
 	jobArguments
 	Workers uint16 `help:"Threads to plan for (default: the cores of the allocation)." placeholder:"N"`
@@ -61,10 +73,12 @@ func (k *checkCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	c.print(fmt.Sprintf("%s\n# points: %d\n# memory: about %s with %d workers\n# disk: about %s\n",
-		keys.Format(j.Settings), len(j.Study.Points), text.Bytes(needs.Memory), workers, text.Bytes(needs.Disk)))
-	for _, w := range needs.Warnings {
-		c.warn(w)
+	c.printf("%s\n", keys.Format(j.Settings))
+	c.printf("# points: %d\n", len(j.Study.Points))
+	c.printf("# memory: about %s with %d workers\n", text.Bytes(needs.Memory), workers)
+	c.printf("# disk: about %s\n", text.Bytes(needs.Disk))
+	for _, warning := range needs.Warnings {
+		c.warn(warning)
 	}
 	return nil
 }

@@ -1,8 +1,9 @@
 package main
 
+// This file tests runs that end early: by a kill, by a signal, by their time limit, or because they cannot write.
+
 import (
-	"bytes"
-	"fmt"
+	"cmp"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -16,104 +17,89 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// process is the program, running on its own.
-type process struct {
-	*exec.Cmd
-	log bytes.Buffer
+// mediumJob runs for long enough to be interrupted in training and in sampling.
+var mediumJob = testJob{
+	preset: "phi4-8",
+	overrides: "target.shape=4x4 target.kappa=[0.2,0.28] train.steps=100 sample.paths=4e4 sample.transitions=500 " +
+		allMethods,
 }
 
-func start(t *testing.T, args ...string) *process {
-	t.Helper()
-	return startAs(t, os.Args[0], args...)
-}
-
-func startAs(t *testing.T, program string, args ...string) *process {
-	t.Helper()
-	p := &process{Cmd: exec.CommandContext(t.Context(), program, args...)}
-	p.Env, p.Stderr = append(os.Environ(), asProgram+"=1"), &p.log
-	testkit.Must(t, p.Start())
-	return p
-}
-
-func (p *process) status() int {
-	_ = p.Wait() // the status says it all
-	return p.ProcessState.ExitCode()
-}
-
-func (p *process) expect(t *testing.T, status int, parts ...string) {
-	t.Helper()
-	if got := p.status(); got != status {
-		t.Fatalf("%v exits %d, want %d:\n%s", p.Args, got, status, &p.log)
-	}
-	contains(t, p.log.String(), parts...)
-}
-
-func await(t *testing.T, name string) {
-	t.Helper()
-	for deadline := time.Now().Add(3 * time.Minute); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
-		if _, err := os.Stat(name); err == nil {
-			return
-		}
-	}
-	t.Fatalf("%s did not appear", name)
-}
-
-const medium = "target.shape=4x4 target.kappa=[0.2,0.28] train.steps=100 sample.paths=4e4 sample.transitions=500 sample.methods=snis,imh,roundtrip,bar,hmc"
-
-// uninterrupted returns the results of a job that runs in one go.
-func uninterrupted(t *testing.T, preset, overrides string) string {
-	t.Helper()
-	dir := t.TempDir()
-	command(t, exitDone, jobArgs("run", preset, overrides, "--out", dir)...)
-	return read(t, dir, "results.json")
-}
-
-// NHMC_KILLS sets the number of kills.
+// Each job is killed at least once, and NHMC_KILLS sets the least number of kills in all.
 func TestKillsChangeNoResult(t *testing.T) {
-	wanted, err := strconv.Atoi(os.Getenv("NHMC_KILLS"))
+	minKills, err := strconv.Atoi(cmp.Or(os.Getenv("NHMC_KILLS"), "12"))
 	if err != nil {
-		wanted = 12
+		t.Fatalf("NHMC_KILLS: %v", err)
 	}
-	jobs := [][2]string{
-		{"phi4-8", medium},
+	jobs := []testJob{
+		mediumJob,
 		{"dw4", "proposal.family=anneal proposal.stages=40 train.steps=40 sample.paths=1e4 sample.transitions=200"},
 		{"su2-8", "target.shape=4x3 proposal.from_beta=1 sample.paths=8000 sample.transitions=200"},
 	}
-	random, sets := rand.New(rand.NewPCG(1, 2)), kernels.Available()
-	for kills, round := 0, 0; kills < wanted || round < len(jobs); round++ {
-		job, began := jobs[round%len(jobs)], time.Now()
-		want, dir := uninterrupted(t, job[0], job[1]), t.TempDir()
-		for longest := time.Since(began) / 2; ; kills++ {
-			p := start(t, jobArgs("run", job[0], job[1], "--out", dir, "--checkpoint-every", "10ms",
-				"--workers", fmt.Sprint(1+random.IntN(5)), "--kernels", sets[random.IntN(len(sets))].Name())...)
-			timer := time.AfterFunc(time.Duration(random.Int64N(int64(longest))), func() { _ = p.Process.Kill() }) // it may have ended
-			status := p.status()
-			if timer.Stop(); status == exitDone {
-				break
-			} else if status != -1 {
-				t.Fatalf("after %d kills the run exits %d:\n%s", kills, status, &p.log)
-			}
-			longest += longest / 20
-		}
-		if read(t, dir, "results.json") != want {
-			t.Fatalf("%s: the results differ after %d kills", job[0], kills)
-		}
+	random := rand.New(rand.NewPCG(1, 2))
+	kills := 0
+	killed := map[testJob]bool{}
+	for round := 0; kills < minKills || len(killed) < len(jobs); round++ {
+		job := jobs[round%len(jobs)]
+		dir := t.TempDir()
+		killsOfJob := killUntilDone(t, job, dir, random)
+		checkResults(t, dir, job)
 		command(t, exitDone, "verify", dir)
-		locks, _ := filepath.Glob(filepath.Join(dir, "lock.*")) // the pattern is sound
-		t.Logf("%d kills so far, %d locks left", kills, len(locks))
+		if t.Failed() {
+			t.Fatalf("that was after %d kills", killsOfJob)
+		}
+		if killsOfJob > 0 {
+			killed[job] = true
+		}
+		kills += killsOfJob
+	}
+	t.Logf("%d kills", kills)
+}
+
+// killUntilDone starts a job again and again, with random workers and kernels, and kills it after a random time. It
+// returns the number of kills once a run has finished before its kill.
+func killUntilDone(t *testing.T, job testJob, dir string, random *rand.Rand) (kills int) {
+	t.Helper()
+	sets := kernels.Available()
+	maxLife := uninterrupted(t, job).duration / 2
+	for {
+		workers := 1 + random.IntN(5)
+		set := sets[random.IntN(len(sets))]
+		life := time.Duration(random.Int64N(int64(maxLife)))
+
+		flags := []string{"--checkpoint-every", "10ms", "--workers", strconv.Itoa(workers), "--kernels", set.Name()}
+		p := start(t, job.runArgs(dir, flags...)...)
+		timer := time.AfterFunc(life, func() { _ = p.Process.Kill() }) // it may have ended already
+		status := p.wait()
+		timer.Stop()
+
+		if status == exitDone {
+			return kills
+		}
+		if status != endedBySignal {
+			t.Fatalf("after %d kills the run exits %d:\n%s", kills, status, &p.log)
+		}
+		kills++
+		maxLife += maxLife / 20 // so that the job finishes even if the machine has become slower
 	}
 }
 
 func TestSignalsAndMaxTimeSaveAndExit75(t *testing.T) {
 	dir := t.TempDir()
 	endless := jobArgs("run", "phi4-8", "train.steps=1e7", "--out", dir, "--workers", "1")
-	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGUSR1, syscall.SIGUSR2} {
-		_ = os.Remove(filepath.Join(dir, "job.toml")) // a run writes it once it holds the folder
+
+	// A run writes its job file once it holds the folder, so that file says when it is ready for a signal.
+	startEndless := func() *process {
+		jobFile := filepath.Join(dir, "job.toml")
+		testkit.Must(t, os.RemoveAll(jobFile))
 		p := start(t, endless...)
-		await(t, filepath.Join(dir, "job.toml"))
-		if signal == syscall.SIGTERM {
+		awaitFile(t, jobFile)
+		return p
+	}
+	for i, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGUSR1, syscall.SIGUSR2} {
+		p := startEndless()
+		if i == 0 { // once is enough to see what other commands say of a folder that is in use
 			_, log := command(t, exitFailed, endless...)
-			contains(t, log, "another run has the folder", fmt.Sprint(p.Process.Pid))
+			contains(t, log, "another run has the folder", strconv.Itoa(p.Process.Pid))
 			out, _ := command(t, exitDone, "status", dir)
 			contains(t, out, "running (process")
 		}
@@ -125,31 +111,41 @@ func TestSignalsAndMaxTimeSaveAndExit75(t *testing.T) {
 }
 
 // A limit on the size of files makes writes fail as a full disk does, and needs no privilege.
-func TestAFullDiskIsAnErrorThatCanBeMended(t *testing.T) {
+func TestARunRecoversFromAFullDisk(t *testing.T) {
 	dir := t.TempDir()
-	run := jobArgs("run", "phi4-8", medium, "--out", dir, "--checkpoint-every", "10ms")
-	startAs(t, "sh", append([]string{"-c", `ulimit -f 400; exec "$0" "$@"`, os.Args[0]}, run...)...).expect(t, exitFailed, "cannot write "+dir, "too large")
-	if command(t, exitDone, run...); read(t, dir, "results.json") != uninterrupted(t, "phi4-8", medium) {
-		t.Error("the results differ")
-	}
+	run := mediumJob.runArgs(dir, "--checkpoint-every", "10ms")
+	withSmallFiles := []string{"sh", "-c", `ulimit -f 400; exec "$0" "$@"`, os.Args[0]}
+	startWith(t, withSmallFiles, run...).expect(t, exitFailed, "cannot write "+dir, "too large")
+
+	command(t, exitDone, run...)
+	checkResults(t, dir, mediumJob)
 }
 
-func TestAReadOnlyFolderIsAnErrorThatCanBeMended(t *testing.T) {
+// boundByPermissions returns a launcher for the program under which the permissions of files hold, even for root.
+func boundByPermissions(t *testing.T) []string {
+	t.Helper()
+	if os.Geteuid() != 0 {
+		return []string{os.Args[0]}
+	}
+	const dropOverride = "--bounding-set=-dac_override"
+	if err := exec.CommandContext(t.Context(), "setpriv", dropOverride, "true").Run(); err != nil {
+		t.Skipf("setpriv does not work here: %v", err)
+	}
+	return []string{"setpriv", dropOverride, os.Args[0]}
+}
+
+func TestARunRecoversFromAReadOnlyFolder(t *testing.T) {
+	launcher := boundByPermissions(t)
 	dir := t.TempDir()
-	run, program := jobArgs("run", "dw2", quick, "--out", dir), []string{os.Args[0]}
-	if os.Geteuid() == 0 { // root must give up its right to ignore permissions
-		program = []string{"setpriv", "--bounding-set=-dac_override", os.Args[0]}
-		if exec.CommandContext(t.Context(), program[0], program[1], "true").Run() != nil {
-			t.Skip("setpriv does not work here")
-		}
-	}
-	readOnly := func() *process {
+	run := jobArgs("run", "dw2", quick, "--out", dir)
+	runReadOnly := func(status int, parts ...string) {
+		t.Helper()
 		testkit.Must(t, os.Chmod(dir, 0o500))
-		return startAs(t, program[0], append(program[1:], run...)...)
+		defer func() { testkit.Must(t, os.Chmod(dir, 0o700)) }()
+		startWith(t, launcher, run...).expect(t, status, parts...)
 	}
-	readOnly().expect(t, exitFailed, "cannot write "+dir, "permission denied")
-	testkit.Must(t, os.Chmod(dir, 0o700))
+
+	runReadOnly(exitFailed, "cannot write "+dir, "permission denied")
 	command(t, exitDone, run...)
-	readOnly().expect(t, exitDone)
-	testkit.Must(t, os.Chmod(dir, 0o700))
+	runReadOnly(exitDone) // a finished run has nothing to write
 }

@@ -3,7 +3,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -22,9 +21,10 @@ const (
 	exitFailed     = 1
 	exitBadInput   = 2
 	exitUnreliable = 3
-	exitResumable  = 75
+	exitResumable  = 75 // EX_TEMPFAIL in sysexits.h: try again
 )
 
+// commands is the command line. Kong parses it by these tags, and calls the Run method of the chosen command.
 type commands struct {
 	Run     runCommand     `cmd:"" help:"Train, sample and print a summary. Run again, it resumes."`
 	Presets presetsCommand `cmd:"" help:"List the built-in jobs, or print one to start from."`
@@ -49,37 +49,18 @@ Examples:
 
 Exit status: 0 done, 1 failed, 2 bad job or input, 3 unreliable with --strict, 75 stopped and resumable.`
 
-// console is where a command writes: results to out, and progress and messages to log.
-type console struct {
-	out, log io.Writer
-	err      error // the first failure to write a result
-}
-
-func (c *console) print(text string) {
-	if _, err := io.WriteString(c.out, text); c.err == nil {
-		c.err = err
-	}
-}
-
-func (c *console) say(message string) { _, _ = io.WriteString(c.log, message+"\n") } // there is nowhere to complain
-
-func (c *console) warn(message string) { c.say("warning: " + message) }
-
-func printJSON[T any](c *console, value T) error {
-	data, err := json.MarshalIndent(value, "", " ")
-	if err == nil {
-		c.print(string(data) + "\n")
-	}
-	return err
-}
+// gcPercent is below Go's default of 100, to keep the peak of memory low. Collecting more often costs little, because
+// the heap is a few large arrays of numbers, which hold no pointers to follow.
+const gcPercent = 40
 
 func main() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40) // the heap is a few large arrays of numbers, which cost nothing to mark
+		debug.SetGCPercent(gcPercent)
 	}
 	os.Exit(execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
 }
 
+// execute runs a command line, reports its error if there is one, and returns the exit status.
 func execute(ctx context.Context, args []string, out, log io.Writer) int {
 	c := &console{out: out, log: log}
 	err := dispatch(ctx, args, c)
@@ -89,6 +70,10 @@ func execute(ctx context.Context, args []string, out, log io.Writer) int {
 	if err != nil {
 		c.say("nhmc-batch: " + err.Error())
 	}
+	return exitStatus(err)
+}
+
+func exitStatus(err error) int {
 	switch {
 	case err == nil:
 		return exitDone
@@ -103,17 +88,23 @@ func execute(ctx context.Context, args []string, out, log io.Writer) int {
 	}
 }
 
+// dispatch parses a command line and runs its command.
 func dispatch(ctx context.Context, args []string, c *console) error {
-	helped := false
+	printedHelp := false
 	parser, err := kong.New(&commands{},
-		kong.Name("nhmc-batch"), kong.Description(description), kong.Writers(c.out, c.log),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true}), kong.Exit(func(int) { helped = true }),
-		kong.BindTo(ctx, (*context.Context)(nil)))
+		kong.Name("nhmc-batch"),
+		kong.Description(description),
+		kong.Vars{"shard_help": shardHelp, "job_help": measureJobHelp, "reverse_work_help": reverseWorkHelp},
+		kong.Writers(c.out, c.log),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.Exit(func(int) { printedHelp = true }), // after --help, kong would end the process itself
+		kong.BindTo(ctx, (*context.Context)(nil)),
+	)
 	if err != nil {
 		return err
 	}
 	parsed, err := parser.Parse(args)
-	if helped {
+	if printedHelp {
 		return nil
 	}
 	if err != nil {

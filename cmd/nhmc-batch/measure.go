@@ -17,9 +17,13 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/run"
 )
 
+// measureJobHelp is the help of --job, which is too long for its tag.
+const measureJobHelp = "The job or preset whose target they belong to. Gauge files need one only for their energy."
+
+// measureCommand evaluates a target on the configurations in a file.
 type measureCommand struct {
 	File   string `arg:"" help:"Configurations: a .npy, NERSC or ILDG file."`
-	Job    string `help:"The job or preset whose target they belong to. Gauge files need one only for their energy." placeholder:"JOB"`
+	Job    string `help:"${job_help}" placeholder:"JOB"`
 	Forces bool   `help:"Give the forces too."`
 	JSON   bool   `help:"Print JSON."`
 }
@@ -30,6 +34,7 @@ func (*measureCommand) Help() string {
     nhmc-batch measure runs/phi4-8/point-000/hmc/configurations.npy --job phi4-8 --json`
 }
 
+// measurements is what measureCommand prints.
 type measurements struct {
 	Target         string            `json:"target"`
 	Configurations []run.Measurement `json:"configurations"`
@@ -47,19 +52,24 @@ func (m *measureCommand) Run(ctx context.Context, c *console) error {
 	if err != nil {
 		return err
 	}
-	in, err := j.Study.Files.Read(data)
+	file, err := j.Study.Files.Read(data)
 	if err != nil {
 		return fault.InFile(m.File, err)
 	}
-	for _, w := range in.Warnings {
-		c.warn(m.File + ": " + w)
+	for _, warning := range file.Warnings {
+		c.warn(m.File + ": " + warning)
 	}
-	found := measurements{Target: j.Study.Points[0].Label}
-	if found.Configurations, err = run.Measure(ctx, j, in.Values, m.Forces); err != nil {
+	configurations, err := run.Measure(ctx, j, file.Values, m.Forces)
+	if err != nil {
 		return fault.InFile(m.File, err)
 	}
-	for i := 0; m.Job == "" && i < len(found.Configurations); i++ {
-		found.Target, found.Configurations[i].Energy = in.Label, result.Number(math.NaN())
+
+	found := measurements{Target: j.Study.Points[0].Label, Configurations: configurations}
+	if m.Job == "" { // the coupling is not known, so neither is the energy
+		found.Target = file.Label
+		for i := range configurations {
+			configurations[i].Energy = result.Number(math.NaN())
+		}
 	}
 	if m.JSON {
 		return printJSON(c, found)
@@ -68,27 +78,34 @@ func (m *measureCommand) Run(ctx context.Context, c *console) error {
 	return nil
 }
 
+// job returns the job that --job names. Without that flag it makes one from what the file says of itself.
 func (m *measureCommand) job(data []byte) (*job.Job, error) {
 	if m.Job == "" {
-		source, err := job.ForFile(m.File, data)
+		definition, err := job.ForFile(m.File, data)
 		if err != nil {
 			return nil, err
 		}
-		return source.Resolve(nil)
+		return definition.Resolve(nil)
 	}
 	j, err := jobArguments{Job: m.Job}.resolve()
-	if err == nil && len(j.Study.Points) > 1 {
-		err = fault.InFile(m.Job, fmt.Errorf("it is a scan, but an energy needs one value of target.%s", j.Study.ScanKey))
+	if err != nil {
+		return nil, err
 	}
-	return j, err
+	if len(j.Study.Points) > 1 {
+		err := fmt.Errorf("it is a scan, but an energy needs one value of target.%s", j.Study.ScanKey)
+		return nil, fault.InFile(m.Job, err)
+	}
+	return j, nil
 }
 
+// String gives a line for each configuration, and another for its forces.
 func (m measurements) String() string {
 	var b strings.Builder
 	b.WriteString(m.Target + "\n")
 	for i, c := range m.Configurations {
 		fmt.Fprintf(&b, "%d:", i)
-		if _, named := c.Observables["energy"]; !named && !math.IsNaN(float64(c.Energy)) {
+		_, energyIsObservable := c.Observables["energy"]
+		if !energyIsObservable && !math.IsNaN(float64(c.Energy)) {
 			fmt.Fprintf(&b, "  energy %.10g", c.Energy)
 		}
 		for _, name := range slices.Sorted(maps.Keys(c.Observables)) {

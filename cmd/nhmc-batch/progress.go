@@ -13,99 +13,143 @@ import (
 	"github.com/nhmc-batch/nhmc"
 )
 
-// progress shows bars on a terminal, and otherwise lines that grow further apart.
+// Off a terminal, the time between two lines of progress doubles, so that a long run leaves a short log.
+const (
+	firstLineAfter  = 2 * time.Second
+	maxLineInterval = 5 * time.Minute
+)
+
+const barWidth = 50 // in columns, which leaves room for the labels on a terminal of 80
+
+// progress shows how far a run has got: as bars on a terminal, and otherwise as lines in the log.
 type progress struct {
-	console *console
-	quiet   bool
-	bars    *mpb.Progress // nil off a terminal
-	phases  [2]phase
-	started time.Time
-	nextLog time.Duration
-}
-
-// phase is training or sampling.
-type phase struct {
-	name string
-	bar  *mpb.Bar
-
-	mu          sync.Mutex // the bar reads from a goroutine of its own
-	done, total int
-	before      int // done when this process first saw it move
-	since       time.Time
+	console            *console
+	quiet              bool
+	bars               *mpb.Progress // nil if there is no terminal, or if quiet
+	training, sampling activity
+	started            time.Time
+	nextLine           time.Duration // since started
 }
 
 func newProgress(c *console, quiet bool) *progress {
-	p := &progress{console: c, quiet: quiet, started: time.Now(), nextLog: 2 * time.Second}
-	p.phases[0].name, p.phases[1].name = "training", "sampling"
-	if f, ok := c.log.(*os.File); ok && !quiet && term.IsTerminal(int(f.Fd())) {
-		p.bars = mpb.New(mpb.WithOutput(f), mpb.WithWidth(50))
+	p := &progress{
+		console:  c,
+		quiet:    quiet,
+		training: activity{name: "training"},
+		sampling: activity{name: "sampling"},
+		started:  time.Now(),
+		nextLine: firstLineAfter,
+	}
+	file, isFile := c.log.(*os.File)
+	if !quiet && isFile && term.IsTerminal(int(file.Fd())) {
+		p.bars = mpb.New(mpb.WithOutput(file), mpb.WithWidth(barWidth))
 	}
 	return p
 }
 
-func (h *phase) set(done, total int) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if h.since.IsZero() || done == h.before {
-		h.before, h.since = done, time.Now()
-	}
-	h.done, h.total = done, total
-}
-
-// state gives the share that is done and the time left, at this process's pace.
-func (h *phase) state() string {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	text := fmt.Sprintf("%3d %%", int(100*float64(h.done)/float64(h.total)))
-	if h.before < h.done && h.done < h.total {
-		left := time.Since(h.since).Seconds() * float64(h.total-h.done) / float64(h.done-h.before)
-		text += fmt.Sprintf(", %v left", time.Duration(min(left+1, 1e9))*time.Second)
-	}
-	return text
-}
-
-func (p *progress) update(now nhmc.Progress) {
-	p.phases[0].set(now.Trained, now.ToTrain)
-	p.phases[1].set(now.Sampled, now.ToSample)
-	line := ""
-	for i := range p.phases {
-		if h := &p.phases[i]; h.total > 0 {
-			line += fmt.Sprintf("  %s %s", h.name, h.state())
-			p.draw(h)
+// activities returns those that the run has any steps of.
+func (p *progress) activities() (present []*activity) {
+	for _, a := range []*activity{&p.training, &p.sampling} {
+		if a.total > 0 {
+			present = append(present, a)
 		}
 	}
-	if elapsed := time.Since(p.started); p.bars == nil && !p.quiet && elapsed > p.nextLog {
-		p.console.say(elapsed.Round(time.Second).String() + ":" + line)
-		p.nextLog = elapsed + min(elapsed, 5*time.Minute)
+	return present
+}
+
+// update takes the counts that the run reports.
+func (p *progress) update(now nhmc.Progress) {
+	p.training.set(now.Trained, now.ToTrain)
+	p.sampling.set(now.Sampled, now.ToSample)
+	switch {
+	case p.bars != nil:
+		p.drawBars()
+	case !p.quiet:
+		p.logLineIfDue()
 	}
 }
 
-func (p *progress) draw(h *phase) {
-	if p.bars == nil {
+func (p *progress) drawBars() {
+	for _, a := range p.activities() {
+		if a.bar == nil {
+			a.bar = p.bars.AddBar(int64(a.total),
+				mpb.BarRemoveOnComplete(),
+				mpb.PrependDecorators(decor.Name(a.name)),
+				mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return a.status() })),
+			)
+		}
+		a.bar.SetCurrent(int64(a.done))
+	}
+}
+
+func (p *progress) logLineIfDue() {
+	elapsed := time.Since(p.started)
+	if elapsed <= p.nextLine {
 		return
 	}
-	if h.bar == nil {
-		h.bar = p.bars.AddBar(int64(h.total), mpb.BarRemoveOnComplete(), mpb.PrependDecorators(decor.Name(h.name)),
-			mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return h.state() })))
+	line := elapsed.Round(time.Second).String() + ":"
+	for _, a := range p.activities() {
+		line += fmt.Sprintf("  %s %s", a.name, a.status())
 	}
-	h.bar.SetCurrent(int64(h.done))
+	p.console.say(line)
+	p.nextLine = elapsed + min(elapsed, maxLineInterval)
 }
 
+// warn shows a warning without tearing the bars.
 func (p *progress) warn(message string) {
 	if p.bars == nil {
 		p.console.warn(message)
 		return
 	}
-	_, _ = p.bars.Write([]byte("warning: " + message + "\n")) // it goes above the bars
+	_, _ = p.bars.Write([]byte("warning: " + message + "\n")) // there is nowhere to report a failure
 }
 
+// close takes the bars off the terminal.
 func (p *progress) close() {
-	for i := range p.phases {
-		if bar := p.phases[i].bar; bar != nil {
+	if p.bars == nil {
+		return
+	}
+	for _, bar := range []*mpb.Bar{p.training.bar, p.sampling.bar} {
+		if bar != nil {
 			bar.Abort(true)
 		}
 	}
-	if p.bars != nil {
-		p.bars.Wait()
+	p.bars.Wait()
+}
+
+// activity is the progress of training, or that of sampling.
+type activity struct {
+	name string
+	bar  *mpb.Bar // nil until it is first drawn
+
+	mu          sync.Mutex // the bar calls status from a goroutine of its own
+	done, total int
+	startDone   int       // what was done already when this process began
+	startTime   time.Time // the last time at which no more than that was done
+}
+
+func (a *activity) set(done, total int) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.startTime.IsZero() || done == a.startDone {
+		a.startDone = done
+		a.startTime = time.Now()
 	}
+	a.done = done
+	a.total = total
+}
+
+// status gives the percentage that is done, and the time that is left at this process's pace.
+func (a *activity) status() string {
+	const maxSeconds = 1e9 // keeps the time left within what a time.Duration can hold
+
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	text := fmt.Sprintf("%3d %%", int(100*float64(a.done)/float64(a.total)))
+	if a.startDone < a.done && a.done < a.total {
+		secondsLeft := time.Since(a.startTime).Seconds() * float64(a.total-a.done) / float64(a.done-a.startDone)
+		roundedUp := time.Duration(min(secondsLeft+1, maxSeconds)) * time.Second
+		text += fmt.Sprintf(", %v left", roundedUp)
+	}
+	return text
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -8,68 +9,134 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 )
 
-// reported has a job of each kind, and the plots that are its own.
-var reported = []struct{ preset, overrides, plots string }{
-	{"phi4-8", "target.shape=2x2 target.kappa=[0.2,0.1]", "abs_m against kappa,ESS against kappa,Traces of abs_m,Autocorrelation of abs_m"},
-	{"dw4", "sample.methods=snis,bar", "Mode masses,Raw and corrected energy,Forward and reverse work,Training: variance"},
-	{"u1-8", "target.shape=4x4", "Topological sectors,Raw and corrected plaquette"},
-	{"su3-8", "target.shape=2x2 sample.methods=heatbath", "Traces of plaquette"},
-	{"lj13", "target.particles=3", "Pair distances,energy (kT)"},
-	{"ala4", "proposal.stages=1 train.steps=0 sample.paths=32 sample.methods=snis", "Torsion free energy of residue 3,psi (degrees)"},
+// reportedJobs has a job of each kind of target, with titles and labels that its plots must have.
+var reportedJobs = []struct {
+	preset, overrides string
+	labels            []string
+}{
+	{
+		preset:    "phi4-8",
+		overrides: "target.shape=2x2 target.kappa=[0.2,0.1]",
+		labels:    []string{"abs_m against kappa", "ESS against kappa", "Traces of abs_m", "Autocorrelation of abs_m"},
+	},
+	{
+		preset:    "dw4",
+		overrides: "sample.methods=snis,bar",
+		labels: []string{
+			"Mode masses", "Raw and corrected energy", "Forward and reverse work", "Training: variance",
+		},
+	},
+	{
+		preset:    "u1-8",
+		overrides: "target.shape=4x4",
+		labels:    []string{"Topological sectors", "Raw and corrected plaquette"},
+	},
+	{
+		preset:    "su3-8",
+		overrides: "target.shape=2x2 sample.methods=heatbath",
+		labels:    []string{"Traces of plaquette"},
+	},
+	{
+		preset:    "lj13",
+		overrides: "target.particles=3",
+		labels:    []string{"Pair distances", "energy (kT)"},
+	},
+	{
+		preset:    "ala4",
+		overrides: "proposal.stages=1 train.steps=0 sample.paths=32 sample.methods=snis",
+		labels:    []string{"Torsion free energy of residue 3", "psi (degrees)"},
+	},
 }
 
+// notInAReport matches a number that is not finite, a script, a reference to another file, and the mark that
+// html/template leaves in the place of a value that it refuses.
+var notInAReport = regexp.MustCompile(`NaN|Inf\b|<script|src=|href=|url\(|ZgotmplZ`)
+
 func TestEveryKindHasAReportThatRenders(t *testing.T) {
-	for _, c := range reported {
+	const screenLines = 30
+	for _, c := range reportedJobs {
 		t.Run(c.preset, func(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
 			out, _ := command(t, exitDone, jobArgs("run", c.preset, quick+" "+c.overrides, "--out", dir)...)
-			table, _, _ := strings.Cut(out, "is unreliable:")
-			if strings.Count(table, "\n") > 30 {
-				t.Errorf("the summary does not fit a screen:\n%s", out)
+			summary, _, _ := strings.Cut(out, "is unreliable:")
+			if lines := strings.Count(summary, "\n"); lines == 0 || lines > screenLines {
+				t.Errorf("the summary is missing, or does not fit a screen:\n%s", out)
 			}
+
 			page := read(t, dir, "report.html")
-			contains(t, page, append(strings.Split(c.plots, ","), "per core-second")...)
-			if bad := strings.Contains(read(t, dir, "results.json"), "unreliable"); bad != strings.Contains(page, "Do not use") || bad == strings.Contains(page, "Every result passed") {
-				t.Error("the page has other verdicts than the results")
-			}
-			if found := regexp.MustCompile(`NaN|Inf\b|<script|src=|href=|url\(|ZgotmplZ`).FindString(page); found != "" {
+			contains(t, page, c.labels...)
+			contains(t, page, "per core-second")
+			checkVerdictOnPage(t, page, decode[result.Results](t, read(t, dir, "results.json")))
+			if found := notInAReport.FindString(page); found != "" {
 				t.Errorf("the page has %q", found)
 			}
+
 			testkit.Must(t, os.Remove(filepath.Join(dir, "report.html")))
-			if command(t, exitDone, "report", dir); read(t, dir, "report.html") != page {
-				t.Error("report writes another page")
+			command(t, exitDone, "report", dir)
+			if read(t, dir, "report.html") != page {
+				t.Error("report writes another page than the run")
 			}
-			render(t, dir, page)
+
+			t.Run("chromium", func(t *testing.T) { checkInChromium(t, page) })
 		})
 	}
 }
 
-// probe lets Chromium count the plots that have a size, a curve and a label. A script needs the page's policy lifted.
-const probe = `<script>
-document.querySelectorAll("details").forEach(d => d.open = true)
-const drawn = svg => svg.getBoundingClientRect().width > 250 && svg.querySelector("path").ownerSVGElement && svg.querySelector("text").getBBox().width > 0
-document.title = "drawn:" + [...document.querySelectorAll("figure > svg")].filter(drawn).map(() => "x").join("") + ":"
+// checkVerdictOnPage checks that a page has the headline that fits the results, and not the other one.
+func checkVerdictOnPage(t *testing.T, page string, results result.Results) {
+	t.Helper()
+	right, wrong := "Every result passed", "Do not use"
+	if results.Unreliable() {
+		right, wrong = wrong, right
+	}
+	if !strings.Contains(page, right) || strings.Contains(page, wrong) {
+		t.Errorf("the page should say %q, and not %q", right, wrong)
+	}
+}
+
+// countPlots is a script that puts in a page's title how many of its plots have a size, a line and a label.
+const countPlots = `<script>
+document.querySelectorAll("details").forEach(details => details.open = true)
+const drawn = svg => svg.getBoundingClientRect().width > 250 &&
+	[...svg.querySelectorAll("path")].some(path => path.getTotalLength() > 0) &&
+	svg.querySelector("text").getBBox().width > 0
+document.title = "drawn: " + [...document.querySelectorAll("figure > svg")].filter(drawn).length
 </script>`
 
-func render(t *testing.T, dir, page string) {
+// checkInChromium checks that a browser draws every plot of a page.
+func checkInChromium(t *testing.T, page string) {
 	t.Helper()
-	if !strings.Contains(os.Getenv("NHMC_TEST_WITH"), "chromium") {
-		return
+	needs(t, "chromium")
+	plots := strings.Count(page, "<figure>")
+	if plots == 0 {
+		t.Fatal("the page has no plots")
 	}
-	name := filepath.Join(dir, "probed.html")
-	testkit.Must(t, os.WriteFile(name, []byte(strings.Replace(page, "default-src 'none'", "default-src 'none'; script-src 'unsafe-inline'", 1)+probe), 0o666))
-	args := strings.Fields("--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom")
+
+	// The page's content security policy forbids scripts, so the copy that gets one must allow it.
+	dir := t.TempDir()
+	file := filepath.Join(dir, "report.html")
+	withScript := strings.Replace(page, "default-src 'none'", "default-src 'none'; script-src 'unsafe-inline'", 1)
+	testkit.Must(t, os.WriteFile(file, []byte(withScript+countPlots), 0o600))
+
+	args := []string{
+		"--headless", "--disable-gpu", "--no-first-run", "--dump-dom",
+		"--user-data-dir=" + filepath.Join(dir, "profile"),
+		// These keep the browser off the network.
+		"--disable-background-networking", "--disable-component-update", "--disable-sync",
+		"--host-resolver-rules=MAP * ~NOTFOUND",
+	}
 	if os.Geteuid() == 0 {
 		args = append(args, "--no-sandbox") // it does not start as root otherwise
 	}
-	dom, err := exec.CommandContext(t.Context(), "chromium", append(args, "--user-data-dir="+filepath.Join(dir, "profile"), "file://"+name)...).Output()
+	dom, err := exec.CommandContext(t.Context(), "chromium", append(args, "file://"+file)...).Output()
 	testkit.Must(t, err)
-	if want := "<title>drawn:" + strings.Repeat("x", strings.Count(page, "<figure>")) + ":"; !strings.Contains(string(dom), want) {
-		t.Errorf("Chromium has not drawn all %d plots: %.400s", strings.Count(page, "<figure>"), dom)
+	if !strings.Contains(string(dom), fmt.Sprintf("<title>drawn: %d</title>", plots)) {
+		t.Errorf("Chromium has not drawn all %d plots: %.400s", plots, dom)
 	}
 }
 
@@ -77,27 +144,35 @@ func TestReportRefusesWhatIsNotAFinishedRun(t *testing.T) {
 	dir := t.TempDir()
 	_, log := command(t, exitBadInput, "report", dir)
 	contains(t, log, "not the folder of a run")
+
 	command(t, exitDone, jobArgs("run", "dw2", quick, "--out", dir, "--shard", "0/2")...)
 	_, log = command(t, exitBadInput, "report", dir)
 	contains(t, log, "not finished")
+
 	command(t, exitDone, jobArgs("run", "dw2", quick, "--out", dir)...)
 	testkit.Must(t, os.Truncate(filepath.Join(dir, "plots.json"), 100))
 	_, log = command(t, exitFailed, "report", dir)
 	contains(t, log, "plots.json: changed or damaged")
 }
 
+// The script in docs/results.md prints an estimate from the table, and the same from the weighted configurations.
 func TestTheManualsPythonReadsARun(t *testing.T) {
-	if !strings.Contains(os.Getenv("NHMC_TEST_WITH"), "numpy") {
-		t.Skip("NHMC_TEST_WITH does not name numpy")
+	needs(t, "numpy")
+	_, script, found := strings.Cut(read(t, "../../docs", "results.md"), "```python\n")
+	if !found {
+		t.Fatal("docs/results.md has no Python")
 	}
-	_, script, _ := strings.Cut(read(t, "../../docs", "results.md"), "```python\n")
 	script, _, _ = strings.Cut(script, "```")
 	t.Chdir(t.TempDir())
-	command(t, exitDone, jobArgs("run", "phi4-8", quick)...) // it keeps all its paths
+	command(t, exitDone, jobArgs("run", "phi4-8", quick)...) // it has so few paths that it keeps them all
 
-	// The script prints the table's estimate, and the one from the weighted configurations.
 	out, err := exec.CommandContext(t.Context(), "/usr/bin/python3", "-c", script).CombinedOutput()
-	if values := strings.Fields(string(out)); err != nil || len(values) != 2 || values[0][:10] != values[1][:10] {
-		t.Errorf("%v: %s", err, out)
+	if err != nil {
+		t.Fatalf("%v: %s", err, out)
 	}
+	var fromTable, fromArrays result.Number
+	if _, err := fmt.Sscanln(string(out), &fromTable, &fromArrays); err != nil {
+		t.Fatalf("want two numbers, got %q: %v", out, err)
+	}
+	checkNumber(t, "abs_m from the arrays", fromArrays, fromTable, 1e-9)
 }

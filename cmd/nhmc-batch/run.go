@@ -17,13 +17,7 @@ import (
 
 var errUnreliable = errors.New("a verdict is unreliable, and --strict was given")
 
-// jobArguments name a job.
-type jobArguments struct {
-	Job string   `arg:"" help:"A TOML file, or the name of a preset."`
-	Set []string `help:"Override a key of the job. May be repeated." placeholder:"KEY=VALUE" sep:"none"`
-}
-
-// paceFlags are the flags of run that submit passes on.
+// paceFlags are the flags of run that submit passes on. A pointer is nil if its flag was not given.
 type paceFlags struct {
 	Workers         *int           `help:"Threads (default: the cores of the allocation)." placeholder:"N"`
 	Kernels         string         `help:"auto, go, avx2, avx512 or neon." default:"auto"`
@@ -31,7 +25,7 @@ type paceFlags struct {
 	CheckpointEvery *time.Duration `help:"Time between checkpoints (default: 10m)." placeholder:"10m"`
 }
 
-// Validate is called by kong.
+// Validate refuses values that are out of range. Kong calls it after parsing.
 func (f paceFlags) Validate() error {
 	switch {
 	case f.Workers != nil && *f.Workers < 1:
@@ -44,6 +38,7 @@ func (f paceFlags) Validate() error {
 	return nil
 }
 
+// orZero returns the value of a flag, or zero, which asks the library for its default.
 func orZero[T int | time.Duration](p *T) T {
 	if p == nil {
 		return 0
@@ -51,11 +46,15 @@ func orZero[T int | time.Duration](p *T) T {
 	return *p
 }
 
+// shardHelp is the help of --shard, which is too long for its tag.
+const shardHelp = "Do only part I of N, counted from 0. A plain run in the same folder merges the parts."
+
+// runCommand runs or resumes a job, or one shard of it.
 type runCommand struct {
 	jobArguments
 	Out string `help:"The run's folder (default: runs/ and the job's name)." placeholder:"DIR"`
 	paceFlags
-	Shard     string `help:"Do only part I of N, counted from 0. A plain run in the same folder merges the parts." placeholder:"I/N"`
+	Shard     string `help:"${shard_help}" placeholder:"I/N"`
 	TrainOnly bool   `help:"With --shard: train that shard's share of the points, and do not sample."`
 	Strict    bool   `help:"Exit 3 if a verdict is unreliable."`
 	Quiet     bool   `help:"Show no progress."`
@@ -87,40 +86,58 @@ func (r *runCommand) Run(ctx context.Context, c *console) error {
 	if err != nil {
 		return err
 	}
-	shown := newProgress(c, r.Quiet)
-	options.Progress, options.Warn = shown.update, shown.warn
+
+	display := newProgress(c, r.Quiet)
+	options.Progress = display.update
+	options.Warn = display.warn
 	results, err := nhmc.Run(ctx, job, options)
-	shown.close()
+	display.close()
+
 	switch {
 	case errors.Is(err, nhmc.ErrStopped):
 		return fmt.Errorf("%w; the work is saved in %s, and the same command resumes it", err, options.Dir)
 	case err != nil:
 		return err
-	case results == nil:
-		c.print(fmt.Sprintf("Shard %s has done its part. Once all have, run the job without --shard in %s to merge them.\n", r.Shard, options.Dir))
+	case results == nil: // a shard has none
+		c.printf("Shard %s has done its part. Once all have, run the job without --shard in %s to merge them.\n",
+			r.Shard, options.Dir)
 		return nil
 	}
-	c.print(fmt.Sprintf("%v\nFiles are in %s: report.html with plots, results.json, results.csv, and arrays in point-000 and on.\n", results, options.Dir))
+	c.printf("%v\n", results)
+	c.printf("Files are in %s: report.html with plots, results.json, results.csv, and arrays in point-000 and on.\n",
+		options.Dir)
 	if r.Strict && results.Unreliable() {
 		return errUnreliable
 	}
 	return nil
 }
 
+// options translates the flags for the library.
 func (r *runCommand) options() (nhmc.Options, error) {
-	o := nhmc.Options{Dir: r.Out, Workers: orZero(r.Workers), Kernels: r.Kernels, CheckpointEvery: orZero(r.CheckpointEvery), TrainOnly: r.TrainOnly}
+	o := nhmc.Options{
+		Dir:             r.Out,
+		Workers:         orZero(r.Workers),
+		Kernels:         r.Kernels,
+		CheckpointEvery: orZero(r.CheckpointEvery),
+		TrainOnly:       r.TrainOnly,
+	}
 	if o.Dir == "" {
 		o.Dir = filepath.Join("runs", strings.TrimSuffix(filepath.Base(r.Job), ".toml"))
 	}
-	if r.Shard == "" {
-		return o, nil
+	var err error
+	if r.Shard != "" {
+		o.Shard, o.Shards, err = parseShard(r.Shard)
 	}
-	index, count, _ := strings.Cut(r.Shard, "/")
-	var indexErr, countErr error
-	o.Shard, indexErr = strconv.Atoi(index)
-	o.Shards, countErr = strconv.Atoi(count)
-	if indexErr != nil || countErr != nil || o.Shards < 1 {
-		return o, fault.Input(fmt.Errorf("--shard %q: write I/N, as in 0/4 for the first of four", r.Shard))
+	return o, err
+}
+
+// parseShard reads the I/N of --shard. The library checks that there is such a shard.
+func parseShard(flag string) (index, count int, err error) {
+	indexText, countText, _ := strings.Cut(flag, "/")
+	index, indexErr := strconv.Atoi(indexText)
+	count, countErr := strconv.Atoi(countText)
+	if indexErr != nil || countErr != nil || count < 1 {
+		return 0, 0, fault.Input(fmt.Errorf("--shard %q: write I/N, as in 0/4 for the first of four", flag))
 	}
-	return o, nil
+	return index, count, nil
 }
