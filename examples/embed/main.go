@@ -15,7 +15,8 @@ import (
 func main() {
 	ctx, release := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := run(ctx)
-	if release(); err != nil {
+	release()
+	if err != nil {
 		log.Fatal(err)
 	}
 }
@@ -25,14 +26,20 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	short, stop := context.WithCancel(ctx)
+
+	// A run stops when its context ends. The first attempt has a context that ends once training has begun.
+	firstAttempt, stop := context.WithCancel(ctx)
 	defer stop()
-	options := nhmc.Options{Dir: "runs/embedded", Progress: func(p nhmc.Progress) {
-		if fmt.Fprintf(os.Stderr, "\rtrained %d of %d, sampled %d of %d ", p.Trained, p.ToTrain, p.Sampled, p.ToSample); p.Trained > 0 {
+	progress := func(p nhmc.Progress) {
+		fmt.Fprintf(os.Stderr, "\rtrained %d of %d, sampled %d of %d ", p.Trained, p.ToTrain, p.Sampled, p.ToSample)
+		if p.Trained > 0 {
 			stop()
 		}
-	}}
-	results, err := nhmc.Run(short, job, options)
+	}
+	options := nhmc.Options{Dir: "runs/embedded", Progress: progress}
+	results, err := nhmc.Run(firstAttempt, job, options)
+
+	// The stopped run has saved its work in its folder, so the same call resumes it.
 	if errors.Is(err, nhmc.ErrStopped) {
 		fmt.Println("\nstopped and saved; resuming")
 		results, err = nhmc.Run(ctx, job, options)
@@ -40,7 +47,9 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+
 	snis := results.Points[0].Methods["snis"]
-	fmt.Printf("\nlog Z = %.4f +- %.4f, |M| = %.4f (%s)\n", snis.LogZ.Value, snis.LogZ.Error, snis.Observables["abs_m"].Value, snis.Verdict)
+	fmt.Printf("\nlog Z = %.4f +- %.4f, |M| = %.4f (%s)\n",
+		snis.LogZ.Value, snis.LogZ.Error, snis.Observables["abs_m"].Value, snis.Verdict)
 	return nil
 }

@@ -1,4 +1,6 @@
-// Command target samples a target of its own: a chain of tilted double wells, joined by springs.
+// Command target samples a target of its own: a ring of asymmetric double wells, joined by springs.
+//
+//	E = sum over i of (x_i^2 - 1)^2 - field x_i + spring (x_(i+1) - x_i)^2 / 2
 package main
 
 import (
@@ -9,35 +11,51 @@ import (
 	"github.com/nhmc-batch/nhmc"
 )
 
-const wells, spring, tilt = 6, 0.5, 0.2
+const (
+	wells  = 6
+	spring = 0.5 // the stiffness of the spring between two neighbours
+	field  = 0.2 // a constant force, which makes the positive side of each well the deeper one
+)
 
-// x[i][l] is coordinate i of path l. The outputs start at zero.
-func chain(x []nhmc.Row, energy *nhmc.Row, force []nhmc.Row) {
+// chainEnergy adds the energy and the force of eight configurations to its outputs, which start at zero.
+// x[i][lane] is coordinate i of one of them.
+func chainEnergy(x []nhmc.Row, energy *nhmc.Row, force []nhmc.Row) {
 	for i := range x {
 		next := (i + 1) % len(x)
-		for l, v := range x[i] {
-			stretch := x[next][l] - v
-			energy[l] += (v*v-1)*(v*v-1) - tilt*v + spring*stretch*stretch/2
-			force[i][l] += -4*v*(v*v-1) + tilt + spring*stretch
-			force[next][l] -= spring * stretch
+		for lane, v := range x[i] {
+			stretch := x[next][lane] - v
+			energy[lane] += (v*v-1)*(v*v-1) - field*v + spring*stretch*stretch/2
+			force[i][lane] += -4*v*(v*v-1) + field + spring*stretch
+			force[next][lane] -= spring * stretch
 		}
 	}
 }
 
+// centre adds the mean of each configuration's coordinates to value.
 func centre(x []nhmc.Row, value *nhmc.Row) {
 	for _, row := range x {
-		for l, v := range row {
-			value[l] += v / wells
+		for lane, v := range row {
+			value[lane] += v / wells
 		}
 	}
 }
 
 func main() {
-	target := nhmc.Target{Name: "double-well chain", Dim: wells, Energy: chain, Observables: []nhmc.Observable{{Name: "centre", Measure: centre}}}
+	target := nhmc.Target{
+		Name:        "double-well chain",
+		Dim:         wells,
+		Energy:      chainEnergy,
+		Observables: []nhmc.Observable{{Name: "centre", Measure: centre}},
+	}
 	if err := target.CheckForce(); err != nil {
 		log.Fatal(err)
 	}
-	job, err := target.Job("train.steps=300", "sample.paths=2e4", "sample.transitions=500", "sample.methods=snis,imh,roundtrip,bar,hmc")
+	job, err := target.Job(
+		"train.steps=300",
+		"sample.paths=2e4",
+		"sample.transitions=500",
+		"sample.methods=snis,imh,roundtrip,bar,hmc",
+	)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -45,7 +63,8 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	if fmt.Print(results); results.Unreliable() {
+	fmt.Print(results)
+	if results.Unreliable() {
 		log.Fatal("a result is unreliable")
 	}
 }
