@@ -35,12 +35,11 @@ type assessment struct {
 	Warnings []string `json:"warnings"`
 }
 
-func (a assessment) String() string {
-	text := "verdict    " + a.Verdict + "\n"
+func (a assessment) printVerdict(c *console) {
+	c.printf("verdict    %s\n", a.Verdict)
 	for _, warning := range a.Warnings {
-		text += "  - " + warning + "\n"
+		c.printf("  - %s\n", warning)
 	}
-	return text
 }
 
 // chainsAnalysis is what --chains prints.
@@ -132,7 +131,7 @@ func (a *analyzeCommand) analyzeChains(c *console) error {
 	c.printf("value      %s\n", report.WithError(found.Estimate))
 	c.printf("tau_int    %.4g\n", *found.TauInt)
 	c.printf("r_hat      %.4f\n", *found.RHat)
-	c.print(found.assessment.String())
+	found.printVerdict(c)
 	return nil
 }
 
@@ -205,5 +204,5 @@ func (w *workAnalysis) print(c *console) {
 	c.printf("elbo       %s\n", report.WithError(*w.ELBO))
 	c.printf("ess        %.4g\n", w.ESS)
 	c.printf("pareto_k   %.3f\n", w.ParetoK)
-	c.print(w.assessment.String())
+	w.printVerdict(c)
 }

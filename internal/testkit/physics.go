@@ -26,8 +26,8 @@ func Force(t *testing.T, s *system.System) {
 	Must(t, phase.CheckForce(tile, s.Target, x))
 
 	// A constant energy with no force would pass that check.
-	force := tile.Arena.Rows(s.Target.Tangents())
-	s.Target.Energy(tile, x, tile.Arena.Row(), force)
+	force := tile.Arena.Rows(s.Tangents())
+	s.Energy(tile, x, tile.Arena.Row(), force)
 	if !slices.ContainsFunc(force, func(row kernels.Row) bool { return row != kernels.Row{} }) {
 		t.Error("the force is zero everywhere")
 	}
