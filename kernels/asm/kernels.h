@@ -21,6 +21,7 @@
 
 // Scalar fields and wells.
 #include "phi4.h"
+#include "sites.h"
 #include "wells.h"
 
 // Linear maps and the layers of networks.

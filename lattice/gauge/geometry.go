@@ -5,6 +5,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/lattice/internal/checkerboard"
 )
 
 // geometry is a theory with the lists of links that the kernels work through.
@@ -43,31 +44,22 @@ type squareLoops struct {
 	bottom, right, left, top fused.Stencil
 }
 
-const (
-	// maxColours is three, as two colours cannot alternate round an odd extent.
-	maxColours = 3
+// maxBlockRows is 18 KiB, so that the temporaries of a block stay in cache. It sets the order of sums and of random
+// draws, so results depend on it.
+const maxBlockRows = 288
 
-	// maxBlockRows is 18 KiB, so that the temporaries of a block stay in cache. It sets the order of sums and of random
-	// draws, so results depend on it.
-	maxBlockRows = 288
-)
+const maxColours = checkerboard.MaxColours
 
 func newGeometry(th theory) *geometry {
 	g := &geometry{
 		theory:    th,
 		linkRows:  th.Rows(),
 		blockSize: min(fused.Block, maxBlockRows/th.Rows()),
-		colours:   2,
-	}
-	if slices.ContainsFunc(th.shape, func(extent int) bool { return extent%2 == 1 }) {
-		g.colours = maxColours
 	}
 	for mu := range th.shape {
-		sitesByColour := make([][]int, g.colours)
-		for site := range th.shape.Sites() {
-			colour := g.colour(site, mu)
-			sitesByColour[colour] = append(sitesByColour[colour], site)
-		}
+		// Parallel links share a plaquette if they are neighbours along another axis than their own.
+		sitesByColour := checkerboard.Sites(th.shape, mu)
+		g.colours = len(sitesByColour)
 		for colour, sites := range sitesByColour {
 			for chunk := range slices.Chunk(sites, g.blockSize) {
 				g.blocks = append(g.blocks, g.newBlock(chunk, mu, colour))
@@ -76,24 +68,6 @@ func newGeometry(th theory) *geometry {
 	}
 	g.plaquetteLoops = g.loopsOfSize(1)
 	return g
-}
-
-// colour returns that of the link U_mu(site) on a checkerboard, on which parallel links that share a plaquette differ.
-// Each other axis counts 0, 1, 0, 1 and so on, and ends with a 2 if its extent is odd.
-func (g *geometry) colour(site, mu int) int {
-	sum := 0
-	for nu, extent := range g.shape {
-		if nu == mu {
-			continue
-		}
-		x := g.shape.Coordinate(site, nu)
-		if extent%2 == 1 && x == extent-1 {
-			sum += 2
-		} else {
-			sum += x % 2
-		}
-	}
-	return sum % g.colours
 }
 
 // stencil lists n matrices of a field, given the number of each.

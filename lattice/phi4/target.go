@@ -14,6 +14,7 @@ import (
 type target struct {
 	phase.Flat
 	couplings
+	*geometry
 	neighbours fused.Stencil
 }
 
@@ -34,9 +35,8 @@ var columns = []phase.Column{
 func (c couplings) open() *system.System {
 	sites := c.shape.Sites()
 	each := 2 * len(c.shape)
-	t := &target{phase.Flat(sites), c, fused.NewStencil(sites*each, func(i int) int {
-		return c.shape.Shift(i/each, i%each/2, 1-i%2*2)
-	})}
+	neighbours := fused.NewStencil(sites*each, func(i int) int { return c.shape.Shift(i/each, i%each/2, 1-i%2*2) })
+	t := &target{Flat: phase.Flat(sites), couplings: c, geometry: newGeometry(c.shape), neighbours: neighbours}
 	susceptibility := func(m []float64) float64 { return float64(sites) * (m[m2] - m[absM]*m[absM]) }
 	binderCumulant := func(m []float64) float64 { return 1 - m[m4]/(3*m[m2]*m[m2]) }
 	exact := c.exact()

@@ -41,13 +41,7 @@ func (s Set) Phi4(
 	}
 	var total kernels.Row
 	for i := range n {
-		var neighbourSum kernels.Row
-		for j := 2 * pairs * i; j < 2*pairs*(i+1); j += 2 {
-			up, down := &phi[neighbours.row(j)], &phi[neighbours.row(j+1)]
-			for l := range neighbourSum {
-				neighbourSum[l] += up[l] + down[l]
-			}
-		}
+		neighbourSum := sumNeighbours(phi, neighbours, pairs, i)
 		for l, v := range &phi[i] {
 			f := math.FMA(math.FMA(cubic, v*v, linear), v, hopping*neighbourSum[l])
 			force[i][l] = f

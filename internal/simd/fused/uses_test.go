@@ -45,6 +45,10 @@ var uses = map[string]use{
 
 	// Scalar fields and wells.
 	"Phi4": usePhi4,
+	"NeighbourSums": onSites(func(s Set, n int, sites, neighbours Stencil, o *operands) {
+		s.NeighbourSums(o.rows(n), o.rows(n), o.rows(2*n), sites, neighbours)
+		s.Scatter(o.rows(2*n), sites, o.rows(n))
+	}),
 	"Hartley": func(s Set, n int, o *operands) {
 		s.HartleyEight(o.rows(8*n), 0.3, o.rows(8*n))
 		s.HartleyJoin(o.rows(6*(n+1)), o.weights(2*n), o.rows(6*(n+1)))
@@ -128,6 +132,17 @@ func usePhi4(s Set, n int, o *operands) {
 		neighbours := NewStencil(2*dimension*n, func(i int) int { return (i*i + 1) % n })
 		s.Phi4(o.rows(n), o.row(), o.rows(n), neighbours, 0.27, 0.022)
 		s.Phi4(o.rows(n), nil, o.rows(n), neighbours, 0.27, 0.022)
+	}
+}
+
+// onSites makes a use in 0 to 4 dimensions. Of a field of 2n rows, the odd ones are the sites and the even ones their
+// neighbours.
+func onSites(call func(s Set, n int, sites, neighbours Stencil, o *operands)) use {
+	return func(s Set, n int, o *operands) {
+		sites := NewStencil(n, func(i int) int { return 2*(n-i) - 1 })
+		for pairs := range 5 {
+			call(s, n, sites, NewStencil(2*pairs*n, func(i int) int { return (i*i + 1) % n * 2 }), o)
+		}
 	}
 }
 

@@ -1,0 +1,46 @@
+// Package checkerboard colours the sites of a periodic lattice so that neighbours differ. The sites of one colour can
+// then be updated together.
+package checkerboard
+
+import (
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/lattice"
+)
+
+const (
+	// MaxColours is three, as two colours cannot alternate round an odd extent.
+	MaxColours = 3
+
+	// NoAxis tells [Sites] that neighbours must differ along every axis.
+	NoAxis = -1
+)
+
+// Sites returns the sites of each colour, in ascending order. Neighbours along the axis ignored share their colour.
+func Sites(shape lattice.Shape, ignored int) [][]int {
+	colours := 2
+	if slices.ContainsFunc(shape, needsThirdColour) {
+		colours = MaxColours
+	}
+	sites := make([][]int, colours)
+	for site := range shape.Sites() {
+		// Each axis counts 0, 1, 0, 1 and so on, and ends with a 2 if its extent is odd.
+		sum := 0
+		for axis, extent := range shape {
+			if axis == ignored {
+				continue
+			}
+			x := shape.Coordinate(site, axis)
+			if needsThirdColour(extent) && x == extent-1 {
+				sum += 2
+			} else {
+				sum += x % 2
+			}
+		}
+		sites[sum%colours] = append(sites[sum%colours], site)
+	}
+	return sites
+}
+
+// needsThirdColour leaves out an extent of 1, along which a site has no neighbour but itself.
+func needsThirdColour(extent int) bool { return extent > 1 && extent%2 == 1 }
