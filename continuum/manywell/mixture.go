@@ -30,14 +30,25 @@ const (
 	defensiveWidth = 0.8
 )
 
-// newWellMixture starts with equal components, evenly spread over a range that knows nothing of the wells' shape.
+// A stored model holds the mean and the log width of a learned component as offsets from these origins. They are part
+// of its format, and have no bearing on where training starts.
+var meanOrigins = [...]float64{-2.1, -1.7, -1.3, -0.9, 0.9, 1.3, 1.7, 2.1}
+
+const logWidthOrigin = -1.3
+
+// newWellMixture starts nearly flat, and so knows nothing of where the minima lie. It cuts a range round zero into
+// equal cells, and puts a component of equal share in the middle of each.
 func newWellMixture(layout *autodiff.Layout, wells int) *wellMixture {
-	const initialLogWidth = -1.3
-	learned := func(start float64) autodiff.Param {
+	const (
+		reach        = 3.0 // the range covers the standard Gaussian, which the other proposals start from, to 3 sigma
+		cell         = 2 * reach / float64(len(meanOrigins))
+		initialWidth = cell / 2 // so that neighbours overlap without a dip between them
+	)
+	learned := func(origin, initial float64) autodiff.Param {
 		return layout.Filter(wells, autodiff.Filter{
-			Start: autodiff.Constant(start),
+			Start: autodiff.Constant(origin),
 			Unit:  autodiff.Constant(1),
-			Shift: layout.Curve(autodiff.Shared(wells)),
+			Shift: layout.CurveFrom(autodiff.Shared(wells), []float64{initial - origin}),
 		})
 	}
 	fixed := func(value float64) autodiff.Param {
@@ -45,11 +56,11 @@ func newWellMixture(layout *autodiff.Layout, wells int) *wellMixture {
 	}
 
 	m := &wellMixture{wells: wells}
-	for _, mean := range []float64{-2.1, -1.7, -1.3, -0.9, 0.9, 1.3, 1.7, 2.1} {
+	for i, meanOrigin := range meanOrigins {
 		m.components = append(m.components, mixtureComponent{
-			logit:    learned(0),
-			mean:     learned(mean),
-			logWidth: learned(initialLogWidth),
+			logit:    learned(0, 0),
+			mean:     learned(meanOrigin, (float64(i)+0.5)*cell-reach),
+			logWidth: learned(logWidthOrigin, math.Log(initialWidth)),
 		})
 	}
 	m.components = append(m.components, mixtureComponent{
