@@ -9,13 +9,16 @@ import (
 )
 
 // HMC returns chains of plain HMC, the baseline, that begin at draws of start. Each tile tunes its step size during
-// burn-in. If steps is 0, it tunes their mean number too, so that the observer's columns decorrelate fastest.
+// burn-in. If steps is 0, it tunes their mean number too, so that the observer's columns decorrelate fastest. On an
+// even target, each transition ends with a random flip of the sign, which costs nothing and needs no accept step.
 func HMC(target phase.Target, start phase.Source, steps int, observer phase.Observer, burnIn int) Sampler {
-	return &hmc{constantEnergy{target}, start, steps, observer, observer.Columns(), burnIn}
+	_, even := target.(phase.Even)
+	return &hmc{constantEnergy{target}, even, start, steps, observer, observer.Columns(), burnIn}
 }
 
 type hmc struct {
 	interpolation phase.Interpolation
+	even          bool
 	start         phase.Source
 	steps         int
 	observer      phase.Observer
@@ -78,6 +81,10 @@ func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kerne
 		return at.Sample, false
 	}
 	t.Kernels.Select(at.All, &test.Accepted, next.All)
+	if s.even {
+		change := t.FlipSigns(at.X)
+		t.Kernels.AddLanes(at.Force, change, at.Force)
+	}
 	records[0], records[1] = test.Accepted, test.DeltaH
 	if step < s.burnIn {
 		tune.learn(t, s.observer, step, at.Sample, laneMean(&test.Probability))

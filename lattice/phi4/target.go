@@ -69,6 +69,9 @@ func (s *target) Energy(t *phase.Tile, phi []kernels.Row, energy *kernels.Row, f
 	t.Kernels.Phi4(force, energy, phi, s.neighbours, s.kappa, s.lambda)
 }
 
+// IsEven implements [phase.Even].
+func (*target) IsEven() {}
+
 func (*target) Columns() []phase.Column { return columns }
 
 func (*target) Measure(t *phase.Tile, phi []kernels.Row, energy *kernels.Row, out []kernels.Row) {

@@ -49,6 +49,12 @@ type Target interface {
 	Energy(t *Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
 }
 
+// Even marks a target on a flat space with E(-x) = E(x).
+type Even interface {
+	Target
+	IsEven()
+}
+
 // Interpolation is a family of energies E_alpha. The annealing parameter alpha is 0 at the base and 1 at the target.
 type Interpolation interface {
 	Space

@@ -39,6 +39,17 @@ func (t *Tile) Uniform(n int) []kernels.Row {
 	return u
 }
 
+// FlipSigns turns x to its negative in each lane with the probability 1/2. It returns the factor of x that it added: -2
+// or 0.
+func (t *Tile) FlipSigns(x []kernels.Row) *kernels.Row {
+	change := &t.Uniform(1)[0]
+	for l, u := range change {
+		change[l] = math.Copysign(1, u-0.5) - 1
+	}
+	t.Kernels.AddLanes(x, change, x)
+	return change
+}
+
 // Metropolis is the accept step of Metropolis et al. (1953). It sets probability to min(1, exp(current - proposed)),
 // and accepted to 1 or 0. What is proposed without a finite value is never accepted.
 func (t *Tile) Metropolis(accepted, probability, current, proposed *kernels.Row) {
