@@ -34,10 +34,6 @@ func TestPhi4AgreesWithPublishedValues(t *testing.T) {
 		agree(t, p, references[i], corrections...)
 
 		// Deep in the broken phase, HMC cannot change the sign of the field, and must say so.
-		if brokenPhase := i == len(points)-1; brokenPhase {
-			checkUnreliable(t, p, "hmc")
-			continue
-		}
 		agree(t, p, references[i], "hmc")
 	}
 }

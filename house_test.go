@@ -142,7 +142,7 @@ func TestNoActionHidesInAHeader(t *testing.T) {
 			case *ast.SwitchStmt:
 				header = n.Init
 			}
-			if a, ok := header.(*ast.AssignStmt); header != nil && !(ok && a.Tok == token.DEFINE) {
+			if a, ok := header.(*ast.AssignStmt); header != nil && (!ok || a.Tok != token.DEFINE) {
 				t.Errorf("%v: give this statement a line of its own", positions.Position(header.Pos()))
 			}
 			return true

@@ -34,7 +34,7 @@ func CheckForce(t *Tile, target Target, x []kernels.Row) error {
 		for l, want := range differenceForce(t, target, x, i) {
 			rounding := energyRounding * (1 + math.Abs(energy[l])) / differenceStep
 			allowed := forceTolerance*(math.Abs(want)+math.Sqrt(meanSquare[l])) + rounding
-			if got := force[i][l]; !(math.Abs(got-want) <= allowed) {
+			if got := force[i][l]; !(math.Abs(got-want) <= allowed) || math.IsInf(allowed, 0) {
 				return fmt.Errorf(
 					"the force on coordinate %d is %.7g, but minus the derivative of the energy is %.7g", i, got, want)
 			}
