@@ -2,7 +2,7 @@ package paths
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/engine/stepsize"
+	"github.com/nhmc-batch/nhmc/internal/engine/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -11,16 +11,15 @@ import (
 func HeatBath(
 	target phase.Target, start phase.Source, sweeper phase.Sweeper, alpha float64, observer phase.Observer, burnIn int,
 ) Sampler {
-	return &heatBath{target, start, sweeper, alpha, observer, burnIn}
+	return &heatBath{target, start, sweeper, alpha, tuningPlan(observer, burnIn, sweepRungs)}
 }
 
 type heatBath struct {
-	target   phase.Target
-	start    phase.Source // of the first configurations
-	sweeper  phase.Sweeper
-	alpha    float64
-	observer phase.Observer
-	burnIn   int
+	target  phase.Target
+	start   phase.Source // of the first configurations
+	sweeper phase.Sweeper
+	alpha   float64
+	plan    tuning.Plan
 }
 
 const (
@@ -28,25 +27,25 @@ const (
 	initialSweeps = 2
 )
 
-func (s *heatBath) StateRows() int { return s.target.Rows() + tuningRows(len(s.observer.Columns())) }
+func (s *heatBath) StateRows() int { return s.target.Rows() + s.plan.Rows() }
 
 func (*heatBath) Records() []string { return nil }
 
-func (s *heatBath) view(state []kernels.Row) ([]kernels.Row, tuning) {
+func (s *heatBath) view(state []kernels.Row) ([]kernels.Row, tuning.Tuner) {
 	n := s.target.Rows()
-	return state[:n], tuning{rows: state[n:], columns: s.observer.Columns(), burnIn: s.burnIn, rungs: sweepRungs}
+	return state[:n], s.plan.In(state[n:])
 }
 
 func (s *heatBath) Start(t *phase.Tile, state []kernels.Row) {
 	x, tune := s.view(state)
 	s.start.Draw(t, x)
-	tune.start(initialSweeps)
+	tune.Start(initialStep, initialSweeps)
 }
 
 func (s *heatBath) Step(t *phase.Tile, state []kernels.Row, step int, _ []kernels.Row) (phase.Sample, bool) {
 	x, tune := s.view(state)
 	next := phase.Sample{X: t.Save(x), Energy: t.Arena.Row()}
-	_, sweeps := tune.trajectory(step)
+	_, sweeps := tune.Settings(step)
 	s.sweeper.HeatBath(t, s.alpha, next.X, next.Energy, false)
 	for range int(sweeps) - 1 {
 		s.sweeper.Overrelax(t, next.X, false)
@@ -57,8 +56,6 @@ func (s *heatBath) Step(t *phase.Tile, state []kernels.Row, step int, _ []kernel
 	s.target.Reproject(t, next.X)
 	s.target.Energy(t, next.X, next.Energy, nil)
 	copy(x, next.X)
-	if step < s.burnIn {
-		tune.learn(t, s.observer, step, next, stepsize.ChainAcceptance) // there is no step size to change
-	}
+	tune.Learn(t, step, next, s.plan.Acceptance) // there is no step size to change
 	return next, true
 }

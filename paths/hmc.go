@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/stepsize"
+	"github.com/nhmc-batch/nhmc/internal/engine/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -13,7 +15,23 @@ import (
 // even target, each transition ends with a random flip of the sign, which costs nothing and needs no accept step.
 func HMC(target phase.Target, start phase.Source, steps int, observer phase.Observer, burnIn int) Sampler {
 	_, even := target.(phase.Even)
-	return &hmc{constantEnergy{target}, even, start, steps, observer, observer.Columns(), burnIn}
+	rungs := 0
+	if steps == 0 {
+		rungs = tuning.MaxRungs
+	}
+	return &hmc{constantEnergy{target}, even, start, steps, tuningPlan(observer, burnIn, rungs)}
+}
+
+// tuningPlan is that of both baselines in this package.
+func tuningPlan(observer phase.Observer, burnIn, rungs int) tuning.Plan {
+	const overheadInForces = 2 // of a transition: drawing random numbers, and measuring
+	return tuning.Plan{
+		Observer:   observer,
+		BurnIn:     burnIn,
+		Rungs:      rungs,
+		Acceptance: stepsize.ChainAcceptance,
+		Overhead:   overheadInForces,
+	}
 }
 
 type hmc struct {
@@ -21,9 +39,7 @@ type hmc struct {
 	even          bool
 	start         phase.Source
 	steps         int
-	observer      phase.Observer
-	columns       []phase.Column
-	burnIn        int
+	plan          tuning.Plan
 }
 
 // constantEnergy is a target as an interpolation that does not depend on alpha.
@@ -34,7 +50,8 @@ func (c constantEnergy) EnergyAt(t *phase.Tile, _ float64, x []kernels.Row, ener
 }
 
 const (
-	initialSteps = 8 // the middle of the ladder
+	initialStep  = 0.1 // for coordinates of order 1. The search soon leaves it
+	initialSteps = 8   // the middle of the ladder
 
 	// A trajectory of fixed length can return to where it began (Mackenzie, 1989). So the step size is drawn from 0.9
 	// to 1.1 times the tuned one, and the number of steps from 0.5 to 1.5 times.
@@ -43,30 +60,26 @@ const (
 )
 
 func (s *hmc) StateRows() int {
-	return phase.HMCStateRows(s.interpolation) + tuningRows(len(s.columns))
+	return phase.HMCStateRows(s.interpolation) + s.plan.Rows()
 }
 
 func (*hmc) Records() []string { return []string{Accepted, DeltaH} }
 
-func (s *hmc) view(state []kernels.Row) (phase.HMCState, tuning) {
+func (s *hmc) view(state []kernels.Row) (phase.HMCState, tuning.Tuner) {
 	at := phase.HMCStateIn(s.interpolation, state)
-	tune := tuning{rows: state[len(at.All):], columns: s.columns, burnIn: s.burnIn}
-	if s.steps == 0 {
-		tune.rungs = maxRungs
-	}
-	return at, tune
+	return at, s.plan.In(state[len(at.All):])
 }
 
 func (s *hmc) Start(t *phase.Tile, state []kernels.Row) {
 	at, tune := s.view(state)
 	s.start.Draw(t, at.X)
 	s.interpolation.EnergyAt(t, 1, at.X, at.Energy, at.Force)
-	tune.start(float64(cmp.Or(s.steps, initialSteps)))
+	tune.Start(initialStep, float64(cmp.Or(s.steps, initialSteps)))
 }
 
 func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
 	at, tune := s.view(state)
-	size, steps := tune.trajectory(step)
+	size, steps := tune.Settings(step)
 	u := &t.Uniform(1)[0]
 	trajectory := phase.Trajectory{
 		Interpolation: s.interpolation,
@@ -86,8 +99,6 @@ func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kerne
 		t.Kernels.AddLanes(at.Force, change, at.Force)
 	}
 	records[0], records[1] = test.Accepted, test.DeltaH
-	if step < s.burnIn {
-		tune.learn(t, s.observer, step, at.Sample, laneMean(&test.Probability))
-	}
+	tune.Learn(t, step, at.Sample, tuning.LaneMean(&test.Probability))
 	return at.Sample, true
 }
