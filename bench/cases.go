@@ -177,6 +177,37 @@ func phi4Force(k fused.Set, n int) func() {
 	return func() { k.Phi4(force, nil, phi, stencil, 0.27, 0.022) }
 }
 
+// onSites is a case that works on the even sites of a plane like that of phi4Force, with 2 n sites in all.
+func onSites(name string, bytes float64, call func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate)) kernelCase {
+	prepare := func(k fused.Set, n int) func() {
+		phi := filled(2 * n)
+		y, z, uniform := operands(n)
+		k.Uniform(uniform, &kernels.Stream{})
+		steps := []int{1, -1, 15, -15}
+		update := &fused.LocalUpdate{
+			Action:     fused.SiteAction{Hopping: 0.54, Quadratic: 0.956, Quartic: 0.022},
+			Sites:      fused.NewStencil(n, func(i int) int { return 2 * i }),
+			Neighbours: fused.NewStencil(4*n, func(i int) int { return (i/4*2 + 16*n + steps[i%4]) % (2 * n) }),
+			Uniform:    uniform,
+		}
+		return func() { call(k, phi, y, z, update) }
+	}
+	return kernelCase{name: name, bytes: bytes, rows: 4, prepare: prepare}
+}
+
+// phi4Bonds takes a ring. It draws the random numbers too, because the kernel overwrites them.
+func phi4Bonds(k fused.Set, n int) func() {
+	labels, random, phi := operands(n)
+	for node := range kernels.Flat(labels) {
+		kernels.Flat(labels)[node] = fused.FirstLabel + float64(node)
+	}
+	below := fused.NewStencil(n, func(i int) int { return (i + n - 1) % n })
+	return func() {
+		k.CoarseUniform(random, &kernels.Stream{})
+		k.Bonds(labels, random, phi, 0, 1, below, 1)
+	}
+}
+
 // The cluster of pairForce, whose elements are pairs.
 const (
 	particles = 32
@@ -243,6 +274,20 @@ var cases = []kernelCase{
 	onRows("uniform", 1, 8, func(k fused.Set, y, _, _ tile, _ []float64) { k.Uniform(y, &kernels.Stream{}) }),
 	onRows("normal", 1, 8, func(k fused.Set, y, _, _ tile, _ []float64) { k.Normal(y, &kernels.Stream{}) }),
 	{name: "phi4-force", bytes: 16, rows: 2, prepare: phi4Force},
+	onSites("phi4-neighbours", 32, func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate) {
+		k.NeighbourSums(y, z, phi, u.Sites, u.Neighbours)
+	}),
+	onSites("phi4-scatter", 16, func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) { k.Scatter(phi, u.Sites, y) }),
+	onSites("phi4-metropolis", 32, func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) {
+		k.Metropolis(phi, &y[0], 1, u)
+	}),
+	onSites("phi4-reflect", 32, func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) {
+		k.Reflect(phi, &y[0], 0.5, u)
+	}),
+	{name: "phi4-bonds", bytes: 40, rows: 3, prepare: phi4Bonds},
+	onRows("coarse-uniform", 1, 8, func(k fused.Set, y, _, _ tile, _ []float64) {
+		k.CoarseUniform(y, &kernels.Stream{})
+	}),
 	onRows("well-trajectory", 2, 32, func(k fused.Set, x, p, _ tile, _ []float64) {
 		k.Wells(x, p, nil, &fused.Well{Cubic: [4]float64{0.5, 12, 0, -4}, Limit: 1e4}, tiny, 4)
 	}),

@@ -13,7 +13,8 @@ type Entries struct {
 	Sum, SumProducts, WeightedSquares, Dots                             Entry
 	Exp, Log, SinCos, Logistic, SiLU                                    Entry
 	Philox, BoxMuller                                                   Entry
-	Phi4, NeighbourSums, Scatter, Wells                                 Entry
+	Phi4, NeighbourSums, Scatter                                        Entry
+	Metropolis, Reflect, Bonds, LowBits, Wells                          Entry
 	MatRow, MatPanel, HartleyEight, HartleyJoin                         Entry
 	DenseRow, Outer, DenseFour, DenseStrip                              Entry
 	DenseDouble, OuterDouble                                            Entry // 0 in sets with too few registers

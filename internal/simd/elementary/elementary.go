@@ -157,8 +157,16 @@ func negateInLowerHalf(x float64, quadrant uint64) float64 {
 
 // Logistic returns 1 / (1 + exp(-x)), but no less than exp(-700).
 func Logistic(x float64) float64 {
-	// With exp(x) = numerator / (even - odd), one division gives exp(x) / (exp(x) + 1).
-	even, odd, biased := splitExp(min(max(x, -logisticLimit), logisticLimit), rounder)
-	numerator := float64((even + odd) * powerOfTwo(biased))
-	return numerator / (numerator + (even - odd))
+	// One division gives exp(x) / (exp(x) + 1).
+	numerator, denominator := ExpFraction(x)
+	return numerator / (numerator + denominator)
 }
+
+// ExpFraction returns exp(x) as a fraction of two positive numbers, after it clamps x between -700 and 700.
+func ExpFraction(x float64) (numerator, denominator float64) {
+	even, odd, biased := splitExp(min(max(x, -logisticLimit), logisticLimit), rounder)
+	return float64((even + odd) * powerOfTwo(biased)), even - odd
+}
+
+// Round returns an integer that is nearest to x, for |x| below 2^50.
+func Round(x float64) float64 { return x + rounder - rounder }

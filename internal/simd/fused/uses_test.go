@@ -49,6 +49,14 @@ var uses = map[string]use{
 		s.NeighbourSums(o.rows(n), o.rows(n), o.rows(2*n), sites, neighbours)
 		s.Scatter(o.rows(2*n), sites, o.rows(n))
 	}),
+	"Metropolis": onSites(func(s Set, n int, sites, neighbours Stencil, o *operands) {
+		action := SiteAction{Hopping: 0.3, Quadratic: -0.2, Quartic: 0.01}
+		update := &LocalUpdate{Action: action, Sites: sites, Neighbours: neighbours, Uniform: o.rows(n)}
+		s.Metropolis(o.rows(2*n), o.row(), 1.3, update)
+		s.Reflect(o.rows(2*n), o.row(), 0.4, update)
+	}),
+	"CoarseUniform": func(s Set, n int, o *operands) { s.CoarseUniform(o.rows(n), o.stream()) },
+	"Bonds":         useBonds,
 	"Hartley": func(s Set, n int, o *operands) {
 		s.HartleyEight(o.rows(8*n), 0.3, o.rows(8*n))
 		s.HartleyJoin(o.rows(6*(n+1)), o.weights(2*n), o.rows(6*(n+1)))
@@ -143,6 +151,19 @@ func onSites(call func(s Set, n int, sites, neighbours Stencil, o *operands)) us
 		for pairs := range 5 {
 			call(s, n, sites, NewStencil(2*pairs*n, func(i int) int { return (i*i + 1) % n * 2 }), o)
 		}
+	}
+}
+
+// useBonds starts at site 2, and lists neighbours both before and after each site.
+func useBonds(s Set, n int, o *operands) {
+	const first = 2
+	for perSite := 1; perSite <= 4; perSite++ {
+		labels := o.rows(first + n)
+		for node := range kernels.Flat(labels) {
+			kernels.Flat(labels)[node] = FirstLabel + float64(node)
+		}
+		neighbours := NewStencil(perSite*n, func(i int) int { return (i*i + 1) % (first + n) })
+		s.Bonds(labels, o.rows(perSite*n), o.rows(first+n), first, perSite, neighbours, 0.2)
 	}
 }
 
