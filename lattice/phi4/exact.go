@@ -4,7 +4,7 @@ import "math"
 
 // known holds the values that have a closed form. The others are nil.
 type known struct {
-	logZ, absM, m2, chi, binder, actionDensity *float64
+	logZ, absM, m2, chi, binder, actionDensity, hopping, xi *float64
 }
 
 // exact solves the free field, whose modes are independent Gaussians.
@@ -12,9 +12,10 @@ func (c couplings) exact() known {
 	if c.lambda != 0 {
 		return known{}
 	}
-	var logZ float64
+	var logZ, hopping float64
 	for _, k2 := range momenta(c.shape) {
 		logZ += math.Log(2*math.Pi/c.stiffness(k2)) / 2
+		hopping += (2*float64(len(c.shape)) - k2) / c.stiffness(k2) // the derivative of that by kappa
 	}
 	susceptibility := 1 / c.stiffness(0)
 	m2 := susceptibility / float64(c.shape.Sites())
@@ -25,5 +26,7 @@ func (c couplings) exact() known {
 		chi:           new(susceptibility * (1 - 2/math.Pi)),
 		binder:        new(0.0),
 		actionDensity: new(0.5), // by equipartition
+		hopping:       new(hopping / float64(c.shape.Sites())),
+		xi:            new(math.Sqrt(2 * c.kappa * susceptibility)),
 	}
 }

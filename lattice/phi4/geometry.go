@@ -17,6 +17,7 @@ type geometry struct {
 	pairs    int           // of neighbours of a site: the axes with an extent above 1
 	selfAxes int           // the axes of extent 1
 	colours  [][]siteBlock // every site once, in the order of a sweep. No colour is empty
+	below    fused.Stencil // for each site and each of the pairs, the neighbour below: every bond once
 }
 
 // siteBlock is sites of one colour. No two of them are neighbours, so they can be updated together.
@@ -41,7 +42,20 @@ func newGeometry(shape lattice.Shape) *geometry {
 			g.colours = append(g.colours, blocks)
 		}
 	}
+	g.below = neighboursBelow(bonded)
 	return g
+}
+
+// neighboursBelow lists each site's in ascending order, so that the first is an earlier site, unless the site is 0.
+func neighboursBelow(shape lattice.Shape) fused.Stencil {
+	var below []int
+	for site := range shape.Sites() {
+		for axis := range shape {
+			below = append(below, shape.Shift(site, axis, -1))
+		}
+		slices.Sort(below[site*len(shape):])
+	}
+	return stencilOf(below)
 }
 
 func newSiteBlock(shape lattice.Shape, sites []int) siteBlock {

@@ -15,7 +15,8 @@ var awkwardShapes = []lattice.Shape{{1}, {2}, {3}, {1, 4}, {3, 2}, {5, 1, 3}, {2
 func TestColoursCoverTheLatticeAndKeepNeighboursApart(t *testing.T) {
 	for _, shape := range awkwardShapes {
 		g, tile := newGeometry(shape), testkit.Tile(t, 1)
-		ones, sums, own := make([]kernels.Row, maxBlockSites), tile.Arena.Rows(g.sites), tile.Arena.Rows(g.sites)
+		ones := make([]kernels.Row, maxBlockSites)
+		sums, own := tile.Arena.Rows(g.sites), tile.Arena.Rows(g.sites)
 		tile.Kernels.Poly(ones, &kernels.Quartic{1}, ones)
 		visits := make([]kernels.Row, g.sites)
 		for _, colour := range g.colours {

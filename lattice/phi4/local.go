@@ -1,0 +1,83 @@
+package phi4
+
+import (
+	"math"
+
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// metropolisAcceptance is the acceptance to tune the step to. In one dimension the best is about 0.44 (Gelman, Roberts
+// and Gilks, 1996), and the optimum is flat.
+const metropolisAcceptance = 0.44
+
+// initialStep returns a step for [geometry.metropolis] to start tuning from.
+func initialStep(lambda float64) float64 {
+	// The second derivative of a site's potential is 2 in the free field, and tends to 8 lambda in the Ising limit. The
+	// 6 is a compromise, as near lambda = 1 a longer step also crosses between the wells.
+	curvature := 2 + float64(6*lambda)
+	const widths = 3.5 // standard deviations, at which a Gaussian accepts about metropolisAcceptance
+	return widths / math.Sqrt(curvature)
+}
+
+// metropolis is a sweep of Metropolis et al. (1953) with one hit at each site, by a change between -step and step. With
+// reverse it is the time reverse. It returns the share of the sites that accepted.
+func (g *geometry) metropolis(
+	t *phase.Tile, phi []kernels.Row, kappa, lambda, step float64, reverse bool,
+) (acceptance kernels.Row) {
+	g.sweep(t, kappa, lambda, reverse, func(u fused.LocalUpdate) {
+		t.Kernels.Uniform(u.Uniform, &t.Random)
+		t.Kernels.Metropolis(phi, &acceptance, step, &u)
+	})
+	t.Kernels.Scale(acceptance.One(), 1/float64(g.sites), acceptance.One())
+	return acceptance
+}
+
+// overrelax is a sweep that reflects each site about an estimate of its conditional mean, with a Metropolis test (Brown
+// and Woch, 1987; Creutz, 1987). In the free field the estimate is exact, and this is the over-relaxation of Adler
+// (1981). In the Ising limit it proposes to flip the sign. It is not ergodic alone.
+func (g *geometry) overrelax(t *phase.Tile, phi []kernels.Row, kappa, lambda float64, reverse bool) {
+	gain := g.reflectionGain(kappa, lambda)
+	var accepted kernels.Row
+	g.sweep(t, kappa, lambda, reverse, func(u fused.LocalUpdate) {
+		t.Kernels.CoarseUniform(u.Uniform, &t.Random)
+		t.Kernels.Reflect(phi, &accepted, gain, &u)
+	})
+}
+
+// reflectionGain returns the b of the reflection phi' = b h - phi, where h is the sum of the neighbours. Any b keeps
+// the distribution. The terms in lambda were found by trial, near the critical points of lambda from 0.02 to 100.
+func (g *geometry) reflectionGain(kappa, lambda float64) float64 {
+	if g.pairs == 0 {
+		return 0
+	}
+	quadratic := max(0, 1-float64(2*kappa*float64(g.selfAxes)))
+	symmetric := 2 * kappa / (quadratic + lambda)
+
+	// In the broken phase that would overshoot. There the centre lies near the mean of the neighbours.
+	broken := 1 / (float64(g.pairs) * (1 + lambda/2))
+	return min(symmetric, broken)
+}
+
+// sweep updates every block, colour by colour. Each site's update is reversible, and those of one colour commute, so
+// the colours in the opposite order make the time reverse. The update must fill its rows of random numbers.
+func (g *geometry) sweep(t *phase.Tile, kappa, lambda float64, reverse bool, update func(fused.LocalUpdate)) {
+	defer t.Arena.Release(t.Arena.Mark())
+	t.Forces++
+	action := fused.SiteAction{
+		Hopping:   2 * kappa,
+		Quadratic: 1 - 2*lambda - float64(2*kappa*float64(g.selfAxes)),
+		Quartic:   lambda,
+	}
+	buffer := t.Arena.Rows(maxBlockSites)
+	for colour := range g.colours {
+		if reverse {
+			colour = len(g.colours) - 1 - colour
+		}
+		for _, b := range g.colours[colour] {
+			uniform := buffer[:b.sites.Len()]
+			update(fused.LocalUpdate{Action: action, Sites: b.sites, Neighbours: b.neighbours, Uniform: uniform})
+		}
+	}
+}
