@@ -22,6 +22,7 @@
 // Scalar fields and wells.
 #include "phi4.h"
 #include "sites.h"
+#include "sitemap.h"
 #include "updates.h"
 #include "wells.h"
 

@@ -1,4 +1,4 @@
-// Kernels that carry listed sites of a scalar field to compact rows and back.
+// A kernel that gathers listed sites of a scalar field, and their neighbours, into compact rows.
 
 #define pPhi        P0
 #define pSites      P1 // the byte offsets into phi of the sites, as uint32
@@ -37,16 +37,6 @@ site:
 	address(0, pSites, pPhi, pSite)
 	rowA(GATHER_SITE)
 	advance(4, pSites); next(pSums); next(pOwn)
-	repeat(nSites, site)
-	finish
-
-// Scatter sets phi at site i to own[i].
-#define SCATTER_SITE(o, value) load(o, pOwn, value); store(value, o, pSite)
-KERNEL(Scatter, entries_Scatter)
-site:
-	address(0, pSites, pPhi, pSite)
-	rowA(SCATTER_SITE)
-	advance(4, pSites); next(pOwn)
 	repeat(nSites, site)
 	finish
 

@@ -13,7 +13,7 @@ type Entries struct {
 	Sum, SumProducts, WeightedSquares, Dots                             Entry
 	Exp, Log, SinCos, Logistic, SiLU                                    Entry
 	Philox, BoxMuller                                                   Entry
-	Phi4, NeighbourSums, Scatter                                        Entry
+	Phi4, NeighbourSums, SiteMap, SiteMapInverse                        Entry
 	Metropolis, Reflect, Bonds, LowBits, Wells                          Entry
 	MatRow, MatPanel, HartleyEight, HartleyJoin                         Entry
 	DenseRow, Outer, DenseFour, DenseStrip                              Entry

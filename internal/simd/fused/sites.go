@@ -41,20 +41,3 @@ func sumNeighbours(phi []kernels.Row, neighbours Stencil, pairs, i int) (sum ker
 	}
 	return sum
 }
-
-// Scatter sets phi at the i-th listed site to own[i]. They must not overlap.
-func (s Set) Scatter(phi []kernels.Row, sites Stencil, own []kernels.Row) {
-	n := sites.Len()
-	if !s.plain(n) {
-		var args abi.Args
-		args.P[0] = abi.Out(phi, sites.last+1)
-		args.P[1] = abi.In(sites.offsets, n)
-		args.P[3] = abi.In(own, n)
-		args.N[0] = n
-		asm.Call(s.native.Scatter, &args)
-		return
-	}
-	for i := range n {
-		phi[sites.row(i)] = own[i]
-	}
-}

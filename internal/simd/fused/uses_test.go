@@ -47,7 +47,14 @@ var uses = map[string]use{
 	"Phi4": usePhi4,
 	"NeighbourSums": onSites(func(s Set, n int, sites, neighbours Stencil, o *operands) {
 		s.NeighbourSums(o.rows(n), o.rows(n), o.rows(2*n), sites, neighbours)
-		s.Scatter(o.rows(2*n), sites, o.rows(n))
+	}),
+	"SiteMap": onSites(func(s Set, n int, sites, _ Stencil, o *operands) {
+		m := &SiteMap{Scale: 0.8, SumScale: 0.7}
+		for i, w := range o.weights(SiteMapTerms) {
+			m.Weights[i] = 0.1 * w
+		}
+		s.SiteMap(o.rows(2*n), o.row(), m, false, sites, o.rows(n), o.rows(2*n))
+		s.SiteMap(o.rows(2*n), o.row(), m, true, sites, o.rows(n), o.rows(2*n))
 	}),
 	"Metropolis": onSites(func(s Set, n int, sites, neighbours Stencil, o *operands) {
 		action := SiteAction{Hopping: 0.3, Quadratic: -0.2, Quartic: 0.01}
