@@ -8,7 +8,6 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/run"
-	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -47,6 +46,10 @@ type Options struct {
 type Progress struct {
 	Trained, ToTrain  int // done, and in all
 	Sampled, ToSample int
+
+	// CoreSeconds is a forecast of what the whole job costs, or 0 while there is none. Like the totals, it changes
+	// until tuning has chosen the stages and the size of the sample.
+	CoreSeconds float64
 }
 
 // Run carries out a job, or resumes it if the folder holds part of it. A shard returns no results.
@@ -85,8 +88,8 @@ func (o Options) internal() (run.Options, error) {
 		Shard: plan.Shard{Index: o.Shard, Count: o.Shards}, TrainOnly: o.TrainOnly, Warn: o.Warn,
 	}
 	if o.Progress != nil {
-		options.Progress = func(p checkpoint.Progress) {
-			o.Progress(Progress{p.Training.Done, p.Training.Total, p.Sampling.Done, p.Sampling.Total})
+		options.Progress = func(p run.Progress) {
+			o.Progress(Progress{p.Training.Done, p.Training.Total, p.Sampling.Done, p.Sampling.Total, p.CoreSeconds})
 		}
 	}
 	return options, err

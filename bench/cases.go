@@ -277,7 +277,9 @@ var cases = []kernelCase{
 	onSites("phi4-neighbours", 32, func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate) {
 		k.NeighbourSums(y, z, phi, u.Sites, u.Neighbours)
 	}),
-	onSites("phi4-scatter", 16, func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) { k.Scatter(phi, u.Sites, y) }),
+	onSites("phi4-transport", 32, func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate) {
+		k.SiteMap(phi, &y[0], &fused.SiteMap{Scale: 1, SumScale: 1}, false, u.Sites, z, phi)
+	}),
 	onSites("phi4-metropolis", 32, func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) {
 		k.Metropolis(phi, &y[0], 1, u)
 	}),

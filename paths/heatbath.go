@@ -1,8 +1,8 @@
 package paths
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/engine/burnin"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/engine/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -19,7 +19,7 @@ type heatBath struct {
 	start   phase.Source // of the first configurations
 	sweeper phase.Sweeper
 	alpha   float64
-	plan    tuning.Plan
+	plan    burnin.Plan
 }
 
 const (
@@ -31,7 +31,7 @@ func (s *heatBath) StateRows() int { return s.target.Rows() + s.plan.Rows() }
 
 func (*heatBath) Records() []string { return nil }
 
-func (s *heatBath) view(state []kernels.Row) ([]kernels.Row, tuning.Tuner) {
+func (s *heatBath) view(state []kernels.Row) ([]kernels.Row, burnin.Tuner) {
 	n := s.target.Rows()
 	return state[:n], s.plan.In(state[n:])
 }

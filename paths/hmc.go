@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/engine/burnin"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/engine/stepsize"
-	"github.com/nhmc-batch/nhmc/internal/engine/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -17,15 +17,15 @@ func HMC(target phase.Target, start phase.Source, steps int, observer phase.Obse
 	_, even := target.(phase.Even)
 	rungs := 0
 	if steps == 0 {
-		rungs = tuning.MaxRungs
+		rungs = burnin.MaxRungs
 	}
 	return &hmc{constantEnergy{target}, even, start, steps, tuningPlan(observer, burnIn, rungs)}
 }
 
 // tuningPlan is that of both baselines in this package.
-func tuningPlan(observer phase.Observer, burnIn, rungs int) tuning.Plan {
+func tuningPlan(observer phase.Observer, burnIn, rungs int) burnin.Plan {
 	const overheadInForces = 2 // of a transition: drawing random numbers, and measuring
-	return tuning.Plan{
+	return burnin.Plan{
 		Observer:   observer,
 		BurnIn:     burnIn,
 		Rungs:      rungs,
@@ -39,7 +39,7 @@ type hmc struct {
 	even          bool
 	start         phase.Source
 	steps         int
-	plan          tuning.Plan
+	plan          burnin.Plan
 }
 
 // constantEnergy is a target as an interpolation that does not depend on alpha.
@@ -65,7 +65,7 @@ func (s *hmc) StateRows() int {
 
 func (*hmc) Records() []string { return []string{Accepted, DeltaH} }
 
-func (s *hmc) view(state []kernels.Row) (phase.HMCState, tuning.Tuner) {
+func (s *hmc) view(state []kernels.Row) (phase.HMCState, burnin.Tuner) {
 	at := phase.HMCStateIn(s.interpolation, state)
 	return at, s.plan.In(state[len(at.All):])
 }
@@ -99,6 +99,6 @@ func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kerne
 		t.Kernels.AddLanes(at.Force, change, at.Force)
 	}
 	records[0], records[1] = test.Accepted, test.DeltaH
-	tune.Learn(t, step, at.Sample, tuning.LaneMean(&test.Probability))
+	tune.Learn(t, step, at.Sample, burnin.LaneMean(&test.Probability))
 	return at.Sample, true
 }

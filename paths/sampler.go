@@ -9,7 +9,7 @@ import (
 const (
 	Work        = "work"         // of the path that was drawn forward
 	ReverseWork = "reverse_work" // of the path that was drawn in reverse, with the same sign
-	Accepted    = "accepted"     // 1 or 0
+	Accepted    = "accepted"     // 1 or 0; after local sweeps, the share of the sites
 	DeltaH      = "delta_h"      // the energy error of an HMC trajectory
 )
 

@@ -3,13 +3,18 @@ package train
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// validations is how often in a run the parameters are tried on the validation paths, beside before the first step.
-const validations = 20
+// validations returns how often in a run the parameters are tried on the validation paths, beside before the first
+// step. A short run gets fewer, so that they do not outweigh its steps.
+func (o Options) validations() int {
+	const maxValidations, stepsBetween = 20, 50
+	return min(maxValidations, 1+o.Steps/stepsBetween)
+}
 
 type descent struct {
 	*objective
@@ -24,7 +29,7 @@ func Descent(p *paths.Path, tiles *phase.Tiles, o Options) Trainer {
 }
 
 func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
-	d.begin()
+	d.Start()
 	step, best := len(s.Curve), s.BestLoss
 	if step == 0 {
 		best, _, err = d.validate(w, s.Params)
@@ -41,7 +46,7 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 		after = d.next
 	}
 	record, loss := describe(d.work[forward]), math.NaN()
-	if (step+1)*validations/d.Steps != step*validations/d.Steps {
+	if n := d.validations(); (step+1)*n/d.Steps != step*n/d.Steps {
 		loss, record.ValidationESS, err = d.validate(w, after.Params)
 		if err != nil {
 			return err
@@ -61,7 +66,7 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 		s.BestLoss = loss
 		copy(s.Best, s.Params)
 	}
-	s.commit(record, d.coreTime())
+	s.commit(record, d.Elapsed())
 	return nil
 }
 
@@ -69,7 +74,7 @@ func (d *descent) Advance(w *sched.Worker, s *State) (err error) {
 func (d *descent) update(w *sched.Worker, s *State) (bool, error) {
 	step := len(s.Curve)
 	err := d.draw(w, s.Params, step)
-	if err != nil || !allFinite(d.work[forward]) || !allFinite(d.work[reverse]) {
+	if err != nil || !stats.AllFinite(d.work[forward]) || !stats.AllFinite(d.work[reverse]) {
 		return false, err
 	}
 	if err := d.differentiate(w, s.Params, d.gradient); err != nil {
@@ -80,5 +85,5 @@ func (d *descent) update(w *sched.Worker, s *State) (bool, error) {
 		return false, nil
 	}
 	adam(d.next, s, d.gradient, d.rate(step))
-	return allFinite(d.next.Params), nil
+	return stats.AllFinite(d.next.Params), nil
 }

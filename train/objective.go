@@ -72,7 +72,7 @@ func (o *objective) draw(w *sched.Worker, params []float64, step int) error {
 	if o.path.At != nil {
 		o.proposal.Path = o.path.At(o.place(step))
 	}
-	return o.each(w, tilesOf(o.Batch), func(w *sched.Worker, i int) {
+	return o.Each(w, tilesOf(o.Batch), func(w *sched.Worker, i int) {
 		t := o.tiles.On(w, o.stream(batchStreams, step, i))
 		end := o.proposal.Trace(t, &o.traces[forward][i])
 		copy(o.work[forward][i*kernels.Lanes:], o.traces[forward][i].Work[:])
@@ -116,7 +116,7 @@ func (t term) weigh(tile int, byWork, byChoice *kernels.Row) {
 // differentiate sets gradient to the objective's, on the batch that was drawn last.
 func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) error {
 	terms, layout := o.terms(), o.proposal.Layout
-	err := o.each(w, len(o.shares), func(w *sched.Worker, share int) {
+	err := o.Each(w, len(o.shares), func(w *sched.Worker, share int) {
 		clear(o.shares[share])
 		weights, mark := w.Arena().Rows(2), w.Arena().Mark()
 		for i := share; i < tilesOf(o.Batch); i += len(o.shares) {
@@ -142,7 +142,7 @@ func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) e
 func (o *objective) sumShares(w *sched.Worker) error {
 	const piece = 2048 // numbers in a task: 16 KiB, which stay in the first cache while the shares are added
 	total := o.shares[0]
-	return o.each(w, (len(total)+piece-1)/piece, func(_ *sched.Worker, i int) {
+	return o.Each(w, (len(total)+piece-1)/piece, func(_ *sched.Worker, i int) {
 		first, end := i*piece, min((i+1)*piece, len(total))
 		for _, share := range o.shares[1:] {
 			kernels.Best().Axpy(kernels.Rows(total[first:end]), 1, kernels.Rows(share[first:end]))

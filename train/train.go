@@ -4,10 +4,10 @@ package train
 import (
 	"math"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/engine/coretime"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
@@ -71,9 +71,8 @@ const (
 // batches runs tiles of paths on the workers, and adds up the time that they take.
 type batches struct {
 	Options
+	coretime.Clock
 	tiles *phase.Tiles
-	start time.Time
-	extra time.Duration
 }
 
 func tilesOf(paths int) int { return (paths + kernels.Lanes - 1) / kernels.Lanes }
@@ -82,33 +81,9 @@ func (b *batches) stream(purpose uint64, step, tile int) kernels.Stream {
 	return kernels.Stream{Key: kernels.SubKey(b.Key, purpose), Path: uint32(tile * kernels.Lanes), Step: uint32(step)}
 }
 
-// begin starts the clock of a step.
-func (b *batches) begin() { b.start, b.extra = time.Now(), 0 }
-
-// coreTime returns the time since begin, with each worker's share of the forked tasks counted.
-func (b *batches) coreTime() time.Duration { return time.Since(b.start) + b.extra }
-
-// each runs n tasks.
-func (b *batches) each(w *sched.Worker, n int, task func(w *sched.Worker, i int)) error {
-	var busy atomic.Int64
-	start := time.Now()
-	err := w.For(n, func(w *sched.Worker, i int) error {
-		start := time.Now()
-		task(w, i)
-		busy.Add(int64(time.Since(start)))
-		return nil
-	})
-	b.extra += time.Duration(busy.Load()) - time.Since(start)
-	return err
-}
-
 func describe(work []float64) Record {
 	mean, variance := stats.MeanVariance(work)
 	return Record{mean, variance, stats.Weigh(work).ESS(), math.NaN()}
-}
-
-func allFinite(x []float64) bool {
-	return !slices.ContainsFunc(x, func(v float64) bool { return !stats.Finite(v) })
 }
 
 // commit ends a step.

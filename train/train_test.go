@@ -119,7 +119,7 @@ func (b broken) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, forc
 func TestNonFiniteStepsAreSkippedAndCounted(t *testing.T) {
 	p := widthPath(broken{narrow})
 	s := trained(t, Descent(p, tiles(), options), NewState([]float64{0}), options.Steps)
-	finite := allFinite(slices.Concat(s.Params, s.Mean, s.Square, s.Best))
+	finite := stats.AllFinite(slices.Concat(s.Params, s.Mean, s.Square, s.Best))
 	if s.Skipped == 0 || !finite || math.Abs(s.Best[0]-math.Log(0.5)) > 0.05 {
 		t.Errorf("%d skipped, state %v, best %v", s.Skipped, s.Params, s.Best)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/cmd/nhmc-batch/internal/slurm"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/output"
@@ -34,7 +35,7 @@ func (s *statusCommand) Run(c *console) error {
 		c.print("not finished, and not running. To go on: " + resume + "\n")
 	}
 	for _, p := range status.Points {
-		parts := []string{fmt.Sprintf("trained %d of %d steps", p.Training.Done, p.Training.Total)}
+		parts := []string{describeTraining(p)}
 		for _, method := range job.Methods {
 			if count, ok := p.Methods[method]; ok {
 				parts = append(parts, method+" "+share(count))
@@ -53,6 +54,17 @@ func (s *statusCommand) Run(c *console) error {
 		c.print(fmt.Sprintf("shard %v: %s\n", shard.Shard, state))
 	}
 	return nil
+}
+
+func describeTraining(p checkpoint.PointStatus) string {
+	switch c := p.Training; {
+	case c.Total != keys.Auto:
+		return fmt.Sprintf("trained %d of %d steps", min(c.Done, c.Total), c.Total)
+	case p.Trained:
+		return fmt.Sprintf("trained in %d steps", c.Done)
+	default:
+		return fmt.Sprintf("trained %d steps so far", c.Done)
+	}
 }
 
 func share(c checkpoint.Count) string {

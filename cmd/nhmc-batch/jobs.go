@@ -4,6 +4,9 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"encoding/json"
+	"math"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
@@ -61,9 +64,20 @@ func (p *presetsCommand) Run(c *console) error {
 type checkCommand struct {
 	jobArguments
 	Workers uint16 `help:"Threads to plan for (default: the cores of the allocation)." placeholder:"N"`
+	JSON    bool   `help:"Print only the estimates, as JSON."`
 }
 
-func (k *checkCommand) Run(c *console) error {
+// checked is the JSON of the command check.
+type checked struct {
+	Points      int      `json:"points"`
+	Workers     int      `json:"workers"`
+	MemoryBytes float64  `json:"memory_bytes"`
+	DiskBytes   float64  `json:"disk_bytes"`
+	CoreSeconds float64  `json:"core_seconds"`
+	Warnings    []string `json:"warnings"`
+}
+
+func (k *checkCommand) Run(ctx context.Context, c *console) error {
 	j, err := k.resolve()
 	if err != nil {
 		return err
@@ -73,10 +87,24 @@ func (k *checkCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
+	seconds, err := run.Forecast(ctx, j)
+	if err != nil {
+		return err
+	}
+	if k.JSON {
+		text, err := json.MarshalIndent(checked{
+			Points: len(j.Study.Points), Workers: workers, CoreSeconds: seconds,
+			MemoryBytes: math.Ceil(needs.Memory), DiskBytes: math.Ceil(needs.Disk),
+			Warnings: append([]string{}, needs.Warnings...),
+		}, "", " ")
+		c.printf("%s\n", text)
+		return err
+	}
 	c.printf("%s\n", keys.Format(j.Settings))
 	c.printf("# points: %d\n", len(j.Study.Points))
 	c.printf("# memory: about %s with %d workers\n", text.Bytes(needs.Memory), workers)
 	c.printf("# disk: about %s\n", text.Bytes(needs.Disk))
+	c.printf("# time: about %s\n", coreTime(seconds))
 	for _, warning := range needs.Warnings {
 		c.warn(warning)
 	}

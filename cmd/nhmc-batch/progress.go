@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"strconv"
 	"sync"
 	"time"
 
@@ -29,6 +30,7 @@ type progress struct {
 	training, sampling activity
 	started            time.Time
 	nextLine           time.Duration // since started
+	toldCost           float64       // the last forecast that was shown, in core-seconds
 }
 
 func newProgress(c *console, quiet bool) *progress {
@@ -61,6 +63,7 @@ func (p *progress) activities() (present []*activity) {
 func (p *progress) update(now nhmc.Progress) {
 	p.training.set(now.Trained, now.ToTrain)
 	p.sampling.set(now.Sampled, now.ToSample)
+	p.tellCost(now.CoreSeconds)
 	switch {
 	case p.bars != nil:
 		p.drawBars()
@@ -69,16 +72,42 @@ func (p *progress) update(now nhmc.Progress) {
 	}
 }
 
+// tellCost shows the first forecast of the job's cost, and any later one that is far from the last.
+func (p *progress) tellCost(seconds float64) {
+	const far = 2
+	if p.quiet || seconds == 0 || p.toldCost/far < seconds && seconds < p.toldCost*far {
+		return
+	}
+	p.toldCost = seconds
+	line := "this job will take about " + coreTime(seconds)
+	if p.bars == nil {
+		p.console.say(line)
+		return
+	}
+	_, _ = p.bars.Write([]byte(line + "\n")) // there is nowhere to report a failure
+}
+
+// coreTime writes a cost with two digits, in a unit that suits it.
+func coreTime(seconds float64) string {
+	amount, unit := seconds, "core-seconds"
+	if hours := seconds / 3600; hours >= 1 {
+		amount, unit = hours, "core-hours"
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(amount, 'e', 1, 64), 64) // it was just written
+	return strconv.FormatFloat(rounded, 'f', -1, 64) + " " + unit
+}
+
 func (p *progress) drawBars() {
 	for _, a := range p.activities() {
 		if a.bar == nil {
-			a.bar = p.bars.AddBar(int64(a.total),
+			a.bar = p.bars.AddBar(0, // with no total of its own, it can be given a new one
 				mpb.BarRemoveOnComplete(),
 				mpb.PrependDecorators(decor.Name(a.name)),
 				mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return a.status() })),
 			)
 		}
 		a.bar.SetCurrent(int64(a.done))
+		a.bar.SetTotal(int64(a.total), a.done == a.total)
 	}
 }
 

@@ -22,11 +22,11 @@ func neuralFamily(particles int) system.Family {
 		arch := neural.Read(t, neural.Architecture{Stages: 56, Substeps: 10, Width: 128, Depth: 5, Step: 0.02})
 		budget := train.Options{Steps: 2600, Batch: 320, Rate: 5e-4, FinalRate: 1e-5, Variance: 0.01}
 		return system.Recipe{
-			Train: neural.Training(budget),
-			Size:  neuralSize(particles, arch),
-			Build: func(_ int, s *system.System) system.Design {
-				return family.Learned(neuralPath(s.Target.(*target), arch))
-			},
+			Train:  neural.Training(budget),
+			Stages: arch.Stages,
+			Constructions: family.Fixed(neuralSize(particles, arch), func(_ int, s *system.System) system.Design {
+				return system.Design{Path: neuralPath(s.Target.(*target), arch)}
+			}),
 		}
 	}
 	return system.Family{Name: "neural", Read: read}

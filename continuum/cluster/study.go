@@ -10,7 +10,6 @@ package cluster
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
@@ -53,6 +52,8 @@ func Read(t keys.Table) system.Study {
 		Rows:           3 * particles,
 		Columns:        columns,
 		ScanKey:        "temperature",
+		Observables:    estimate.Names(observables()),
+		ForceNanos:     forceNanos(particles),
 		Configurations: keptConfigurations,
 	}
 	for _, temperature := range temperatures {
@@ -63,11 +64,10 @@ func Read(t keys.Table) system.Study {
 			Open:     func() *system.System { return newSystem(newTarget(particles, epsilon, temperature), frames) },
 		})
 	}
-	maxDepth := epsilon / slices.Min(temperatures)
 	study.Families = []system.Family{
-		annealingFamily("guided", particles, maxDepth, true),
+		annealingFamily("guided", particles, true),
 		neuralFamily(particles),
-		annealingFamily("anneal", particles, maxDepth, false),
+		annealingFamily("anneal", particles, false),
 	}
 	return study
 }
@@ -76,13 +76,19 @@ func Read(t keys.Table) system.Study {
 func newSystem(s *target, frames []float64) *system.System {
 	r := newReference(s, frames)
 	opened := &system.System{Target: s, Observer: s, Start: s, Plots: r.plots}
-	for i, c := range columns {
-		opened.Observables = append(opened.Observables, estimate.Observable{Name: c.Name, Column: i})
-	}
+	opened.Observables = observables()
 	if frames != nil {
 		opened.Diagnose = r.diagnose
 		opened.Review = r.review
 		opened.Reference = r.columns
 	}
 	return opened
+}
+
+// observables are the means of the columns.
+func observables() (all []estimate.Observable) {
+	for i, c := range columns {
+		all = append(all, estimate.Observable{Name: c.Name, Column: i})
+	}
+	return all
 }

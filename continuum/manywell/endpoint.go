@@ -32,11 +32,10 @@ func endpointFamily(dim int, rotation float64) system.Family {
 		}
 		return system.Recipe{
 			Train:   training,
-			Size:    endpointSize(dim),
 			NoMoves: true,
-			Build: func(_ int, s *system.System) system.Design {
-				return family.Learned(endpointPath(s.Target, rotation, averaged))
-			},
+			Constructions: family.Fixed(endpointSize(dim), func(_ int, s *system.System) system.Design {
+				return system.Design{Path: endpointPath(s.Target, rotation, averaged)}
+			}),
 		}
 	}}
 }

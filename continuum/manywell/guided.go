@@ -24,28 +24,45 @@ const hiddenUnits = 8
 func guidedFamily(wells int) system.Family {
 	// These defaults were found by trial.
 	const (
-		trainingSteps  = 2000
 		varianceWeight = 0.3
 		reverseWeight  = 2 // with less, training gives up some of the paths that cross the barrier
 	)
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		stages := family.Stages(t, usualStages(wells))
+		stages := family.Stages(t)
 		substeps := family.Substeps(t, 1)
-		training := family.GuidedTraining(trainingSteps)
+		training := family.GuidedTraining()
 		training.Variance = varianceWeight
 		training.Reverse = reverseWeight
 		return system.Recipe{
-			Train: training,
-			Size:  guidedSize(wells, stages, substeps),
-			Build: func(_ int, s *system.System) system.Design {
-				return family.Learned(guidedPath(s.Target, stages, substeps))
-			},
+			Constructions: []system.Construction{guidedConstruction(wells, substeps)}, Stages: stages, Train: training,
 		}
 	}}
 }
 
-// usualStages is a fitted formula for the default number of stages.
-func usualStages(wells int) int { return min(16+2*wells, 256) }
+func guidedConstruction(wells, substeps int) system.Construction {
+	const (
+		minStages = 16 // the paper's. With fewer, too few paths cross a well's barrier for training to learn from
+
+		// The wells are independent and share all parameters, so a model of a few serves any number.
+		miniatureWells = 8
+	)
+	c := system.Construction{
+		MinStages: minStages,
+		Size:      func(stages int) system.Size { return guidedSize(wells, stages, substeps) },
+		Build: func(_ int, s *system.System, stages int) system.Design {
+			return system.Design{Path: guidedPath(s.Target, stages, substeps)}
+		},
+	}
+	if wells >= 2*miniatureWells {
+		c.Miniature = &system.Miniature{
+			Ratio: float64(wells) / miniatureWells,
+			Build: func(_, stages int) system.Design {
+				return system.Design{Path: guidedPath(newManyWell(2*miniatureWells), stages, substeps)}
+			},
+		}
+	}
+	return c
+}
 
 func guidedSize(wells, stages, substeps int) system.Size {
 	const otherMoves = 3 // the redraw, the flip and the interleaving

@@ -31,9 +31,11 @@ func neuralFamily(dim int) system.Family {
 		arch := neural.Read(t, neural.Architecture{Stages: 16, Substeps: 4, Width: 128, Depth: 2, Step: 0.05})
 		budget := train.Options{Steps: 800, Batch: 4096, Rate: 2e-3, FinalRate: 1e-5, Variance: 0.05}
 		return system.Recipe{
-			Train: neural.Training(budget),
-			Size:  neuralSize(dim, arch),
-			Build: func(_ int, s *system.System) system.Design { return family.Learned(neuralPath(s.Target, arch)) },
+			Train:  neural.Training(budget),
+			Stages: arch.Stages,
+			Constructions: family.Fixed(neuralSize(dim, arch), func(_ int, s *system.System) system.Design {
+				return system.Design{Path: neuralPath(s.Target, arch)}
+			}),
 		}
 	}}
 }

@@ -52,6 +52,8 @@ func Read(t keys.Table) system.Study {
 		Files:           system.Files{Array: npy.Format{Shape: []int{dim}}},
 		Rows:            dim,
 		Columns:         columns,
+		Observables:     []string{"x0", "p_plus", "energy"},
+		ForceNanos:      float64(dim),
 		HasExactSampler: true,
 	}
 	label := fmt.Sprintf("manywell, dim %d", dim)
@@ -75,7 +77,6 @@ func annealFamily(target *manyWell) system.Family {
 	dim := target.Rows()
 	return annealing.Linear{
 		Rows:     dim,
-		Stages:   32 + 32*dim, // the variance of the work grows as the dimension over the number of stages
 		Substeps: 3,
 		Step:     0.2,
 		Base:     func(int) moves.BaseDistribution { return target.standardGaussian() },

@@ -1,8 +1,6 @@
 package molecule
 
 import (
-	"math"
-
 	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -13,8 +11,6 @@ const (
 	priorHeating    = 2   // the prior is this many times as hot as the target, so that its chains cross barriers
 	defaultSubsteps = 10  // leapfrog steps in each HMC relax move
 	initialStepSize = 0.2 // the pilot tunes each stage's step size from here
-	pilotSteps      = 6
-	pilotPaths      = 96
 )
 
 // annealingFamily returns a family that cools from a hot prior to the temperature, with HMC relax moves. If
@@ -28,15 +24,12 @@ func (m *molecule) annealingFamily(name string, temperature float64, withTranspo
 		}
 		return annealing.Read(t, annealing.Spec{
 			Rows:            m.coordinateCount(),
-			Stages:          defaultStages(m.coordinateCount(), from, temperature, withTransports),
 			Substeps:        defaultSubsteps,
 			Relaxation:      annealing.HMC,
 			Rates:           rates,
 			SubstepNanos:    m.forceNanos(),
 			StageNanos:      m.forceNanos(),
 			Scratch:         m.scratchRows(),
-			PilotSteps:      pilotSteps,
-			PilotBatch:      pilotPaths,
 			EquilibriumBase: true,
 			Open: func(_ int, s *system.System) annealing.Route {
 				p := newPrior(m.newTarget(from, temperature), s.Observer)
@@ -52,14 +45,4 @@ func (m *molecule) annealingFamily(name string, temperature float64, withTranspo
 		})
 	}
 	return system.Family{Name: name, Read: read}
-}
-
-// defaultStages is a fitted formula for the number of stages between two temperatures.
-func defaultStages(coordinates int, from, to float64, withTransports bool) int {
-	perCoordinate := 3.0
-	if withTransports {
-		perCoordinate = 1
-	}
-	distance := math.Log(from / to)
-	return 2 + int(perCoordinate*float64(coordinates)*distance*distance)
 }

@@ -25,14 +25,14 @@ func (m *molecule) neuralFamily(temperature float64) system.Family {
 		budget := train.Options{Steps: 5000, Batch: 16, Rate: 5e-4, FinalRate: 1e-5, Variance: 0.01}
 		return system.Recipe{
 			Train:           neural.Training(budget),
-			Size:            m.neuralSize(arch),
 			EquilibriumBase: true,
-			Build: func(_ int, s *system.System) system.Design {
+			Stages:          arch.Stages,
+			Constructions: family.Fixed(m.neuralSize(arch), func(_ int, s *system.System) system.Design {
 				p := newPrior(m.newTarget(from, temperature), s.Observer)
-				design := family.Learned(neuralPath(p, arch))
+				design := system.Design{Path: neuralPath(p, arch)}
 				design.Prior = &system.Prior{Chain: p.newChains}
 				return design
-			},
+			}),
 		}
 	}
 	return system.Family{Name: "neural", Read: read}

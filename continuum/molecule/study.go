@@ -10,6 +10,7 @@ import (
 	"fmt"
 
 	"github.com/nhmc-batch/nhmc/continuum/molecule/internal/openmm"
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
@@ -62,8 +63,10 @@ func Read(t keys.Table) system.Study {
 	m.referenceFrames = ensemble.ReadFrames(t, referenceKey, format, minFrames)
 
 	return system.Study{
-		Rows:    m.coordinateCount(),
-		Columns: m.columns,
+		Rows:        m.coordinateCount(),
+		Columns:     m.columns,
+		Observables: estimate.Names(m.observables()),
+		ForceNanos:  m.forceNanos(),
 		Files: system.Files{
 			Array:   format,
 			ToArray: m.appendPositions,

@@ -17,25 +17,34 @@ import (
 func (s *Surveyed) guided() system.Family {
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
 		dim := s.Rows()
-		stages := family.Stages(t, min(128, 4+int(2*s.distance())))
+		stages := family.Stages(t)
 		substeps := family.Substeps(t, 3)
+		const minStages = 4 // a quarter period each, so a path turns once and a round trip forgets its start
+		construction := system.Construction{
+			MinStages: minStages,
+			Size: func(stages int) system.Size {
+				return system.Size{
+					Nanos:        s.forceNanos() * float64(stages*substeps),
+					Moves:        stages + diagonal.MovesBesideStages,
+					State:        2 * dim,
+					Scratch:      float64(dim) * float64(20*substeps+30),
+					Coefficients: 20 * float64(dim) * float64(stages),
+				}
+			},
+			Build: func(_ int, _ *system.System, stages int) system.Design {
+				return system.Design{Path: s.path(stages, substeps)}
+			},
+		}
 
 		// Nothing is known of the target's tails, so both guards against rare heavy paths get much weight.
-		training := family.GuidedTraining(800)
+		training := family.GuidedTraining()
 		training.Variance, training.Reverse = 0.3, 1
-		return system.Recipe{
-			Train: training,
-			Size: system.Size{
-				Nanos:        8 * float64((dim+4)*stages*substeps),
-				Moves:        stages + diagonal.MovesBesideStages,
-				State:        2 * dim,
-				Scratch:      float64(dim) * float64(20*substeps+30),
-				Coefficients: 20 * float64(dim) * float64(stages),
-			},
-			Build: func(int, *system.System) system.Design { return family.Learned(s.path(stages, substeps)) },
-		}
+		return system.Recipe{Constructions: []system.Construction{construction}, Stages: stages, Train: training}
 	}}
 }
+
+// forceNanos is a guess at what a force takes: that of a few scalar operations for each coordinate.
+func (s *Surveyed) forceNanos() float64 { return 8 * float64(s.Rows()+4) }
 
 func (s *Surveyed) path(stages, substeps int) *paths.Path {
 	dim := s.Rows()

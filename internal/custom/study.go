@@ -35,11 +35,12 @@ func (s *Surveyed) Read(t keys.Table) system.Study {
 		opened.Observables = append(opened.Observables, estimate.Observable{Name: c.Name, Column: i})
 	}
 	anneal := annealing.Linear{
-		Rows: dim, Stages: 32 + int(8*s.distance()), Substeps: 4, Step: 0.3,
+		Rows: dim, Substeps: 4, Step: 0.3,
 		Base: func(int) moves.BaseDistribution { return gaussian{s} },
 	}
 	return system.Study{
 		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: o.columns,
+		Observables: estimate.Names(opened.Observables), ForceNanos: s.forceNanos(),
 		Points:   []system.ScanPoint{{Label: s.spec.Name, Open: func() *system.System { return opened }}},
 		Families: []system.Family{s.guided(), anneal.Family()},
 	}
@@ -48,14 +49,6 @@ func (s *Surveyed) Read(t keys.Table) system.Study {
 // stiffness is the mean curvature along a coordinate, over that of the Gaussian of its width.
 func (s *Surveyed) stiffness(i int) float64 {
 	return max(1, s.widths[i]*s.forces[i]*s.widths[i]*s.forces[i])
-}
-
-// distance is roughly the squared thermodynamic length from that Gaussian to the target.
-func (s *Surveyed) distance() (sum float64) {
-	for i := range s.widths {
-		sum += math.Log(s.stiffness(i)) * math.Log(s.stiffness(i)) / 2
-	}
-	return sum
 }
 
 // gaussian has the surveyed centres and widths. It is a [moves.BaseDistribution].

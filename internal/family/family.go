@@ -1,37 +1,37 @@
-// Package family has what all families of proposals share: their common keys, and training by gradients. Its
+// Package family has what all families of proposals share: their common keys, and the defaults of training. Its
 // sub-packages each build one kind of path, for any target.
 package family
 
 import (
-	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
 )
 
 // These limits only keep absurd input out. Memory is checked apart from them.
 const (
-	maxStages   = 100000
-	maxSubsteps = 1000
+	MaxStages   = 100000
+	MaxSubsteps = 1000
 )
 
-// Stages reads the number of stages.
-func Stages(t keys.Table, fallback int) int {
-	key := keys.Optional("stages", "stages of a path: more give a higher ESS, at more cost")
-	return t.Int(key, min(fallback, maxStages), 1, maxStages)
-}
+// The keys that all families have.
+var (
+	StagesKey   = keys.Optional("stages", "stages of a path: more give a higher ESS, at more cost")
+	SubstepsKey = keys.Optional("substeps", "leapfrog steps in a stage, or sweeps where it relaxes by sweeps")
+)
+
+// Stages reads the number of stages, which by default the run chooses.
+func Stages(t keys.Table) int { return t.IntOrAuto(StagesKey, 1, MaxStages) }
 
 // Substeps reads the number of updates in a stage.
-func Substeps(t keys.Table, fallback int) int {
-	key := keys.Optional("substeps", "leapfrog steps in a stage, or sweeps where it relaxes by sweeps")
-	return t.Int(key, fallback, 1, maxSubsteps)
-}
+func Substeps(t keys.Table, fallback int) int { return t.Int(SubstepsKey, fallback, 1, MaxSubsteps) }
 
-// Learned returns the design that fits a path by gradient descent.
-func Learned(p *paths.Path) system.Design {
-	trainer := func(tiles *phase.Tiles, o train.Options) train.Trainer { return train.Descent(p, tiles, o) }
-	return system.Design{Path: p, Trainer: trainer}
+// Fixed returns the one construction of a proposal whose stages are never chosen.
+func Fixed(size system.Size, build func(point int, s *system.System) system.Design) []system.Construction {
+	return []system.Construction{{
+		Size:  func(int) system.Size { return size },
+		Build: func(point int, s *system.System, _ int) system.Design { return build(point, s) },
+	}}
 }
 
 // ValidationPaths is how many fixed paths choose the best model by default. With Var W near 1 they give the mean work
@@ -40,10 +40,10 @@ const ValidationPaths = 2048
 
 // GuidedTraining returns the defaults for training a guided proposal. It has few parameters, each in natural units, so
 // it bears a higher learning rate than a network does.
-func GuidedTraining(steps int) train.Options {
+func GuidedTraining() train.Options {
 	return train.Options{
-		Steps:      steps,
-		Batch:      128, // 16 tiles
+		Steps:      keys.Auto,
+		Batch:      keys.Auto,
 		Validation: ValidationPaths,
 		Rate:       0.01,
 		FinalRate:  1e-4,

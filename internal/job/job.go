@@ -59,12 +59,14 @@ func (s Definition) Resolve(earlier []keys.Setting) (*Job, error) {
 	proposal := doc.Table("proposal")
 	training := doc.Table("train")
 	sample := doc.Table("sample")
+	wantedErrors := doc.Table(ErrorTable)
 	output := doc.Table("output")
 	j.readTarget(target)
 	if !doc.Failed() {
 		j.readProposal(doc, proposal)
 		j.readTrain(training)
 		j.readSample(sample)
+		j.readErrors(wantedErrors)
 		j.readOutput(output)
 	}
 	j.Settings = doc.Settings()

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
@@ -28,10 +29,18 @@ func shapesModel(key string) bool {
 	return key == "target.kind" || strings.HasPrefix(key, "proposal.") && key != "proposal.model"
 }
 
-// Model is the content of the file that holds parameters trained for this job.
-func (j *Job) Model(params []float64) (store.Content, error) {
+// ModelFile is the content of the file that holds parameters trained for this job. It has the choices that tuning made
+// in the place of "auto".
+func (j *Job) ModelFile(c *system.Construction, stages int, params []float64) (store.Content, error) {
+	chosen := map[string]string{BaseKey: keys.Quote(c.Base), "proposal.stages": strconv.Itoa(stages)}
+	for _, s := range c.Fixed {
+		chosen[s.Key] = s.Value
+	}
 	var settings []keys.Setting
 	for _, s := range j.Settings {
+		if s.Value == keys.AutoText {
+			s.Value = chosen[s.Key]
+		}
 		if shapesModel(s.Key) {
 			settings = append(settings, keys.Setting{Key: s.Key, Value: s.Value})
 		}
@@ -51,6 +60,7 @@ func readModel(data []byte) (*model, error) {
 		slices.ContainsFunc(records[0].Numbers, func(v float64) bool { return !stats.Finite(v) }) {
 		return nil, errors.New("it is not a model")
 	}
+	m.settings = Migrate(m.settings)
 	m.params = records[0].Numbers
 	return m, nil
 }
@@ -67,24 +77,26 @@ func (m *model) check(t keys.Table, settings []keys.Setting) {
 	}
 }
 
-// Design builds the proposal of a point, and returns it with the parameters that training starts from.
-func (j *Job) Design(point int, s *system.System) (system.Design, []float64, error) {
-	d := j.Recipe.Build(point, s)
-	params := d.Path.Layout.Initial()
+// ModelParams returns the parameters that training starts from, or nil if the job names no model.
+func (j *Job) ModelParams() []float64 {
 	if j.model == nil {
-		return d, params, nil
+		return nil
 	}
-	if len(params) != len(j.model.params) {
-		return d, nil, fault.InFile(j.Definition.Name,
-			fmt.Errorf("proposal.model has %d parameters, but this target needs %d", len(j.model.params), len(params)))
-	}
-	return d, j.model.params, nil
+	return j.model.params
 }
 
 // CheckModel returns an error if the job starts from a model that does not fit its target.
-func (j *Job) CheckModel() (err error) {
-	if j.model != nil {
-		_, _, err = j.Design(0, j.Study.Points[0].Open())
+func (j *Job) CheckModel() error {
+	if j.model == nil {
+		return nil
 	}
-	return err
+	if len(j.Recipe.Constructions) > 1 || j.Recipe.Stages == keys.Auto {
+		return fault.InFile(j.Definition.Name, errors.New("proposal.model does not say its base and its stages"))
+	}
+	design := j.Recipe.Constructions[0].Build(0, j.Study.Points[0].Open(), j.Recipe.Stages)
+	if want := len(design.Path.Layout.Initial()); want != len(j.model.params) {
+		return fault.InFile(j.Definition.Name,
+			fmt.Errorf("proposal.model has %d parameters, but this target needs %d", len(j.model.params), want))
+	}
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 )
 
@@ -15,51 +16,47 @@ const (
 	BAR       = "bar"
 	HMC       = "hmc"
 	HeatBath  = "heatbath"
+	Cluster   = "cluster"
 )
 
 // Methods lists the methods in the order in which they are shown.
-var Methods = []string{SNIS, IMH, RoundTrip, BAR, HMC, HeatBath}
+var Methods = []string{SNIS, IMH, RoundTrip, BAR, HMC, HeatBath, Cluster}
 
-// The keys that may grow from one run in a folder to the next.
+// The keys that may ask for more from one run in a folder to the next.
 const (
 	PathsKey       = "sample.paths"
 	TransitionsKey = "sample.transitions"
+	ErrorTable     = "sample.error"
 )
 
+// The limits of the sample. The first two keep counts within the counters of the random numbers.
 const (
-	// MaxChains is the limit of sample.chains.
-	MaxChains = 1 << 20
+	MaxPaths       = 1e12
+	MaxTransitions = 1e9
+	MaxChains      = 1 << 20
+
 	// MinTransitions is the shortest chain that has an R-hat.
 	MinTransitions = 4
 )
 
-// Sampling is the table [sample].
+// Sampling is the table [sample]. Each of its numbers may be [keys.Auto].
 type Sampling struct {
-	Methods                            []string
+	Methods     []string
+	AutoMethods bool // chains of paths are left out where they would cost too much
+
 	Paths, Chains, Transitions, BurnIn int
+
+	Errors map[string]float64 // the standard errors that are wanted, by estimate
 }
 
-// usualPaths returns a round number of paths that take a few core-seconds, or a floor that still gives error bars.
-func usualPaths(nanos float64) int {
-	const budget, floor = 5e9, 1000
-	for _, paths := range []int{100000, 50000, 20000, 10000, 5000, 2000} {
-		if float64(paths)*nanos <= budget {
-			return paths
-		}
-	}
-	return floor
-}
-
-// maxChainNanos is the cost of a path beyond which the usual chains of them would take over ten core-minutes.
-const maxChainNanos = 15e6
-
-// tracesPaths reports whether a method has chains whose transitions are paths.
-func tracesPaths(method string) bool { return method == IMH || method == RoundTrip || method == BAR }
-
-func (j *Job) readMethods(t keys.Table) []string {
+// readMethods returns the job's methods, and whether they are the default ones.
+func (j *Job) readMethods(t keys.Table) (methods []string, auto bool) {
 	unfit := map[string]string{}
 	if !j.Study.HasHeatBath {
 		unfit[HeatBath] = "this target has no heat bath"
+	}
+	if !j.Study.HasCluster {
+		unfit[Cluster] = "this target has no cluster update"
 	}
 	if j.Recipe.EquilibriumBase {
 		unfit[IMH] = "it needs independent paths, and these start from chains. Use roundtrip"
@@ -68,28 +65,51 @@ func (j *Job) readMethods(t keys.Table) []string {
 		unfit[RoundTrip] = "this proposal has no moves to make a trip with. Use imh"
 	}
 	possible := slices.DeleteFunc(slices.Clone(Methods), func(m string) bool { return unfit[m] != "" })
-	usual := slices.DeleteFunc(slices.Clone(possible), func(m string) bool {
-		return m == BAR || tracesPaths(m) && j.Recipe.Size.Nanos > maxChainNanos
-	})
-	methods := t.Choices(keys.Optional("methods", "any of "+strings.Join(possible, ", ")), usual, Methods)
+	methods = t.ChoicesOrAuto(keys.Optional("methods", "any of "+strings.Join(possible, ", ")), Methods)
+	if methods == nil {
+		return slices.DeleteFunc(possible, func(m string) bool { return m == BAR }), true
+	}
 	for _, m := range methods {
 		if unfit[m] != "" {
 			t.Fail("methods", "cannot have "+m+": "+unfit[m])
 		}
 	}
-	return methods
+	return methods, false
 }
 
 func (j *Job) readSample(t keys.Table) {
-	s, paths := &j.Sampling, usualPaths(j.Recipe.Size.Nanos)
-	s.Methods = j.readMethods(t)
-	transitions := 2000
-	if slices.ContainsFunc(s.Methods, tracesPaths) {
-		transitions = max(200, paths/50)
+	s := &j.Sampling
+	s.Methods, s.AutoMethods = j.readMethods(t)
+	paths := keys.Optional("paths", "independent paths, for snis and bar; or ask for errors in [sample.error]")
+	s.Paths = t.IntOrAuto(paths, 2, MaxPaths)
+	s.Chains = t.IntOrAuto(keys.Optional("chains", "of each chain method; eight run together"), 1, MaxChains)
+	transitions := keys.Optional("transitions", "kept per chain, after burn_in")
+	s.Transitions = t.IntOrAuto(transitions, MinTransitions, MaxTransitions)
+	burnIn := keys.Optional("burn_in", "transitions that are discarded; hmc tunes itself in them")
+	s.BurnIn = t.IntOrAuto(burnIn, 0, MaxTransitions)
+}
+
+// readErrors reads the table [sample.error].
+func (j *Job) readErrors(t keys.Table) {
+	const minError, maxError = 1e-100, 1e100 // their squares are finite
+	names := append([]string{estimate.LogZ}, j.Study.Observables...)
+	if j.Recipe.EquilibriumBase {
+		names[0] = estimate.DeltaLogZ
 	}
-	s.Paths = t.Int(keys.Optional("paths", "independent paths, for snis and bar"), paths, 2, 1e12)
-	s.Chains = t.Int(keys.Optional("chains", "of each chain method; eight run together"), 32, 1, MaxChains)
-	kept := keys.Optional("transitions", "kept per chain, after burn_in")
-	s.Transitions = t.Int(kept, transitions, MinTransitions, 1e9)
-	s.BurnIn = t.Int(keys.Optional("burn_in", "transitions that are discarded; hmc tunes itself in them"), 200, 0, 1e9)
+	for _, name := range slices.Sorted(slices.Values(t.Given())) {
+		switch {
+		case !slices.Contains(names, name):
+			t.Fail(name, "is no estimate of this job, which has "+strings.Join(names, ", "))
+		case !slices.Contains(j.Sampling.Methods, SNIS) &&
+			(name != names[0] || !slices.Contains(j.Sampling.Methods, BAR)):
+			t.Fail(name, "sets the number of paths of snis, which is not among sample.methods")
+		case j.Sampling.Errors == nil:
+			j.Sampling.Errors = map[string]float64{}
+		}
+		if t.Failed() {
+			return
+		}
+		key := keys.Optional(name, "the standard error that is wanted")
+		j.Sampling.Errors[name] = t.Float(key, 1, minError, maxError)
+	}
 }

@@ -18,12 +18,20 @@ const (
 func (j *Job) readTrain(t keys.Table) {
 	o := j.Recipe.Train
 	steps := keys.Optional("steps", "of training or tuning; 0 keeps the starting parameters")
-	o.Steps = t.Int(steps, o.Steps, 0, maxTrainSteps)
-	o.Batch = t.Int(keys.Optional("batch", "paths in a step"), o.Batch, 2, maxBatch)
+	o.Steps = readCount(t, steps, o.Steps, 0, maxTrainSteps)
+	o.Batch = readCount(t, keys.Optional("batch", "paths in a step"), o.Batch, 2, maxBatch)
 	if o.Rate > 0 { // a family that a pilot tunes has no use for the rest
 		readDescent(t, &o)
 	}
 	j.Train = o
+}
+
+// readCount reads a whole number, which may be "auto" if its default is.
+func readCount(t keys.Table, k keys.Key, fallback, low, high int) int {
+	if fallback == keys.Auto {
+		return t.IntOrAuto(k, low, high)
+	}
+	return t.Int(k, fallback, low, high)
 }
 
 // readDescent reads the keys of training by gradients.

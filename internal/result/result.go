@@ -54,6 +54,8 @@ type Point struct {
 // Training says how the proposal was fitted.
 type Training struct {
 	Family     string `json:"family"`
+	Base       string `json:"base,omitempty"` // where the family has a choice of them
+	Stages     int    `json:"stages"`
 	Parameters int    `json:"parameters"`
 	Steps      int    `json:"steps"`
 	Skipped    int    `json:"skipped"` // steps whose work or gradient was not finite

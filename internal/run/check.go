@@ -5,10 +5,13 @@ import (
 	"fmt"
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/internal/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 	"github.com/nhmc-batch/nhmc/train"
@@ -35,21 +38,53 @@ const (
 )
 
 // Check estimates a job's needs on a number of workers. It refuses a job that cannot fit in memory, and one whose
-// model does not fit its target.
+// model does not fit its target. Sizes that the run chooses count as the largest that it could choose by default.
 func Check(j *job.Job, workers int) (Needs, error) {
 	p := plan.New(j)
+	sizes := p.DefaultSizes(j.Study.ForceNanos, plan.Proposal{PathNanos: minSize(j).Nanos})
+	withoutErrors := p
+	withoutErrors.Errors = nil // only a trial sample can tell what they need
+	n, err := needs(j, &p, withoutErrors.SeriesWith(sizes), workers)
+	if err != nil {
+		return n, err
+	}
+	return n, j.CheckModel()
+}
+
+// minSize returns the size of a job's first construction, with the job's stages or else the fewest.
+func minSize(j *job.Job) system.Size {
+	return sizeOf(j, j.Recipe.Constructions[0])
+}
+
+func sizeOf(j *job.Job, c system.Construction) system.Size {
+	if j.Recipe.Stages == keys.Auto {
+		return c.Size(c.MinStages)
+	}
+	return c.Size(j.Recipe.Stages)
+}
+
+// needs estimates what a job takes if each point has these series. It returns an error if memory is short of that.
+func needs(j *job.Job, p *plan.Plan, series []plan.Series, workers int) (Needs, error) {
 	points, threads := float64(len(p.Labels)), float64(workers)
 	open := min(points, threads)
-	b := seriesBytes(&p, j.Study.Rows)
-	model, scratch := trainingBytes(j, &p)
+	b := seriesBytes(series, len(p.Columns), j.Study.Rows)
+	var model, scratch float64
+	for _, c := range j.Recipe.Constructions {
+		own, ownScratch := trainingBytes(j, p, sizeOf(j, c))
+		model, scratch = max(model, own), max(scratch, ownScratch)
+	}
 	scratch += configurationsPerWorker*float64(j.Study.Rows)*rowBytes + hugePageBytes
-	curves := points * float64(p.TrainSteps) * checkpoint.CurveColumns * numberBytes
+	curves := points * float64(max(0, p.TrainSteps)) * checkpoint.CurveColumns * numberBytes
+	samplesAdvice := "the samples: lower sample.paths, sample.chains or sample.transitions"
+	if p.Errors != nil {
+		samplesAdvice = "the samples: ask for larger errors in [" + job.ErrorTable + "]"
+	}
 	gathered := 2 * b.largest * min(open*float64(len(p.Series)), threads) // a copy, and the estimators' own
 	parts := []struct {
 		bytes  float64
 		advice string
 	}{
-		{points*b.values + gathered, "the samples: lower sample.paths, sample.chains or sample.transitions"},
+		{points*b.values + gathered, samplesAdvice},
 		{points * b.states, "the chains' states: lower sample.chains or the size of the target"},
 		{points * b.kept, "the kept configurations: lower output.configurations"},
 		{
@@ -61,7 +96,7 @@ func Check(j *job.Job, workers int) (Needs, error) {
 	n := Needs{
 		Memory:   programBytes,
 		Disk:     copiesOnDisk*(points*(b.values+b.kept)+curves) + (copiesOnDisk-1)*points*b.states,
-		Warnings: idleWorkers(j, &p, workers),
+		Warnings: idleWorkers(j, series, workers),
 	}
 	largest := parts[0]
 	for _, part := range parts {
@@ -75,7 +110,7 @@ func Check(j *job.Job, workers int) (Needs, error) {
 			"the job needs about %s of memory, but %s is available. Most is for %s",
 			text.Bytes(n.Memory), text.Bytes(have), largest.advice))
 	}
-	return n, j.CheckModel()
+	return n, nil
 }
 
 // pointBytes is what the series of one point hold.
@@ -84,11 +119,11 @@ type pointBytes struct {
 	largest              float64 // the values of one series
 }
 
-func seriesBytes(p *plan.Plan, rows int) (b pointBytes) {
+func seriesBytes(series []plan.Series, columns, rows int) (b pointBytes) {
 	tileBytes := float64(rows) * rowBytes
-	for _, s := range p.Series {
+	for _, s := range series {
 		steps := float64(s.Units()) * float64(s.Steps(0)-s.BurnIn)
-		values := steps * float64(len(s.Records)+len(p.Columns)) * rowBytes
+		values := steps * float64(len(s.Records)+columns) * rowBytes
 		b.values += values
 		b.largest = max(b.largest, values)
 		b.kept += float64(plan.CeilDiv(s.Kept(), kernels.Lanes)) * tileBytes
@@ -100,8 +135,7 @@ func seriesBytes(p *plan.Plan, rows int) (b pointBytes) {
 }
 
 // trainingBytes returns what one model takes while it is trained, and what that takes on each worker.
-func trainingBytes(j *job.Job, p *plan.Plan) (model, scratch float64) {
-	size := j.Recipe.Size
+func trainingBytes(j *job.Job, p *plan.Plan, size system.Size) (model, scratch float64) {
 	if p.Trains {
 		model = copiesOfCoefficients * size.Coefficients * numberBytes
 	}
@@ -112,20 +146,28 @@ func trainingBytes(j *job.Job, p *plan.Plan) (model, scratch float64) {
 	if j.Train.Reverse > 0 {
 		traced *= 2
 	}
-	model += float64(plan.CeilDiv(j.Train.Batch, kernels.Lanes)) * cmp.Or(size.PilotRows, traced) * rowBytes
-	shares := train.Shares(j.Train.Batch, int(min(size.Coefficients, assumedMemory)))
+	model += float64(batchTiles(j)) * cmp.Or(size.PilotRows, traced) * rowBytes
+	shares := train.Shares(batchTiles(j)*kernels.Lanes, int(min(size.Coefficients, assumedMemory)))
 	model += float64(shares) * size.Coefficients * numberBytes
 	return model, size.Scratch * rowBytes
 }
 
+// batchTiles returns the tiles of a step of training.
+func batchTiles(j *job.Job) int {
+	if j.Train.Batch == keys.Auto {
+		return tuning.DescentBatch / kernels.Lanes // a pilot's are about as many
+	}
+	return plan.CeilDiv(j.Train.Batch, kernels.Lanes)
+}
+
 // idleWorkers warns of each phase that has fewer tiles than there are workers.
-func idleWorkers(j *job.Job, p *plan.Plan, workers int) (warnings []string) {
+func idleWorkers(j *job.Job, series []plan.Series, workers int) (warnings []string) {
 	var independent, chained int
-	for _, s := range p.Series {
+	for _, s := range series {
 		if s.Chained {
-			chained += len(p.Labels) * s.Units()
+			chained += len(j.Study.Points) * s.Units()
 		} else {
-			independent += len(p.Labels) * s.Units()
+			independent += len(j.Study.Points) * s.Units()
 		}
 	}
 	check := func(subject, key string, tiles int) {
@@ -135,7 +177,7 @@ func idleWorkers(j *job.Job, p *plan.Plan, workers int) (warnings []string) {
 				subject, tiles, kernels.Lanes, workers, key))
 		}
 	}
-	check("training has", "train.batch", plan.PointsToTrain(j)*plan.CeilDiv(j.Train.Batch, kernels.Lanes))
+	check("training has", "train.batch", plan.PointsToTrain(j)*batchTiles(j))
 	check("the independent paths have", job.PathsKey, independent)
 	check("the chains have", "sample.chains", chained)
 	return warnings

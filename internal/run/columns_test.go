@@ -150,20 +150,22 @@ func TestThePlanNamesWhatEachSamplerRecords(t *testing.T) {
 	for _, sets := range []string{
 		"target.kind=manywell target.dim=2 sample.methods=snis,imh,roundtrip,bar,hmc",
 		"target.kind=u1 target.shape=2x2 target.beta=1 proposal.from_beta=0.5 sample.methods=snis,heatbath",
+		"target.kind=phi4 target.shape=2x2 target.kappa=0.1 target.lambda=1 sample.methods=cluster",
 	} {
 		j, err := job.Definition{Sets: strings.Fields(sets)}.Resolve(nil)
 		testkit.Must(t, err)
 		r := &runner{job: j, ledger: checkpoint.NewLedger(j)}
 		p, err := r.open(0)
 		testkit.Must(t, err)
-		for _, s := range r.ledger.Plan.Series {
+		p.freeze()
+		for _, s := range r.ledger.Plan.SeriesWith(p.defaultSizes()) {
 			seen[s.Sampler] = true
 			if got := p.sampler(s).Records(); !slices.Equal(got, s.Records) {
 				t.Errorf("%s records %v, but the plan has %v", s.Name, got, s.Records)
 			}
 		}
 	}
-	if len(seen) != int(plan.HeatBath)+1 {
+	if len(seen) != int(plan.Cluster)+1 {
 		t.Errorf("only the samplers %v were tried", seen)
 	}
 }

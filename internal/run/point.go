@@ -6,66 +6,108 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/run/output"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/internal/tuning"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
-	"github.com/nhmc-batch/nhmc/train"
 )
 
 // pointRun is one point of a scan, while it is worked on.
 type pointRun struct {
 	*runner
-	index    int
-	whole    *system.System // with every column of this release
-	system   *system.System // with the columns of the run
-	design   system.Design
-	start    []float64 // the parameters before training
-	state    *train.State
-	proposal *paths.Proposal // once it is frozen
+	index  int
+	whole  *system.System // with every column of this release
+	system *system.System // with the columns of the run
+
+	// These are nil if no method needs a proposal.
+	tuner *tuning.Tuner
+	state *tuning.State
+
+	design   system.Design // once it is frozen
+	proposal *paths.Proposal
 }
 
-// open makes the point's target and proposal.
+// open makes the point's target, and begins or resumes its tuning.
 func (r *runner) open(index int) (*pointRun, error) {
 	p := &pointRun{runner: r, index: index, whole: r.job.Study.Points[index].Open()}
 	p.system = withColumns(p.whole, r.ledger.Plan.Columns)
 	if !r.ledger.Plan.Trains {
 		return p, nil
 	}
-	var err error
-	p.design, p.start, err = r.job.Design(index, p.system)
-	if err != nil {
-		return nil, err
+	p.tuner = tuning.New(p.problem(), r.tiles)
+	if r.ledger.Tuning(index) == nil {
+		r.ledger.BeginTuning(index, p.tuner.Start())
 	}
-	p.state = r.ledger.Training(index, p.start)
-	if len(p.state.Params) != len(p.start) {
-		return nil, fmt.Errorf("the checkpoint has %d parameters for %s, but its proposal has %d",
-			len(p.state.Params), plan.PointName(index), len(p.start))
+	p.state = r.ledger.Tuning(index)
+	if err := p.tuner.Resume(p.state); err != nil {
+		return nil, fmt.Errorf("%s: %w", plan.PointName(index), err)
 	}
 	return p, nil
+}
+
+func (p *pointRun) problem() tuning.Problem {
+	l := p.ledger
+	problem := tuning.Problem{
+		Recipe: p.job.Recipe, Train: p.job.Train, Model: p.job.ModelParams(),
+		Point: p.index, System: p.system, NeedsESS: !l.Plan.Fixed(),
+	}
+	problem.Train.Key = p.key(plan.Training)
+	for point, scanned := range p.job.Study.Points {
+		if l.Plan.Errors != nil && l.Model(point) == l.Model(p.index) {
+			open := func() (int, *system.System) { return point, scanned.Open() }
+			problem.Calibrated = append(problem.Calibrated, open)
+		}
+	}
+	return problem
 }
 
 func (p *pointRun) key(purpose string) uint64 { return plan.Key(p.job.Seed, p.index, purpose) }
 
 // train makes the steps that are left, unless a checkpoint falls due.
 func (p *pointRun) train(w *sched.Worker) error {
-	if p.ledger.Trained(p.index) {
-		return nil
-	}
-	options := p.job.Train
-	options.Key = p.key(plan.Training)
-	trainer := p.design.Trainer(p.tiles, options)
 	for !p.ledger.Trained(p.index) && !p.pacer.yield() {
-		if err := trainer.Advance(w, p.state); err != nil {
+		if err := p.tuner.Advance(w, p.state); err != nil {
 			return err
 		}
-		p.pacer.advance(&p.pacer.counters[w.Index()].training)
+		p.pacer.advance()
+		p.report()
 	}
 	return nil
 }
 
+// defaultSizes returns the sizes that the point's tuning leads to, as far as it has got.
+func (p *pointRun) defaultSizes() *plan.Sizes {
+	var proposal plan.Proposal
+	if p.tuner != nil {
+		outlook := p.tuner.Outlook(p.state)
+		proposal = plan.Proposal{PathNanos: outlook.PathNanos(), Loss: outlook.Loss}
+		if p.ledger.Plan.Errors != nil {
+			proposal.Variances = outlook.Variances()
+		}
+		if own := p.index - p.ledger.Model(p.index); own < len(p.state.Variances) {
+			proposal.Variances = p.state.Variances[own]
+		}
+	}
+	return p.ledger.Plan.DefaultSizes(p.job.Study.ForceNanos, proposal)
+}
+
+// fixSizes settles the size of a trained point's sample, unless the job or a checkpoint has.
+func (p *pointRun) fixSizes() error {
+	if p.ledger.Series(p.index) == nil {
+		p.ledger.SetSizes(p.index, p.defaultSizes())
+	}
+	p.report()
+	if p.ledger.Plan.Errors == nil {
+		return nil
+	}
+	_, err := needs(p.job, &p.ledger.Plan, p.ledger.Series(p.index), p.pool.Workers())
+	return err
+}
+
 // freeze fixes the trained parameters.
 func (p *pointRun) freeze() {
-	if p.ledger.Plan.Trains {
-		p.proposal = p.design.Path.Freeze(p.state.Best)
+	if p.tuner != nil {
+		p.design = p.tuner.Design(p.state)
+		p.proposal = p.design.Path.Freeze(p.state.Current.Best)
 	}
 }
 
@@ -73,7 +115,7 @@ func (p *pointRun) freeze() {
 func (p *pointRun) sampled() output.Sampled {
 	p.freeze()
 	return output.Sampled{
-		Index: p.index, System: p.whole, Units: p.ledger.Units(p.index),
-		Start: p.start, Training: p.state, Proposal: p.proposal, Prior: p.design.Prior,
+		Index: p.index, System: p.whole, Series: p.ledger.Series(p.index), Units: p.ledger.Units(p.index),
+		Tuning: p.state, Proposal: p.proposal, Prior: p.design.Prior,
 	}
 }

@@ -34,18 +34,29 @@ type Options struct {
 	Interval  time.Duration // between checkpoints
 	Shard     plan.Shard
 	TrainOnly bool // a shard stops before it samples
-	Progress  func(checkpoint.Progress)
+	Progress  func(Progress)
 	Warn      func(string)
 }
 
 type runner struct {
 	Options
-	job    *job.Job
-	ledger *checkpoint.Ledger
-	folder *checkpoint.Folder // nil if no files are kept
-	pool   *sched.Pool
-	tiles  *phase.Tiles
-	pacer  pacer
+	job      *job.Job
+	ledger   *checkpoint.Ledger
+	folder   *checkpoint.Folder // nil if no files are kept
+	pool     *sched.Pool
+	tiles    *phase.Tiles
+	pacer    pacer
+	progress *progressBoard
+}
+
+func newRunner(j *job.Job, o Options) *runner {
+	r := &runner{Options: o, job: j, pool: sched.New(o.Workers)}
+	r.Interval = cmp.Or(o.Interval, DefaultInterval)
+	r.tiles = phase.NewTiles(o.Kernels, r.pool.Workers())
+	if r.Warn == nil {
+		r.Warn = func(string) {}
+	}
+	return r
 }
 
 // Run carries out a job, or what is left of it. A shard has no outcome.
@@ -56,13 +67,7 @@ func Run(ctx context.Context, j *job.Job, o Options) (*report.Run, error) {
 		}
 		return outcome, nil
 	}
-	r := &runner{Options: o, job: j, pool: sched.New(o.Workers)}
-	r.Interval = cmp.Or(o.Interval, DefaultInterval)
-	r.tiles = phase.NewTiles(o.Kernels, r.pool.Workers())
-	r.pacer.counters = make([]counters, r.pool.Workers())
-	if r.Warn == nil {
-		r.Warn = func(string) {}
-	}
+	r := newRunner(j, o)
 	if _, err := Check(j, r.pool.Workers()); err != nil {
 		return nil, err
 	}
@@ -97,6 +102,7 @@ func (r *runner) run(ctx context.Context) (*report.Run, error) {
 		defer folder.Own.Release()
 		r.folder, r.job, r.ledger = folder, folder.Job, folder.Ledger
 	}
+	r.progress = newProgressBoard(r.ledger, r.Shard, r.pool.Workers())
 	stopWatching := r.watch()
 	defer stopWatching()
 	if r.Shard.Count > 0 {
@@ -155,17 +161,13 @@ func (r *runner) trainPoint(w *sched.Worker, index int) error {
 // eachPoint trains and samples whatever is left of the shard.
 func (r *runner) eachPoint(w *sched.Worker) error {
 	l := r.ledger
-	left := make([]bool, len(l.Plan.Labels))
-	l.Plan.Each(r.Shard, func(id plan.UnitID, s plan.Series) {
-		left[id.Point] = left[id.Point] || l.Unit(id).Done < s.Steps(id.Unit)
-	})
 	if l.Plan.Shared && !l.Trained(0) {
 		if err := r.trainPoint(w, 0); err != nil || !l.Trained(0) {
 			return err
 		}
 	}
-	return w.For(len(left), func(w *sched.Worker, index int) error {
-		if !left[index] || r.pacer.yield() {
+	return w.For(len(l.Plan.Labels), func(w *sched.Worker, index int) error {
+		if l.Sampled(index, r.Shard).Complete() || r.pacer.yield() {
 			return nil
 		}
 		p, err := r.open(index)
@@ -173,6 +175,9 @@ func (r *runner) eachPoint(w *sched.Worker) error {
 			err = p.train(w)
 		}
 		if err != nil || !l.Trained(index) {
+			return err
+		}
+		if err := p.fixSizes(); err != nil {
 			return err
 		}
 		return p.sample(w)

@@ -18,7 +18,7 @@ import (
 // independent paths can then fill the gaps at the end.
 func (p *pointRun) sample(w *sched.Worker) error {
 	p.freeze()
-	all := p.ledger.Plan.Series
+	all := p.ledger.Series(p.index)
 	order := make([]int, len(all))
 	for i := range order {
 		order[i] = i
@@ -28,7 +28,7 @@ func (p *pointRun) sample(w *sched.Worker) error {
 		s := p.newSeriesRun(all[order[i]])
 		return w.For(s.Units(), func(w *sched.Worker, unit int) error {
 			id := plan.UnitID{Point: p.index, Series: order[i], Unit: unit}
-			if !p.ledger.Plan.Owns(p.Shard, id) {
+			if !p.ledger.Owns(p.Shard, id) {
 				return nil
 			}
 			return s.advance(w, unit, p.ledger.Unit(id))
@@ -101,7 +101,8 @@ func (s *seriesRun) advance(w *sched.Worker, unit int, u *checkpoint.Unit) error
 				u.Kept = append(u.Kept, end.X...)
 			}
 		}
-		s.pacer.advance(&s.pacer.counters[w.Index()].sampling)
+		s.pacer.advance()
+		s.progress.sampled[w.Index()].Add(1)
 		if u.Done == steps || s.pacer.yield() {
 			break
 		}

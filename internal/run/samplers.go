@@ -28,6 +28,8 @@ func (p *pointRun) sampler(series plan.Series) paths.Sampler {
 		return paths.RoundTrip(p.proposal)
 	case plan.HeatBath:
 		return paths.HeatBath(s.Target, s.Start, s.Sweeper, 1, s.Observer, series.BurnIn)
+	case plan.Cluster:
+		return s.Cluster(s.Start, s.Observer, series.BurnIn)
 	default:
 		return paths.HMC(s.Target, s.Start, 0, s.Observer, series.BurnIn)
 	}

@@ -1,7 +1,7 @@
 package system
 
 import (
-	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
@@ -15,19 +15,44 @@ type Family struct {
 
 // Recipe is a proposal whose keys are read, but which has taken no memory yet.
 type Recipe struct {
-	Train train.Options // the defaults
-	Size  Size
-	Build func(point int, s *System) Design
+	// Constructions has the ways to build it. Of two, tuning takes the cheaper. The first must then start from a base
+	// that covers the whole target, because it is the judge of the second.
+	Constructions []Construction
+
+	Stages int           // or [keys.Auto]
+	Train  train.Options // the defaults; Steps and Batch may be [keys.Auto]
 
 	EquilibriumBase bool // paths start from chains, and give a difference of log Z
 	NoMoves         bool // a round trip would end where it began
 	Shared          bool // all points use the parameters that the first is trained to
 }
 
-// Size is how large a proposal is, for the estimate of memory and the default number of paths. Moves and State are
+// Construction is a way to build a path with any number of stages.
+type Construction struct {
+	Base string // the value of proposal.base, if the family has that key
+
+	// Fixed has what it makes of other keys that are "auto". A model stores them.
+	Fixed []keys.Setting
+
+	MinStages int // that tuning may choose
+	Size      func(stages int) Size
+	Build     func(point int, s *System, stages int) Design
+	Miniature *Miniature // may be nil
+}
+
+// Miniature is the same proposal for a smaller target, such as a smaller lattice, whose parameters carry over.
+type Miniature struct {
+	Ratio float64 // of the target's size to its own. A path's cost and Var W both grow by it
+	Build func(point, stages int) Design
+}
+
+// Size is how large a proposal is, for the estimate of memory and the default size of a sample. Moves and State are
 // exact, and the rest is rough.
 type Size struct {
-	Nanos        float64 // that a path takes on a recent core
+	// Nanos is the time of a path on a recent core. Choices rest on it and never on a clock, so that they are the same
+	// on every machine.
+	Nanos float64
+
 	Moves        int     // of a path
 	State        int     // rows of a tile's state
 	Scratch      float64 // rows that one move takes while it is trained
@@ -38,11 +63,14 @@ type Size struct {
 	PilotRows float64
 }
 
-// Design is a path and the way to fit it.
+// Piloted reports whether a pilot tunes the proposal, and not gradient descent.
+func (s Size) Piloted() bool { return s.PilotRows > 0 }
+
+// Design is a built path.
 type Design struct {
-	Path    *paths.Path
-	Trainer func(*phase.Tiles, train.Options) train.Trainer
-	Prior   *Prior // nil unless the recipe has an equilibrium base
+	Path      *paths.Path
+	Annealing *moves.Annealing // the same path, if a pilot tunes it
+	Prior     *Prior           // nil unless the recipe has an equilibrium base
 }
 
 // Prior is an equilibrium base: a distribution that chains sample, and whose normalisation need not be known.

@@ -8,21 +8,25 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/paths"
 )
 
 // Study is a target at one or more couplings.
 type Study struct {
-	Files    Files
-	Rows     int            // of a configuration
-	Columns  []phase.Column // that every point measures. Stored runs know them by name, so none may be renamed
-	ScanKey  string         // the key that differs between the points, if any
-	Points   []ScanPoint
-	Families []Family // the first is the default
+	Files       Files
+	Rows        int            // of a configuration
+	Columns     []phase.Column // that every point measures. Stored runs know them by name, so none may be renamed
+	Observables []string       // the names of each point's System.Observables
+	ForceNanos  float64        // roughly what a force on one configuration takes, as for [Size]
+	ScanKey     string         // the key that differs between the points, if any
+	Points      []ScanPoint
+	Families    []Family // the first is the default
 
 	Configurations int // how many are kept by default; 0 leaves that to the job
 
 	HasExactSampler bool // each point's System.Exact is set
 	HasHeatBath     bool // each point's System.Sweeper is set
+	HasCluster      bool // each point's System.Cluster is set
 }
 
 // ScanPoint is the target at one coupling.
@@ -42,6 +46,9 @@ type System struct {
 	LogZ        *float64      // nil if it is not known
 	Exact       phase.Source  // nil if there is no exact sampler. No proposal may use it
 	Sweeper     phase.Sweeper // nil if there is no heat bath
+
+	// Cluster returns chains of local and cluster updates. It may be nil.
+	Cluster func(start phase.Source, observer phase.Observer, burnIn int) paths.Sampler
 
 	// Histograms lists the columns that the report shows raw and corrected, beside the first.
 	Histograms []int

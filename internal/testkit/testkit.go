@@ -61,10 +61,14 @@ func Open(t testing.TB, read func(keys.Table) system.Study, family, job string) 
 		recipe := f.Read(doc.Table("proposal"))
 		Must(t, doc.Err())
 		s := study.Points[0].Open()
-		path := recipe.Build(0, s).Path
+		construction, stages := recipe.Constructions[0], recipe.Stages
+		if stages == keys.Auto {
+			stages = construction.MinStages
+		}
+		path, size := construction.Build(0, s, stages).Path, construction.Size(stages)
 		stateRows := s.Rows() + path.Extra
-		if recipe.Size.Moves != len(path.Moves) || recipe.Size.State != stateRows {
-			t.Errorf("%s has %d moves on %d rows, but its size is %+v", family, len(path.Moves), stateRows, recipe.Size)
+		if size.Moves != len(path.Moves) || size.State != stateRows {
+			t.Errorf("%s has %d moves on %d rows, but its size is %+v", family, len(path.Moves), stateRows, size)
 		}
 		return s, path
 	}

@@ -1,14 +1,13 @@
 package gauge
 
 import (
-	"math"
-
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/lattice/internal/checkerboard"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
@@ -32,13 +31,12 @@ type relaxOption struct {
 	relaxation       annealing.Relaxation
 	defaultSubsteps  int
 	sweepsPerSubstep float64 // roughly what a substep costs
-	slowness         float64 // roughly how many stages do the work of one with the heat bath
 }
 
 var relaxOptions = []relaxOption{
-	{name: "heatbath", relaxation: annealing.HeatBath, defaultSubsteps: 1, sweepsPerSubstep: 1, slowness: 1},
-	{name: "hmc", relaxation: annealing.HMC, defaultSubsteps: 4, sweepsPerSubstep: 1.5, slowness: 1.5},
-	{name: "leapfrog", relaxation: annealing.Leapfrog, defaultSubsteps: 12, sweepsPerSubstep: 1.2, slowness: 2},
+	{name: "heatbath", relaxation: annealing.HeatBath, defaultSubsteps: 1, sweepsPerSubstep: 1},
+	{name: "hmc", relaxation: annealing.HMC, defaultSubsteps: 4, sweepsPerSubstep: 1.5},
+	{name: "leapfrog", relaxation: annealing.Leapfrog, defaultSubsteps: 12, sweepsPerSubstep: 1.2},
 }
 
 func readRelaxOption(t keys.Table) relaxOption {
@@ -52,85 +50,74 @@ func readRelaxOption(t keys.Table) relaxOption {
 
 // readAnnealing reads the keys of both annealing families.
 func (th theory) readAnnealing(t keys.Table, betas []float64, transported bool) system.Recipe {
-	const (
-		sweepsPerTransport = 0.6 // roughly what a transport costs
-
-		// The pilot's default budget is a convention. Its least-squares fit needs more paths for more rates.
-		pilotSteps        = 9
-		pilotPaths        = 64
-		pilotPathsPerRate = 4
-	)
+	const sweepsPerTransport = 0.6 // roughly what a transport costs
 	fromBeta := keys.Optional("from_beta", "start from chains at this beta, and get delta_log_z; 0 is Haar")
 	baseBeta := t.Float(fromBeta, 0, 0, maxBeta)
 	relax := readRelaxOption(t)
 
-	var stages float64 // all points of a scan get as many as the hardest needs
-	for _, beta := range betas {
-		stages = max(stages, th.usualStages(baseBeta, beta, transported))
-	}
 	rows := th.links() * th.Rows()
-	sweepNanos := float64(rows * th.dimensions()) // about a nanosecond for each row and direction
+	sweepNanos, small := th.sweepNanos(), th.miniature()
 	spec := annealing.Spec{
 		Rows:            rows,
-		Stages:          int(math.Ceil(stages * relax.slowness)),
 		Substeps:        relax.defaultSubsteps,
 		Relaxation:      relax.relaxation,
 		SubstepNanos:    relax.sweepsPerSubstep * sweepNanos,
-		PilotSteps:      pilotSteps,
-		PilotBatch:      pilotPaths,
 		EquilibriumBase: baseBeta > 0,
-		Open:            func(_ int, s *system.System) annealing.Route { return th.route(s, baseBeta) },
+		Open: func(_ int, s *system.System) annealing.Route {
+			action := s.Target.(*wilsonAction).startingAt(baseBeta)
+			route := action.route()
+			route.Prior = func(sweeps int) *system.Prior { return action.prior(s.Observer, sweeps) }
+			return route
+		},
+		MiniatureRows: small.links() * small.Rows(),
+		OpenMiniature: func(point int) annealing.Route {
+			action := &wilsonAction{geometry: newGeometry(small), targetBeta: betas[point]}
+			return action.startingAt(baseBeta).route()
+		},
 	}
 	if transported {
 		spec.Rates = th.transportRates()
 		spec.StageNanos = sweepsPerTransport * sweepNanos
-		spec.PilotBatch += pilotPathsPerRate * spec.Rates
 	}
 	return annealing.Read(t, spec)
 }
 
-// usualStages is a fitted formula for the number of heat-bath stages that give the work a variance near 0.3.
-func (th theory) usualStages(from, to float64, transported bool) float64 {
-	haarVariance := 1 / (2 * float64(th.N*th.N))
-	if th.N == 2 {
-		haarVariance *= 2 // its trace is real
-	}
-	modes := float64(th.Link.Generators()) / float64(th.dimensions()) // half of those of a plaquette
-	ease := math.Sqrt(haarVariance / modes)
-	low, high := min(from, to)*ease, max(from, to)*ease
-	length := math.Asinh(high) - math.Asinh(low) // the thermodynamic length
-	factor := 5.0
-	if th.dimensions() > 2 {
-		factor *= 4 // plaquettes are correlated there, and relax more slowly
-	}
-	if th.dimensions() == 4 { // and slower still in the crossover from strong to weak coupling
-		length += 1.5 * max(0, math.Asinh(min(high, 1.5))-math.Asinh(max(low, 0.85)))
-	}
-	if transported {
-		factor *= (0.06 + 0.03*min(high, 6)) * []float64{1, 0.5, 0.8}[th.N-1]
-	}
-	return max(4, factor*float64(th.plaquettes())*modes*length*length)
+// miniature returns the theory on a small lattice, where the transports and the schedule are nearly the same. Every
+// extent keeps its parity, because the colours of a sweep have rates of their own.
+func (th theory) miniature() theory {
+	maxExtent := []int{2: 8, 3: 4, 4: 4}[th.dimensions()] // a few times the range of a link's correlations
+	th.shape = checkerboard.Shrink(th.shape, maxExtent)
+	return th
 }
 
-// route leads to a system from another coupling.
-func (th theory) route(s *system.System, baseBeta float64) annealing.Route {
+// route leads from an action's base coupling to its target.
+func (a *wilsonAction) route() annealing.Route {
 	const initialStep = 0.1 // a convention: the pilot tunes it
-	action := s.Target.(*wilsonAction).startingAt(baseBeta)
-	baseChain := func(plan system.ChainPlan) paths.Sampler {
-		const alpha = 0
-		return paths.HeatBath(action, haarMeasure{action.geometry}, action, alpha, s.Observer, plan.BurnIn)
-	}
-	return annealing.Route{
-		Target:        action,
-		Interpolation: action,
-		Base:          wilsonBase{action},
-		Transports:    moebiusTransport{action},
-		Sweeper:       action,
+	base := wilsonBase{a}
+	route := annealing.Route{
+		Target:        a,
+		Interpolation: a,
+		Base:          base,
+		Transports:    moebiusTransport{a},
+		Sweeper:       a,
 		Step:          initialStep,
-		Prior: func(int) *system.Prior {
-			return &system.Prior{Chain: baseChain, LogZ: th.exactValues(baseBeta)["log_z"]}
-		},
 	}
+	if a.baseBeta > 0 {
+		const sweeps = 4 // about twice the autocorrelation time of the action
+		route.Decorrelate = func(t *phase.Tile, x []kernels.Row) { base.update(t, x, sweeps) }
+	}
+	return route
+}
+
+// prior returns the heat-bath chains at the base coupling, for paths of so many sweeps.
+func (a *wilsonAction) prior(observer phase.Observer, pathSweeps int) *system.Prior {
+	// Between two paths the chains run for about half the time of one, at a few sweeps a transition.
+	const pathSweepsPerSkip = 8
+	chain := func(plan system.ChainPlan) paths.Sampler {
+		const alpha = 0
+		return paths.HeatBath(a, haarMeasure{a.geometry}, a, alpha, observer, plan.BurnIn)
+	}
+	return &system.Prior{Chain: chain, Skip: pathSweeps / pathSweepsPerSkip, LogZ: a.exactValues(a.baseBeta)["log_z"]}
 }
 
 // wilsonBase is the base distribution of a path: the theory at baseBeta.
@@ -141,13 +128,17 @@ type wilsonBase struct{ *wilsonAction }
 func (b wilsonBase) Draw(t *phase.Tile) {
 	const thermalisationSweeps = 40 // a convention
 	haarMeasure{b.geometry}.Draw(t, t.X.Value)
-	if b.baseBeta == 0 {
-		return
+	if b.baseBeta > 0 {
+		b.update(t, t.X.Value, thermalisationSweeps)
 	}
+}
+
+// update makes so many pairs of a heat-bath and an over-relaxation sweep.
+func (b wilsonBase) update(t *phase.Tile, x []kernels.Row, pairs int) {
 	var change kernels.Row
-	for range thermalisationSweeps {
-		b.HeatBath(t, 0, t.X.Value, &change, false)
-		b.Overrelax(t, t.X.Value, false)
+	for range pairs {
+		b.HeatBath(t, 0, x, &change, false)
+		b.Overrelax(t, x, false)
 	}
 }
 

@@ -44,11 +44,11 @@ func (th theory) readNeural(t keys.Table) system.Recipe {
 		budget.Batch = 8
 	}
 	return system.Recipe{
-		Train: neural.Training(budget),
-		Size:  th.neuralSize(arch),
-		Build: func(_ int, s *system.System) system.Design {
-			return family.Learned(neuralPath(s.Target.(*wilsonAction), arch))
-		},
+		Train:  neural.Training(budget),
+		Stages: arch.Stages,
+		Constructions: family.Fixed(th.neuralSize(arch), func(_ int, s *system.System) system.Design {
+			return system.Design{Path: neuralPath(s.Target.(*wilsonAction), arch)}
+		}),
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/groups"
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/lattice"
@@ -25,6 +26,9 @@ type theory struct {
 func (th theory) dimensions() int { return len(th.shape) }
 func (th theory) links() int      { return th.shape.Sites() * th.dimensions() }
 func (th theory) plaquettes() int { return th.links() * (th.dimensions() - 1) / 2 }
+
+// sweepNanos is roughly what a sweep or a force takes: a nanosecond for each row and direction.
+func (th theory) sweepNanos() float64 { return float64(th.links() * th.Rows() * th.dimensions()) }
 
 // linkAt returns the number of the link that leaves a site in the direction mu.
 func (th theory) linkAt(site, mu int) int { return site*th.dimensions() + mu }
@@ -64,6 +68,8 @@ func (th theory) study(betas []float64) system.Study {
 		ScanKey:     "beta",
 		Families:    []system.Family{th.guidedFamily(betas), th.neuralFamily(), th.annealFamily(betas)},
 		HasHeatBath: true,
+		Observables: estimate.Names(th.observables(nil)),
+		ForceNanos:  th.sweepNanos(),
 	}
 	for _, beta := range betas {
 		// A run opens a point more than once, and the character expansion need not be summed again.

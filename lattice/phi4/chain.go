@@ -3,8 +3,8 @@ package phi4
 import (
 	"math"
 
+	"github.com/nhmc-batch/nhmc/internal/engine/burnin"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/engine/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -14,7 +14,7 @@ import (
 //
 // A transition records the share of its Metropolis proposals that were accepted.
 func (s *target) clusterChain(start phase.Source, observer phase.Observer, burnIn int) paths.Sampler {
-	plan := tuning.Plan{
+	plan := burnin.Plan{
 		Observer:   observer,
 		BurnIn:     burnIn,
 		Rungs:      localSweepRungs,
@@ -27,16 +27,12 @@ func (s *target) clusterChain(start phase.Source, observer phase.Observer, burnI
 type clusterSampler struct {
 	target *target
 	start  phase.Source // of the first configurations
-	plan   tuning.Plan
+	plan   burnin.Plan
 }
 
 const (
 	localSweepRungs    = 5 // the ladder tries 1 to 16 sweeps
 	initialLocalSweeps = 4
-
-	// One local sweep in so many is Metropolis, and the others over-relax. Near the critical points of lambda from 0.02
-	// to 5, that was as good as any mix that was tried.
-	sweepsPerMetropolis = 4
 
 	// overheadInSweeps is the cost of the cluster update and the measurement, from BenchmarkUpdates.
 	overheadInSweeps = 4
@@ -46,7 +42,7 @@ func (c *clusterSampler) StateRows() int { return c.target.Rows() + c.plan.Rows(
 
 func (*clusterSampler) Records() []string { return []string{paths.Accepted} }
 
-func (c *clusterSampler) view(state []kernels.Row) ([]kernels.Row, tuning.Tuner) {
+func (c *clusterSampler) view(state []kernels.Row) ([]kernels.Row, burnin.Tuner) {
 	n := c.target.Rows()
 	return state[:n], c.plan.In(state[n:])
 }
@@ -67,7 +63,7 @@ func (c *clusterSampler) Step(
 	if tuner.Searching(transition) {
 		c.descend(t, next.X, step)
 	}
-	acceptance := c.localSweeps(t, next.X, step, int(sweeps))
+	acceptance := s.localSweeps(t, next.X, s.kappa, s.lambda, step, int(sweeps), false)
 	s.swendsenWang(t, next.X, s.kappa)
 	if t.Stopped() {
 		return next, false
@@ -75,26 +71,8 @@ func (c *clusterSampler) Step(
 	s.Energy(t, next.X, next.Energy, nil)
 	copy(phi, next.X)
 	records[0] = acceptance
-	tuner.Learn(t, transition, next, tuning.LaneMean(&acceptance))
+	tuner.Learn(t, transition, next, burnin.LaneMean(&acceptance))
 	return next, true
-}
-
-// localSweeps makes n sweeps, and returns the mean acceptance of those that are Metropolis.
-func (c *clusterSampler) localSweeps(t *phase.Tile, phi []kernels.Row, step float64, n int) (acceptance kernels.Row) {
-	s := c.target
-	metropolisSweeps := (n + sweepsPerMetropolis - 1) / sweepsPerMetropolis
-	for sweep := range n {
-		if t.Stopped() {
-			break
-		}
-		if sweep%sweepsPerMetropolis != 0 {
-			s.overrelax(t, phi, s.kappa, s.lambda, false)
-			continue
-		}
-		accepted := s.metropolis(t, phi, s.kappa, s.lambda, step, false)
-		t.Kernels.Axpy(acceptance.One(), 1/float64(metropolisSweeps), accepted.One())
-	}
-	return acceptance
 }
 
 // descend makes Metropolis sweeps with steps that fall from the size of the field to the tuned one. At large lambda or
@@ -104,7 +82,7 @@ func (c *clusterSampler) descend(t *phase.Tile, phi []kernels.Row, step float64)
 	s := c.target
 	var squares kernels.Row
 	t.Kernels.SumProducts(&squares, 1/float64(len(phi)), phi, phi)
-	size := 2 * math.Sqrt(tuning.LaneMean(&squares))
+	size := 2 * math.Sqrt(burnin.LaneMean(&squares))
 	for range maxHalvings {
 		if !(size > step) || t.Stopped() {
 			return

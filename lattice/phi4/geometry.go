@@ -22,6 +22,7 @@ type geometry struct {
 
 // siteBlock is sites of one colour. No two of them are neighbours, so they can be updated together.
 type siteBlock struct {
+	numbers    []int // of its sites
 	sites      fused.Stencil
 	neighbours fused.Stencil // for each site and each of the pairs, the neighbour above and the one below
 }
@@ -65,7 +66,7 @@ func newSiteBlock(shape lattice.Shape, sites []int) siteBlock {
 			neighbours = append(neighbours, shape.Shift(site, axis, 1), shape.Shift(site, axis, -1))
 		}
 	}
-	return siteBlock{sites: stencilOf(sites), neighbours: stencilOf(neighbours)}
+	return siteBlock{numbers: sites, sites: stencilOf(sites), neighbours: stencilOf(neighbours)}
 }
 
 func stencilOf(sites []int) fused.Stencil {

@@ -15,27 +15,27 @@ var awkwardShapes = []lattice.Shape{{1}, {2}, {3}, {1, 4}, {3, 2}, {5, 1, 3}, {2
 func TestColoursCoverTheLatticeAndKeepNeighboursApart(t *testing.T) {
 	for _, shape := range awkwardShapes {
 		g, tile := newGeometry(shape), testkit.Tile(t, 1)
-		ones := make([]kernels.Row, maxBlockSites)
 		sums, own := tile.Arena.Rows(g.sites), tile.Arena.Rows(g.sites)
-		tile.Kernels.Poly(ones, &kernels.Quartic{1}, ones)
 		visits := make([]kernels.Row, g.sites)
 		for _, colour := range g.colours {
 			marked := make([]kernels.Row, g.sites)
 			for _, b := range colour {
-				tile.Kernels.Scatter(marked, b.sites, ones)
+				for _, site := range b.numbers {
+					marked[site] = kernels.Fill(1)
+				}
 			}
 			tile.Kernels.Axpy(visits, 1, marked)
 			for _, b := range colour {
 				tile.Kernels.NeighbourSums(sums, own, marked, b.sites, b.neighbours)
 				for i := range b.sites.Len() {
-					if sums[i] != (kernels.Row{}) || own[i] != ones[0] {
+					if sums[i] != (kernels.Row{}) || own[i] != kernels.Fill(1) {
 						t.Fatalf("%v: a site has the mark %v, and its neighbours %v", shape, own[i], sums[i])
 					}
 				}
 			}
 		}
 		for site, n := range visits {
-			if n != ones[0] {
+			if n != kernels.Fill(1) {
 				t.Errorf("%v: site %d has %v colours", shape, site, n[0])
 			}
 		}

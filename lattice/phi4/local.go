@@ -21,6 +21,32 @@ func initialStep(lambda float64) float64 {
 	return widths / math.Sqrt(curvature)
 }
 
+// One local sweep in so many is Metropolis, and the others over-relax. Near the critical points of lambda from 0.02 to
+// 5, that was as good as any mix that was tried.
+const sweepsPerMetropolis = 4
+
+// localSweeps makes n sweeps, or their time reverse. It returns the mean acceptance of those that are Metropolis.
+func (g *geometry) localSweeps(
+	t *phase.Tile, phi []kernels.Row, kappa, lambda, step float64, n int, reverse bool,
+) (acceptance kernels.Row) {
+	metropolisSweeps := (n + sweepsPerMetropolis - 1) / sweepsPerMetropolis
+	for sweep := range n {
+		if t.Stopped() {
+			break
+		}
+		if reverse {
+			sweep = n - 1 - sweep
+		}
+		if sweep%sweepsPerMetropolis != 0 {
+			g.overrelax(t, phi, kappa, lambda, reverse)
+			continue
+		}
+		accepted := g.metropolis(t, phi, kappa, lambda, step, reverse)
+		t.Kernels.Axpy(acceptance.One(), 1/float64(metropolisSweeps), accepted.One())
+	}
+	return acceptance
+}
+
 // metropolis is a sweep of Metropolis et al. (1953) with one hit at each site, by a change between -step and step. With
 // reverse it is the time reverse. It returns the share of the sites that accepted.
 func (g *geometry) metropolis(

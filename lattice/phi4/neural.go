@@ -35,15 +35,18 @@ func neuralFamily(points []couplings) system.Family {
 		size.Moves += n.Stages // the flips
 		budget := train.Options{Steps: 20000, Batch: 64, Rate: 1e-3, FinalRate: 1e-5, Variance: 0.01}
 		return system.Recipe{
-			Train: neural.Training(budget), Size: size, Shared: true,
-			Build: func(point int, s *system.System) system.Design {
+			Train: neural.Training(budget), Shared: true,
+			Stages: n.Stages,
+			Constructions: family.Fixed(size, func(point int, s *system.System) system.Design {
 				at := newNetworks(n, s.Target.(*target), low, high).path
 				p := at(points[point].kappa)
 				if high > low {
-					p.At = func(u float64) *paths.Path { return at(low + u*(high-low)) }
+					p.At = func(u float64) *paths.Path {
+						return at(low + u*(high-low))
+					}
 				}
-				return family.Learned(p)
-			},
+				return system.Design{Path: p}
+			}),
 		}
 	}}
 }

@@ -22,13 +22,20 @@ var jobs = []string{
 func TestPhysics(t *testing.T) {
 	for _, text := range jobs {
 		t.Run(text, func(t *testing.T) {
-			s, path := testkit.Open(t, Read, "guided", text)
+			s, path := testkit.Open(t, Read, "guided", text+"\nbase = 'meanfield'")
 			testkit.Force(t, s)
 			testkit.Reversible(t, path, testkit.Shaken(path, 0.03))
 			testkit.Gradient(t, path, testkit.Shaken(path, 0.03))
 			testkit.NoAllocations(t, s, path)
-			s, path = testkit.Open(t, Read, "anneal", text)
+
+			s, path = testkit.Open(t, Read, "guided", text+"\nbase = 'sites'")
+			testkit.Reversible(t, path, testkit.Shaken(path, 0.03))
 			testkit.NoAllocations(t, s, path)
+
+			for _, base := range []string{sitesBase, gaussianBase} {
+				s, path = testkit.Open(t, Read, "anneal", fmt.Sprintf("%s\nbase = %q", text, base))
+				testkit.NoAllocations(t, s, path)
+			}
 		})
 	}
 }

@@ -8,8 +8,7 @@ package phi4
 import (
 	"fmt"
 
-	"github.com/nhmc-batch/nhmc/internal/engine/moves"
-	"github.com/nhmc-batch/nhmc/internal/family/annealing"
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -27,6 +26,9 @@ func (c couplings) normalisable() bool { return c.lambda != 0 || c.stiffness(0) 
 // These limits only keep absurd input out. Memory is checked apart from them.
 const maxCoupling, maxExtent, maxSites = 1000, 4096, 1 << 24
 
+// forceNanos is roughly what a force and its leapfrog step take for each site.
+const forceNanos = 0.6
+
 // Read reads the keys of a target of kind "phi4".
 func Read(t keys.Table) system.Study {
 	shape := lattice.Shape(t.Shape(keys.Required("shape", "extents of the periodic lattice"),
@@ -38,6 +40,8 @@ func Read(t keys.Table) system.Study {
 	}
 	study := system.Study{
 		Files: system.Files{Array: npy.Format{Shape: shape}}, Rows: shape.Sites(), Columns: columns, ScanKey: "kappa",
+		Observables: estimate.Names(couplings{shape: shape}.observables(known{})),
+		ForceNanos:  forceNanos * float64(shape.Sites()), HasCluster: true,
 	}
 	var points []couplings
 	for _, kappa := range kappas {
@@ -51,10 +55,6 @@ func Read(t keys.Table) system.Study {
 			Label: fmt.Sprintf("phi4 %v, kappa %g, lambda %g", shape, kappa, lambda), Coupling: kappa, Open: c.open,
 		})
 	}
-	anneal := annealing.Linear{
-		Rows: study.Rows, Stages: 16 + 12*study.Rows, Substeps: 3, Step: 0.2,
-		Base: func(point int) moves.BaseDistribution { return points[point].whiteNoise() },
-	}
-	study.Families = []system.Family{guided(points), neuralFamily(points), anneal.Family()}
+	study.Families = []system.Family{guided(points), neuralFamily(points), annealFamily(points)}
 	return study
 }

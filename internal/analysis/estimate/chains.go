@@ -14,7 +14,7 @@ import (
 type ChainSeries struct {
 	Count    int           // of chains
 	Columns  [][]float64   // measured after each transition
-	Accepted []float64     // 1 where a proposal was accepted, and else 0; nil if there is no accept step
+	Accepted []float64     // the share of a transition's proposals that were accepted; nil if there is no accept step
 	Finite   [][]float64   // series that are finite except where a proposal diverged
 	Worker   *sched.Worker // whose pool shares the computation; nil to use the calling goroutine alone
 }

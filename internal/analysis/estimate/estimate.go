@@ -5,6 +5,8 @@
 package estimate
 
 import (
+	"maps"
+
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
@@ -33,4 +35,31 @@ func newEstimate(v stats.Value, exact *float64) *result.Estimate {
 		Error: result.Number(v.Error),
 		Exact: (*result.Number)(exact),
 	}
+}
+
+// Names lists the names of observables.
+func Names(observables []Observable) (names []string) {
+	for _, o := range observables {
+		names = append(names, o.Name)
+	}
+	return names
+}
+
+// The names of log Z, as results.json has them.
+const (
+	LogZ      = "log_z"
+	DeltaLogZ = "delta_log_z"
+)
+
+// All returns a method's observables and its log Z, by name.
+func All(m result.Method) map[string]result.Estimate {
+	all := map[string]result.Estimate{}
+	maps.Copy(all, m.Observables)
+	if m.LogZ != nil {
+		all[LogZ] = *m.LogZ
+	}
+	if m.DeltaLogZ != nil {
+		all[DeltaLogZ] = *m.DeltaLogZ
+	}
+	return all
 }

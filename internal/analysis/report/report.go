@@ -94,8 +94,16 @@ func describeTraining(p result.Point, costs map[string]result.Cost) string {
 	if t == nil {
 		return ""
 	}
-	line := fmt.Sprintf("%s proposal: %d parameters, %d training steps in %.3g core-seconds",
-		t.Family, t.Parameters, t.Steps, costs["train"].CoreSeconds)
+	line := t.Family + " proposal"
+	if t.Base != "" {
+		line += " on the base " + t.Base
+	}
+	line += ": "
+	if t.Stages > 0 {
+		line += fmt.Sprintf("%d stages, ", t.Stages)
+	}
+	line += fmt.Sprintf("%d parameters, %d training steps in %.3g core-seconds",
+		t.Parameters, t.Steps, costs["train"].CoreSeconds)
 	if t.Skipped > 0 {
 		line += fmt.Sprintf(", %d of them skipped as not finite", t.Skipped)
 	}

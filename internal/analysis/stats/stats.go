@@ -41,3 +41,8 @@ func weightAt(weights []float64, i int) float64 {
 	}
 	return weights[i]
 }
+
+// AllFinite reports whether every number is finite.
+func AllFinite(x []float64) bool {
+	return !slices.ContainsFunc(x, func(v float64) bool { return !Finite(v) })
+}

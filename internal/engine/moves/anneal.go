@@ -3,7 +3,6 @@ package moves
 import (
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/engine/stepsize"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -27,17 +26,19 @@ type Protocol struct {
 	Transports    TransportFamily // may be nil
 	Stages        int
 	Step          float64 // that tuning starts from
+
+	// Decorrelate takes a draw of the base to the next. It is nil unless a fresh draw must be thermalised.
+	Decorrelate func(t *phase.Tile, x []kernels.Row)
 }
 
 // Annealing is a path of relax moves at rising annealing parameters. Its n stages cut the way from 0 to 1 into n + 1
-// intervals, each of which may have a transport. Its parameters are the schedule, which is the annealing parameter of
-// each stage, then the step size of each stage, and then the rates of each interval. A pilot sets them, without
-// gradients.
+// intervals, each of which may have a transport. Its parameters are [Curves], which a pilot sets.
 type Annealing struct {
 	*paths.Path
 	Stages, Rates int // the rates are those of one interval
 
 	interpolation phase.Interpolation
+	decorrelate   func(t *phase.Tile, x []kernels.Row)
 	relaxes       []*relaxMove
 	intervals     []*interval
 }
@@ -94,6 +95,7 @@ func Anneal(p Protocol) *Annealing {
 		Stages:        n,
 		Rates:         (len(initial) - 2*n) / (n + 1),
 		interpolation: p.Interpolation,
+		decorrelate:   p.Decorrelate,
 	}
 	all := a.Layout.Direct(initial)
 	schedule, steps := all.Slice(0, n), all.Slice(n, 2*n)
@@ -111,44 +113,43 @@ func Anneal(p Protocol) *Annealing {
 	return a
 }
 
-// IntervalWork is what a pilot measures in one interval, and in the relax move after it.
-type IntervalWork struct {
-	Work   kernels.Row   // the interval's share
-	Slopes []kernels.Row // of that by each rate
-	Excess kernels.Row   // of the acceptance over its goal
-}
+// The methods below run a forward path piece by piece, for a pilot to measure.
 
-// MeasureIntervals draws forward paths of p, which is a with its parameters fixed, and reports on each interval in
-// turn. An interval's share of the work is the change of the energy at fixed x, or under the transport less its log
-// Jacobian.
-func (a *Annealing) MeasureIntervals(t *phase.Tile, p *paths.Proposal, report func(interval int, w *IntervalWork)) {
+// StartsFromChains reports whether the base is sampled by chains, so that a draw is cheaper from the one before.
+func (a *Annealing) StartsFromChains() bool { return a.decorrelate != nil }
+
+// NextStart sets start to a draw of the base. Unless that is the first, start holds the draw before.
+func (a *Annealing) NextStart(t *phase.Tile, p *paths.Proposal, start []kernels.Row, first bool) {
+	defer t.Arena.Release(t.Arena.Mark())
+	if !first && a.StartsFromChains() {
+		a.decorrelate(t, start)
+		return
+	}
 	p.Begin(t)
 	p.Base.Draw(t)
-	p.Base.AddLogDensity(t)
-	found := &IntervalWork{Slopes: t.Arena.Rows(a.Rates)}
-	k, share := t.Kernels, found.Work.One()
-	energy := t.Arena.Row()
-	mark := t.Arena.Mark()
-	for i, v := range a.intervals {
-		if t.Stopped() {
-			return
-		}
-		from, to := v.ends(t)
-		a.interpolation.EnergyAt(t, from, t.X.Value, energy, nil)
-		k.Scale(share, -1, energy.One())
-		k.Axpy(share, -1, t.Work.Value)
-		clear(found.Slopes)
-		v.transport(t, false, -1, found.Slopes)
-		a.interpolation.EnergyAt(t, to, t.X.Value, energy, nil)
-		k.Axpy(share, 1, energy.One())
-		k.Axpy(share, 1, t.Work.Value)
-		if i < a.Stages {
-			found.Excess = a.relaxes[i].apply(t, 1)
-			k.Shift(found.Excess.One(), -stepsize.RelaxAcceptance, found.Excess.One())
-		}
-		report(i, found)
-		t.Arena.Release(mark)
+	copy(start, t.X.Value)
+}
+
+// Cross applies an interval's transport, and the relax move after it. It returns the excess of that move's acceptance
+// over its goal. Unless slopes is nil, it adds to it the derivatives of the work by the rates.
+func (a *Annealing) Cross(t *phase.Tile, interval int, slopes []kernels.Row) (excess kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	a.intervals[interval].transport(t, false, -1, slopes)
+	if interval == a.Stages {
+		return excess
 	}
-	a.Target.Energy(t, t.X.Value, energy, nil)
-	k.Axpy(t.Work.Value, 1, energy.One())
+	return a.relaxes[interval].apply(t, 1)
+}
+
+// WorkUpTo returns the work of paths that have crossed so many intervals, as if they ended there.
+func (a *Annealing) WorkUpTo(t *phase.Tile, crossed int) kernels.Row {
+	defer t.Arena.Release(t.Arena.Mark())
+	var alpha float64
+	if crossed > 0 {
+		_, alpha = a.intervals[crossed-1].ends(t)
+	}
+	work := t.Arena.Row()
+	a.interpolation.EnergyAt(t, alpha, t.X.Value, work, nil)
+	t.Kernels.Axpy(work.One(), 1, t.Work.Value)
+	return *work
 }

@@ -13,7 +13,7 @@ import (
 type Relaxer interface {
 	// Relax updates t.X. It adds sign * (E_alpha(x) - E_alpha(x')) to the work, which is minus the heat (Crooks, 1998),
 	// and whatever the update does not keep in balance. For a negative sign it runs in reverse. It returns for each
-	// lane an acceptance, which a good step size makes [stepsize.RelaxAcceptance] on average.
+	// lane the excess of its acceptance over the goal, which a good step size makes 0 on average.
 	Relax(t *phase.Tile, alpha, step, sign float64) kernels.Row
 }
 
@@ -49,6 +49,7 @@ func (m *Hamiltonian) Relax(t *phase.Tile, alpha, step, sign float64) kernels.Ro
 	t.Kernels.Select(acceptedDrop, &test.Accepted, drop)
 	t.Kernels.Axpy(t.Work.Value, sign, acceptedDrop)
 	t.Kernels.Select(t.X.Value[:len(proposed.X)], &test.Accepted, proposed.X)
+	t.Kernels.Shift(test.Probability.One(), -stepsize.RelaxAcceptance, test.Probability.One())
 	return test.Probability
 }
 
@@ -69,7 +70,7 @@ type Unadjusted struct {
 }
 
 // Relax implements [Relaxer].
-func (m *Unadjusted) Relax(t *phase.Tile, alpha, step, sign float64) (acceptance kernels.Row) {
+func (m *Unadjusted) Relax(t *phase.Tile, alpha, step, sign float64) (excess kernels.Row) {
 	at := hmcStateAt(t, m.Interpolation, alpha)
 	t.Kernels.Axpy(t.Work.Value, sign, at.Energy.One())
 	deltaH := t.Arena.Row()
@@ -81,11 +82,12 @@ func (m *Unadjusted) Relax(t *phase.Tile, alpha, step, sign float64) (acceptance
 
 	// At its goal, this stand-in for an acceptance lets the errors of all stages add about 0.1 to Var W.
 	for l, dH := range deltaH {
+		excess[l] = -stepsize.RelaxAcceptance
 		if !math.IsNaN(dH) {
-			acceptance[l] = kernels.Exp(-math.Abs(dH) * math.Sqrt(float64(m.Stages)))
+			excess[l] += kernels.Exp(-math.Abs(dH) * math.Sqrt(float64(m.Stages)))
 		}
 	}
-	return acceptance
+	return excess
 }
 
 // Sweeps relaxes by one heat-bath sweep and then some over-relaxation sweeps. It has no step size.
@@ -107,5 +109,5 @@ func (m *Sweeps) Relax(t *phase.Tile, alpha, _, sign float64) kernels.Row {
 		m.Sweeper.HeatBath(t, alpha, t.X.Value, heat, true)
 	}
 	t.Kernels.Axpy(t.Work.Value, -sign, heat.One())
-	return kernels.Fill(stepsize.RelaxAcceptance)
+	return kernels.Row{}
 }

@@ -9,30 +9,35 @@ package annealing
 import (
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/pilot"
 	"github.com/nhmc-batch/nhmc/internal/family"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
 )
 
 // Spec is what a target says about an annealing family, once it has read any keys of its own.
 type Spec struct {
-	Rows             int // of a configuration
-	Stages, Substeps int // the defaults
-	Relaxation       Relaxation
-	Rates            int // of each transport; 0 for a path without transports
+	Rows       int // of a configuration
+	Substeps   int // the default
+	Relaxation Relaxation
+	Rates      int // of each transport; 0 for a path without transports
 
 	SubstepNanos float64 // that a path takes for each substep
 	StageNanos   float64 // and for the rest of a stage
 	Scratch      float64 // rows that a stage takes, if that is more than a few configurations
 
-	PilotSteps, PilotBatch int // the defaults of train.steps and train.batch
-
 	EquilibriumBase bool // Route.Prior is set
 
 	// Open returns the route to one point of a scan.
 	Open func(point int, s *system.System) Route
+
+	// OpenMiniature, unless it is nil, returns that route for a target of MiniatureRows rows, on which the pilot may
+	// tune first.
+	OpenMiniature func(point int) Route
+	MiniatureRows int
 }
 
 // Route is the way from a base to one target.
@@ -42,60 +47,82 @@ type Route struct {
 	Base          paths.Base            // its density is that of the interpolation at alpha = 0
 	Transports    moves.TransportFamily // used only if the spec has rates
 	Sweeper       phase.Sweeper         // used only by [HeatBath]
-	Step          float64               // the leapfrog step size that the pilot starts from
+	Step          float64               // the step size that the pilot starts from
 
 	// Prior returns the chains that start paths of so many substeps in all. It is used only for an equilibrium base.
 	Prior func(substeps int) *system.Prior
+	// Decorrelate is that of [moves.Protocol].
+	Decorrelate func(t *phase.Tile, x []kernels.Row)
 }
 
 // Read reads the keys that every annealing family has.
 func Read(t keys.Table, spec Spec) system.Recipe {
-	spec.Stages = family.Stages(t, spec.Stages)
+	stages := family.Stages(t)
 	spec.Substeps = family.Substeps(t, spec.Substeps)
 	return system.Recipe{
-		Train:           train.Options{Steps: spec.PilotSteps, Batch: spec.PilotBatch},
-		Size:            spec.size(),
+		Constructions:   []system.Construction{spec.Construction()},
+		Stages:          stages,
+		Train:           train.Options{Steps: keys.Auto, Batch: keys.Auto},
 		EquilibriumBase: spec.EquilibriumBase,
-		Build:           func(point int, s *system.System) system.Design { return spec.design(spec.Open(point, s)) },
 	}
 }
 
-func (s Spec) size() system.Size {
-	const perStage = 2 // parameters beside the rates: alpha and the step size. The pilot measures as many numbers
-	numbers := float64(s.Stages+1) * float64(perStage+s.Rates)
+// Construction returns the way to build its paths.
+func (s Spec) Construction() system.Construction {
+	const (
+		minStages = 2 // with one, a round trip would hardly move
+		minRatio  = 3 // a miniature that saves less is not worth its own rounds
+	)
+	c := system.Construction{
+		MinStages: minStages,
+		Size:      s.size,
+		Build: func(point int, opened *system.System, stages int) system.Design {
+			route := s.Open(point, opened)
+			design := s.design(route, stages)
+			if s.EquilibriumBase {
+				design.Prior = route.Prior(stages * s.Substeps)
+			}
+			return design
+		},
+	}
+	if s.OpenMiniature != nil && s.Rows >= minRatio*s.MiniatureRows {
+		c.Miniature = &system.Miniature{
+			Ratio: float64(s.Rows) / float64(s.MiniatureRows),
+			Build: func(point, stages int) system.Design { return s.design(s.OpenMiniature(point), stages) },
+		}
+	}
+	return c
+}
+
+func (s Spec) size(stages int) system.Size {
+	const perStage = 2 // parameters beside the rates: alpha and the step size
 	size := system.Size{
-		Nanos:        float64(s.Stages) * (s.StageNanos + float64(s.Substeps)*s.SubstepNanos),
-		Moves:        s.Stages,
+		Nanos:        float64(stages) * (s.StageNanos + float64(s.Substeps)*s.SubstepNanos),
+		Moves:        stages,
 		State:        s.Rows,
 		Scratch:      s.Scratch,
-		Coefficients: numbers,
-		PilotRows:    numbers,
+		Coefficients: float64(stages+1) * float64(perStage+s.Rates),
+		PilotRows:    float64(pilot.KeptRows(stages, s.Rates)),
 	}
 	if s.Rates > 0 {
-		size.Moves += s.Stages + 1
+		size.Moves += stages + 1
 	}
 	return size
 }
 
-func (s Spec) design(r Route) system.Design {
+func (s Spec) design(r Route, stages int) system.Design {
 	protocol := moves.Protocol{
 		Target:        r.Target,
 		Base:          r.Base,
 		Interpolation: r.Interpolation,
-		Relaxer:       s.Relaxation(r, s.Stages, s.Substeps),
-		Stages:        s.Stages,
+		Relaxer:       s.Relaxation(r, stages, s.Substeps),
+		Stages:        stages,
 		Step:          r.Step,
+		Decorrelate:   r.Decorrelate,
 	}
 	if s.Rates > 0 {
 		protocol.Transports = r.Transports
 	}
 	path := moves.Anneal(protocol)
-	design := system.Design{
-		Path:    path.Path,
-		Trainer: func(tiles *phase.Tiles, o train.Options) train.Trainer { return train.Pilot(path, tiles, o) },
-	}
-	if s.EquilibriumBase {
-		design.Prior = r.Prior(s.Stages * s.Substeps)
-	}
-	return design
+	return system.Design{Path: path.Path, Annealing: path}
 }

@@ -26,7 +26,7 @@ type Architecture struct {
 // Read reads the keys, with the given defaults.
 func Read(t keys.Table, a Architecture) Architecture {
 	const maxWidth, maxDepth = 2048, 32 // far beyond what a CPU can train
-	a.Stages = family.Stages(t, a.Stages)
+	a.Stages = t.Int(family.StagesKey, a.Stages, 1, family.MaxStages)
 	a.Substeps = family.Substeps(t, a.Substeps)
 	a.Width = t.Int(keys.Optional("width", "channels of a hidden layer, a multiple of 8"), a.Width, 8, maxWidth)
 	if a.Width%kernels.Lanes != 0 {

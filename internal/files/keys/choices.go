@@ -14,9 +14,8 @@ func (t Table) Choice(k Key, names ...string) (string, int) {
 	return name, slices.Index(names, name)
 }
 
-// Choices returns at least one of the names, in the order of names. They are written as a list, or as text with commas.
-func (t Table) Choices(k Key, fallback, names []string) []string {
-	convert := func(v value) ([]string, string) {
+func someOf(names []string) converter[[]string] {
+	return func(v value) ([]string, string) {
 		items := v.items
 		if v.kind == textKind {
 			for word := range strings.SplitSeq(v.text, ",") {
@@ -30,8 +29,6 @@ func (t Table) Choices(k Key, fallback, names []string) []string {
 		notGiven := func(name string) bool { return !slices.Contains(given, name) }
 		return slices.DeleteFunc(slices.Clone(names), notGiven), reason
 	}
-	format := func(chosen []string) string { return formatList(chosen, Quote) }
-	return get(t, k, fallback, convert, format)
 }
 
 // Bool returns true or false.

@@ -18,10 +18,8 @@ func format(settings []Setting, commentOutDefaults bool) string {
 	var b strings.Builder
 	currentTable := ""
 	for _, s := range settings {
-		table, name, inTable := strings.Cut(s.Key, ".")
-		if !inTable {
-			table, name = "", s.Key
-		}
+		dot := strings.LastIndex(s.Key, ".")
+		table, name := s.Key[:max(0, dot)], s.Key[dot+1:]
 		if table != currentTable {
 			currentTable = table
 			fmt.Fprintf(&b, "\n[%s]\n", table)

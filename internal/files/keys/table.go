@@ -1,6 +1,9 @@
 package keys
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // Table asks for the keys of one table of a document. Its getters take a fallback, which is both the key's default and
 // what they return after an error.
@@ -35,6 +38,16 @@ func (t Table) Fail(name, reason string) {
 		place = e.place
 	}
 	t.doc.err = fmt.Errorf("%s: %s%s %s", place, t.prefix, name, reason)
+}
+
+// Given lists the keys that the user wrote in this table.
+func (t Table) Given() (names []string) {
+	for _, e := range t.doc.entries {
+		if name, inside := strings.CutPrefix(e.key, t.prefix); inside {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // entry returns what the user gave for a key, or else its preferred value, or else nil.

@@ -13,6 +13,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
+	"github.com/nhmc-batch/nhmc/internal/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/train"
 )
@@ -22,14 +23,17 @@ func tinyCheckpoint(t testing.TB) string {
 	t.Helper()
 	j, err := job.Definition{Sets: strings.Fields(`
 		target.kind=manywell target.dim=2 proposal.family=anneal proposal.stages=2 train.steps=1
-		sample.methods=snis,imh sample.paths=8 sample.chains=1 sample.transitions=4 sample.burn_in=0`)}.Resolve(nil)
+		sample.methods=snis,imh sample.paths=8 sample.chains=1 sample.transitions=4`)}.Resolve(nil)
 	testkit.Must(t, err)
 	f, err := Open(t.Context(), t.TempDir(), j, plan.Shard{}, nil)
 	testkit.Must(t, err)
 	defer f.Own.Release()
 	l := f.Ledger
-	l.Training(0, []float64{1, 2}).Curve = []train.Record{{MeanWork: 3}}
-	l.Plan.Each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
+	attempt := tuning.Attempt{State: *train.NewState([]float64{1, 2})}
+	attempt.Curve = []train.Record{{MeanWork: 3}}
+	l.BeginTuning(0, &tuning.State{Phase: tuning.Judging, Current: attempt, Incumbent: &attempt})
+	l.SetSizes(0, l.Plan.DefaultSizes(1, plan.Proposal{PathNanos: 1}))
+	l.each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
 		values := make([]kernels.Row, len(s.Records)+len(l.Plan.Columns))
 		*l.Unit(id) = Unit{Done: 1, State: []kernels.Row{{4}}, Values: values}
 	})
@@ -114,7 +118,7 @@ func FuzzMerge(f *testing.F) {
 			return
 		}
 		if l := emptyLedger(h); l.merge(records, plan.Shard{}) == nil {
-			if p := l.Progress(plan.Shard{}); p.Sampling.Done > p.Sampling.Total || p.Sampling.Done < 0 {
+			if p := l.Sampled(0, plan.Shard{}); p.Done > p.Total || p.Done < 0 {
 				t.Errorf("%+v", p)
 			}
 		}

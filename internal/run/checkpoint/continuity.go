@@ -21,7 +21,7 @@ func continuing(j *job.Job, earlier []keys.Setting) *job.Job {
 }
 
 // compare returns an error that names the first key in which a job is not the one that a folder holds. More paths or
-// transitions extend a run. A key that the earlier release did not have may keep its default.
+// transitions, or smaller errors, extend a run. A key that the earlier release did not have may keep its default.
 func compare(dir string, now, earlier []keys.Setting) (extended bool, err error) {
 	for _, s := range now {
 		i := slices.IndexFunc(earlier, func(e keys.Setting) bool { return e.Key == s.Key })
@@ -33,15 +33,24 @@ func compare(dir string, now, earlier []keys.Setting) (extended bool, err error)
 			change = "was not set"
 		case s.Hash != "" && earlier[i].Hash != "":
 			change = "named a file with other content"
-		case (s.Key == job.PathsKey || s.Key == job.TransitionsKey) && larger(s.Value, earlier[i].Value):
+		case asksForMore(s, earlier[i]):
 			extended = true
 			continue
 		default:
 			change = fmt.Sprintf("was %s, and is now %s", orUnset(earlier[i].Value), orUnset(s.Value))
 		}
 		return false, fault.Input(fmt.Errorf(
-			"%s holds a run of another job: %s %s. Use another folder; only %s and %s may change, upwards",
-			dir, s.Key, change, job.PathsKey, job.TransitionsKey))
+			"%s holds a run of another job: %s %s. Use another folder; only %s and %s may change, upwards, "+
+				"and the errors in [%s], downwards",
+			dir, s.Key, change, job.PathsKey, job.TransitionsKey, job.ErrorTable))
+	}
+	for _, e := range earlier {
+		kept := slices.ContainsFunc(now, func(s keys.Setting) bool { return s.Key == e.Key })
+		if !kept && strings.HasPrefix(e.Key, job.ErrorTable) {
+			return false, fault.Input(fmt.Errorf(
+				"%s holds a run of another job: %s was %s, and is now not set. Use another folder",
+				dir, e.Key, e.Value))
+		}
 	}
 	return extended, nil
 }
@@ -49,10 +58,17 @@ func compare(dir string, now, earlier []keys.Setting) (extended bool, err error)
 // same tells files by their content, so that they may move.
 func same(a, b keys.Setting) bool { return a.Hash == b.Hash && (a.Hash != "" || a.Value == b.Value) }
 
-func larger(a, b string) bool {
-	x, errA := strconv.Atoi(a)
-	y, errB := strconv.Atoi(b)
-	return errA == nil && errB == nil && x > y
+// asksForMore reports whether a setting extends a sample. After "auto", only the stored sizes can tell for sure.
+func asksForMore(now, earlier keys.Setting) bool {
+	x, nowErr := strconv.ParseFloat(now.Value, 64)
+	y, earlierErr := strconv.ParseFloat(earlier.Value, 64)
+	switch {
+	case nowErr != nil:
+		return false
+	case now.Key == job.PathsKey || now.Key == job.TransitionsKey:
+		return earlier.Value == keys.AutoText || earlierErr == nil && x > y
+	}
+	return strings.HasPrefix(now.Key, job.ErrorTable) && earlierErr == nil && x < y
 }
 
 func orUnset(value string) string {

@@ -1,6 +1,7 @@
 package checkpoint
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,9 +10,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/internal/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/train"
 )
@@ -26,19 +29,24 @@ func decodeHeader(records []store.Record) (h Header, err error) {
 	if err := json.Unmarshal([]byte(records[0].Text), &h); err != nil {
 		return h, err
 	}
-	impossible := func(s plan.Series) bool {
-		return min(s.Width, s.Samples, s.Every) < 1 || s.BurnIn < 0 ||
-			s.Width > job.MaxChains || max(s.Samples, s.BurnIn) > maxSteps
-	}
 	series := h.Plan.Series
+	impossible := func(s plan.Series) bool { return s.Samples != keys.Auto && (s.Samples == 0 || !possible(s)) }
 	if len(h.Plan.Labels) == 0 || len(series) > plan.MaxSeries || slices.ContainsFunc(series, impossible) {
 		return h, errors.New("its plan is not possible")
 	}
+	h.Settings = job.Migrate(h.Settings)
 	return h, nil
 }
 
-// part is the numbers of a point's training, or of a unit.
+// possible reports whether a job could have a series.
+func possible(s plan.Series) bool {
+	return min(s.Width, s.Every) >= 1 && min(s.Samples, s.BurnIn) >= 0 &&
+		s.Width <= job.MaxChains && max(s.Samples, s.BurnIn) <= maxSteps
+}
+
+// part is the records of a point's tuning, of its sizes, or of a unit.
 type part struct {
+	text     string
 	counters []float64
 	arrays   [][]float64
 }
@@ -51,17 +59,20 @@ func (p part) has(arrays int) bool { return len(p.counters) == 3 && len(p.arrays
 func (l *Ledger) merge(records []store.Record, shard plan.Shard) error {
 	records = records[1:] // the header
 	for len(records) > 0 {
-		name, p := records[0].Name, part{counters: records[0].Numbers}
+		name, p := records[0].Name, part{text: records[0].Text, counters: records[0].Numbers}
 		records = records[1:]
 		for len(records) > 0 && strings.HasPrefix(records[0].Name, name+"/") {
 			p.arrays = append(p.arrays, records[0].Numbers)
 			records = records[1:]
 		}
-		id, training, ok := l.parse(name)
+		id, kind := l.parse(name)
+		ok := kind != unknownPart
 		switch {
-		case ok && training:
-			ok = l.mergeTraining(id.Point, p)
-		case ok && l.Plan.Owns(shard, id):
+		case kind == tuningPart:
+			ok = l.mergeTuning(id.Point, p)
+		case kind == sizesOfPoint:
+			ok = l.mergeSizes(id.Point, p.text)
+		case kind == unitPart && l.Owns(shard, id):
 			ok = l.mergeUnit(id, p)
 		}
 		if !ok {
@@ -71,46 +82,101 @@ func (l *Ledger) merge(records []store.Record, shard plan.Shard) error {
 	return nil
 }
 
-// parse returns the part of the plan that a record's name is in.
-func (l *Ledger) parse(name string) (id plan.UnitID, training, ok bool) {
+// partKind says what a record holds.
+type partKind int
+
+const (
+	unknownPart partKind = iota
+	tuningPart
+	sizesOfPoint
+	unitPart
+)
+
+// parse returns the part of the plan that a record's name is in. A unit is known only once its point has its sizes.
+func (l *Ledger) parse(name string) (plan.UnitID, partKind) {
 	words := append(strings.Split(strings.TrimPrefix(name, "point-"), "/"), "", "")
 	point, err := strconv.Atoi(words[0])
-	if err != nil || point < 0 || point >= len(l.Plan.Labels) {
-		return id, false, false
+	id := plan.UnitID{Point: point}
+	switch {
+	case err != nil || point < 0 || point >= len(l.points):
+		return id, unknownPart
+	case words[1] == plan.Training && point < len(l.tunings):
+		return id, tuningPart
+	case words[1] == sizesPart:
+		return id, sizesOfPoint
 	}
-	if words[1] == plan.Training {
-		return plan.UnitID{Point: point}, true, point < l.Plan.Models()
+	series := l.Series(point)
+	id.Series = slices.IndexFunc(series, func(s plan.Series) bool { return s.Name == words[1] })
+	id.Unit, err = strconv.Atoi(words[2])
+	if id.Series < 0 || err != nil || id.Unit < 0 || id.Unit >= series[id.Series].Units() {
+		return id, unknownPart
 	}
-	series := slices.IndexFunc(l.Plan.Series, func(s plan.Series) bool { return s.Name == words[1] })
-	unit, err := strconv.Atoi(words[2])
-	ok = series >= 0 && err == nil && unit >= 0 && unit < l.Plan.Series[series].Units()
-	return plan.UnitID{Point: point, Series: series, Unit: unit}, false, ok
+	return id, unitPart
 }
 
-func (l *Ledger) mergeTraining(point int, p part) bool {
-	if !p.has(5) {
+func decodeCurve(numbers []float64) (curve []train.Record, ok bool) {
+	if len(numbers)%CurveColumns != 0 {
+		return nil, false
+	}
+	for r := range slices.Chunk(numbers, CurveColumns) {
+		curve = append(curve, train.Record{MeanWork: r[0], WorkVariance: r[1], ESS: r[2], ValidationESS: r[3]})
+	}
+	return curve, true
+}
+
+func (l *Ledger) mergeTuning(point int, p part) bool {
+	const currentArrays, incumbentArrays = 5, 3
+	s := &tuning.State{}
+	if p.text != "" && json.Unmarshal([]byte(p.text), s) != nil {
 		return false
 	}
-	s := &train.State{
-		BestLoss: p.counters[0], Skipped: int(p.counters[1]), Busy: time.Duration(p.counters[2]),
+	if s.Incumbent == nil && !p.has(currentArrays) || s.Incumbent != nil && !p.has(currentArrays+incumbentArrays) {
+		return false
+	}
+	curve, ok := decodeCurve(p.arrays[4])
+	a := &s.Current
+	a.State = train.State{
+		BestLoss: p.counters[0], Skipped: int(p.counters[1]), Curve: curve,
 		Params: p.arrays[0], Mean: p.arrays[1], Square: p.arrays[2], Best: p.arrays[3],
 	}
-	n, curve := len(s.Params), p.arrays[4]
-	if len(s.Mean) != n || len(s.Square) != n || len(s.Best) != n || len(curve)%CurveColumns != 0 {
+	s.Busy = time.Duration(p.counters[2])
+	if n := len(a.Params); !ok || len(a.Mean) != n || len(a.Square) != n || len(a.Best) != n {
 		return false
 	}
-	for r := range slices.Chunk(curve, CurveColumns) {
-		s.Curve = append(s.Curve, train.Record{MeanWork: r[0], WorkVariance: r[1], ESS: r[2], ValidationESS: r[3]})
+	if rival := s.Incumbent; rival != nil {
+		skipped := p.arrays[currentArrays]
+		rival.State = *train.NewState(p.arrays[currentArrays+1])
+		rival.Curve, ok = decodeCurve(p.arrays[currentArrays+2])
+		if !ok || len(skipped) != 1 {
+			return false
+		}
+		rival.Skipped = int(skipped[0])
 	}
-	if len(s.Curve) >= l.trainingSteps(point) {
-		l.training[point] = s
+	if s.Made() >= l.TuningSteps(point) {
+		l.tunings[point] = s
 	}
+	return true
+}
+
+// mergeSizes gives a point the sizes that it was started with, unless it has them already.
+func (l *Ledger) mergeSizes(point int, text string) bool {
+	sizes := &plan.Sizes{}
+	if json.Unmarshal([]byte(text), sizes) != nil {
+		return false
+	}
+	if slices.ContainsFunc(l.Plan.SeriesWith(sizes), func(s plan.Series) bool { return !possible(s) }) {
+		return false
+	}
+	if l.points[point].sizes == nil && l.Series(point) == nil {
+		l.SetSizes(point, sizes)
+	}
+	l.points[point].sizes = cmp.Or(l.points[point].sizes, sizes)
 	return true
 }
 
 func (l *Ledger) mergeUnit(id plan.UnitID, p part) bool {
 	ragged := func(a []float64) bool { return len(a)%kernels.Lanes != 0 }
-	steps := l.Plan.Series[id.Series].Steps(id.Unit)
+	steps := l.Series(id.Point)[id.Series].Steps(id.Unit)
 	if !p.has(3) || !(p.counters[0] <= float64(steps)) || slices.ContainsFunc(p.arrays, ragged) {
 		return false
 	}
@@ -125,7 +191,7 @@ func (l *Ledger) mergeUnit(id plan.UnitID, p part) bool {
 
 // checkWidths returns an error if a unit does not hold one value for each name and step.
 func (l *Ledger) checkWidths() (err error) {
-	l.Plan.Each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
+	l.each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
 		u := l.Unit(id)
 		if len(u.Values) != max(0, u.Done-s.BurnIn)*(len(s.Records)+len(l.Plan.Columns)) {
 			err = fmt.Errorf("its samples of %s at %s are not of the columns %s",

@@ -2,10 +2,12 @@ package checkpoint
 
 import (
 	"encoding/json"
+	"errors"
 	"strconv"
 
 	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/internal/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/train"
 )
@@ -13,7 +15,10 @@ import (
 // A checkpoint starts with a record for its header. Then each part of the work has a record of counters, which is
 // followed by records for its arrays.
 
-const headerRecord = "run"
+const (
+	headerRecord = "run"
+	sizesPart    = "sizes"
+)
 
 // CurveColumns is how many numbers describe a step of training.
 const CurveColumns = 4
@@ -29,17 +34,29 @@ func CurveNumbers(curve []train.Record) []float64 {
 
 // encode returns what a slot holds of the ledger.
 func (l *Ledger) encode(s Slot) ([]store.Record, error) {
-	text, err := json.Marshal(l.Header)
-	records := []store.Record{{Name: headerRecord, Text: string(text)}}
-	for point := range l.training {
-		if s.isWhole() || s.point == point {
-			records = append(records, l.encodeTraining(point)...)
+	var errs []error
+	text := func(encoded []byte, err error) string {
+		errs = append(errs, err)
+		return string(encoded)
+	}
+	records := []store.Record{{Name: headerRecord, Text: text(json.Marshal(l.Header))}}
+	for point, state := range l.tunings {
+		if state != nil && (s.isWhole() || s.point == point) {
+			part := encodeTuning(point, state)
+			part[0].Text = text(json.Marshal(state))
+			records = append(records, part...)
 		}
 	}
-	if s.point == noPoint {
-		records = append(records, l.encodeUnits(s.shard)...)
+	if s.point != noPoint {
+		return records, errors.Join(errs...)
 	}
-	return records, err
+	for point, p := range l.points {
+		if p.sizes != nil {
+			name := plan.PointName(point) + "/" + sizesPart
+			records = append(records, store.Record{Name: name, Text: text(json.Marshal(p.sizes))})
+		}
+	}
+	return append(records, l.encodeUnits(s.shard)...), errors.Join(errs...)
 }
 
 func encodePart(name string, counters []float64, arrays ...[]float64) []store.Record {
@@ -50,18 +67,18 @@ func encodePart(name string, counters []float64, arrays ...[]float64) []store.Re
 	return records
 }
 
-func (l *Ledger) encodeTraining(point int) []store.Record {
-	s := l.training[point]
-	if s == nil {
-		return nil
+func encodeTuning(point int, s *tuning.State) []store.Record {
+	a := &s.Current
+	counters := []float64{a.BestLoss, float64(a.Skipped), float64(s.Busy)}
+	arrays := [][]float64{a.Params, a.Mean, a.Square, a.Best, CurveNumbers(a.Curve)}
+	if rival := s.Incumbent; rival != nil {
+		arrays = append(arrays, []float64{float64(rival.Skipped)}, rival.Best, CurveNumbers(rival.Curve))
 	}
-	name := plan.PointName(point) + "/" + plan.Training
-	counters := []float64{s.BestLoss, float64(s.Skipped), float64(s.Busy)}
-	return encodePart(name, counters, s.Params, s.Mean, s.Square, s.Best, CurveNumbers(s.Curve))
+	return encodePart(plan.PointName(point)+"/"+plan.Training, counters, arrays...)
 }
 
 func (l *Ledger) encodeUnits(shard plan.Shard) (records []store.Record) {
-	l.Plan.Each(shard, func(id plan.UnitID, s plan.Series) {
+	l.each(shard, func(id plan.UnitID, s plan.Series) {
 		u := l.Unit(id)
 		if u.Done == 0 {
 			return

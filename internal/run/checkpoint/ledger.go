@@ -8,8 +8,8 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/internal/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/train"
 )
 
 // Header says which job a checkpoint belongs to.
@@ -22,8 +22,15 @@ type Header struct {
 // Ledger is all that has been computed for a job. A checkpoint is a part of it.
 type Ledger struct {
 	Header
-	training []*train.State // by model; nil before it starts
-	units    [][][]Unit     // by point and series
+	tunings []*tuning.State // by model; nil before it starts
+	points  []pointLedger
+}
+
+// pointLedger is the sample of a point. It is empty until its size is known.
+type pointLedger struct {
+	sizes  *plan.Sizes // nil if the plan is fixed
+	series []plan.Series
+	units  [][]Unit // by series
 }
 
 // Unit is the progress of eight chains.
@@ -43,41 +50,74 @@ func NewLedger(j *job.Job) *Ledger {
 }
 
 func emptyLedger(h Header) *Ledger {
-	l := &Ledger{Header: h, training: make([]*train.State, h.Plan.Models())}
-	l.units = make([][][]Unit, len(h.Plan.Labels))
-	for point := range l.units {
-		for _, s := range h.Plan.Series {
-			l.units[point] = append(l.units[point], make([]Unit, s.Units()))
+	l := &Ledger{Header: h, tunings: make([]*tuning.State, h.Plan.Models())}
+	l.points = make([]pointLedger, len(h.Plan.Labels))
+	if h.Plan.Fixed() {
+		for point := range l.points {
+			l.SetSizes(point, nil)
 		}
 	}
 	return l
 }
 
+// SetSizes fixes the size of a point's sample.
+func (l *Ledger) SetSizes(point int, sizes *plan.Sizes) {
+	p := pointLedger{sizes: sizes, series: l.Plan.SeriesWith(sizes)}
+	for _, s := range p.series {
+		p.units = append(p.units, make([]Unit, s.Units()))
+	}
+	l.points[point] = p
+}
+
+// Series returns those of a point, or nil if their size is not known yet.
+func (l *Ledger) Series(point int) []plan.Series { return l.points[point].series }
+
 // Unit returns one unit.
-func (l *Ledger) Unit(id plan.UnitID) *Unit { return &l.units[id.Point][id.Series][id.Unit] }
+func (l *Ledger) Unit(id plan.UnitID) *Unit { return &l.points[id.Point].units[id.Series][id.Unit] }
 
 // Units returns those of each series of a point.
-func (l *Ledger) Units(point int) [][]Unit { return l.units[point] }
+func (l *Ledger) Units(point int) [][]Unit { return l.points[point].units }
 
-// model returns the number of the training that a point uses.
-func (l *Ledger) model(point int) int { return min(point, len(l.training)-1) }
+// Owns reports whether a shard has a unit.
+func (l *Ledger) Owns(shard plan.Shard, id plan.UnitID) bool {
+	return shard.Count == 0 || l.Plan.Owner(id, l.Series(id.Point)[id.Series], shard.Count) == shard.Index
+}
 
-// Training returns the training that a point uses. If there is none yet, it begins from the given parameters.
-func (l *Ledger) Training(point int, start []float64) *train.State {
-	if l.training[l.model(point)] == nil {
-		l.training[l.model(point)] = train.NewState(start)
+// each visits the units of a shard, in order.
+func (l *Ledger) each(shard plan.Shard, visit func(id plan.UnitID, s plan.Series)) {
+	for point := range l.points {
+		l.eachAt(point, shard, visit)
 	}
-	return l.training[l.model(point)]
 }
 
-// Trained reports whether a point is ready to be sampled.
+func (l *Ledger) eachAt(point int, shard plan.Shard, visit func(id plan.UnitID, s plan.Series)) {
+	for i, s := range l.Series(point) {
+		for unit := range s.Units() {
+			if id := (plan.UnitID{Point: point, Series: i, Unit: unit}); l.Owns(shard, id) {
+				visit(id, s)
+			}
+		}
+	}
+}
+
+// Model returns the number of the tuning that a point uses.
+func (l *Ledger) Model(point int) int { return min(point, len(l.tunings)-1) }
+
+// Tuning returns the tuning that a point uses, or nil if it has not begun.
+func (l *Ledger) Tuning(point int) *tuning.State { return l.tunings[l.Model(point)] }
+
+// BeginTuning enters the first state of a point's tuning.
+func (l *Ledger) BeginTuning(point int, s *tuning.State) { l.tunings[l.Model(point)] = s }
+
+// Trained reports whether a point's proposal is ready.
 func (l *Ledger) Trained(point int) bool {
-	return !l.Plan.Trains || l.training[l.model(point)] != nil && l.trainingSteps(point) >= l.Plan.TrainSteps
+	return !l.Plan.Trains || l.Tuning(point) != nil && l.Tuning(point).Finished(l.Plan.TrainSteps)
 }
 
-func (l *Ledger) trainingSteps(point int) int {
-	if s := l.training[l.model(point)]; s != nil {
-		return len(s.Curve)
+// TuningSteps returns how many steps a point's tuning has made.
+func (l *Ledger) TuningSteps(point int) int {
+	if s := l.Tuning(point); s != nil {
+		return s.Made()
 	}
 	return 0
 }
@@ -95,16 +135,12 @@ func (c *Count) add(done, total int) {
 // Complete reports whether nothing is left.
 func (c Count) Complete() bool { return c.Done >= c.Total }
 
-// Progress counts steps of training, and steps of tiles of eight paths or chains.
-type Progress struct {
-	Training, Sampling Count
-}
-
-// Progress returns how far all training and a shard's sampling have got.
-func (l *Ledger) Progress(shard plan.Shard) (p Progress) {
-	for point := range l.training {
-		p.Training.add(l.trainingSteps(point), l.Plan.TrainSteps)
+// Sampled counts the steps of a shard's tiles at a point. A sample whose size is not known yet counts as one step that
+// is left.
+func (l *Ledger) Sampled(point int, shard plan.Shard) (c Count) {
+	if l.Series(point) == nil {
+		return Count{Total: 1}
 	}
-	l.Plan.Each(shard, func(id plan.UnitID, s plan.Series) { p.Sampling.add(l.Unit(id).Done, s.Steps(id.Unit)) })
-	return p
+	l.eachAt(point, shard, func(id plan.UnitID, s plan.Series) { c.add(l.Unit(id).Done, s.Steps(id.Unit)) })
+	return c
 }

@@ -1,12 +1,17 @@
 package checkpoint
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 )
 
 // read merges the folder's checkpoints into a new ledger. The first of them gives the job its defaults and its columns.
@@ -46,7 +51,7 @@ func (f *Folder) read() error {
 
 // continueFrom starts an empty ledger for the run that a slot belongs to.
 func (f *Folder) continueFrom(s Slot) error {
-	first, err := s.load(f.dir, headerOnly)
+	first, err := s.load(f.dir, isSizes)
 	if err != nil {
 		return err
 	}
@@ -55,9 +60,39 @@ func (f *Folder) continueFrom(s Slot) error {
 		return err
 	}
 	first.migrate(f.Job)
-	f.Ledger = NewLedger(f.Job)
-	if err := keepNames(&f.Ledger.Plan, first.Plan); err != nil {
+	stored := plan.New(f.Job)
+	if err := keepNames(&stored, first.Plan); err != nil {
 		return fmt.Errorf("%s: %w", first.name, err)
+	}
+	f.Ledger = emptyLedger(Header{Settings: f.Job.Settings, Plan: stored})
+
+	// With the sizes known, the units of other shards can be passed over unread.
+	if err := f.Ledger.merge(first.records, f.Own.shard); err != nil {
+		return fmt.Errorf("%s: %w", first.name, err)
+	}
+	return nil
+}
+
+func isSizes(record string) bool { return strings.HasSuffix(record, "/"+sizesPart) }
+
+// checkExtends refuses a job that gives a smaller sample than the one that a checkpoint has made of "auto".
+func (f *Folder) checkExtends(got *loaded) error {
+	for _, r := range got.records {
+		sizes := &plan.Sizes{}
+		if !isSizes(r.Name) || json.Unmarshal([]byte(r.Text), sizes) != nil {
+			continue // merging refuses what cannot be read
+		}
+		now := f.Ledger.Plan.SeriesWith(sizes)
+		for i, before := range got.Plan.SeriesWith(sizes) {
+			key := job.TransitionsKey
+			if before.Weighted {
+				key = job.PathsKey
+			}
+			if now[i].Samples < before.Samples {
+				return fault.Input(fmt.Errorf("%s holds a run for which %s came to %d, and it may change only upwards",
+					f.dir, key, before.Length))
+			}
+		}
 	}
 	return nil
 }
@@ -67,8 +102,8 @@ func (f *Folder) continueFrom(s Slot) error {
 func (f *Folder) mergeSlot(s Slot, writable bool) error {
 	l := f.Ledger
 	got, err := s.load(f.dir, func(record string) bool {
-		id, training, ok := l.parse(record)
-		return !ok || training || l.Plan.Owns(f.Own.shard, id)
+		id, kind := l.parse(record)
+		return kind != unitPart || l.Owns(f.Own.shard, id)
 	})
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -81,6 +116,9 @@ func (f *Folder) mergeSlot(s Slot, writable bool) error {
 	got.migrate(f.Job)
 	if !sameNames(l.Plan, got.Plan) {
 		return fmt.Errorf("%s: its columns are not those of the folder's other checkpoints", got.name)
+	}
+	if err := f.checkExtends(got); err != nil {
+		return err
 	}
 	err = l.merge(got.records, f.Own.shard)
 	if err == nil && s.point == noPoint {

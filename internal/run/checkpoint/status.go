@@ -26,7 +26,8 @@ type Status struct {
 // PointStatus is the progress of a point.
 type PointStatus struct {
 	Name, Label string
-	Training    Count
+	Trained     bool
+	Training    Count // whose total is [keys.Auto] if the run chooses it
 	Methods     map[string]Count
 }
 
@@ -58,11 +59,12 @@ func Inspect(dir string) (*Status, error) {
 		status.Points = append(status.Points, PointStatus{
 			Name:     plan.PointName(point),
 			Label:    label,
-			Training: Count{l.trainingSteps(point), l.Plan.TrainSteps},
+			Training: Count{l.TuningSteps(point), l.Plan.TrainSteps},
+			Trained:  l.Trained(point),
 			Methods:  map[string]Count{},
 		})
 	}
-	l.Plan.Each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
+	l.each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
 		methods := status.Points[id.Point].Methods
 		c := methods[s.Method]
 		c.add(l.Unit(id).Done, s.Steps(id.Unit))
@@ -112,14 +114,20 @@ func (l *Ledger) shards(slots []Slot) (shards []ShardStatus) {
 			counts[s.shard.Count] = true
 		}
 	}
+	unsized := slices.ContainsFunc(l.points, func(p pointLedger) bool { return p.series == nil })
 	for _, n := range slices.Sorted(maps.Keys(counts)) {
 		split := make([]ShardStatus, n)
 		for i := range split {
 			split[i].Shard = plan.Shard{Index: i, Count: n}
 		}
-		l.Plan.Each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
-			split[l.Plan.Owner(id, n)].Steps.add(l.Unit(id).Done, s.Steps(id.Unit))
+		l.each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
+			split[l.Plan.Owner(id, s, n)].Steps.add(l.Unit(id).Done, s.Steps(id.Unit))
 		})
+		if unsized {
+			for i := range split {
+				split[i].Steps.Total++
+			}
+		}
 		shards = append(shards, split...)
 	}
 	return shards

@@ -16,10 +16,10 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/internal/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
-	"github.com/nhmc-batch/nhmc/train"
 )
 
 // Run collects the outputs of a job, point by point.
@@ -56,11 +56,11 @@ func New(j *job.Job, p *plan.Plan, tiles *phase.Tiles, dir string) *Run {
 type Sampled struct {
 	Index  int
 	System *system.System
+	Series []plan.Series
 	Units  [][]checkpoint.Unit // by series
 
 	// These are nil if no method needs a proposal.
-	Start    []float64 // the parameters before training
-	Training *train.State
+	Tuning   *tuning.State
 	Proposal *paths.Proposal
 	Prior    *system.Prior // nil too unless the base is in equilibrium
 }
@@ -73,6 +73,12 @@ type conclusion struct {
 }
 
 func (c *conclusion) key(purpose string) uint64 { return plan.Key(c.job.Seed, c.Index, purpose) }
+
+func (c *conclusion) construction() *system.Construction {
+	return &c.job.Recipe.Constructions[c.Tuning.Current.Construction]
+}
+
+func (c *conclusion) piloted() bool { return c.construction().Size(c.Tuning.Current.Stages).Piloted() }
 
 // methodOutcome is what one method gave at a point.
 type methodOutcome struct {
@@ -96,7 +102,9 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 			return err
 		}
 	}
-	names := r.job.Sampling.Methods
+	names := slices.DeleteFunc(slices.Clone(r.job.Sampling.Methods), func(method string) bool {
+		return slices.ContainsFunc(c.Series, func(s plan.Series) bool { return s.Method == method && s.Samples == 0 })
+	})
 	outcomes := make([]methodOutcome, len(names))
 	err := w.For(len(names), func(w *sched.Worker, m int) (err error) {
 		outcomes[m], err = c.concludeMethod(w, names[m])
@@ -112,6 +120,7 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 		costs[name] = outcomes[m].cost
 		excerpts = append(excerpts, outcomes[m].excerpts...)
 	}
+	point.Warnings = append(point.Warnings, c.missedErrors(point)...)
 	r.Outcome.Results.Points[c.Index] = point
 	r.Outcome.Timing.Points[c.Index] = costs
 	if c.plotted() {
@@ -122,21 +131,28 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 
 // describeTraining fills in a point's training, and returns its share of the cost.
 func (c *conclusion) describeTraining(point *result.Point) result.Cost {
-	s, models := c.Training, c.plan.Models()
+	s, models := &c.Tuning.Current, c.plan.Models()
 	point.Training = &result.Training{
-		Family: c.job.Family, Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped,
+		Family: c.job.Family, Base: c.construction().Base, Stages: s.Stages,
+		Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped,
 	}
-	if len(s.Curve) > 0 && c.Index < models && slices.Equal(s.Best, c.Start) {
+	start := c.job.ModelParams()
+	if start == nil {
+		start = c.Proposal.Layout.Initial()
+	}
+
+	// Where the run chooses the steps, it is no fault if the start was already as good as training gets.
+	if c.plan.TrainSteps > 0 && c.Index < models && !c.piloted() && slices.Equal(s.Best, start) {
 		point.Warnings = append(point.Warnings,
 			"training did not beat its starting parameters on the validation paths, so those were kept: "+
 				"try a lower train.learning_rate, or more train.validation_paths")
 	}
-	return result.Cost{CoreSeconds: s.Busy.Seconds() * float64(models) / float64(len(c.plan.Labels))}
+	return result.Cost{CoreSeconds: c.Tuning.Busy.Seconds() * float64(models) / float64(len(c.plan.Labels))}
 }
 
 func (c *conclusion) concludeMethod(w *sched.Worker, method string) (o methodOutcome, err error) {
 	var series []*gathered
-	for i, s := range c.plan.Series {
+	for i, s := range c.Series {
 		if s.Method == method {
 			series = append(series, gather(w, s, c.Units[i], len(c.plan.Columns)))
 		}

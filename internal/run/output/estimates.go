@@ -1,6 +1,10 @@
 package output
 
 import (
+	"fmt"
+	"maps"
+	"slices"
+
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
@@ -91,4 +95,22 @@ func (c *conclusion) diagnose(w *sched.Worker, s *gathered) map[string]result.Nu
 		diagnostics[name] = result.Number(v)
 	}
 	return diagnostics
+}
+
+// missedErrors warns of each wanted error that the paths have missed by more than the noise of a trial sample explains.
+func (c *conclusion) missedErrors(point result.Point) (warnings []string) {
+	const tolerance = 1.25
+	m, ok := point.Methods[job.SNIS]
+	if !ok {
+		m = point.Methods[job.BAR]
+	}
+	found := estimate.All(m)
+	for _, name := range slices.Sorted(maps.Keys(c.job.Sampling.Errors)) {
+		if ratio := float64(found[name].Error) / c.job.Sampling.Errors[name]; ratio > tolerance {
+			warnings = append(warnings, fmt.Sprintf(
+				"the error of %s is %.2g times the one that was asked for: try %s = %.2g",
+				name, ratio, job.PathsKey, min(ratio*ratio*float64(m.Paths), job.MaxPaths)))
+		}
+	}
+	return warnings
 }

@@ -57,14 +57,15 @@ func (c *conclusion) write(name string, content store.Content) error {
 }
 
 func (c *conclusion) writeTraining() error {
-	model, err := c.job.Model(c.Training.Best)
+	chosen := &c.Tuning.Current
+	model, err := c.job.ModelFile(c.construction(), chosen.Stages, chosen.Best)
 	if err != nil {
 		return err
 	}
 	if err := c.write("model.nhmc", model); err != nil {
 		return err
 	}
-	curve := c.Training.Curve
+	curve := chosen.Curve
 	table := npy.Format{Shape: []int{len(curve), checkpoint.CurveColumns}}
 	return c.write("training.npy", npy.Array{Format: table, Values: checkpoint.CurveNumbers(curve)}.Content())
 }

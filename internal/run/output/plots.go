@@ -65,8 +65,8 @@ func (c *conclusion) plots(w *sched.Worker, found result.Point, excerpts []excer
 			measured = append(measured, *e.measured)
 		}
 	}
-	if c.plan.TrainSteps > 0 {
-		plots = trainingPlots(c.Training.Curve)
+	if c.plan.TrainSteps != 0 {
+		plots = trainingPlots(c.Tuning.Current.Curve)
 	}
 	first := c.columns.places[0]
 	plots = append(plots, workPlot(found, excerpts))

@@ -19,15 +19,17 @@ const (
 	RoundTrip
 	HMC
 	HeatBath
+	Cluster
 )
 
 // chained reports whether it has a state, which carries over from step to step.
 func (s Sampler) chained() bool { return s != Independent && s != Pullback }
 
-// weighted reports whether it draws sample.paths forward paths, which carry weights.
-func (s Sampler) weighted() bool { return s == Independent || s == Fed }
+// weighted reports whether it draws sample.paths paths, and not sample.transitions for each chain.
+func (s Sampler) weighted() bool { return s == Independent || s == Fed || s == Pullback }
 
-func (s Sampler) needsProposal() bool { return s != HMC && s != HeatBath }
+// NeedsProposal reports whether it draws paths.
+func (s Sampler) NeedsProposal() bool { return s != HMC && s != HeatBath && s != Cluster }
 
 // records is what each sampler reports about a step, in its order.
 var records = map[Sampler][]string{
@@ -38,6 +40,7 @@ var records = map[Sampler][]string{
 	RoundTrip:   {paths.Accepted, paths.Work, paths.ReverseWork},
 	HMC:         {paths.Accepted, paths.DeltaH},
 	HeatBath:    {},
+	Cluster:     {paths.Accepted},
 }
 
 // draw is a series that a method needs. Its name seeds its random numbers, so it must never change.
@@ -53,6 +56,7 @@ var draws = map[string][]draw{
 	job.BAR:       {{"bar-forward", Independent}, {"bar-reverse", RoundTrip}},
 	job.HMC:       {{job.HMC, HMC}},
 	job.HeatBath:  {{job.HeatBath, HeatBath}},
+	job.Cluster:   {{job.Cluster, Cluster}},
 }
 
 // MaxSeries is the largest number of series that a job can have: bar has two.

@@ -10,25 +10,32 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
 // Plan is the size of a job. Checkpoints carry it, so that a folder's progress can be told without its inputs.
 type Plan struct {
-	Labels     []string `json:"labels"` // of the points
-	TrainSteps int      `json:"train_steps"`
-	Trains     bool     `json:"trains"` // whether any method needs a proposal
-	Shared     bool     `json:"shared"` // whether all points use the first one's parameters
+	Labels     []string `json:"labels"`      // of the points
+	TrainSteps int      `json:"train_steps"` // or [keys.Auto]
+	Trains     bool     `json:"trains"`      // whether any method needs a proposal
+	Shared     bool     `json:"shared"`      // whether all points use the first one's parameters
 	Series     []Series `json:"series"`
 
 	// Columns names what is measured on each sample. A run keeps those that it was started with.
 	Columns []string `json:"columns"`
+
+	// Errors has the wanted standard errors, if they set the number of paths.
+	Errors map[string]float64 `json:"errors,omitempty"`
 }
 
 // New returns the plan of a job.
 func New(j *job.Job) Plan {
 	p := Plan{Shared: j.Recipe.Shared}
+	if j.Sampling.Paths == keys.Auto {
+		p.Errors = j.Sampling.Errors
+	}
 	for _, point := range j.Study.Points {
 		p.Labels = append(p.Labels, point.Label)
 	}
@@ -38,7 +45,7 @@ func New(j *job.Job) Plan {
 	for _, method := range j.Sampling.Methods {
 		for _, d := range drawsOf(j, method) {
 			p.Series = append(p.Series, newSeries(j, method, d))
-			p.Trains = p.Trains || d.sampler.needsProposal()
+			p.Trains = p.Trains || d.sampler.NeedsProposal()
 		}
 	}
 	if p.Trains {
@@ -58,7 +65,7 @@ func (p *Plan) Models() int {
 // PointsToTrain returns how many of a job's points have a proposal to train.
 func PointsToTrain(j *job.Job) int {
 	p := New(j)
-	if p.TrainSteps == 0 {
+	if !p.Trains || p.TrainSteps == 0 && j.Recipe.Stages != keys.Auto {
 		return 0
 	}
 	return p.Models()

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -20,6 +21,12 @@ type Series struct {
 	// Records names what the sampler reports about a step. A stored step is these, and then the plan's columns.
 	Records []string `json:"records"`
 
+	// The plan's own series may have [keys.Auto] as Width, BurnIn and Length, and then have it as Samples too.
+	// [Plan.SeriesWith] gives those of a point.
+	Length   int  `json:"length"`   // sample.paths, or sample.transitions
+	Weighted bool `json:"weighted"` // it draws sample.paths paths
+	Optional bool `json:"optional"` // a point may leave it out, with no samples
+
 	Sampler Sampler `json:"-"` // known only from the job
 }
 
@@ -29,24 +36,37 @@ const independentWidth = 1 << 15
 func newSeries(j *job.Job, method string, d draw) Series {
 	s := Series{
 		Name: d.name, Method: method, Sampler: d.sampler, Records: records[d.sampler],
-		Width: independentWidth, Samples: j.Sampling.Paths, Every: 1,
+		Chained: d.sampler.chained(), Weighted: d.sampler.weighted(),
+		Width: independentWidth, Length: j.Sampling.Paths, Every: 1,
 	}
 	if d.name == method { // the two series of bar keep none
 		s.Keep = j.Output.Configurations
 	}
-	if !d.sampler.chained() {
-		return s
+	if s.Chained {
+		s.Width = j.Sampling.Chains
+		s.BurnIn = j.Sampling.BurnIn
 	}
-	s.Chained = true
-	s.Width = j.Sampling.Chains
-	s.BurnIn = j.Sampling.BurnIn
-	if d.sampler.weighted() {
-		s.Samples = s.Width * max(job.MinTransitions, CeilDiv(j.Sampling.Paths, s.Width))
-	} else {
-		s.Samples = s.Width * j.Sampling.Transitions
+	if !s.Weighted {
+		s.Length = j.Sampling.Transitions
 		s.Every = j.Output.Every
+		s.Optional = j.Sampling.AutoMethods && d.sampler.NeedsProposal()
+	}
+	s.Samples = keys.Auto
+	if min(s.Width, s.BurnIn, s.Length) != keys.Auto && !s.Optional {
+		s.Samples = s.count()
 	}
 	return s
+}
+
+// count returns the samples that the width and the length make.
+func (s Series) count() int {
+	switch {
+	case !s.Chained:
+		return s.Length
+	case s.Weighted:
+		return s.Width * max(job.MinTransitions, CeilDiv(s.Length, max(1, s.Width)))
+	}
+	return s.Width * s.Length
 }
 
 // Units returns how many tiles of eight chains the series has.

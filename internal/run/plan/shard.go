@@ -21,25 +21,9 @@ type UnitID struct {
 	Point, Series, Unit int
 }
 
-// Owner returns which of so many shards has a unit. They take the units in turn. Each series starts at another shard,
-// because most have only a few units.
-func (p *Plan) Owner(id UnitID, shards int) int {
-	unitsBefore := (id.Point*len(p.Series) + id.Series) * CeilDiv(p.Series[id.Series].Width, kernels.Lanes)
+// Owner returns which of so many shards has a unit of a series. They take the units in turn. Each series starts at
+// another shard, because most have only a few units.
+func (p *Plan) Owner(id UnitID, s Series, shards int) int {
+	unitsBefore := (id.Point*len(p.Series) + id.Series) * CeilDiv(s.Width, kernels.Lanes)
 	return (unitsBefore + id.Unit) % shards
-}
-
-// Owns reports whether a shard has a unit.
-func (p *Plan) Owns(s Shard, id UnitID) bool { return s.Count == 0 || p.Owner(id, s.Count) == s.Index }
-
-// Each visits the units of a shard, in order.
-func (p *Plan) Each(shard Shard, visit func(id UnitID, s Series)) {
-	for point := range p.Labels {
-		for i, s := range p.Series {
-			for unit := range s.Units() {
-				if id := (UnitID{point, i, unit}); p.Owns(shard, id) {
-					visit(id, s)
-				}
-			}
-		}
-	}
 }

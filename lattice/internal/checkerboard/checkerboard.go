@@ -44,3 +44,13 @@ func Sites(shape lattice.Shape, ignored int) [][]int {
 
 // needsThirdColour leaves out an extent of 1, along which a site has no neighbour but itself.
 func needsThirdColour(extent int) bool { return extent > 1 && extent%2 == 1 }
+
+// Shrink returns a shape with extents up to an even limit. An odd extent stays odd, and may then be one above the
+// limit, so that the lattice keeps its colours.
+func Shrink(shape lattice.Shape, limit int) lattice.Shape {
+	small := make(lattice.Shape, len(shape))
+	for axis, extent := range shape {
+		small[axis] = min(extent, limit+extent%2)
+	}
+	return small
+}

@@ -6,39 +6,33 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/family"
 	"github.com/nhmc-batch/nhmc/internal/family/diagonal"
-	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// guided anneals from the mean field to the target in Fourier modes. A mass matrix makes every mode turn a quarter of a
-// period in each stage, which is Fourier acceleration (Batrouni et al., 1985). All that it learns is filters: functions
-// of k^2, which keep the lattice's symmetries.
-func guided(points []couplings) system.Family {
+// meanFieldConstruction anneals from the mean field to the target in Fourier modes. A mass matrix makes every mode turn
+// a quarter of a period in each stage, which is Fourier acceleration (Batrouni et al., 1985). All that it learns is
+// filters: functions of k^2, which keep the lattice's symmetries. Where the field is nearly Gaussian, a few stages do.
+func meanFieldConstruction(points []couplings, substeps int) system.Construction {
+	// With fewer, the paths that cross between the phases get a heavy tail just above the transition.
+	const minStages = 4
 	sites := points[0].shape.Sites()
-	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		// With fewer, the paths that cross between the phases get a heavy tail just above the transition.
-		const minStages = 4
-		stages := family.Stages(t, max(minStages, int(0.3*math.Sqrt(float64(sites))-1.5)))
-		substeps := family.Substeps(t, 3)
-		training := family.GuidedTraining(min(max(1200, 10*sites), 2500))
-		training.Rate, training.Reverse = 0.015, 0.5
-		return system.Recipe{
-			Train: training,
-			Size: system.Size{
-				Nanos:        2 * float64(sites) * float64(stages*substeps),
+	return system.Construction{
+		MinStages: minStages,
+		Size: func(stages int) system.Size {
+			return system.Size{
+				Nanos:        2.5 * float64(sites) * float64(stages*substeps),
 				Moves:        movesBeforeStages + diagonal.MovesBesideStages + stages,
 				State:        2*sites + 1,
 				Scratch:      float64(sites) * float64(6*substeps+16),
 				Coefficients: 11 * float64(sites) * float64(stages),
-			},
-			Build: func(point int, s *system.System) system.Design {
-				return family.Learned(meanFieldPath(points[point].meanField(), s.Target, stages, substeps))
-			},
-		}
-	}}
+			}
+		},
+		Build: func(point int, s *system.System, stages int) system.Design {
+			return system.Design{Path: meanFieldPath(points[point].meanField(), s.Target, stages, substeps)}
+		},
+	}
 }
 
 // meanFieldBuilder makes the parts of a path from the mean field.

@@ -1,8 +1,8 @@
-// Package tuning finds the step size and the length of a baseline's transitions, in three parts of its burn-in.
+// Package burnin finds the step size and the length of a baseline's transitions, in three parts of its burn-in.
 //
 // The first 30 % set the step size from the acceptance. The next half tries a ladder of lengths, and picks the one
 // whose slowest column has the least autocorrelation time per cost. The rest sets the step size again, for that length.
-package tuning
+package burnin
 
 import (
 	"math"

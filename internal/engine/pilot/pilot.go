@@ -1,0 +1,78 @@
+// Package pilot tunes annealing paths without gradients, from the share of the work that each part of a path makes.
+//
+// A round draws a batch of paths. It fits the rates of the transports by least squares, spaces the schedule in equal
+// steps of thermodynamic length (Sivak and Crooks, arXiv:1201.4166), and sets each step size from its acceptance. All
+// three are curves in the annealing parameter, so they carry over to other numbers of stages and to other lattices.
+package pilot
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/engine/coretime"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// Round is one batch of paths.
+type Round struct {
+	Path   *moves.Annealing
+	Params []float64
+	Paths  int
+	Random kernels.Stream // of the first tile
+
+	// Gain is the share of the way that the round goes to the parameters that its batch suggests. With 0 it only
+	// measures.
+	Gain float64
+}
+
+// Outcome is what a round found.
+type Outcome struct {
+	Work   []float64
+	Params []float64 // improved
+
+	// Variance is the sum of the variances of the work over windows of the path. That leaves out the longest memories
+	// of Var W, but has far less noise.
+	Variance float64
+}
+
+// Run draws the round's batch. Its time goes on the clock.
+func (r Round) Run(w *sched.Worker, tiles *phase.Tiles, clock *coretime.Clock) (Outcome, error) {
+	b := newBatch(r.Path, r.Paths)
+	proposal := r.Path.Freeze(r.Params)
+	chains := b.tiles
+	if r.Path.StartsFromChains() {
+		chains = min(b.tiles, max(minChains, b.tiles/pathsPerChain))
+	}
+	err := clock.Each(w, chains, func(w *sched.Worker, chain int) {
+		random := r.Random
+		random.Path = uint32(chain * kernels.Lanes)
+		t := tiles.On(w, random)
+		start := t.Arena.Rows(r.Path.Target.Rows())
+		for tile := chain; tile < b.tiles && !t.Stopped(); tile += chains {
+			r.Path.NextStart(t, proposal, start, tile == chain)
+			b.measure(t, proposal, start, tile, r.Gain > 0)
+		}
+	})
+	outcome := Outcome{Work: kernels.Flat(b.work), Params: r.Params}
+	if err != nil || r.Gain == 0 {
+		return outcome, err
+	}
+	fits := make([]fit, b.groups)
+	err = clock.Each(w, len(fits), func(w *sched.Worker, group int) { fits[group] = b.fit(w.Arena(), group) })
+	for _, f := range fits {
+		outcome.Variance += f.variance
+	}
+	outcome.Params = improve(r.Path.Unpack(r.Params), b.windows, fits, r.Gain).Pack()
+	return outcome, err
+}
+
+// A base that must be thermalised is drawn by a few tiles of chains, each of which starts many paths.
+const minChains, pathsPerChain = 4, 8
+
+// MinPaths returns a batch that gives each group of a path enough samples to fit its rates. A regression on n samples
+// with r rates leaves about the share r / n more variance than the best rates would.
+func MinPaths(path *moves.Annealing) int {
+	const samples, samplesPerRate = 64, 4
+	const minPaths = 64 // gives Var W to 18 %
+	return max(minPaths, (samples+samplesPerRate*path.Rates)/cut(path.Stages).perGroup)
+}

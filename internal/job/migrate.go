@@ -1,0 +1,23 @@
+package job
+
+import "github.com/nhmc-batch/nhmc/internal/files/keys"
+
+// BaseKey chooses among the constructions of a family.
+const BaseKey = "proposal.base"
+
+// format1Bases has the base that each family of phi^4 had before there was a key for it.
+var format1Bases = map[string]string{`"guided"`: `"meanfield"`, `"anneal"`: `"gaussian"`}
+
+// Migrate brings the settings of a stored run or model up to date, so that it goes on with the proposal that it was
+// made with.
+func Migrate(settings []keys.Setting) []keys.Setting {
+	values := map[string]string{}
+	for _, s := range settings {
+		values[s.Key] = s.Value
+	}
+	base := format1Bases[values["proposal.family"]]
+	if values["target.kind"] != `"phi4"` || values[BaseKey] != "" || base == "" {
+		return settings
+	}
+	return append(settings, keys.Setting{Key: BaseKey, Value: base})
+}

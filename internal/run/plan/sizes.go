@@ -1,0 +1,164 @@
+package plan
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// Sizes is what a point makes of the keys of [sample] that are "auto". Checkpoints hold it, so a run keeps the sizes
+// that it was started with.
+type Sizes struct {
+	Series map[string]Size `json:"series"`
+
+	// Variances has the squared error of each estimate times the paths, if errors are wanted.
+	Variances map[string]float64 `json:"variances,omitempty"`
+}
+
+// Size is the default size of one series.
+type Size struct {
+	Chains    int  `json:"chains"`
+	BurnIn    int  `json:"burn_in"`
+	Length    int  `json:"length"`     // paths in all, or transitions of a chain
+	MinLength int  `json:"min_length"` // of paths, where errors set their number
+	TooCostly bool `json:"too_costly"` // it is left out, unless the job names its method
+}
+
+// Proposal is what the default sizes need to know of a point's tuning.
+type Proposal struct {
+	PathNanos float64
+	Loss      float64 // -log ESS
+	Variances map[string]float64
+}
+
+// A default sample is as large as a budget allows, between a size that is enough for the verdict ok and one that is
+// enough for three digits. The chains then get about as much time as the paths.
+const (
+	pathBudgetNanos = 5e9 // a wait that nobody minds
+
+	// minEffective is three times what the verdict needs, and gives log Z to about 0.03.
+	minEffective = 320
+
+	// A chain must be 50 tau_int long. Those of paths have a tau_int of 1 to 4 at an ESS above one half.
+	minTransitions, maxTransitions = 400, 2000
+	maxChains, maxBurnIn           = 32, 200
+
+	// maxChainedPathNanos bounds the cost of the shortest chains of paths, beyond which default methods leave them out.
+	maxChainedPathNanos = 40e9
+)
+
+// forcesPerTransition is roughly what a transition of each baseline costs, once it has tuned itself.
+var forcesPerTransition = map[Sampler]float64{HMC: 32, HeatBath: 5, Cluster: 30}
+
+// TransitionNanos is roughly what one step of one of a series' chains costs.
+func (s Series) TransitionNanos(forceNanos, pathNanos float64) float64 {
+	switch s.Sampler {
+	case Independent, Pullback, IMH:
+		return pathNanos
+	case Fed:
+		return 1.5 * pathNanos // its chains run for half the time of a path
+	case RoundTrip:
+		return 2 * pathNanos
+	}
+	return forcesPerTransition[s.Sampler] * forceNanos
+}
+
+// DefaultSizes sizes the sample of a point.
+func (p *Plan) DefaultSizes(forceNanos float64, proposal Proposal) *Sizes {
+	const maxInefficiency = 30 // more paths would not make a worse proposal reliable
+	inefficiency := min(kernels.Exp(proposal.Loss), maxInefficiency)
+	minPaths := int(minEffective * inefficiency)
+	paths := roundPaths(pathBudgetNanos/proposal.PathNanos, minPaths)
+	budget := max(pathBudgetNanos, float64(paths)*proposal.PathNanos)
+
+	sizes := &Sizes{Series: map[string]Size{}, Variances: proposal.Variances}
+	for _, s := range p.Series {
+		nanos := s.TransitionNanos(forceNanos, proposal.PathNanos)
+		var size Size
+		switch {
+		case !s.Chained:
+			size = Size{Length: paths, MinLength: minPaths}
+		case s.Weighted:
+			size = chainsWithin(float64(paths))
+			size.MinLength = size.Chains * minTransitions
+			size.Length = max(paths, size.MinLength)
+		case s.Sampler.NeedsProposal():
+			size = chainsWithin(budget / nanos)
+			size.Length = max(size.Length, int(minTransitions*inefficiency/2))
+			size.BurnIn = min(maxBurnIn, size.Length/10) // ample, as they start from a weighted draw
+			size.TooCostly = 3*float64(size.Chains*size.Length)*proposal.PathNanos > maxChainedPathNanos
+		default:
+			size = chainsWithin(budget / nanos)
+		}
+		sizes.Series[s.Name] = size
+	}
+	return sizes
+}
+
+// roundPaths returns the largest round number of paths that is affordable, or the smallest that is enough.
+func roundPaths(affordable float64, enough int) int {
+	round := []int{100000, 50000, 20000, 10000, 5000, 2000, 1000, 600}
+	for i, paths := range round[:len(round)-1] {
+		if float64(paths) <= affordable || round[i+1] < enough {
+			return paths
+		}
+	}
+	return round[len(round)-1]
+}
+
+// chainsWithin returns chains with about so many transitions in all. It gives up chains before length, because only a
+// long chain can show that it has mixed.
+func chainsWithin(transitions float64) Size {
+	tiles := int(min(transitions/(maxTransitions*kernels.Lanes), maxChains/kernels.Lanes))
+	chains := max(1, tiles) * kernels.Lanes
+	const round = 100
+	length := int(min(transitions/float64(chains), maxTransitions)) / round * round
+	return Size{Chains: chains, BurnIn: maxBurnIn, Length: max(minTransitions, length)}
+}
+
+// Fixed reports whether the job gives every size, so that no point needs [Sizes].
+func (p *Plan) Fixed() bool {
+	return !slices.ContainsFunc(p.Series, func(s Series) bool { return s.Samples == keys.Auto })
+}
+
+// SeriesWith returns the series of a point. Its sizes may be nil if the plan is fixed.
+func (p *Plan) SeriesWith(sizes *Sizes) []Series {
+	all := slices.Clone(p.Series)
+	for i := range all {
+		s := &all[i]
+		if s.Samples != keys.Auto {
+			continue
+		}
+		size := sizes.Series[s.Name]
+		if s.Weighted && p.Errors != nil {
+			size.Length = max(size.MinLength, p.pathsForErrors(sizes.Variances))
+		}
+		s.Width = orDefault(s.Width, size.Chains)
+		s.BurnIn = orDefault(s.BurnIn, size.BurnIn)
+		s.Length = orDefault(s.Length, size.Length)
+		s.Samples = s.count()
+		if s.Optional && size.TooCostly {
+			s.Samples = 0
+		}
+	}
+	return all
+}
+
+func orDefault(given, fallback int) int {
+	if given == keys.Auto {
+		return fallback
+	}
+	return given
+}
+
+// pathsForErrors returns the paths that give every wanted error.
+func (p *Plan) pathsForErrors(variances map[string]float64) int {
+	var paths float64
+	for name, wanted := range p.Errors {
+		paths = max(paths, variances[name]/(wanted*wanted))
+	}
+	return int(math.Ceil(min(paths, job.MaxPaths)))
+}

@@ -1,0 +1,93 @@
+package tuning
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// Outlook is what a tuning has found, or expects to find. It changes no result until the tuning is done.
+type Outlook struct {
+	Construction *system.Construction
+	Stages       int
+	Loss         float64 // -log ESS
+
+	StepsLeft int
+	NanosLeft float64
+}
+
+// PathNanos is the cost of a path of the proposal.
+func (o Outlook) PathNanos() float64 { return o.Construction.Size(o.Stages).Nanos }
+
+// Outlook forecasts the rest of a tuning.
+func (t *Tuner) Outlook(s *State) Outlook {
+	a := &s.Current
+	o := Outlook{Construction: t.construction(a), Stages: a.Stages, Loss: a.Last.Loss}
+	if s.Phase == Done {
+		return o
+	}
+	o.StepsLeft = 1
+	if s.Phase != Calibrating && s.Phase != Judging {
+		if t.size(a).Piloted() {
+			t.expectPilot(s, &o)
+		} else {
+			t.expectDescent(s, &o)
+		}
+	}
+	points := len(t.Calibrated) - len(s.Variances)
+	o.StepsLeft += points
+	o.NanosLeft += float64(points*calibrationPaths(o.PathNanos())) * o.PathNanos()
+	return o
+}
+
+func (t *Tuner) expectPilot(s *State, o *Outlook) {
+	const typicalExploring = 7 // rounds
+	a := &s.Current
+	if a.Last.Stages > 0 {
+		o.Stages = t.wantedStages(a)
+	}
+	o.Stages = max(o.Stages, t.Recipe.Stages)
+	o.Loss = goalLoss
+	full := Attempt{Construction: a.Construction, Stages: o.Stages, FullSize: true}
+	o.NanosLeft = float64(t.measuringPaths(&full)) * o.PathNanos()
+	if s.Phase != Piloting {
+		return
+	}
+	rounds := max(0, averaging+1-a.Settled)
+	if a.Settled == 0 {
+		rounds += max(0, typicalExploring-a.Rounds)
+	}
+	if t.Train.Steps != keys.Auto && !t.awaitsContest(s) {
+		rounds = t.Train.Steps - len(a.Curve)
+	}
+	o.StepsLeft += rounds
+	o.NanosLeft += pilotOverhead * float64(t.pilotPaths(a)) * (float64(rounds)*t.pathNanos(a) + o.PathNanos())
+}
+
+func (t *Tuner) expectDescent(s *State, o *Outlook) {
+	const typicalSteps = 15 * firstCycleSteps // four cycles
+	a := &s.Current
+	o.Loss = min(a.Last.Loss, maxLoss)
+	if s.Phase == Measuring {
+		return
+	}
+	steps := a.Cycle.First + a.Cycle.Steps
+	if t.Train.Steps == keys.Auto {
+		steps = max(steps, typicalSteps)
+	}
+	o.StepsLeft += steps - len(a.Curve)
+	o.NanosLeft += float64(steps-len(a.Curve)) * t.stepNanos(a)
+}
+
+// Variances returns what the ESS says of the variances before a trial sample has measured them: that of log Z.
+func (o Outlook) Variances() map[string]float64 {
+	const maxUsefulLoss = 20 // keeps the variance finite
+	variance := kernels.Exp(min(o.Loss, maxUsefulLoss)) - 1
+	return map[string]float64{estimate.LogZ: variance, estimate.DeltaLogZ: variance}
+}
+
+// Foreseeable reports whether the outlook is worth telling: a pilot's first rounds say little of its last.
+func (s *State) Foreseeable() bool {
+	return s.Phase != Piloting || s.Current.Settled > 0 || s.Current.Rounds >= minExploring
+}

@@ -1,0 +1,162 @@
+package tuning
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/engine/pilot"
+	"github.com/nhmc-batch/nhmc/internal/family"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/sched"
+	"github.com/nhmc-batch/nhmc/train"
+)
+
+const (
+	// goalLoss is the -log ESS that the stages aim at: an ESS of 66 %. Var W falls as one over the stages, so an
+	// effective sample costs exp(v) / v at Var W = v, and an error on log Z costs (exp(v) - 1) / v. The first is least
+	// at v = 1 and the second at 0. Here each is within a third of its least, and the ESS stays above one half even if
+	// a small batch has measured v a third too low.
+	goalLoss = 0.42
+
+	// maxLoss is the most that a proposal may have for tuning to be content with it: an ESS of one half.
+	maxLoss = math.Ln2
+
+	// divergedLoss stands for a batch of which half is not finite.
+	divergedLoss = 1e3
+
+	// maxGrowth limits the factor by which one measurement changes the stages, because Var W follows one over the
+	// stages only near equilibrium.
+	maxGrowth = 4
+)
+
+// lossOf estimates -log ESS from a batch's work. The weights themselves give it only if the batch is large and they are
+// even. Otherwise Var W does, which has far less noise and no ceiling.
+func lossOf(work []float64) float64 {
+	const minPaths, maxVariance = 512, 1.5
+	finite := slices.DeleteFunc(slices.Clone(work), func(w float64) bool { return !stats.Finite(w) })
+	_, variance := stats.MeanVariance(finite)
+	switch {
+	case 2*len(finite) <= len(work) || !(variance < divergedLoss):
+		return divergedLoss
+	case len(work) >= minPaths && variance < maxVariance:
+		return -math.Log(stats.Weigh(work).ESS())
+	}
+	return variance + math.Log(float64(len(work))/float64(len(finite)))
+}
+
+// measurement describes a batch of an attempt's paths.
+func (t *Tuner) measurement(a *Attempt, work []float64) Measurement {
+	m := Measurement{Stages: a.Stages, Loss: lossOf(work) * t.ratio(a)}
+	if logZ := stats.Weigh(work).LogMean(1).Value; stats.Finite(logZ) {
+		m.LogZ = logZ
+	}
+	return m
+}
+
+// wantedStages returns the job's stages, or else those at which the last measurement would reach the goal.
+func (t *Tuner) wantedStages(a *Attempt) int {
+	if t.Recipe.Stages != keys.Auto {
+		return t.Recipe.Stages
+	}
+	intervals := math.Ceil(float64(a.Last.Stages+1) * a.Last.Loss / goalLoss)
+	return max(t.construction(a).MinStages, int(min(intervals-1, family.MaxStages)))
+}
+
+// towards limits a change of the stages.
+func towards(wanted, stages int) int { return min(max(wanted, stages/maxGrowth), stages*maxGrowth) }
+
+// within reports whether two numbers of stages differ by less than a factor, or by one.
+func within(a, b int, factor float64) bool { return float64(max(a, b)) <= factor*float64(min(a, b))+1 }
+
+// stuck reports whether many more stages have done next to nothing, as when the relax moves cannot follow. More would
+// then only add cost.
+func stuck(before, after Measurement) bool {
+	const littleGain = 0.85
+	return before.Stages > 0 && after.Stages >= 3*before.Stages && after.Loss > littleGain*before.Loss
+}
+
+// restage carries a piloted attempt's curves over to another number of stages.
+func (t *Tuner) restage(a *Attempt, path *moves.Annealing, params []float64, stages int) {
+	if stages != a.Stages {
+		params = pilot.Restage(path.Unpack(params), stages).Pack()
+	}
+	fresh := train.NewState(params)
+	fresh.Curve, fresh.Skipped = a.Curve, a.Skipped
+	a.State, a.Stages = *fresh, stages
+}
+
+// measuringPaths is the batch that measures the ESS. 4096 paths give -log ESS to 4 %, and 64 to 18 %.
+func (t *Tuner) measuringPaths(a *Attempt) int {
+	const budgetNanos = 0.15e9
+	return batchOf(budgetNanos, t.pathNanos(a), 64, 4096)
+}
+
+// draw returns the work of so many forward paths of an attempt.
+func (t *Tuner) draw(w *sched.Worker, s *State, count int) ([]float64, error) {
+	a := &s.Current
+	design := t.design(a)
+	if design.Annealing != nil {
+		round := pilot.Round{Path: design.Annealing, Params: a.Best, Paths: count, Random: t.stream(s)}
+		outcome, err := round.Run(w, t.tiles, &t.clock)
+		return outcome.Work, err
+	}
+	proposal := design.Path.Freeze(a.Best)
+	work := make([]kernels.Row, count/kernels.Lanes)
+	err := t.eachTile(w, s, len(work), func(tile *phase.Tile, i int) {
+		proposal.Forward(tile)
+		work[i] = tile.Work.Value[0]
+	})
+	return kernels.Flat(work), err
+}
+
+// eachTile runs a task on each of n tiles, with the random numbers of this step.
+func (t *Tuner) eachTile(w *sched.Worker, s *State, n int, task func(tile *phase.Tile, i int)) error {
+	return t.clock.Each(w, n, func(w *sched.Worker, i int) {
+		random := t.stream(s)
+		random.Path = uint32(i * kernels.Lanes)
+		task(t.tiles.On(w, random), i)
+	})
+}
+
+// measure finds the ESS of an attempt on the full target. A piloted one then takes the stages that reach the goal, and
+// is measured again if they are far from those that were tried.
+func (t *Tuner) measure(w *sched.Worker, s *State) error {
+	const maxRounds = 10 // enough to grow from the first stages to the most
+	a := &s.Current
+	count := t.measuringPaths(a)
+	work, err := t.draw(w, s, count)
+	if err != nil {
+		return err
+	}
+	s.Nanos += float64(count) * t.pathNanos(a)
+	before := a.Last
+	a.Last = t.measurement(a, work)
+	a.Rounds++
+	wanted := t.wantedStages(a)
+	fewerFailed := a.Raised && a.Stages < firstPilotStages && wanted < a.Stages
+	if !t.size(a).Piloted() || wanted == a.Stages || fewerFailed || a.Rounds > 1 && stuck(before, a.Last) {
+		t.measured(s)
+		return nil
+	}
+
+	// With few stages, Var W does not yet fall as one over their number, so every change is tried.
+	const near = 1.3
+	extrapolate := a.Rounds == maxRounds || min(wanted, a.Stages) >= firstPilotStages && within(wanted, a.Stages, near)
+	a.Raised = wanted > a.Stages
+	t.restage(a, t.design(a).Annealing, a.Best, towards(wanted, a.Stages))
+	if extrapolate {
+		a.extrapolate()
+		t.measured(s)
+	}
+	return nil
+}
+
+// extrapolate moves the last measurement to the stages that the attempt has now.
+func (a *Attempt) extrapolate() {
+	a.Last.Loss *= float64(a.Last.Stages+1) / float64(a.Stages+1)
+	a.Last.Stages = a.Stages
+}
