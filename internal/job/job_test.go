@@ -253,6 +253,12 @@ func keysOfPresets(t *testing.T) map[string]bool {
 
 func TestTheJobReferenceHasEveryKeyAndNoOther(t *testing.T) {
 	documented, actual := documentedKeys(t), keysOfPresets(t)
+
+	// No preset asks for an error. The names in that table depend on the target, so the reference lists it as one key.
+	_, err := Definition{Text: []byte(plainJob), Sets: []string{ErrorTable + ".log_z=0.01"}}.Resolve(nil)
+	testkit.Must(t, err)
+	actual[ErrorTable] = true
+
 	if len(actual) == 0 || !maps.Equal(documented, actual) {
 		t.Errorf("docs/jobs.md has\n%v\nbut jobs have\n%v",
 			slices.Sorted(maps.Keys(documented)), slices.Sorted(maps.Keys(actual)))
