@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/report"
@@ -39,6 +40,23 @@ func (a assessment) printVerdict(c *console) {
 	c.printf("verdict    %s\n", a.Verdict)
 	for _, warning := range a.Warnings {
 		c.printf("  - %s\n", warning)
+	}
+}
+
+// plainAdvice names no keys, because a series from elsewhere has no job.
+func plainAdvice(s estimate.Shortfall) string {
+	growth := math.Ceil(s.Growth)
+	switch s.Lack {
+	case estimate.MorePaths:
+		return fmt.Sprintf("draw %.0f times as many paths, or drive them more slowly", growth)
+	case estimate.LongerChains:
+		return fmt.Sprintf("run the chains %.0f times as long", growth)
+	case estimate.Mobility:
+		return fmt.Sprintf("use an update that moves further, or run the chains at least %.0f times as long", growth)
+	case estimate.StableSteps:
+		return "integrate the paths with shorter steps"
+	default:
+		return "drive the paths more slowly, so that their work varies less"
 	}
 }
 
@@ -105,7 +123,7 @@ func estimateChains(name string, t *table.Table) (result.Method, error) {
 	if t.FirstNonFinite != "" {
 		return result.Method{}, fault.InFile(name, fmt.Errorf("%s: the value is not finite", t.FirstNonFinite))
 	}
-	series := estimate.ChainSeries{Count: t.Width, Columns: [][]float64{t.Columns()}}
+	series := estimate.ChainSeries{Count: t.Width, Columns: [][]float64{t.Columns()}, Advise: plainAdvice}
 	return estimate.Markov(series, []estimate.Observable{{Name: chainObservable}}), nil
 }
 
@@ -143,7 +161,7 @@ func (a *analyzeCommand) analyzeWork(c *console) error {
 	if t.Width != 1 {
 		return fault.InFile(a.Work, fmt.Errorf("it has %d columns, but work values need one", t.Width))
 	}
-	forward := estimate.Paths{Work: t.Values}
+	forward := estimate.Paths{Work: t.Values, Advise: plainAdvice}
 	m := estimate.SNIS(forward, nil)
 	found := workAnalysis{
 		LogZ:       m.LogZ,

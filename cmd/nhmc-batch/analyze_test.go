@@ -26,6 +26,8 @@ type analysis struct {
 	ESS     result.Number   `json:"ess"`
 	ParetoK result.Number   `json:"pareto_k"`
 	Verdict string          `json:"verdict"`
+
+	Warnings []string `json:"warnings"`
 }
 
 func analyze(t *testing.T, args ...string) analysis {
@@ -112,7 +114,11 @@ func TestAnalyzeCallsFrozenChainsUnreliable(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "frozen.csv")
 	table := "chain1,chain2,chain3,chain4\n" + strings.Repeat("0.0,0.0,0.0,0.0\n", 500)
 	testkit.Must(t, os.WriteFile(file, []byte(table), 0o600))
-	analyze(t, "--chains", file).checkVerdict(t, result.Unreliable)
+	got := analyze(t, "--chains", file)
+	got.checkVerdict(t, result.Unreliable)
+	if warnings := strings.Join(got.Warnings, "\n"); !strings.Contains(warnings, "never moved: use an update") {
+		t.Errorf("the warnings have no advice in plain words: %s", warnings)
+	}
 }
 
 func TestAnalyzeAgreesWithOtherToolsOnWork(t *testing.T) {

@@ -19,7 +19,7 @@ type Reverse struct {
 // BAR estimates log Z from forward and reverse work by Bennett's acceptance ratio (Bennett 1976); see [stats.BAR]. Its
 // effective samples are the overlap of the two samples, over the larger of their statistical inefficiencies.
 func BAR(forward Paths, reverse Reverse) result.Method {
-	a := newAssessment()
+	a := newAssessment(forward.Advise)
 	a.Paths = len(forward.Work)
 	forwardCorrelation := a.forwardCorrelation(forward, nil)
 	a.checkFinite(slices.Concat(forward.Work, reverse.Work))
@@ -43,6 +43,6 @@ func BAR(forward Paths, reverse Reverse) result.Method {
 	if stats.Finite(logZ.Value) { // without a root there are no effective samples
 		a.EffectiveSamples = result.Number(overlap / inefficiency)
 	}
-	a.checkEffectiveSamples("forward and reverse work hardly overlap; " + improveProposal)
+	a.checkEffectiveSamples("effective samples in the overlap of forward and reverse work", a.pathShortfall())
 	return a.Method
 }

@@ -17,13 +17,14 @@ type ChainSeries struct {
 	Accepted []float64     // the share of a transition's proposals that were accepted; nil if there is no accept step
 	Finite   [][]float64   // series that are finite except where a proposal diverged
 	Worker   *sched.Worker // whose pool shares the computation; nil to use the calling goroutine alone
+	Advise   Adviser
 }
 
 // Markov estimates observables by their averages over Markov chains. The result has as many effective samples as its
 // slowest observable: the number of samples over 2 tau_int.
 func Markov(c ChainSeries, observables []Observable) result.Method {
 	samples := len(c.Columns[0])
-	a := newAssessment()
+	a := newAssessment(c.Advise)
 	a.Chains = c.Count
 	a.Transitions = samples / c.Count
 	if c.Accepted != nil {
@@ -44,8 +45,9 @@ func Markov(c ChainSeries, observables []Observable) result.Method {
 	}
 	a.EffectiveSamples = result.Number(float64(samples) / (2 * slowestTau))
 
-	a.checkMixing(averages, slowestTau)
-	a.checkEffectiveSamples("run more chains or more transitions")
+	shortfall := a.chainShortfall(averages, slowestTau)
+	a.checkMixing(averages, shortfall)
+	a.checkEffectiveSamples("effective samples", shortfall)
 	a.checkFinite(c.Finite...)
 	return a.Method
 }
@@ -70,9 +72,28 @@ func (c ChainSeries) average(w *sched.Worker, o Observable) chainAverage {
 	}
 }
 
+// chainShortfall returns what the chains lack if they fail a check of their mixing or their length. It is one for all
+// those checks, so that their warnings agree on the remedy.
+func (a *assessment) chainShortfall(averages []chainAverage, slowestTau float64) Shortfall {
+	// On a chain that only drifts, the measured tau_int is a large part of its length, whatever that is.
+	const driftingLengthInTau = 5
+
+	lengthInTau := float64(a.Transitions) / slowestTau
+	growth := growthFor(max(minLengthInTau/lengthInTau, minEffectiveSamples/float64(a.EffectiveSamples)))
+
+	// tau_int is measured within each chain. Chains that disagree, though it calls them long enough, are stuck apart.
+	stuck := slices.ContainsFunc(averages, func(c chainAverage) bool {
+		return c.constant || c.rHat > maxRHat && float64(a.Transitions) >= minLengthInTau*c.tau
+	})
+	if stuck || lengthInTau < driftingLengthInTau {
+		return Shortfall{Lack: Mobility, Growth: max(growth, blindGrowth)}
+	}
+	return Shortfall{Lack: LongerChains, Growth: growth}
+}
+
 // checkMixing warns about observables that never moved, on which the chains disagree, or for which the chains are too
 // short. An observable is named only for the first of these that applies.
-func (a *assessment) checkMixing(averages []chainAverage, slowestTau float64) {
+func (a *assessment) checkMixing(averages []chainAverage, s Shortfall) {
 	var constant, disagreeing, tooShort []string
 	var worstRHat float64
 	for _, average := range averages {
@@ -86,12 +107,9 @@ func (a *assessment) checkMixing(averages []chainAverage, slowestTau float64) {
 			tooShort = append(tooShort, average.Name)
 		}
 	}
-	const remedy = "run more transitions, or use a method that moves further"
-	a.warnAbout(constant, "never moved: "+remedy)
-	a.warnAbout(disagreeing, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v): %s",
-		worstRHat, maxRHat, remedy))
-	a.warnAbout(tooShort, fmt.Sprintf("the chains are shorter than %d tau_int: run at least %.0f transitions",
-		minLengthInTau, math.Ceil(minLengthInTau*slowestTau)))
+	a.warnAbout(constant, "never moved", s)
+	a.warnAbout(disagreeing, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v)", worstRHat, maxRHat), s)
+	a.warnAbout(tooShort, fmt.Sprintf("the chains are shorter than %d tau_int", minLengthInTau), s)
 }
 
 // minJackknifeBlocks is the number of blocks below which a jackknife error is not trusted alone, because so few blocks

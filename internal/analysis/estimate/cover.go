@@ -16,7 +16,7 @@ import (
 // By Crooks' fluctuation theorem (Crooks 1999, Phys. Rev. E 60, 2721), reverse paths are distributed as the weighted
 // forward paths should be. So the fraction of them with less work than any forward path is the fraction of Z that was
 // never drawn. The heaviest forward path stands in for some of that, and the rest is the bias of log Z.
-func CheckCover(m result.Method, forward, reverse []float64) result.Method {
+func CheckCover(m result.Method, forward, reverse []float64, advise Adviser) result.Method {
 	const (
 		// Work that is less by no more than this may differ only by rounding, as it does for an exact proposal.
 		workRounding = 1e-6
@@ -41,10 +41,10 @@ func CheckCover(m result.Method, forward, reverse []float64) result.Method {
 	}
 	heaviestFraction := 1 / totalWeight // the heaviest path has the weight 1
 
-	a := assessment{m}
+	a := assessment{m, advise}
 	if missedFraction-heaviestFraction > allowedBias(m) {
-		a.warn(fmt.Sprintf("reverse paths show that %.2g %% of the weight lies on paths that were never drawn: "+
-			"use roundtrip and bar, which allow for it, or raise train.reverse_weight", 100*missedFraction))
+		a.warn(fmt.Sprintf("reverse paths show that %.3g %% of the weight lies on paths that were never drawn "+
+			"(roundtrip and bar allow for that)", 100*missedFraction), blindly(Cover))
 	}
 	return a.Method
 }

@@ -1,7 +1,8 @@
 // Package estimate turns the samples of a method into estimates with error bars, and gives the method its verdict.
 //
 // [SNIS] takes weighted paths, [Markov] takes chains, and [BAR] takes forward and reverse work. The estimators and
-// diagnostics themselves are in package stats; this package chooses their blocks and holds them to limits.
+// diagnostics themselves are in package stats; this package chooses their blocks and holds them to limits. It
+// knows no keys of a job: it states a [Shortfall], which the caller's [Adviser] turns into advice.
 package estimate
 
 import (

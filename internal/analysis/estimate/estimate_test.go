@@ -3,6 +3,7 @@ package estimate
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -120,7 +121,7 @@ func TestWarningsOfBAR(t *testing.T) {
 	fromStuckChains := Reverse{Work: generate(400, standard), Source: &stuck}
 	checkVerdicts(t, []verdictCase{
 		{"matching work", BAR(forward, Reverse{Work: generate(1000, reverseWork)}), ""},
-		{"distant work", BAR(forward, Reverse{Work: generate(1000, normal(-20, 1))}), "hardly overlap"},
+		{"distant work", BAR(forward, Reverse{Work: generate(1000, normal(-20, 1))}), "in the overlap"},
 		{"stuck chains", BAR(forward, fromStuckChains), "start the reverse paths"},
 	})
 }
@@ -139,14 +140,46 @@ func TestCheckCoverSeesMissedWeight(t *testing.T) {
 	roundedDown := generate(5000, constant(1-1e-12))
 
 	checkVerdicts(t, []verdictCase{
-		{"SNIS misses 0.5 % more", CheckCover(snis, forward, missing(200)), ""},
-		{"chains miss 0.5 % more", CheckCover(chains, forward, missing(200)), ""},
-		{"SNIS misses 3 % more", CheckCover(snis, forward, missing(30)), "never drawn"},
-		{"chains miss 3 % more", CheckCover(chains, forward, missing(30)), "never drawn"},
-		{"nothing is covered", CheckCover(snis, forward, generate(20, constant(farBelow))), "never drawn"},
-		{"too few reverse paths to tell", CheckCover(snis, forward, generate(19, constant(farBelow))), ""},
-		{"an exact proposal", CheckCover(SNIS(Paths{Work: exact}, nil), exact, roundedDown), ""},
+		{"SNIS misses 0.5 % more", CheckCover(snis, forward, missing(200), nil), ""},
+		{"chains miss 0.5 % more", CheckCover(chains, forward, missing(200), nil), ""},
+		{"SNIS misses 3 % more", CheckCover(snis, forward, missing(30), nil), "never drawn"},
+		{"chains miss 3 % more", CheckCover(chains, forward, missing(30), nil), "never drawn"},
+		{"nothing is covered", CheckCover(snis, forward, generate(20, constant(farBelow)), nil), "never drawn"},
+		{"too few reverse paths to tell", CheckCover(snis, forward, generate(19, constant(farBelow)), nil), ""},
+		{"an exact proposal", CheckCover(SNIS(Paths{Work: exact}, nil), exact, roundedDown, nil), ""},
 	})
+}
+
+func TestAnAdviserLearnsWhatIsLacking(t *testing.T) {
+	var got []Shortfall
+	note := func(s Shortfall) string {
+		got = append(got, s)
+		return "advice"
+	}
+	paths := func(count int, work generator) { SNIS(Paths{Work: generate(count, work), Advise: note}, nil) }
+	chains := func(count, length int, value generator) {
+		columns := [][]float64{generate(count*length, value)}
+		Markov(ChainSeries{Count: count, Columns: columns, Advise: note}, firstColumn)
+	}
+	stuckApart := func(i int, z float64) float64 { return z + 10*float64(i/1000) }
+	for name, c := range map[string]struct {
+		estimate  func()
+		lack      Lack
+		minGrowth float64
+	}{
+		"a quarter of the paths": {func() { paths(25, constant(1)) }, MorePaths, 4},
+		"a heavy tail":           {func() { paths(100000, normal(0, 4)) }, EvenWeights, 2},
+		"divergences":            {func() { paths(1000, withOutliers(standard, 50, math.NaN())) }, StableSteps, 2},
+		"25 tau_int":             {func() { chains(64, 112, autoregressive()) }, LongerChains, 2},
+		"constant chains":        {func() { chains(4, 1000, constant(1)) }, Mobility, blindGrowth},
+		"chains stuck apart":     {func() { chains(4, 1000, stuckApart) }, Mobility, blindGrowth},
+	} {
+		got = nil
+		c.estimate()
+		if !slices.ContainsFunc(got, func(s Shortfall) bool { return s.Lack == c.lack && s.Growth >= c.minGrowth }) {
+			t.Errorf("%s: the shortfalls are %v, want the lack %d and a growth from %v", name, got, c.lack, c.minGrowth)
+		}
+	}
 }
 
 // The variance of n normal numbers of width 1 has the error sqrt(2 / n).

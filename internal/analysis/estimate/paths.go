@@ -19,10 +19,8 @@ type Paths struct {
 	Chains int
 
 	Worker *sched.Worker // whose pool shares the computation; nil to use the calling goroutine alone
+	Advise Adviser
 }
-
-// improveProposal is the remedy for weights that vary too much.
-const improveProposal = "draw more paths, or improve the proposal with more stages or more training"
 
 // correlation says how far the paths of a sample are from being independent.
 type correlation struct {
@@ -43,7 +41,8 @@ func (a *assessment) forwardCorrelation(p Paths, observables []Observable) corre
 	// The paths are analysed as chains, with the weight as one more observable.
 	weights := stats.Weigh(p.Work)
 	weight := Observable{Name: "weight", Column: len(p.Columns)}
-	series := ChainSeries{Count: p.Chains, Columns: append(slices.Clone(p.Columns), weights.Values), Worker: p.Worker}
+	columns := append(slices.Clone(p.Columns), weights.Values)
+	series := ChainSeries{Count: p.Chains, Columns: columns, Worker: p.Worker, Advise: p.Advise}
 	chains := Markov(series, append(slices.Clone(observables), weight))
 	c := a.inheritFromChains(chains, "forward")
 
@@ -64,7 +63,7 @@ func (a *assessment) forwardCorrelation(p Paths, observables []Observable) corre
 // and returns the correlation of those chains.
 func (a *assessment) inheritFromChains(chains result.Method, direction string) correlation {
 	for _, warning := range chains.Warnings {
-		a.warn("in the chains that start the " + direction + " paths, " + warning)
+		a.distrust("in the chains that start the " + direction + " paths, " + warning)
 	}
 	a.Chains = chains.Chains
 	inefficiency := float64(chains.Chains*chains.Transitions) / float64(chains.EffectiveSamples)

@@ -12,7 +12,7 @@ import (
 // endpoints estimate the observables. On annealing paths this is annealed importance sampling (Neal 2001,
 // arXiv:physics/9803008).
 func SNIS(p Paths, observables []Observable) result.Method {
-	a := newAssessment()
+	a := newAssessment(p.Advise)
 	a.Paths = len(p.Work)
 	c := a.forwardCorrelation(p, observables)
 
@@ -24,10 +24,10 @@ func SNIS(p Paths, observables []Observable) result.Method {
 	a.setLogZ(p, weights.LogMean(c.blocks))
 	a.ELBO = evidenceBound(p.Work, c.blocks)
 
-	a.checkEffectiveSamples(improveProposal)
+	a.checkEffectiveSamples("effective samples", a.pathShortfall())
 	if paretoK > maxParetoK {
-		a.warn(fmt.Sprintf("Pareto k is %.2f, above %v, so a few paths carry the weight: %s",
-			paretoK, maxParetoK, improveProposal))
+		a.warn(fmt.Sprintf("Pareto k is %.2f, above %v, so a few paths carry the weight", paretoK, maxParetoK),
+			blindly(EvenWeights))
 	}
 	a.checkFinite(p.Work)
 	if len(observables) > 0 {
@@ -49,5 +49,5 @@ func (a *assessment) addWeightedMeans(p Paths, weights stats.Weights, blocks int
 			constant = append(constant, o.Name)
 		}
 	}
-	a.warnAbout(constant, "the same on every path, so the error bar means nothing: draw more paths")
+	a.warnAbout(constant, "the same on every path, so the error bar means nothing", blindly(MorePaths))
 }

@@ -30,36 +30,58 @@ const (
 // assessment is the result of a method while it is being filled in. The first warning makes it unreliable.
 type assessment struct {
 	result.Method
+	advise Adviser
 }
 
-func newAssessment() *assessment {
-	return &assessment{result.Method{
+func newAssessment(advise Adviser) *assessment {
+	return &assessment{advise: advise, Method: result.Method{
 		Verdict:     result.OK,
 		Warnings:    []string{}, // not nil, which JSON would hold as null
 		Observables: map[string]result.Estimate{},
 	}}
 }
 
-// warn adds a reason to distrust the result.
-func (a *assessment) warn(warning string) {
+// distrust adds a finished warning.
+func (a *assessment) distrust(warning string) {
 	a.Verdict = result.Unreliable
 	a.Warnings = append(a.Warnings, warning)
 }
 
+// warn adds a reason to distrust the result, with the advice for what it lacks.
+func (a *assessment) warn(finding string, s Shortfall) {
+	var advice string
+	if a.advise != nil {
+		advice = a.advise(s)
+	}
+	a.distrust(Warning(finding, advice))
+}
+
+// Warning joins what was found and the advice for it, which may be empty.
+func Warning(finding, advice string) string {
+	if advice == "" {
+		return finding
+	}
+	return finding + ": " + advice
+}
+
 // warnAbout warns once for all the observables that have the same problem, if there are any.
-func (a *assessment) warnAbout(observables []string, warning string) {
+func (a *assessment) warnAbout(observables []string, finding string, s Shortfall) {
 	if len(observables) > 0 {
-		a.warn(strings.Join(observables, ", ") + ": " + warning)
+		a.warn(strings.Join(observables, ", ")+": "+finding, s)
 	}
 }
 
-// checkEffectiveSamples warns, and suggests a remedy, if the effective samples are too few or NaN.
-func (a *assessment) checkEffectiveSamples(remedy string) {
+// checkEffectiveSamples warns if the effective samples are too few or NaN. The warning calls them by the given name.
+func (a *assessment) checkEffectiveSamples(name string, s Shortfall) {
 	n := float64(a.EffectiveSamples)
 	if !(n >= minEffectiveSamples) {
-		a.warn(fmt.Sprintf("only %.0f effective samples, where %d are needed: %s",
-			math.Floor(n), minEffectiveSamples, remedy))
+		a.warn(fmt.Sprintf("only %.0f %s, where %d are needed", math.Floor(n), name, minEffectiveSamples), s)
 	}
+}
+
+// pathShortfall returns a shortfall of paths, with the growth that would give enough effective samples.
+func (a *assessment) pathShortfall() Shortfall {
+	return Shortfall{Lack: MorePaths, Growth: growthFor(minEffectiveSamples / float64(a.EffectiveSamples))}
 }
 
 // checkFinite counts the samples at which any of the series is not finite, and warns if they are too many.
@@ -77,7 +99,7 @@ func (a *assessment) checkFinite(series ...[]float64) {
 	}
 	fraction := float64(a.NonFinite) / float64(len(series[0]))
 	if fraction > maxNonFiniteFraction {
-		a.warn(fmt.Sprintf("%.2g %% of the paths diverged, and may hide real weight: "+
-			"use shorter steps (more substeps, or a longer burn-in for hmc)", 100*fraction))
+		a.warn(fmt.Sprintf("%.3g %% of the paths diverged, and may hide real weight", 100*fraction),
+			blindly(StableSteps))
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/analysis/report"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
@@ -86,6 +87,7 @@ type methodOutcome struct {
 	cost                     result.Cost
 	forwardWork, reverseWork []float64 // nil in a direction that it does not have
 	excerpts                 []excerpt
+	advise                   estimate.Adviser
 }
 
 // Add makes the outputs of a point. Many points may be added at once.
@@ -143,9 +145,8 @@ func (c *conclusion) describeTraining(point *result.Point) result.Cost {
 
 	// Where the run chooses the steps, it is no fault if the start was already as good as training gets.
 	if c.plan.TrainSteps > 0 && c.Index < models && !c.piloted() && slices.Equal(s.Best, start) {
-		point.Warnings = append(point.Warnings,
-			"training did not beat its starting parameters on the validation paths, so those were kept: "+
-				"try a lower train.learning_rate, or more train.validation_paths")
+		const finding = "training did not beat its starting parameters on the validation paths, so those were kept"
+		point.Warnings = append(point.Warnings, estimate.Warning(finding, c.adviseOnTraining()))
 	}
 	return result.Cost{CoreSeconds: c.Tuning.Busy.Seconds() * float64(models) / float64(len(c.plan.Labels))}
 }
@@ -160,6 +161,7 @@ func (c *conclusion) concludeMethod(w *sched.Worker, method string) (o methodOut
 	first, last := series[0], series[len(series)-1]
 	o.Method = c.estimate(w, method, series)
 	o.forwardWork, o.reverseWork = first.records[paths.Work], last.records[paths.ReverseWork]
+	o.advise = c.adviser(series...)
 	hasObservables := len(o.Observables) > 0
 	if hasObservables {
 		o.Diagnostics = c.diagnose(w, first)

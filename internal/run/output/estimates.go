@@ -20,20 +20,22 @@ import (
 func (c *conclusion) estimate(w *sched.Worker, method string, series []*gathered) result.Method {
 	switch method {
 	case job.SNIS:
-		return estimate.SNIS(c.forwardPaths(w, series[0]), c.columns.observables)
+		return estimate.SNIS(c.forwardPaths(w, series), c.columns.observables)
 	case job.BAR:
 		reverse := estimate.Reverse{Work: series[1].records[paths.ReverseWork]}
 		if series[1].Chained {
 			reverse.Source = new(c.markov(w, series[1]))
 		}
-		return estimate.BAR(c.forwardPaths(w, series[0]), reverse)
+		return estimate.BAR(c.forwardPaths(w, series), reverse)
 	default:
 		return c.markov(w, series[0])
 	}
 }
 
-func (c *conclusion) forwardPaths(w *sched.Worker, s *gathered) estimate.Paths {
-	forward := estimate.Paths{Work: s.records[paths.Work], Columns: s.columns, Worker: w}
+// forwardPaths returns the paths of a method, which are the first of its series.
+func (c *conclusion) forwardPaths(w *sched.Worker, series []*gathered) estimate.Paths {
+	s := series[0]
+	forward := estimate.Paths{Work: s.records[paths.Work], Columns: s.columns, Worker: w, Advise: c.adviser(series...)}
 	if !s.Chained {
 		forward.LogZ = c.System.LogZ
 		return forward
@@ -46,7 +48,9 @@ func (c *conclusion) forwardPaths(w *sched.Worker, s *gathered) estimate.Paths {
 }
 
 func (c *conclusion) markov(w *sched.Worker, s *gathered) result.Method {
-	chains := estimate.ChainSeries{Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted], Worker: w}
+	chains := estimate.ChainSeries{
+		Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted], Worker: w, Advise: c.adviser(s),
+	}
 	for _, name := range []string{paths.Work, paths.ReverseWork, paths.DeltaH} {
 		if values, ok := s.records[name]; ok {
 			chains.Finite = append(chains.Finite, values)
@@ -65,7 +69,7 @@ func checkCover(outcomes []methodOutcome) {
 	}
 	for m, o := range outcomes {
 		if o.forwardWork != nil && o.reverseWork == nil && reverse != nil {
-			outcomes[m].Method = estimate.CheckCover(o.Method, o.forwardWork, reverse)
+			outcomes[m].Method = estimate.CheckCover(o.Method, o.forwardWork, reverse, o.advise)
 		}
 	}
 }
@@ -107,9 +111,8 @@ func (c *conclusion) missedErrors(point result.Point) (warnings []string) {
 	found := estimate.All(m)
 	for _, name := range slices.Sorted(maps.Keys(c.job.Sampling.Errors)) {
 		if ratio := float64(found[name].Error) / c.job.Sampling.Errors[name]; ratio > tolerance {
-			warnings = append(warnings, fmt.Sprintf(
-				"the error of %s is %.2g times the one that was asked for: try %s = %.2g",
-				name, ratio, job.PathsKey, min(ratio*ratio*float64(m.Paths), job.MaxPaths)))
+			finding := fmt.Sprintf("the error of %s is %.3g times the one that was asked for", name, ratio)
+			warnings = append(warnings, estimate.Warning(finding, c.adviseOnError(m.Paths, ratio)))
 		}
 	}
 	return warnings
