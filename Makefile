@@ -64,9 +64,10 @@ fuzz:
 bench:
 	go test -run '^$$' -bench . -benchtime 100ms $(BENCH_FLAGS) ./bench
 
-# The peers come from Debian, whose Python has them.
+# The peers come from Debian, whose Python has them. PARTS=integration LENGTH=0.05 is a short trial of that part.
 PEERS = gcc libc6-dev python3-numpy python3-torch libopenblas0-pthread python3-simtk libopenmm-plugins
+LENGTH = 1
 bench-peers: build
 	dpkg -s $(PEERS) >/dev/null 2>&1 || \
 		{ apt-get update && apt-get install -y --no-install-recommends $(PEERS); }
-	/usr/bin/python3 -B bench/peers/run.py $(PARTS)
+	PEERS_LENGTH=$(LENGTH) /usr/bin/python3 -B bench/peers/run.py $(PARTS)

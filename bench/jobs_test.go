@@ -2,17 +2,54 @@ package bench
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime/pprof"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/nhmc-batch/nhmc"
+	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 )
+
+// The comparison with thermodynamic integration takes minutes, so no test runs it. This one resolves its jobs.
+func TestTheJobsOfTheIntegrationBenchmarkResolve(t *testing.T) {
+	var jobs struct {
+		Paths, Chains []string
+		Cases         []struct {
+			Name, Preset                string
+			Target                      []string
+			Coupling, Chain, Observable string
+		}
+	}
+	data, err := os.ReadFile(filepath.Join("peers", "integration.json"))
+	testkit.Must(t, err)
+	testkit.Must(t, json.Unmarshal(data, &jobs))
+	if len(jobs.Cases) == 0 {
+		t.Fatal("there are no cases")
+	}
+	for _, c := range jobs.Cases {
+		t.Run(c.Name, func(t *testing.T) {
+			_, err := nhmc.Load(c.Preset, slices.Concat(c.Target, jobs.Paths, []string{"sample.error.log_z=0.01"})...)
+			testkit.Must(t, err)
+
+			definition, err := job.Find(c.Preset)
+			testkit.Must(t, err)
+			scan := []string{"target." + c.Coupling + "=[0.0001,0.1]", "sample.methods=" + c.Chain}
+			definition.Sets = slices.Concat(c.Target, jobs.Chains, scan)
+			resolved, err := definition.Resolve(nil)
+			testkit.Must(t, err)
+			if !slices.Contains(resolved.Study.Observables, c.Observable) {
+				t.Errorf("%s is not among %v", c.Observable, resolved.Study.Observables)
+			}
+		})
+	}
+}
 
 // BenchmarkCheckpoint stops a run that has sampled for ten seconds, and times how long it takes to save and return.
 func BenchmarkCheckpoint(b *testing.B) {

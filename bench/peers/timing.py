@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -46,6 +47,27 @@ def ours(preset, *flags, workers=1, **keys):
         seconds = time.perf_counter() - start
         timing, results = (json.loads(Path(out, name).read_text())["points"][0] for name in ["timing.json", "results.json"])
         return Run(seconds, {part: cost["core_seconds"] for part, cost in timing.items()}, results["methods"])
+
+
+@dataclass
+class Scan:
+    cpu_seconds: float  # of this process alone
+    costs: list[dict[str, float]]  # core-seconds of each point's parts, on the clock, over all runs in the folder
+    points: list[dict]
+
+
+def children_cpu_seconds():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def scan(preset, folder, overrides):
+    """Runs a job on one worker, or goes on with the one in the folder."""
+    start = children_cpu_seconds()
+    output(PROGRAM, "run", preset, "--workers=1", "--quiet", "--out", folder, *(f"--set={o}" for o in overrides))
+    cpu_seconds = children_cpu_seconds() - start
+    timing, results = (json.loads(Path(folder, name).read_text())["points"] for name in ["timing.json", "results.json"])
+    return Scan(cpu_seconds, [{part: cost["core_seconds"] for part, cost in p.items()} for p in timing], results)
 
 
 def least(rounds, measure):
