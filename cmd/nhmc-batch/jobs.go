@@ -83,17 +83,13 @@ func (k *checkCommand) Run(ctx context.Context, c *console) error {
 		return err
 	}
 	workers := cmp.Or(int(k.Workers), sched.DefaultWorkers())
-	needs, err := run.Check(j, workers)
-	if err != nil {
-		return err
-	}
-	seconds, err := run.Forecast(ctx, j)
+	needs, err := run.Forecast(ctx, j, workers)
 	if err != nil {
 		return err
 	}
 	if k.JSON {
 		text, err := json.MarshalIndent(checked{
-			Points: len(j.Study.Points), Workers: workers, CoreSeconds: seconds,
+			Points: len(j.Study.Points), Workers: workers, CoreSeconds: needs.CoreSeconds,
 			MemoryBytes: math.Ceil(needs.Memory), DiskBytes: math.Ceil(needs.Disk),
 			Warnings: append([]string{}, needs.Warnings...),
 		}, "", " ")
@@ -104,7 +100,7 @@ func (k *checkCommand) Run(ctx context.Context, c *console) error {
 	c.printf("# points: %d\n", len(j.Study.Points))
 	c.printf("# memory: about %s with %d workers\n", text.Bytes(needs.Memory), workers)
 	c.printf("# disk: about %s\n", text.Bytes(needs.Disk))
-	c.printf("# time: about %s\n", coreTime(seconds))
+	c.printf("# time: about %s\n", coreTime(needs.CoreSeconds))
 	for _, warning := range needs.Warnings {
 		c.warn(warning)
 	}

@@ -20,7 +20,19 @@ import (
 // Needs is an estimate of what a job takes.
 type Needs struct {
 	Memory, Disk float64 // bytes
+	CoreSeconds  float64 // only from [Forecast]
 	Warnings     []string
+}
+
+// memoryError says that a job does not fit in memory.
+type memoryError struct {
+	needed, available float64
+	advice            string
+}
+
+func (e memoryError) Error() string {
+	return fmt.Sprintf("the job needs about %s of memory, but %s is available. Most is for %s",
+		text.Bytes(e.needed), text.Bytes(e.available), e.advice)
 }
 
 const (
@@ -96,7 +108,7 @@ func needs(j *job.Job, p *plan.Plan, series []plan.Series, workers int) (Needs, 
 	n := Needs{
 		Memory:   programBytes,
 		Disk:     copiesOnDisk*(points*(b.values+b.kept)+curves) + (copiesOnDisk-1)*points*b.states,
-		Warnings: idleWorkers(j, series, workers),
+		Warnings: append(unusedErrors(j), idleWorkers(j, series, workers)...),
 	}
 	largest := parts[0]
 	for _, part := range parts {
@@ -106,9 +118,7 @@ func needs(j *job.Job, p *plan.Plan, series []plan.Series, workers int) (Needs, 
 		}
 	}
 	if have := float64(cmp.Or(sched.Memory(), assumedMemory)); n.Memory > have {
-		return n, fault.InFile(j.Definition.Name, fmt.Errorf(
-			"the job needs about %s of memory, but %s is available. Most is for %s",
-			text.Bytes(n.Memory), text.Bytes(have), largest.advice))
+		return n, fault.InFile(j.Definition.Name, memoryError{n.Memory, have, largest.advice})
 	}
 	return n, nil
 }
@@ -158,6 +168,15 @@ func batchTiles(j *job.Job) int {
 		return tuning.DescentBatch / kernels.Lanes // a pilot's are about as many
 	}
 	return plan.CeilDiv(j.Train.Batch, kernels.Lanes)
+}
+
+// unusedErrors warns if a job asks for errors and gives the paths too, as it may through a preset.
+func unusedErrors(j *job.Job) (warnings []string) {
+	if j.Sampling.Errors == nil || j.Sampling.Paths == keys.Auto {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s is %d, so [%s] does not set the paths. For that, start with %s = %s",
+		job.PathsKey, j.Sampling.Paths, job.ErrorTable, job.PathsKey, keys.AutoText)}
 }
 
 // idleWorkers warns of each phase that has fewer tiles than there are workers.

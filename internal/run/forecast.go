@@ -75,31 +75,64 @@ const (
 	trialPoints   = 3
 )
 
-// Forecast estimates the core-seconds of a job that has passed [Check]. The stages and the size of the sample come from
+// Forecast adds the core-seconds to what [Check] estimates. The stages and the size of the sample come from
 // measurements, so it starts the tuning, times the chains, and extrapolates.
-func Forecast(ctx context.Context, j *job.Job) (float64, error) {
+func Forecast(ctx context.Context, j *job.Job, workers int) (Needs, error) {
 	// A tile this large takes seconds just to set up, and more to move once. The target's own estimates must do.
 	const maxTrialRows = 1 << 21
+	n, err := Check(j, workers)
+	if err != nil {
+		return n, err
+	}
 	r := newRunner(j, Options{Kernels: kernels.Best()})
 	r.ledger = checkpoint.NewLedger(j)
 	if j.Study.Rows > maxTrialRows {
-		return untried(j, &r.ledger.Plan), nil
+		n.CoreSeconds = untried(j, &r.ledger.Plan)
+		n.Warnings = append(n.Warnings, "the target is too large to try here, so the time is only a lower bound")
+		return n, nil
 	}
 	points := len(j.Study.Points)
 	tried := min(points, trialPoints)
-	var sum float64
+	foreseeable, calibrated := true, true
 	for i := range tried {
 		p, err := r.open((2*i + 1) * points / (2 * tried))
 		if err != nil {
-			return 0, err
+			return n, err
 		}
 		c, err := p.try(ctx, tuningTrial/time.Duration(tried))
 		if err != nil {
-			return 0, err
+			return n, err
 		}
-		sum += c.total()
+		n.CoreSeconds += c.total() * float64(points) / float64(tried)
+		if err := p.addSampleForErrors(&n, workers); err != nil {
+			return n, err
+		}
+		foreseeable = foreseeable && (p.tuner == nil || p.state.Foreseeable())
+		calibrated = calibrated && r.ledger.Trained(p.index)
 	}
-	return sum * float64(points) / float64(tried), nil
+	if !foreseeable {
+		n.Warnings = append(n.Warnings, "the pilot had only begun when its trial ended, so the time may be far off. "+
+			"A run tells a better one after a few rounds")
+	}
+	if r.ledger.Plan.Errors != nil && !calibrated {
+		n.Warnings = append(n.Warnings, "the paths for ["+job.ErrorTable+"] are known only after tuning. "+
+			"These estimates have a guess for log Z, and leave the other errors out")
+	}
+	return n, nil
+}
+
+// addSampleForErrors raises the memory and the disk to what the paths for the wanted errors take at a point that has
+// been tried. It refuses too many only if a trial sample has measured them.
+func (p *pointRun) addSampleForErrors(n *Needs, workers int) error {
+	if p.ledger.Plan.Errors == nil {
+		return nil
+	}
+	own, err := needs(p.job, &p.ledger.Plan, p.expectedSeries(), workers)
+	n.Memory, n.Disk = max(n.Memory, own.Memory), max(n.Disk, own.Disk)
+	if !p.ledger.Trained(p.index) {
+		return nil
+	}
+	return err
 }
 
 // untried returns the cost of a job's least proposal and sample, by the target's estimates alone.

@@ -52,7 +52,8 @@ func (p *pointRun) problem() tuning.Problem {
 	}
 	problem.Train.Key = p.key(plan.Training)
 	for point, scanned := range p.job.Study.Points {
-		if l.Plan.Errors != nil && l.Model(point) == l.Model(p.index) {
+		// Even with the paths given, so that giving them midway does not change what tuning has left to do.
+		if p.job.Sampling.Errors != nil && l.Model(point) == l.Model(p.index) {
 			open := func() (int, *system.System) { return point, scanned.Open() }
 			problem.Calibrated = append(problem.Calibrated, open)
 		}
@@ -93,14 +94,14 @@ func (p *pointRun) defaultSizes() *plan.Sizes {
 // fixSizes settles the size of a trained point's sample, unless the job or a checkpoint has.
 func (p *pointRun) fixSizes() error {
 	if p.ledger.Series(p.index) == nil {
-		p.ledger.SetSizes(p.index, p.defaultSizes())
+		sizes := p.defaultSizes()
+		if err := p.checkMemory(p.ledger.Plan.SeriesWith(sizes)); err != nil {
+			return err
+		}
+		p.ledger.SetSizes(p.index, sizes)
 	}
 	p.report()
-	if p.ledger.Plan.Errors == nil {
-		return nil
-	}
-	_, err := needs(p.job, &p.ledger.Plan, p.ledger.Series(p.index), p.pool.Workers())
-	return err
+	return nil
 }
 
 // freeze fixes the trained parameters.

@@ -101,6 +101,12 @@ func (r *runner) run(ctx context.Context) (*report.Run, error) {
 		}
 		defer folder.Own.Release()
 		r.folder, r.job, r.ledger = folder, folder.Job, folder.Ledger
+		if err := r.begin(); err != nil {
+			return nil, err
+		}
+	}
+	for _, warning := range unusedErrors(r.job) {
+		r.Warn(warning)
 	}
 	r.progress = newProgressBoard(r.ledger, r.Shard, r.pool.Workers())
 	stopWatching := r.watch()
@@ -121,6 +127,26 @@ func (r *runner) run(ctx context.Context) (*report.Run, error) {
 	return outcome, nil
 }
 
+// begin enters the job in its folder, unless it extends a stored sample beyond what memory holds.
+func (r *runner) begin() error {
+	for point := range r.ledger.Plan.Labels {
+		if err := r.checkMemory(r.ledger.Series(point)); err != nil {
+			return err
+		}
+	}
+	return r.folder.Begin()
+}
+
+// checkMemory refuses the series of a point if the wanted errors have made them too large. [Check] has seen to all
+// other sizes.
+func (r *runner) checkMemory(series []plan.Series) error {
+	if r.ledger.Plan.Errors == nil || series == nil {
+		return nil
+	}
+	_, err := needs(r.job, &r.ledger.Plan, series, r.pool.Workers())
+	return err
+}
+
 func (r *runner) saveOwn() error { return r.folder.Save(r.folder.Own) }
 
 // saveAfter saves, whether or not the work before it failed. If both fail, the run cannot claim to have stopped
@@ -132,7 +158,8 @@ func (r *runner) saveAfter(err error, save func() error) error {
 	return cmp.Or(save(), err)
 }
 
-// compute runs work until it is done, and saves at every interval and when it is stopped.
+// compute runs work until it is done, and saves at every interval and when it is stopped. It saves too when a sample
+// turns out too large, so that larger errors can go on from the tuning.
 func (r *runner) compute(ctx context.Context, save func() error, work func(*sched.Worker) error) error {
 	for {
 		timer := r.pacer.epoch(r.Interval)
@@ -141,7 +168,8 @@ func (r *runner) compute(ctx context.Context, save func() error, work func(*sche
 		if err == nil && !r.pacer.yielded.Load() {
 			return nil
 		}
-		if err != nil && !errors.Is(err, context.Cause(ctx)) {
+		_, tooLarge := errors.AsType[memoryError](err)
+		if err != nil && !tooLarge && !errors.Is(err, context.Cause(ctx)) {
 			return err // a task that failed may have left its unit in the middle of a step
 		}
 		if err := r.saveAfter(err, save); err != nil {
@@ -161,7 +189,7 @@ func (r *runner) trainPoint(w *sched.Worker, index int) error {
 // eachPoint trains and samples whatever is left of the shard.
 func (r *runner) eachPoint(w *sched.Worker) error {
 	l := r.ledger
-	if l.Plan.Shared && !l.Trained(0) {
+	if l.Plan.Shared && l.Plan.Trains { // even a finished tuning is first resumed alone, as that may migrate it
 		if err := r.trainPoint(w, 0); err != nil || !l.Trained(0) {
 			return err
 		}

@@ -13,7 +13,11 @@ const Auto = -1
 // AutoText is how settings hold it.
 const AutoText = `"auto"`
 
+// isAuto accepts ["auto"] too, which is natural for a key that takes a list.
 func (v value) isAuto() bool {
+	if v.kind == listKind && len(v.items) == 1 {
+		v = v.items[0]
+	}
 	return v.kind == textKind && strings.EqualFold(strings.TrimSpace(v.text), "auto")
 }
 
@@ -31,7 +35,11 @@ func orAuto[T any](convert converter[T], auto T) converter[T] {
 		if v.isAuto() {
 			return auto, ""
 		}
-		return convert(v)
+		converted, reason := convert(v)
+		if reason != "" {
+			reason += "; it may also be " + AutoText
+		}
+		return converted, reason
 	}
 }
 

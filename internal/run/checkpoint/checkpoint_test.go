@@ -28,6 +28,7 @@ func tinyCheckpoint(t testing.TB) string {
 	f, err := Open(t.Context(), t.TempDir(), j, plan.Shard{}, nil)
 	testkit.Must(t, err)
 	defer f.Own.Release()
+	testkit.Must(t, f.Begin())
 	l := f.Ledger
 	attempt := tuning.Attempt{State: *train.NewState([]float64{1, 2})}
 	attempt.Curve = []train.Record{{MeanWork: 3}}

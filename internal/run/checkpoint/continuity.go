@@ -12,17 +12,26 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 )
 
-// continuing resolves a job with the defaults of an earlier run, if it can be.
+// continuing resolves a job with the defaults of an earlier run, if it can be. They stay defaults even if the job
+// spells them out, as the folder's own job file does, so that the command that began the run can still resume it.
 func continuing(j *job.Job, earlier []keys.Setting) *job.Job {
-	if again, err := j.Definition.Resolve(earlier); err == nil {
-		return again
+	again, err := j.Definition.Resolve(earlier)
+	if err != nil {
+		return j // it is another job, as compare will say
 	}
-	return j // it is another job, as compare will say
+	for i, s := range again.Settings {
+		wasDefault := func(e keys.Setting) bool { return e.Key == s.Key && !e.Given && same(s, e) }
+		if slices.ContainsFunc(earlier, wasDefault) {
+			again.Settings[i].Given = false
+		}
+	}
+	return again
 }
 
 // compare returns an error that names the first key in which a job is not the one that a folder holds. More paths or
-// transitions, or smaller errors, extend a run. A key that the earlier release did not have may keep its default.
-func compare(dir string, now, earlier []keys.Setting) (extended bool, err error) {
+// transitions, or other errors, resize a run; [Folder.checkExtends] refuses to make a sample smaller. A key that the
+// earlier release did not have may keep its default.
+func compare(dir string, now, earlier []keys.Setting) (resized bool, err error) {
 	for _, s := range now {
 		i := slices.IndexFunc(earlier, func(e keys.Setting) bool { return e.Key == s.Key })
 		var change string
@@ -33,8 +42,8 @@ func compare(dir string, now, earlier []keys.Setting) (extended bool, err error)
 			change = "was not set"
 		case s.Hash != "" && earlier[i].Hash != "":
 			change = "named a file with other content"
-		case asksForMore(s, earlier[i]):
-			extended = true
+		case asksForMore(s, earlier[i]), strings.HasPrefix(s.Key, job.ErrorTable):
+			resized = true
 			continue
 		default:
 			change = fmt.Sprintf("was %s, and is now %s", orUnset(earlier[i].Value), orUnset(s.Value))
@@ -52,7 +61,14 @@ func compare(dir string, now, earlier []keys.Setting) (extended bool, err error)
 				dir, e.Key, e.Value))
 		}
 	}
-	return extended, nil
+	return resized, nil
+}
+
+// extends reports whether any setting of a job asks for a larger sample than an earlier job did.
+func extends(now, earlier []keys.Setting) bool {
+	return slices.ContainsFunc(now, func(s keys.Setting) bool {
+		return slices.ContainsFunc(earlier, func(e keys.Setting) bool { return e.Key == s.Key && asksForMore(s, e) })
+	})
 }
 
 // same tells files by their content, so that they may move.

@@ -35,6 +35,9 @@ func decodeHeader(records []store.Record) (h Header, err error) {
 		return h, errors.New("its plan is not possible")
 	}
 	h.Settings = job.Migrate(h.Settings)
+	if h.isFormat1() {
+		standInForAuto(h.Settings)
+	}
 	return h, nil
 }
 

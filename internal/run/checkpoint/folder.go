@@ -33,7 +33,8 @@ type Folder struct {
 
 func (f *Folder) path(name string) string { return filepath.Join(f.dir, name) }
 
-// Open claims a shard's slot in a folder, and reads the folder. Unless it fails, the slot must be released.
+// Open claims a shard's slot in a folder, and reads the folder. Unless it fails, the slot must be released. The job is
+// written only by [Folder.Begin], so the caller may still refuse it.
 func Open(ctx context.Context, dir string, j *job.Job, shard plan.Shard, warn func(string)) (*Folder, error) {
 	f := &Folder{Job: j, Own: shardSlot(shard), dir: dir, warn: warn}
 	if err := f.checkOurs(); err != nil {
@@ -51,11 +52,7 @@ func Open(ctx context.Context, dir string, j *job.Job, shard plan.Shard, warn fu
 		return nil, err
 	}
 	f.Own.lock = lock
-	err = f.read()
-	if err == nil {
-		err = f.begin()
-	}
-	if err != nil {
+	if err := f.read(); err != nil {
 		lock.Release()
 		return nil, err
 	}
@@ -99,8 +96,8 @@ func (f *Folder) wroteJob() bool {
 	return errors.Join(err, file.Close()) == nil && string(head) == jobHeading
 }
 
-// begin marks a new folder as a run's with a first checkpoint, writes the job, and clears up after a killed run.
-func (f *Folder) begin() error {
+// Begin marks a new folder as a run's with a first checkpoint, writes the job, and clears up after a killed run.
+func (f *Folder) Begin() error {
 	f.removeUnfinished()
 	if _, err := os.Stat(f.path(f.Own.file())); err != nil {
 		if err := f.Save(f.Own); err != nil {
@@ -185,6 +182,9 @@ func Prepare(ctx context.Context, j *job.Job, dir string, shards int, warn func(
 		return err
 	}
 	defer f.Own.Release()
+	if err := f.Begin(); err != nil {
+		return err
+	}
 	empty := emptyLedger(f.Ledger.Header)
 	for i := range shards {
 		s := shardSlot(plan.Shard{Index: i, Count: shards})

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 )
@@ -34,9 +35,27 @@ var format1Records = map[string][]string{
 	"heatbath":    {},
 }
 
+// format1Sizes has the keys that had a value in format 1, and may now be "auto".
+var format1Sizes = []string{
+	"proposal.stages", "proposal.substeps", "train.steps", "train.batch",
+	"sample.methods", job.PathsKey, "sample.chains", job.TransitionsKey, "sample.burn_in",
+}
+
+func (h *Header) isFormat1() bool { return h.Plan.Columns == nil }
+
+// standInForAuto makes the sizes of a run of format 1 its defaults. They count as given if they came from a preset of
+// that release, or from the folder's job file, yet the same command now says "auto" for them.
+func standInForAuto(settings []keys.Setting) {
+	for i, s := range settings {
+		if slices.Contains(format1Sizes, s.Key) {
+			settings[i].Given = false
+		}
+	}
+}
+
 // migrate brings a header of format 1 to the current one. The job must be the header's.
 func (h *Header) migrate(j *job.Job) {
-	if h.Plan.Columns != nil {
+	if !h.isFormat1() {
 		return
 	}
 	h.Plan.Columns = columnsOfFormat1(j.Kind, plan.New(j).Columns)

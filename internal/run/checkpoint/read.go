@@ -84,14 +84,18 @@ func (f *Folder) checkExtends(got *loaded) error {
 		}
 		now := f.Ledger.Plan.SeriesWith(sizes)
 		for i, before := range got.Plan.SeriesWith(sizes) {
-			key := job.TransitionsKey
+			if now[i].Samples >= before.Samples {
+				continue
+			}
+			key, advice := job.TransitionsKey, ""
 			if before.Weighted {
 				key = job.PathsKey
 			}
-			if now[i].Samples < before.Samples {
-				return fault.Input(fmt.Errorf("%s holds a run for which %s came to %d, and it may change only upwards",
-					f.dir, key, before.Length))
+			if before.Weighted && f.Ledger.Plan.Errors != nil {
+				advice = ": the errors in [" + job.ErrorTable + "] may only become smaller"
 			}
+			return fault.Input(fmt.Errorf("%s holds a run for which %s came to %d, and it may change only upwards%s",
+				f.dir, key, before.Length, advice))
 		}
 	}
 	return nil

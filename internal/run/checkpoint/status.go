@@ -77,6 +77,7 @@ func Inspect(dir string) (*Status, error) {
 func (status *Status) merge(dir string, slots []Slot) (*Ledger, error) {
 	var all []*loaded
 	var largest Header
+	var sampled bool // errors may have become larger since a checkpoint that has no sample yet
 	for _, s := range slots {
 		got, err := s.load(dir, func(string) bool { return true })
 		if errors.Is(err, fs.ErrNotExist) {
@@ -92,9 +93,11 @@ func (status *Status) merge(dir string, slots []Slot) (*Ledger, error) {
 				got.records[i].Numbers = nil
 			}
 		}
-		if extended, _ := compare(dir, got.Settings, largest.Settings); all == nil || extended {
+		sized := slices.ContainsFunc(got.records, func(r store.Record) bool { return isSizes(r.Name) })
+		if all == nil || sized && !sampled || extends(got.Settings, largest.Settings) && (sized || !sampled) {
 			largest = got.Header
 		}
+		sampled = sampled || sized
 		all = append(all, got)
 	}
 	l := emptyLedger(largest)

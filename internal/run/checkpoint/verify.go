@@ -23,8 +23,8 @@ func Finished(dir string, j *job.Job) map[string]string {
 	if err != nil || got.Files == nil {
 		return nil
 	}
-	extended, err := compare(dir, continuing(j, got.Settings).Settings, got.Settings)
-	if err != nil || extended {
+	resized, err := compare(dir, continuing(j, got.Settings).Settings, got.Settings)
+	if err != nil || resized {
 		return nil
 	}
 	for name := range got.Files {
