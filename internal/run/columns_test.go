@@ -122,7 +122,11 @@ func TestStoredRunsKeepTheirColumnsWhenAnObservableIsAdded(t *testing.T) {
 		t.Run(stored, func(t *testing.T) {
 			plain, added := t.TempDir(), t.TempDir()
 			testkit.Must(t, errors.Join(os.CopyFS(plain, os.DirFS(stored)), os.CopyFS(added, os.DirFS(stored))))
-			for _, sets := range [][]string{nil, {"sample.paths=20000", "sample.transitions=1000"}} {
+			more := []string{"sample.paths=20000", "sample.transitions=1000"}
+			if strings.Contains(stored, "v2") { // its chains are longer
+				more[1] = "sample.transitions=2100"
+			}
+			for _, sets := range [][]string{nil, more} {
 				want, err := json.Marshal(runWith(t, stored, plain, false, sets...))
 				testkit.Must(t, err)
 				got, err := json.Marshal(runWith(t, stored, added, true, sets...))
