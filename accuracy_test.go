@@ -31,10 +31,7 @@ func TestPhi4AgreesWithPublishedValues(t *testing.T) {
 		"train.steps=500 sample.paths=4e4 sample.transitions=1000")
 	for i, p := range points {
 		checkESS(t, p, 0.75)
-		agree(t, p, references[i], corrections...)
-
-		// Deep in the broken phase, HMC cannot change the sign of the field, and must say so.
-		agree(t, p, references[i], "hmc")
+		agree(t, p, references[i], correctionsAndHMC...)
 	}
 }
 
@@ -66,7 +63,13 @@ func TestOnlyTheCorrectionMakesAPoorProposalRight(t *testing.T) {
 		{job: "target.kind=manywell target.dim=2 proposal.stages=40", biased: "p_plus"},
 		{
 			job: "target.kind=phi4 target.shape=2x2 target.kappa=0.27 target.lambda=0.022 " +
-				"proposal.family=anneal proposal.stages=3 proposal.substeps=8",
+				"proposal.family=anneal proposal.base=gaussian proposal.stages=3 proposal.substeps=8",
+			biased:     "m2",
+			references: phi4On2x2,
+		},
+		{
+			job: "target.kind=phi4 target.shape=2x2 target.kappa=0.27 target.lambda=0.022 " +
+				"proposal.base=sites proposal.stages=8",
 			biased:     "m2",
 			references: phi4On2x2,
 		},
@@ -82,10 +85,13 @@ func TestOnlyTheCorrectionMakesAPoorProposalRight(t *testing.T) {
 // At lambda = 0 the field is Gaussian, so the program has exact values to compare with.
 func TestFreeFieldsInEveryDimension(t *testing.T) {
 	for _, job := range []string{
-		"target.shape='7' proposal.family=guided",
+		"target.shape='7' proposal.base=meanfield",
 		"target.shape=3x2 proposal.family=anneal",
-		"target.shape=6x4x4 proposal.family=guided",
-		"target.shape=2x3x1x2 proposal.family=guided",
+		"target.shape=6x4x4 proposal.base=meanfield",
+		"target.shape=2x3x1x2 proposal.base=meanfield",
+		"target.shape='7' proposal.base=sites",
+		"target.shape=5x3x4 proposal.base=sites",
+		"target.shape=2x3x1x2 proposal.base=sites",
 	} {
 		p := runPoint(t, "phi4-8", job, "target.kappa=0.11 target.lambda=0", allMethods,
 			"train.steps=10 sample.paths=1e4 sample.transitions=500")
@@ -95,11 +101,11 @@ func TestFreeFieldsInEveryDimension(t *testing.T) {
 
 // Error bars that are too wide pass every test of agreement. Here they fail, and so do those that are too narrow.
 func TestOneSigmaCoversTwoThirdsOfSeeds(t *testing.T) {
-	// The count of covered seeds is binomial, with the mean 68.3 and the standard deviation 4.7. The limits lie three
+	// The count of covered seeds is binomial, with the mean 136.5 and the standard deviation 6.6. The limits lie three
 	// standard deviations to either side.
 	const (
-		seeds                  = 100
-		minCovered, maxCovered = 54, 82
+		seeds                  = 200
+		minCovered, maxCovered = 117, 156
 	)
 	counts := []struct {
 		method, quantity string
@@ -113,8 +119,9 @@ func TestOneSigmaCoversTwoThirdsOfSeeds(t *testing.T) {
 		{method: "hmc", quantity: "m2"},
 	}
 	for seed := range seeds {
-		p := runPoint(t, "phi4-8", fmt.Sprint("seed=", seed), "target.shape=2x2 train.steps=0", allMethods,
-			"sample.paths=2000 sample.transitions=200 sample.burn_in=60")
+		p := runPoint(t, "phi4-8", fmt.Sprint("seed=", seed), allMethods,
+			"target.shape=2x2 proposal.base=meanfield train.steps=0",
+			"sample.paths=1000 sample.chains=16 sample.transitions=200 sample.burn_in=60")
 		for i, c := range counts {
 			e, estimated := estimates(p.Methods[c.method])[c.quantity]
 			if !estimated {

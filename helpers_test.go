@@ -13,7 +13,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 )
 
-// allMethods is the override that asks for every method but the heat bath, which only gauge theories have.
+// allMethods is the override that asks for every method that is not special to one kind of target.
 const allMethods = "sample.methods=snis,imh,roundtrip,bar,hmc"
 
 // words splits strings at their spaces, so that a test can write several overrides in one string.

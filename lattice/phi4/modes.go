@@ -9,7 +9,7 @@ import (
 	"github.com/nhmc-batch/nhmc/lattice"
 )
 
-// momenta retwiddles k^2 = sum of 4 sin^2(k_mu / 2) for each mode. Mode 0 is the constant one.
+// momenta returns k^2 = sum of 4 sin^2(k_mu / 2) for each mode. Mode 0 is the constant one.
 func momenta(shape lattice.Shape) []float64 {
 	k2 := []float64{0}
 	for _, extent := range shape {
@@ -24,7 +24,7 @@ func momenta(shape lattice.Shape) []float64 {
 	return k2
 }
 
-// stiffness retwiddles the second derivative of the quadratic part of the action along a mode.
+// stiffness returns the second derivative of the quadratic part of the action along a mode.
 func (c couplings) stiffness(k2 float64) float64 {
 	return 2*(1-2*c.lambda) + 2*c.kappa*(k2-2*float64(len(c.shape)))
 }
