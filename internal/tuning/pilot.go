@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/pilot"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/sched"
@@ -22,6 +23,9 @@ const (
 
 	minExploring, maxExploring = 4, 14 // rounds
 	averaging                  = 2     // rounds
+
+	// maxPilotRounds ends a pilot whose batches keep asking for other stages, as heavy tails can make them.
+	maxPilotRounds = 40
 
 	// minImprovement is the share by which a round must lower the squared thermodynamic length for exploring to go on.
 	// Less is within the noise.
@@ -60,6 +64,46 @@ func (t *Tuner) pilot(w *sched.Worker, s *State) error {
 	a.Curve = append(a.Curve, train.Record{
 		MeanWork: mean, WorkVariance: variance, ESS: stats.Weigh(outcome.Work).ESS(), ValidationESS: math.NaN(),
 	})
+	if !t.setback(a, outcome) {
+		t.followRound(s, path, round.Paths, outcome)
+		return nil
+	}
+	t.fallBack(a, path)
+	if len(a.Curve) == t.Train.Steps {
+		t.fitted(s)
+	}
+	return nil
+}
+
+// setback reports whether a round was far worse than the one before, both as it is and per stage. Then the last change
+// has gone beyond where the slopes hold, and a fit to such paths would only do more harm.
+func (t *Tuner) setback(a *Attempt, outcome pilot.Outcome) bool {
+	const farWorse = 2 // noise and a change of lattice stay within this
+	loss := lossOf(outcome.Work)
+	if a.Fallback == nil || loss*t.ratio(a) <= maxLoss {
+		return false
+	}
+	expected := a.Fallback.Variance * max(1, float64(a.Fallback.Stages+1)/float64(a.Stages+1))
+	return loss == divergedLoss || !(outcome.Variance*t.ratio(a) <= farWorse*expected)
+}
+
+// fallBack returns to the round before a setback. If that had more stages, the pilot keeps away from so few.
+func (t *Tuner) fallBack(a *Attempt, path *moves.Annealing) {
+	stages := a.Stages
+	if stages < a.Fallback.Stages && t.Recipe.Stages == keys.Auto {
+		stages = min(2*stages, a.Fallback.Stages)
+		a.MinStages = stages
+	}
+	a.restage(path.Unpack(a.Fallback.Params), stages)
+	if stages != a.MinStages || stages == a.Fallback.Stages { // the next round is the one to beat, however it goes
+		a.Fallback = nil
+	}
+	a.Rounds++
+}
+
+// followRound takes the parameters and the stages that a round suggests, and ends the pilot if it is time.
+func (t *Tuner) followRound(s *State, path *moves.Annealing, paths int, outcome pilot.Outcome) {
+	a := &s.Current
 	params := outcome.Params
 	if !stats.AllFinite(params) {
 		params = a.Params
@@ -67,12 +111,17 @@ func (t *Tuner) pilot(w *sched.Worker, s *State) error {
 	}
 	before, wasFullSize := a.Last, t.atFullSize(a)
 	a.Last = t.measurement(a, outcome.Work)
+	a.Fallback = nil
+	if variance := outcome.Variance * t.ratio(a); stats.Finite(variance) && a.Last.Loss < divergedLoss {
+		kept := pilot.Restage(path.Unpack(a.Params), min(a.Stages, maxEarlyStages))
+		a.Fallback = &Fallback{Stages: a.Stages, Variance: variance, Params: kept.Pack()}
+	}
 	wanted := t.wantedStages(a)
 	a.settle(outcome.Variance, within(min(wanted, maxEarlyStages), min(a.Stages, maxEarlyStages), 2))
 
 	const near = 1.5 // the curves hardly change within this factor of the stages
 	converged := wasFullSize && a.Settled > averaging && within(wanted, a.Stages, near)
-	gaveUp := a.FullSize && stuck(before, a.Last) && a.Settled > averaging+1
+	gaveUp := a.FullSize && stuck(before, a.Last) && a.Settled > averaging+1 || a.Rounds >= maxPilotRounds
 	a.FullSize = a.FullSize || a.Settled > averaging || t.lastRounds(a)
 	stages := towards(wanted, a.Stages)
 	switch {
@@ -83,19 +132,18 @@ func (t *Tuner) pilot(w *sched.Worker, s *State) error {
 	case t.Recipe.Stages != keys.Auto:
 		stages = wanted
 	}
-	t.restage(a, path, params, stages)
+	a.restage(path.Unpack(params), stages)
 
 	// A job that gives the steps gets them all, but only for the construction that it will use.
 	mayStop := t.Train.Steps == keys.Auto || t.awaitsContest(s)
 	if len(a.Curve) != t.Train.Steps && (!mayStop || !converged && !gaveUp) {
-		return nil
+		return
 	}
 	t.fitted(s)
-	if s.Phase == Measuring && (gaveUp || converged && t.measuringPaths(a) <= 2*round.Paths) {
+	if s.Phase == Measuring && (gaveUp || converged && t.measuringPaths(a) <= 2*paths) {
 		a.extrapolate() // another batch would say no more than this one
 		t.measured(s)
 	}
-	return nil
 }
 
 // pilotOverhead is the cost of a path with the slopes of its transports, over that without.

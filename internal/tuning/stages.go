@@ -25,7 +25,7 @@ const (
 	// maxLoss is the most that a proposal may have for tuning to be content with it: an ESS of one half.
 	maxLoss = math.Ln2
 
-	// divergedLoss stands for a batch of which half is not finite.
+	// divergedLoss stands for a batch of which half is not finite, or whose work varies more than this.
 	divergedLoss = 1e3
 
 	// maxGrowth limits the factor by which one measurement changes the stages, because Var W follows one over the
@@ -36,16 +36,16 @@ const (
 // lossOf estimates -log ESS from a batch's work. The weights themselves give it only if the batch is large and they are
 // even. Otherwise Var W does, which has far less noise and no ceiling.
 func lossOf(work []float64) float64 {
-	const minPaths, maxVariance = 512, 1.5
-	finite := slices.DeleteFunc(slices.Clone(work), func(w float64) bool { return !stats.Finite(w) })
-	_, variance := stats.MeanVariance(finite)
-	switch {
-	case 2*len(finite) <= len(work) || !(variance < divergedLoss):
-		return divergedLoss
-	case len(work) >= minPaths && variance < maxVariance:
-		return -math.Log(stats.Weigh(work).ESS())
+	const minPaths, maxEvenLoss = 512, 1.5
+	if loss := -math.Log(stats.Weigh(work).ESS()); len(work) >= minPaths && loss < maxEvenLoss {
+		return loss
 	}
-	return variance + math.Log(float64(len(work))/float64(len(finite)))
+	kept := slices.DeleteFunc(pilot.WithoutStrays(work), math.IsNaN)
+	_, variance := stats.MeanVariance(kept)
+	if 2*len(kept) <= len(work) || !(variance < divergedLoss) {
+		return divergedLoss
+	}
+	return variance + math.Log(float64(len(work))/float64(len(kept)))
 }
 
 // measurement describes a batch of an attempt's paths.
@@ -63,7 +63,7 @@ func (t *Tuner) wantedStages(a *Attempt) int {
 		return t.Recipe.Stages
 	}
 	intervals := math.Ceil(float64(a.Last.Stages+1) * a.Last.Loss / goalLoss)
-	return max(t.construction(a).MinStages, int(min(intervals-1, family.MaxStages)))
+	return max(t.construction(a).MinStages, a.MinStages, int(min(intervals-1, family.MaxStages)))
 }
 
 // towards limits a change of the stages.
@@ -79,12 +79,9 @@ func stuck(before, after Measurement) bool {
 	return before.Stages > 0 && after.Stages >= 3*before.Stages && after.Loss > littleGain*before.Loss
 }
 
-// restage carries a piloted attempt's curves over to another number of stages.
-func (t *Tuner) restage(a *Attempt, path *moves.Annealing, params []float64, stages int) {
-	if stages != a.Stages {
-		params = pilot.Restage(path.Unpack(params), stages).Pack()
-	}
-	fresh := train.NewState(params)
+// restage gives a piloted attempt these curves, at a number of stages.
+func (a *Attempt) restage(curves moves.Curves, stages int) {
+	fresh := train.NewState(pilot.Restage(curves, stages).Pack())
 	fresh.Curve, fresh.Skipped = a.Curve, a.Skipped
 	a.State, a.Stages = *fresh, stages
 }
@@ -147,7 +144,7 @@ func (t *Tuner) measure(w *sched.Worker, s *State) error {
 	const near = 1.3
 	extrapolate := a.Rounds == maxRounds || min(wanted, a.Stages) >= firstPilotStages && within(wanted, a.Stages, near)
 	a.Raised = wanted > a.Stages
-	t.restage(a, t.design(a).Annealing, a.Best, towards(wanted, a.Stages))
+	a.restage(t.design(a).Annealing.Unpack(a.Best), towards(wanted, a.Stages))
 	if extrapolate {
 		a.extrapolate()
 		t.measured(s)

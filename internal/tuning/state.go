@@ -59,6 +59,9 @@ type Attempt struct {
 	Length2 float64 `json:"length2"` // the squared thermodynamic length in the last round
 	Raised  bool    `json:"raised"`  // measuring has added stages
 
+	MinStages int       `json:"min_stages,omitempty"` // fewer have been a setback
+	Fallback  *Fallback `json:"fallback,omitempty"`
+
 	Cycle Cycle `json:"cycle"` // of descent
 }
 
@@ -69,6 +72,15 @@ type Measurement struct {
 	// Loss is -log ESS on the full target, which for Gaussian work is Var W.
 	Loss float64 `json:"loss"`
 	LogZ float64 `json:"log_z"`
+}
+
+// Fallback is the last round of a pilot, to which it returns if the next is a setback.
+type Fallback struct {
+	Stages   int     `json:"stages"`
+	Variance float64 `json:"variance"` // of the windows, on the full target
+
+	// Params are those that the round ran with, for at most maxEarlyStages.
+	Params []float64 `json:"params"`
 }
 
 // Cycle is one run of descent, with a whole decay of the learning rate.

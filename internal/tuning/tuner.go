@@ -176,6 +176,7 @@ func (t *Tuner) attempt(s *State, construction, stages int) {
 // fitted goes on from an attempt whose parameters are final.
 func (t *Tuner) fitted(s *State) {
 	s.Current.FullSize, s.Current.Rounds = true, 0
+	s.Current.Fallback = nil
 	s.Phase = Measuring
 	if t.Recipe.Stages != keys.Auto && len(t.Recipe.Constructions) == 1 && !t.NeedsESS {
 		t.chosen(s)

@@ -61,7 +61,7 @@
 	MAP_CLAMP(MAP_SUM_LIMITS, vU)                                                     \ // z
 	mul(vU, vU, vUU); mul(vUU, vU, vUU); MAP_ADD(MAP_CUBIC, vUU, vU)                  \ // u = z + cubic z^3
 	load(o, pSmoothSite, vQ); mul(vU, vU, vUU); mul(vQ, vQ, vQQ)                      \
-	MAP_ODD(MAP_SHIFT, vShift)                                                        \
+	MAP_ODD(MAP_SHIFT, vShift); MAP_CLAMP(MAP_SHIFT_LIMITS, vShift)                   \
 	MAP_ODD(MAP_CORE_SHIFT, vCoreShift); MAP_CLAMP(MAP_SHIFT_LIMITS, vCoreShift)      \
 	mul(vQ, vU, vQQ)                                                                  \
 	MAP_EVEN(MAP_STRETCH, vStretch)                                                   \

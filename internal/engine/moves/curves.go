@@ -32,9 +32,9 @@ func (c Curves) Pack() []float64 {
 	return params
 }
 
-// Unpack is the inverse of [Curves.Pack].
+// Unpack is the inverse of [Curves.Pack]. The parameters may be for another number of stages than the path has.
 func (a *Annealing) Unpack(params []float64) Curves {
-	n := a.Stages
+	n := (len(params) - a.Rates) / (2 + a.Rates)
 	c := Curves{Schedule: params[:n], Steps: params[n : 2*n], Rates: make([][]float64, a.Rates)}
 	for i, rate := range params[2*n:] {
 		c.Rates[i%a.Rates] = append(c.Rates[i%a.Rates], rate)

@@ -59,6 +59,7 @@ type batch struct {
 	tiles, width int
 	found        []kernels.Row // by tile, window and column
 	work         []kernels.Row // by tile
+	usable       []float64     // the work again, with NaN for paths that the fits leave out
 }
 
 func newBatch(path *moves.Annealing, paths int) *batch {
@@ -112,7 +113,7 @@ type fit struct {
 	change   []float64 // of the rates, which would make that share vary least
 }
 
-// fit regresses the samples of a group. Paths whose work is not finite count as ones without any.
+// fit regresses the samples of a group. Paths that are not usable count as ones without any work.
 func (b *batch) fit(arena *sched.Arena, group int) (f fit) {
 	columns := make([][]kernels.Row, b.width)
 	for c := range columns {
@@ -125,7 +126,7 @@ func (b *batch) fit(arena *sched.Arena, group int) (f fit) {
 			}
 		}
 		for c, column := range columns {
-			mean := centre(kernels.Flat(column[i*b.tiles:][:b.tiles]), kernels.Flat(b.work))
+			mean := centre(kernels.Flat(column[i*b.tiles:][:b.tiles]), b.usable)
 			if c == excessColumn {
 				f.excess += mean
 			}

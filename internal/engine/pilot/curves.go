@@ -77,6 +77,9 @@ func evenSchedule(ends []float64, w windows, fits []fit, gain float64) []float64
 
 // Restage returns the same curves for another number of stages.
 func Restage(c moves.Curves, stages int) moves.Curves {
+	if stages == len(c.Schedule) {
+		return c
+	}
 	ends := c.Ends()
 	shares := make([]float64, len(ends))
 	for i := range shares {

@@ -6,6 +6,10 @@
 package pilot
 
 import (
+	"math"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/engine/coretime"
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
@@ -57,6 +61,7 @@ func (r Round) Run(w *sched.Worker, tiles *phase.Tiles, clock *coretime.Clock) (
 	if err != nil || r.Gain == 0 {
 		return outcome, err
 	}
+	b.usable = WithoutStrays(outcome.Work)
 	fits := make([]fit, b.groups)
 	err = clock.Each(w, len(fits), func(w *sched.Worker, group int) { fits[group] = b.fit(w.Arena(), group) })
 	for _, f := range fits {
@@ -64,6 +69,28 @@ func (r Round) Run(w *sched.Worker, tiles *phase.Tiles, clock *coretime.Clock) (
 	}
 	outcome.Params = improve(r.Path.Unpack(r.Params), b.windows, fits, r.Gain).Pack()
 	return outcome, err
+}
+
+// WithoutStrays returns a copy of a batch's work, with NaN for paths that diverged or have far more work than the rest.
+// Such a path only loses its own weight, but would decide the variance and the fits alone.
+func WithoutStrays(work []float64) []float64 {
+	const (
+		interquartileRanges = 5  // above the median: 6.7 standard deviations of a Gaussian
+		minExcess           = 10 // so that a stray has no weight to speak of
+	)
+	sorted := slices.DeleteFunc(slices.Clone(work), func(w float64) bool { return !stats.Finite(w) })
+	slices.Sort(sorted)
+	limit := math.Inf(-1)
+	if n := len(sorted); n > 0 {
+		limit = sorted[n/2] + max(minExcess, float64(interquartileRanges*(sorted[3*n/4]-sorted[n/4])))
+	}
+	usable := slices.Clone(work)
+	for i, w := range usable {
+		if !stats.Finite(w) || w > limit {
+			usable[i] = math.NaN()
+		}
+	}
+	return usable
 }
 
 // A base that must be thermalised is drawn by a few tiles of chains, each of which starts many paths.

@@ -16,8 +16,8 @@ import (
 // The four coefficients are polynomials in a smoothed field q, and in u = z - 4 z^3 / 27. Here z is SumScale times the
 // sum of the neighbours, clamped to 3/2, at which u saturates at 1.
 //
-// Three of the coefficients are clamped too. That keeps dy'/dy between 1/2 and 3/2, whatever the weights are, so the
-// map is invertible and Newton's method converges.
+// The coefficients are clamped too. That keeps dy'/dy between 1/2 and 3/2, whatever the weights are, so the map is
+// invertible and Newton's method converges. And the term in q^3 cannot make a field run away from stage to stage.
 type SiteMap struct {
 	// Weights has those of u, q, q u^2 and q^3 in shift, and the same for coreShift. Then it has those of 1, u^2 and q
 	// u in stretch, and the same for coreStretch.
@@ -41,7 +41,7 @@ const (
 
 const (
 	// |dg/dy| is at most 0.65 and |d(y g)/dy| at most 1, so these limits change the slope by under 1/2 in all.
-	maxCoreShift, maxStretch = 0.3, 0.15
+	maxShift, maxStretch = 0.3, 0.15
 
 	// With those limits, an error e becomes at most 0.82 e^2 in a step. Five steps take it from 0.5 to rounding, and
 	// one more gives the slope there.
@@ -67,7 +67,7 @@ func (s Set) SiteMap(
 	}
 	table := [...]float64{
 		SiteMapTerms: 1 / m.Scale, m.Scale, m.SumScale, 1, SaturationCubic,
-		-SaturationLimit, SaturationLimit, -maxCoreShift, maxCoreShift, -maxStretch, maxStretch,
+		-SaturationLimit, SaturationLimit, -maxShift, maxShift, -maxStretch, maxStretch,
 	}
 	copy(table[:], m.Weights[:])
 	var args abi.Args
@@ -95,7 +95,7 @@ func (m *SiteMap) apply(phi, sum, q float64, inverse bool) (moved, slope float64
 		return math.FMA(w[0], u, math.FMA(w[3], q*q, math.FMA(w[2], u*u, w[1]))*q)
 	}
 	even := func(w []float64) float64 { return clamp(math.FMA(w[2], q*u, math.FMA(w[1], u*u, w[0])), maxStretch) }
-	shift, coreShift := odd(m.Weights[:]), clamp(odd(m.Weights[ShiftTerms:]), maxCoreShift)
+	shift, coreShift := clamp(odd(m.Weights[:]), maxShift), clamp(odd(m.Weights[ShiftTerms:]), maxShift)
 	stretch, coreStretch := even(m.Weights[2*ShiftTerms:]), even(m.Weights[2*ShiftTerms+StretchTerms:])
 	at := func(y float64) (change, slope float64) {
 		g := 1 / math.FMA(y, y, 1)
