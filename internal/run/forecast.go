@@ -111,8 +111,8 @@ func Forecast(ctx context.Context, j *job.Job, workers int) (Needs, error) {
 		calibrated = calibrated && r.ledger.Trained(p.index)
 	}
 	if !foreseeable {
-		n.Warnings = append(n.Warnings, "the pilot had only begun when its trial ended, so the time may be far off. "+
-			"A run tells a better one after a few rounds")
+		n.Warnings = append(n.Warnings, "tuning had only begun when its trial ended, so the time may be far off. "+
+			"A run soon tells a better one")
 	}
 	if r.ledger.Plan.Errors != nil && !calibrated {
 		n.Warnings = append(n.Warnings, "the paths for ["+job.ErrorTable+"] are known only after tuning. "+

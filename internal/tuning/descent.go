@@ -77,14 +77,18 @@ func (t *Tuner) descend(w *sched.Worker, s *State) error {
 	if made < a.Cycle.Steps {
 		return nil
 	}
-	if t.Train.Steps != keys.Auto || !t.worthAnotherCycle(s) {
+	before, after := t.cycleLosses(a)
+	a.Last = Measurement{Stages: a.Stages, Loss: after}
+	if t.Train.Steps != keys.Auto || !t.pays(s, a.Cycle.Steps, before, after) {
 		t.fitted(s)
 		return nil
 	}
 	fresh := train.NewState(a.Best)
 	fresh.Curve, fresh.Skipped = a.Curve, a.Skipped
 	a.State = *fresh
-	a.Cycle = Cycle{Number: s.Steps + 1, First: len(a.Curve), Steps: 2 * a.Cycle.Steps, Skipped: a.Skipped}
+	a.Cycle = Cycle{
+		Number: s.Steps + 1, First: len(a.Curve), Steps: 2 * a.Cycle.Steps, Skipped: a.Skipped, Fall: after / before,
+	}
 	return nil
 }
 
@@ -104,19 +108,22 @@ func lateVariance(curve []train.Record, steps int) float64 {
 	return min(variances[len(variances)/2], divergedLoss)
 }
 
-// worthAnotherCycle reports whether the cycle that has just ended has paid.
-func (t *Tuner) worthAnotherCycle(s *State) bool {
-	a := &s.Current
-	loss := lateVariance(a.Curve, a.Cycle.Steps) * t.ratio(a)
-	before := lateVariance(a.Curve[:max(1, a.Cycle.First)], a.Cycle.Steps/2) * t.ratio(a)
-	gain := before - loss
-	a.Last = Measurement{Stages: a.Stages, Loss: loss}
+// cycleLosses returns the loss before the current cycle, and that which it has reached.
+func (t *Tuner) cycleLosses(a *Attempt) (before, after float64) {
+	before = lateVariance(a.Curve[:max(1, a.Cycle.First)], a.Cycle.Steps/2)
+	after = lateVariance(a.Curve, max(4, len(a.Curve)-a.Cycle.First))
+	return before * t.ratio(a), after * t.ratio(a)
+}
+
+// pays reports whether a cycle of so many steps, which took the loss from before to after, is worth one more.
+func (t *Tuner) pays(s *State, steps int, before, after float64) bool {
+	a, gain := &s.Current, before-after
 
 	// The gains of cycles fall by about half each time, so all later ones together gain about as much as this one.
 	// If twice that leaves the ESS low, the time is better spent on another attempt.
-	hopeless := loss-2*gain > maxLoss && (t.challenges(s) || t.mayAddStages(a))
-	cost := 2 * float64(a.Cycle.Steps) * t.stepNanos(a)
-	return gain > max(minGain, cost/horizonNanos) && !hopeless && a.Cycle.Steps < maxCycleSteps
+	hopeless := after-2*gain > maxLoss && (t.challenges(s) || t.mayAddStages(a))
+	cost := 2 * float64(steps) * t.stepNanos(a)
+	return gain > max(minGain, cost/horizonNanos) && !hopeless && steps < maxCycleSteps
 }
 
 // mayAddStages reports whether an attempt by descent may be followed by one with more stages.

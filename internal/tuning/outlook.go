@@ -65,19 +65,32 @@ func (t *Tuner) expectPilot(s *State, o *Outlook) {
 	o.NanosLeft += pilotOverhead * float64(t.pilotPaths(a)) * (float64(rounds)*t.pathNanos(a) + o.PathNanos())
 }
 
+// expectDescent supposes that each cycle to come lowers the loss by the factor of the last.
 func (t *Tuner) expectDescent(s *State, o *Outlook) {
-	const typicalSteps = 15 * firstCycleSteps // four cycles
+	const steepestFall = 0.5 // only the first cycles do better
 	a := &s.Current
-	o.Loss = min(a.Last.Loss, maxLoss)
-	if s.Phase == Measuring {
-		return
+	if s.Phase == Descending && len(a.Curve) > 0 {
+		before, after := t.cycleLosses(a)
+		fall := max(steepestFall, after/before)
+		if a.Cycle.First > 0 {
+			fall = max(steepestFall, a.Cycle.Fall)
+			after = min(after, fall*before)
+		}
+		steps := a.Cycle.First + a.Cycle.Steps - len(a.Curve)
+		for cycle := a.Cycle.Steps; t.Train.Steps == keys.Auto && t.pays(s, cycle, before, after); cycle *= 2 {
+			steps += 2 * cycle
+			before, after = after, fall*after
+		}
+		o.StepsLeft += steps
+		o.NanosLeft += float64(steps) * t.stepNanos(a)
+		o.Loss = after
 	}
-	steps := a.Cycle.First + a.Cycle.Steps
-	if t.Train.Steps == keys.Auto {
-		steps = max(steps, typicalSteps)
+	if t.challenges(s) && o.Loss > maxLoss {
+		o.Construction, o.Stages, o.Loss = t.construction(s.Incumbent), s.Incumbent.Stages, s.Incumbent.Last.Loss
 	}
-	o.StepsLeft += steps - len(a.Curve)
-	o.NanosLeft += float64(steps-len(a.Curve)) * t.stepNanos(a)
+	if s.Phase != Measuring {
+		o.Loss = min(o.Loss, maxLoss)
+	}
 }
 
 // Variances returns what the ESS says of the variances before a trial sample has measured them: that of log Z.
@@ -87,7 +100,15 @@ func (o Outlook) Variances() map[string]float64 {
 	return map[string]float64{estimate.LogZ: variance, estimate.DeltaLogZ: variance}
 }
 
-// Foreseeable reports whether the outlook is worth telling: a pilot's first rounds say little of its last.
+// Foreseeable reports whether the outlook is worth telling: the first rounds of a pilot, or the first steps of descent,
+// say little of the last.
 func (s *State) Foreseeable() bool {
-	return s.Phase != Piloting || s.Current.Settled > 0 || s.Current.Rounds >= minExploring
+	a := &s.Current
+	switch s.Phase {
+	case Piloting:
+		return a.Settled > 0 || a.Rounds >= minExploring
+	case Screening, Descending:
+		return len(a.Curve) >= min(a.Cycle.Steps, firstCycleSteps)/2
+	}
+	return true
 }

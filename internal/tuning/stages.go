@@ -18,8 +18,8 @@ import (
 const (
 	// goalLoss is the -log ESS that the stages aim at: an ESS of 66 %. Var W falls as one over the stages, so an
 	// effective sample costs exp(v) / v at Var W = v, and an error on log Z costs (exp(v) - 1) / v. The first is least
-	// at v = 1 and the second at 0. Here each is within a third of its least, and the ESS stays above one half even if
-	// a small batch has measured v a third too low.
+	// at v = 1 and the second at 0. Here each is at most about a third above its least, and the ESS stays above one
+	// half even if a small batch has measured v a third too low.
 	goalLoss = 0.42
 
 	// maxLoss is the most that a proposal may have for tuning to be content with it: an ESS of one half.

@@ -89,6 +89,8 @@ type Cycle struct {
 	First   int `json:"first"`  // its first step in the curve
 	Steps   int `json:"steps"`
 	Skipped int `json:"skipped"` // before it
+
+	Fall float64 `json:"fall,omitempty"` // the factor by which the cycle before it lowered the loss
 }
 
 // Finished reports whether the proposal is ready. A state of format 1 is so after the job's number of steps.
