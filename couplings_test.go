@@ -57,14 +57,14 @@ func TestTheCheaperConstructionWins(t *testing.T) {
 // is tuned on a miniature.
 func TestStagesGrowWithTheVolume(t *testing.T) {
 	const job = "target.kappa=0.25 target.lambda=10 proposal.base=sites sample.methods=snis sample.paths=600"
-	small := runPoint(t, "phi4-8", job, "target.shape='100'")
-	large := runPoint(t, "phi4-8", job, "target.shape='401'")
+	small := runPoint(t, "phi4-8", job, "target.shape='96'")
+	large := runPoint(t, "phi4-8", job, "target.shape='384'")
 	checkESS(t, small, 0.5)
 	checkESS(t, large, 0.5)
 	if ratio := float64(large.Training.Stages) / float64(small.Training.Stages); !(ratio > 2.5 && ratio < 6) {
 		t.Errorf("the stages are %d and %d", small.Training.Stages, large.Training.Stages)
 	}
-	agree(t, large, ring(401, 0.25, 10), "snis")
+	agree(t, large, ring(384, 0.25, 10), "snis")
 }
 
 // ring returns the exact log Z and hopping term of a long periodic chain, from the largest eigenvalue of its transfer

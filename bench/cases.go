@@ -178,7 +178,7 @@ func phi4Force(k fused.Set, n int) func() {
 }
 
 // onSites is a case that works on the even sites of a plane like that of phi4Force, with 2 n sites in all.
-func onSites(name string, bytes float64, call func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate)) kernelCase {
+func onSites(name string, call func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate)) kernelCase {
 	prepare := func(k fused.Set, n int) func() {
 		phi := filled(2 * n)
 		y, z, uniform := operands(n)
@@ -192,7 +192,7 @@ func onSites(name string, bytes float64, call func(k fused.Set, phi, y, z tile, 
 		}
 		return func() { call(k, phi, y, z, update) }
 	}
-	return kernelCase{name: name, bytes: bytes, rows: 4, prepare: prepare}
+	return kernelCase{name: name, bytes: 32, rows: 4, prepare: prepare}
 }
 
 // phi4Bonds takes a ring. It draws the random numbers too, because the kernel overwrites them.
@@ -274,16 +274,16 @@ var cases = []kernelCase{
 	onRows("uniform", 1, 8, func(k fused.Set, y, _, _ tile, _ []float64) { k.Uniform(y, &kernels.Stream{}) }),
 	onRows("normal", 1, 8, func(k fused.Set, y, _, _ tile, _ []float64) { k.Normal(y, &kernels.Stream{}) }),
 	{name: "phi4-force", bytes: 16, rows: 2, prepare: phi4Force},
-	onSites("phi4-neighbours", 32, func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate) {
+	onSites("phi4-neighbours", func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate) {
 		k.NeighbourSums(y, z, phi, u.Sites, u.Neighbours)
 	}),
-	onSites("phi4-transport", 32, func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate) {
+	onSites("phi4-transport", func(k fused.Set, phi, y, z tile, u *fused.LocalUpdate) {
 		k.SiteMap(phi, &y[0], &fused.SiteMap{Scale: 1, SumScale: 1}, false, u.Sites, z, phi)
 	}),
-	onSites("phi4-metropolis", 32, func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) {
+	onSites("phi4-metropolis", func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) {
 		k.Metropolis(phi, &y[0], 1, u)
 	}),
-	onSites("phi4-reflect", 32, func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) {
+	onSites("phi4-reflect", func(k fused.Set, phi, y, _ tile, u *fused.LocalUpdate) {
 		k.Reflect(phi, &y[0], 0.5, u)
 	}),
 	{name: "phi4-bonds", bytes: 40, rows: 3, prepare: phi4Bonds},

@@ -101,7 +101,7 @@ func needs(j *job.Job, p *plan.Plan, series []plan.Series, workers int) (Needs, 
 		{points * b.kept, "the kept configurations: lower output.configurations"},
 		{
 			min(open, float64(p.Models()))*model + curves,
-			"training: lower train.batch, proposal.stages or the size of the target",
+			"training: lower train.batch, or the size of the proposal or the target",
 		},
 		{threads * scratch, "the workers' scratch: lower the size of the target, or use fewer"},
 	}
@@ -181,22 +181,24 @@ func unusedErrors(j *job.Job) (warnings []string) {
 
 // idleWorkers warns of each phase that has fewer tiles than there are workers.
 func idleWorkers(j *job.Job, series []plan.Series, workers int) (warnings []string) {
-	var independent, chained int
+	type phase struct{ tiles, series int }
+	var independent, chained phase
 	for _, s := range series {
+		p := &independent
 		if s.Chained {
-			chained += len(j.Study.Points) * s.Units()
-		} else {
-			independent += len(j.Study.Points) * s.Units()
+			p = &chained
 		}
+		p.tiles += len(j.Study.Points) * s.Units()
+		p.series += len(j.Study.Points) * min(1, s.Units())
 	}
-	check := func(subject, key string, tiles int) {
-		if 0 < tiles && tiles < workers {
+	check := func(subject, key string, p phase) {
+		if 0 < p.tiles && p.tiles < workers {
 			warnings = append(warnings, fmt.Sprintf(
-				"%s only %d tiles of %d for %d workers, so some will be idle: raise %s, or ask for fewer cores",
-				subject, tiles, kernels.Lanes, workers, key))
+				"%s only %d tiles of %d for %d workers, so some will be idle: try %s = %d, or ask for fewer cores",
+				subject, p.tiles, kernels.Lanes, workers, key, kernels.Lanes*plan.CeilDiv(workers, p.series)))
 		}
 	}
-	check("training has", "train.batch", plan.PointsToTrain(j)*batchTiles(j))
+	check("training has", "train.batch", phase{plan.PointsToTrain(j) * batchTiles(j), plan.PointsToTrain(j)})
 	check("the independent paths have", job.PathsKey, independent)
 	check("the chains have", "sample.chains", chained)
 	return warnings

@@ -44,11 +44,11 @@ func (t *Tuner) Outlook(s *State) Outlook {
 func (t *Tuner) expectPilot(s *State, o *Outlook) {
 	const typicalExploring = 7 // rounds
 	a := &s.Current
+	o.Stages, o.Loss = max(o.Stages, t.Recipe.Stages), goalLoss
 	if a.Last.Stages > 0 {
 		o.Stages = t.wantedStages(a)
+		o.Loss = a.Last.Loss * float64(a.Last.Stages+1) / float64(o.Stages+1)
 	}
-	o.Stages = max(o.Stages, t.Recipe.Stages)
-	o.Loss = goalLoss
 	full := Attempt{Construction: a.Construction, Stages: o.Stages, FullSize: true}
 	o.NanosLeft = float64(t.measuringPaths(&full)) * o.PathNanos()
 	if s.Phase != Piloting {

@@ -22,6 +22,10 @@ const (
 	// half even if a small batch has measured v a third too low.
 	goalLoss = 0.42
 
+	// With paths that take longer than costlyNanos, a default sample has only the effective samples that it needs, so
+	// their cost is what counts. The stages then aim at costlyLoss, an ESS of 55 %, where one is a sixth cheaper.
+	costlyNanos, costlyLoss = 15e6, 0.6
+
 	// maxLoss is the most that a proposal may have for tuning to be content with it: an ESS of one half.
 	maxLoss = math.Ln2
 
@@ -62,8 +66,11 @@ func (t *Tuner) wantedStages(a *Attempt) int {
 	if t.Recipe.Stages != keys.Auto {
 		return t.Recipe.Stages
 	}
-	intervals := math.Ceil(float64(a.Last.Stages+1) * a.Last.Loss / goalLoss)
-	return max(t.construction(a).MinStages, a.MinStages, int(min(intervals-1, family.MaxStages)))
+	c := t.construction(a)
+	stagesFor := func(loss float64) float64 { return math.Ceil(float64(a.Last.Stages+1)*a.Last.Loss/loss) - 1 }
+	affordable := costlyNanos / c.Size(1).Nanos
+	stages := max(stagesFor(costlyLoss), min(stagesFor(goalLoss), affordable))
+	return max(c.MinStages, a.MinStages, int(min(stages, family.MaxStages)))
 }
 
 // towards limits a change of the stages.

@@ -41,12 +41,27 @@ type hartleyAxis struct {
 	twiddles [][]float64
 }
 
+// fastLength has a kernel of its own.
+const fastLength = 8
+
+func shortLength(extent int) int {
+	for extent > fastLength && extent%2 == 0 {
+		extent /= 2
+	}
+	return extent
+}
+
+// denseTerms returns how many more products a site takes than if every extent were a power of two.
+func denseTerms(shape lattice.Shape) (terms int) {
+	for _, extent := range shape {
+		terms += max(0, shortLength(extent)-fastLength)
+	}
+	return terms
+}
+
 func newHartley(shape lattice.Shape) (h hartley) {
 	for _, extent := range shape {
-		a := hartleyAxis{short: extent, scale: 1 / math.Sqrt(float64(extent))}
-		for a.short > 8 && a.short%2 == 0 {
-			a.short /= 2
-		}
+		a := hartleyAxis{short: shortLength(extent), scale: 1 / math.Sqrt(float64(extent))}
 		for i, n := 0, a.short; i < n*n; i++ {
 			sin, cos := math.Sincos(2 * math.Pi * float64(i/n*(i%n)%n) / float64(n))
 			a.matrix = append(a.matrix, (cos+sin)*a.scale)
@@ -74,7 +89,7 @@ func (h hartley) transform(t *autodiff.Tape, y, x []kernels.Row) {
 	to, next := t.Arena.Rows(len(x)), y
 	for i := range h {
 		a := &h[i]
-		if a.short == 8 {
+		if a.short == fastLength {
 			t.Kernels.HartleyEight(to, a.scale, x)
 		} else {
 			shape := fused.Product{M: a.short, N: len(x) / a.short, K: a.short, Transpose: true}

@@ -16,6 +16,7 @@ import (
 func sitesConstruction(points []couplings, substeps int, transported bool) system.Construction {
 	// Roughly what a site takes, in nanoseconds.
 	const perSweep, perClusterUpdate, perTransport = 2.2, 7.5, 8.0
+	const perDenseTerm = 0.3 // in the six Hartley transforms of a transport
 
 	// A miniature has some hundreds of sites: enough for the longest filters to see more than the constant mode.
 	shape := points[0].shape
@@ -40,7 +41,7 @@ func sitesConstruction(points []couplings, substeps int, transported bool) syste
 	}
 	if transported {
 		spec.Rates = transportRates
-		spec.StageNanos += perTransport * sites
+		spec.StageNanos += (perTransport + perDenseTerm*float64(denseTerms(shape))) * sites
 	}
 	return spec.Construction()
 }

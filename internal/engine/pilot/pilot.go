@@ -93,8 +93,9 @@ func WithoutStrays(work []float64) []float64 {
 	return usable
 }
 
-// A base that must be thermalised is drawn by a few tiles of chains, each of which starts many paths.
-const minChains, pathsPerChain = 4, 8
+// A base that must be thermalised is drawn by a few tiles of chains, each of which starts many paths. More tiles would
+// keep more workers busy, but thermalising one costs as much as several paths.
+const minChains, pathsPerChain = 2, 8
 
 // MinPaths returns a batch that gives each group of a path enough samples to fit its rates. A regression on n samples
 // with r rates leaves about the share r / n more variance than the best rates would.
