@@ -50,6 +50,9 @@ type Progress struct {
 	// CoreSeconds is a forecast of what the whole job costs, or 0 while there is none. Like the totals, it changes
 	// until tuning has chosen the stages and the size of the sample.
 	CoreSeconds float64
+
+	// SampledShare goes from 0 to 1 as the time of sampling does. It counts each step at its estimated cost.
+	SampledShare float64
 }
 
 // Run carries out a job, or resumes it if the folder holds part of it. A shard returns no results.
@@ -89,7 +92,11 @@ func (o Options) internal() (run.Options, error) {
 	}
 	if o.Progress != nil {
 		options.Progress = func(p run.Progress) {
-			o.Progress(Progress{p.Training.Done, p.Training.Total, p.Sampling.Done, p.Sampling.Total, p.CoreSeconds})
+			o.Progress(Progress{
+				Trained: p.Training.Done, ToTrain: p.Training.Total,
+				Sampled: p.Sampling.Done, ToSample: p.Sampling.Total,
+				CoreSeconds: p.CoreSeconds, SampledShare: p.SampledShare,
+			})
 		}
 	}
 	return options, err

@@ -62,7 +62,10 @@ func (p *progress) activities() (present []*activity) {
 // update takes the counts that the run reports.
 func (p *progress) update(now nhmc.Progress) {
 	p.training.set(now.Trained, now.ToTrain)
-	p.sampling.set(now.Sampled, now.ToSample)
+	if now.ToSample > 0 {
+		const parts = 1e6 // fine enough for the time that is left
+		p.sampling.set(int(now.SampledShare*parts), parts)
+	}
 	p.tellCost(now.CoreSeconds)
 	switch {
 	case p.bars != nil:

@@ -42,11 +42,13 @@ type seriesRun struct {
 	plan.Series
 	sampler paths.Sampler
 	key     uint64
-	stored  []int // the places of the series' records among the sampler's
+	stored  []int   // the places of the series' records among the sampler's
+	nanos   float64 // the estimated cost of a step
 }
 
 func (p *pointRun) newSeriesRun(series plan.Series) *seriesRun {
 	s := &seriesRun{pointRun: p, Series: series, sampler: p.sampler(series), key: p.key(series.Name)}
+	s.nanos = p.stepNanos()(series)
 	for _, name := range series.Records {
 		s.stored = append(s.stored, slices.Index(s.sampler.Records(), name))
 	}
@@ -102,7 +104,7 @@ func (s *seriesRun) advance(w *sched.Worker, unit int, u *checkpoint.Unit) error
 			}
 		}
 		s.pacer.advance()
-		s.progress.sampled[w.Index()].Add(1)
+		s.progress.step(w.Index(), s.nanos)
 		if u.Done == steps || s.pacer.yield() {
 			break
 		}

@@ -63,11 +63,18 @@ func (t *Tuner) expectPilot(s *State, o *Outlook) {
 	}
 	o.StepsLeft += rounds
 	o.NanosLeft += pilotOverhead * float64(t.pilotPaths(a)) * (float64(rounds)*t.pathNanos(a) + o.PathNanos())
+	if t.Train.Steps == keys.Auto && s.Nanos > 0 {
+		// A round at full size counts as several of the early ones, so that progress follows the time.
+		o.StepsLeft = max(o.StepsLeft, int(float64(s.Steps)*o.NanosLeft/s.Nanos))
+	}
 }
 
 // expectDescent supposes that each cycle to come lowers the loss by the factor of the last.
 func (t *Tuner) expectDescent(s *State, o *Outlook) {
-	const steepestFall = 0.5 // only the first cycles do better
+	const (
+		steepestFall      = 0.5  // only the first cycles do better
+		farChallengerFall = 0.85 // its few stages seldom have what it takes
+	)
 	a := &s.Current
 	if s.Phase == Descending && len(a.Curve) > 0 {
 		before, after := t.cycleLosses(a)
@@ -75,6 +82,9 @@ func (t *Tuner) expectDescent(s *State, o *Outlook) {
 		if a.Cycle.First > 0 {
 			fall = max(steepestFall, a.Cycle.Fall)
 			after = min(after, fall*before)
+		}
+		if t.challenges(s) && after > 2*maxLoss {
+			fall = max(fall, farChallengerFall)
 		}
 		steps := a.Cycle.First + a.Cycle.Steps - len(a.Curve)
 		for cycle := a.Cycle.Steps; t.Train.Steps == keys.Auto && t.pays(s, cycle, before, after); cycle *= 2 {
@@ -86,7 +96,8 @@ func (t *Tuner) expectDescent(s *State, o *Outlook) {
 		o.Loss = after
 	}
 	if t.challenges(s) && o.Loss > maxLoss {
-		o.Construction, o.Stages, o.Loss = t.construction(s.Incumbent), s.Incumbent.Stages, s.Incumbent.Last.Loss
+		o.Construction = t.construction(s.Incumbent)
+		o.Stages, o.Loss = s.Incumbent.Stages, s.Incumbent.Last.Loss
 	}
 	if s.Phase != Measuring {
 		o.Loss = min(o.Loss, maxLoss)

@@ -30,7 +30,8 @@ type transportBench struct {
 func newTransportBench(t *testing.T, c couplings, from, to float64) transportBench {
 	t.Helper()
 	route := sitesRoute(c.newTarget())
-	b := transportBench{fieldTransport: route.Transports.(*fieldTransport), tile: testkit.Tile(t, 1), from: from, to: to}
+	b := transportBench{fieldTransport: route.Transports.(*fieldTransport), from: from, to: to}
+	b.tile = testkit.Tile(t, 1)
 	b.tile.X, b.tile.Work = b.tile.New(b.sites), b.tile.New(1)
 	b.Draw(b.tile)
 	b.start = slices.Clone(b.tile.X.Value)

@@ -135,6 +135,15 @@ func (c *Count) add(done, total int) {
 // Complete reports whether nothing is left.
 func (c Count) Complete() bool { return c.Done >= c.Total }
 
+// SampledCost is [Ledger.Sampled] with each step counted at its cost.
+func (l *Ledger) SampledCost(point int, shard plan.Shard, step func(plan.Series) float64) (done, total float64) {
+	l.eachAt(point, shard, func(id plan.UnitID, s plan.Series) {
+		done += step(s) * float64(l.Unit(id).Done)
+		total += step(s) * float64(s.Steps(id.Unit))
+	})
+	return done, total
+}
+
 // Sampled counts the steps of a shard's tiles at a point. A sample whose size is not known yet counts as one step that
 // is left.
 func (l *Ledger) Sampled(point int, shard plan.Shard) (c Count) {
