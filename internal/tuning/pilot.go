@@ -75,32 +75,6 @@ func (t *Tuner) pilot(w *sched.Worker, s *State) error {
 	return nil
 }
 
-// setback reports whether a round was far worse than the one before, both as it is and per stage. Then the last change
-// has gone beyond where the slopes hold, and a fit to such paths would only do more harm.
-func (t *Tuner) setback(a *Attempt, outcome pilot.Outcome) bool {
-	const farWorse = 2 // noise and a change of lattice stay within this
-	loss := lossOf(outcome.Work)
-	if a.Fallback == nil || loss*t.ratio(a) <= maxLoss {
-		return false
-	}
-	expected := a.Fallback.Variance * max(1, float64(a.Fallback.Stages+1)/float64(a.Stages+1))
-	return loss == divergedLoss || !(outcome.Variance*t.ratio(a) <= farWorse*expected)
-}
-
-// fallBack returns to the round before a setback. If that had more stages, the pilot keeps away from so few.
-func (t *Tuner) fallBack(a *Attempt, path *moves.Annealing) {
-	stages := a.Stages
-	if stages < a.Fallback.Stages && t.Recipe.Stages == keys.Auto {
-		stages = min(2*stages, a.Fallback.Stages)
-		a.MinStages = stages
-	}
-	a.restage(path.Unpack(a.Fallback.Params), stages)
-	if stages != a.MinStages || stages == a.Fallback.Stages { // the next round is the one to beat, however it goes
-		a.Fallback = nil
-	}
-	a.Rounds++
-}
-
 // followRound takes the parameters and the stages that a round suggests, and ends the pilot if it is time.
 func (t *Tuner) followRound(s *State, path *moves.Annealing, paths int, outcome pilot.Outcome) {
 	a := &s.Current
@@ -111,11 +85,7 @@ func (t *Tuner) followRound(s *State, path *moves.Annealing, paths int, outcome 
 	}
 	before, wasFullSize := a.Last, t.atFullSize(a)
 	a.Last = t.measurement(a, outcome.Work)
-	a.Fallback = nil
-	if variance := outcome.Variance * t.ratio(a); stats.Finite(variance) && a.Last.Loss < divergedLoss {
-		kept := pilot.Restage(path.Unpack(a.Params), min(a.Stages, maxEarlyStages))
-		a.Fallback = &Fallback{Stages: a.Stages, Variance: variance, Params: kept.Pack()}
-	}
+	a.keepFallback(path, outcome.Variance*t.ratio(a))
 	wanted := t.wantedStages(a)
 	a.settle(outcome.Variance, within(min(wanted, maxEarlyStages), min(a.Stages, maxEarlyStages), 2))
 

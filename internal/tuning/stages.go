@@ -16,14 +16,14 @@ import (
 )
 
 const (
-	// goalLoss is the -log ESS that the stages aim at: an ESS of 66 %. Var W falls as one over the stages, so an
+	// goalLoss is the -log ESS that the stages aim at: an ESS of 63 %. Var W falls as one over the stages, so an
 	// effective sample costs exp(v) / v at Var W = v, and an error on log Z costs (exp(v) - 1) / v. The first is least
-	// at v = 1 and the second at 0. Here each is at most about a third above its least, and the ESS stays above one
-	// half even if a small batch has measured v a third too low.
-	goalLoss = 0.42
+	// at v = 1 and the second at 0. Here both are 27 % above their least, and the ESS stays above one half even if a
+	// small batch has measured v a third too low.
+	goalLoss = 0.46
 
 	// With paths that take longer than costlyNanos, a default sample has only the effective samples that it needs, so
-	// their cost is what counts. The stages then aim at costlyLoss, an ESS of 55 %, where one is a sixth cheaper.
+	// their cost is what counts. The stages then aim at costlyLoss, an ESS of 55 %, where one is an eighth cheaper.
 	costlyNanos, costlyLoss = 15e6, 0.6
 
 	// maxLoss is the most that a proposal may have for tuning to be content with it: an ESS of one half.
@@ -95,7 +95,7 @@ func (a *Attempt) restage(curves moves.Curves, stages int) {
 
 // measuringPaths is the batch that measures the ESS. 4096 paths give -log ESS to 4 %, and 64 to 18 %.
 func (t *Tuner) measuringPaths(a *Attempt) int {
-	const budgetNanos = 0.15e9
+	const budgetNanos = 0.25e9
 	return batchOf(budgetNanos, t.pathNanos(a), 64, 4096)
 }
 
