@@ -201,7 +201,7 @@ func (c *conclusion) betterProposal(variance float64) remedy {
 		// A pilot needs no more rounds than it takes by itself, but descent seldom converges in fewer steps than this.
 		ampleSteps = 1000
 
-		// Var W falls as one over the stages of an annealing path. The goal is that of tuning: an ESS of two thirds.
+		// Var W falls as one over the stages of an annealing path. The goal is an ESS of two thirds.
 		// Far from equilibrium it falls faster, so the growth is limited.
 		goalVariance         = 0.4
 		minGrowth, maxGrowth = 2, 30
