@@ -74,7 +74,8 @@ func TestOnlyTheCorrectionMakesAPoorProposalRight(t *testing.T) {
 			references: phi4On2x2,
 		},
 	} {
-		p := runPoint(t, "", c.job, allMethods, "train.steps=0 sample.paths=5e4 sample.chains=16 sample.transitions=4000")
+		p := runPoint(t, "", c.job, allMethods,
+			"train.steps=0 sample.paths=5e4 sample.chains=16 sample.transitions=4000")
 		agree(t, p, c.references, corrections...)
 		if bias := rawBias(p, c.biased); !(math.Abs(bias) >= clearly) {
 			t.Errorf("%s: the raw %s is only %v errors from the corrected one", c.job, c.biased, bias)

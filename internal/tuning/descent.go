@@ -16,8 +16,12 @@ import (
 // with a whole decay of the learning rate. Those are warm restarts (Loshchilov and Hutter, arXiv:1608.03983). It stops
 // after the first cycle that does not pay.
 const (
-	firstCycleSteps = 100  // about the time in which Adam's moments and the first rough fit settle
-	maxCycleSteps   = 3200 // bounds the cost where a proposal keeps improving slowly
+	firstCycleSteps = 100 // about the time in which Adam's moments and the first rough fit settle
+
+	maxCycleSteps = 3200 // bounds the cost where a proposal keeps improving slowly
+
+	// maxCycleNanos keeps a challenger within two core-minutes in all, for there is a proposal already.
+	maxCycleNanos = 60e9
 
 	// A cycle pays if it raises the ESS by minGain, and if the same gain again would save the cost of the next cycle in
 	// a run of horizonNanos. That is long beside a default sample, because a model is often used again.
@@ -123,7 +127,8 @@ func (t *Tuner) pays(s *State, steps int, before, after float64) bool {
 	// If twice that leaves the ESS low, the time is better spent on another attempt.
 	hopeless := after-2*gain > maxLoss && (t.challenges(s) || t.mayAddStages(a))
 	cost := 2 * float64(steps) * t.stepNanos(a)
-	return gain > max(minGain, cost/horizonNanos) && !hopeless && steps < maxCycleSteps
+	affordable := steps < maxCycleSteps && (cost <= maxCycleNanos || !t.challenges(s))
+	return gain > max(minGain, cost/horizonNanos) && affordable && !hopeless
 }
 
 // mayAddStages reports whether an attempt by descent may be followed by one with more stages.

@@ -93,14 +93,9 @@ func (t *Tuner) followRound(s *State, path *moves.Annealing, paths int, outcome 
 	converged := wasFullSize && a.Settled > averaging && within(wanted, a.Stages, near)
 	gaveUp := a.FullSize && stuck(before, a.Last) && a.Settled > averaging+1 || a.Rounds >= maxPilotRounds
 	a.FullSize = a.FullSize || a.Settled > averaging || t.lastRounds(a)
-	stages := towards(wanted, a.Stages)
-	switch {
-	case gaveUp:
-		stages = a.Stages
-	case !a.FullSize:
-		stages = min(stages, maxEarlyStages)
-	case t.Recipe.Stages != keys.Auto:
-		stages = wanted
+	stages := a.Stages
+	if !gaveUp {
+		stages = t.nextStages(a, wanted)
 	}
 	a.restage(path.Unpack(params), stages)
 
@@ -114,6 +109,17 @@ func (t *Tuner) followRound(s *State, path *moves.Annealing, paths int, outcome 
 		a.extrapolate() // another batch would say no more than this one
 		t.measured(s)
 	}
+}
+
+// nextStages returns how far the next round goes towards the wanted stages.
+func (t *Tuner) nextStages(a *Attempt, wanted int) int {
+	switch {
+	case !a.FullSize:
+		return min(towards(wanted, a.Stages), maxEarlyStages)
+	case t.Recipe.Stages != keys.Auto:
+		return wanted
+	}
+	return towards(wanted, a.Stages)
 }
 
 // pilotOverhead is the cost of a path with the slopes of its transports, over that without.
