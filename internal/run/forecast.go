@@ -215,8 +215,8 @@ func (p *pointRun) timePaths(ctx context.Context) (speed float64, err error) {
 // timeChain returns the seconds of a tile's step in a baseline: after its burn-in, in which it chooses its cost, if
 // that ends in time. It returns 0 if no step does.
 func (p *pointRun) timeChain(ctx context.Context, s plan.Series) (seconds float64, err error) {
-	const maxBurnIn, timedSteps = 200, 32
-	s.BurnIn = min(s.BurnIn, maxBurnIn)
+	const timedSteps = 32
+	s.BurnIn = min(s.BurnIn, plan.BurnIn)
 	chain := p.sampler(s)
 	err = p.within(ctx, baselineTrial, func(w *sched.Worker) error {
 		t := p.tiles.On(w, kernels.Stream{})

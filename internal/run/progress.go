@@ -114,13 +114,13 @@ func (b *progressBoard) step(worker int, nanos float64) {
 	b.sampled[worker].nanos.Add(int64(nanos))
 }
 
-// stepNanos returns the estimated cost of a step of each series of a trained point. It is a whole number.
-func (p *pointRun) stepNanos() func(plan.Series) float64 {
+// stepNanos returns the estimated cost of a step of a trained point's series. It is a whole number.
+func (p *pointRun) stepNanos(s plan.Series) float64 {
 	var pathNanos float64
 	if p.tuner != nil {
 		pathNanos = p.tuner.Outlook(p.state).PathNanos()
 	}
-	return func(s plan.Series) float64 { return math.Ceil(s.TransitionNanos(p.job.Study.ForceNanos, pathNanos)) }
+	return math.Ceil(s.TransitionNanos(p.job.Study.ForceNanos, pathNanos))
 }
 
 // report posts how far the point has got, and what it is expected to cost.
@@ -132,7 +132,7 @@ func (p *pointRun) report() {
 	own := p.progress.points[p.index]
 	p.progress.mu.Unlock()
 	if own.sampleNanos == 0 && p.ledger.Trained(p.index) {
-		if done, total := p.ledger.SampledCost(p.index, p.Shard, p.stepNanos()); total > 0 {
+		if done, total := p.ledger.SampledCost(p.index, p.Shard, p.stepNanos); total > 0 {
 			own.sampleNanos, own.shareBefore = total, done/total
 		}
 	}

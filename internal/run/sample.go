@@ -48,7 +48,7 @@ type seriesRun struct {
 
 func (p *pointRun) newSeriesRun(series plan.Series) *seriesRun {
 	s := &seriesRun{pointRun: p, Series: series, sampler: p.sampler(series), key: p.key(series.Name)}
-	s.nanos = p.stepNanos()(series)
+	s.nanos = p.stepNanos(series)
 	for _, name := range series.Records {
 		s.stored = append(s.stored, slices.Index(s.sampler.Records(), name))
 	}

@@ -17,6 +17,11 @@ type Value struct {
 // Finite reports whether v is neither infinite nor NaN.
 func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
+// OnlyFinite returns a copy of x without the values that are not finite.
+func OnlyFinite(x []float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(x), func(v float64) bool { return !Finite(v) })
+}
+
 // Constant reports whether all values are equal.
 func Constant(x []float64) bool {
 	return !slices.ContainsFunc(x, func(v float64) bool { return v != x[0] })

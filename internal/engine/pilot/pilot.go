@@ -78,7 +78,7 @@ func WithoutStrays(work []float64) []float64 {
 		interquartileRanges = 5  // above the median: 6.7 standard deviations of a Gaussian
 		minExcess           = 10 // so that a stray has no weight to speak of
 	)
-	sorted := slices.DeleteFunc(slices.Clone(work), func(w float64) bool { return !stats.Finite(w) })
+	sorted := stats.OnlyFinite(work)
 	slices.Sort(sorted)
 	limit := math.Inf(-1)
 	if n := len(sorted); n > 0 {

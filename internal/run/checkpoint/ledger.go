@@ -138,8 +138,9 @@ func (c Count) Complete() bool { return c.Done >= c.Total }
 // SampledCost is [Ledger.Sampled] with each step counted at its cost.
 func (l *Ledger) SampledCost(point int, shard plan.Shard, step func(plan.Series) float64) (done, total float64) {
 	l.eachAt(point, shard, func(id plan.UnitID, s plan.Series) {
-		done += step(s) * float64(l.Unit(id).Done)
-		total += step(s) * float64(s.Steps(id.Unit))
+		cost := step(s)
+		done += cost * float64(l.Unit(id).Done)
+		total += cost * float64(s.Steps(id.Unit))
 	})
 	return done, total
 }

@@ -30,14 +30,6 @@ const (
 	burnInKey        = "sample.burn_in"
 )
 
-// These are the smallest sizes that a run chooses by itself. What a smaller sample measures is too rough to scale from,
-// so advice never asks for less.
-const (
-	ampleTransitions = 400
-	amplePaths       = 600
-	ampleBurnIn      = 200
-)
-
 // remedy is settings that are to be tried together. It is nil if this job cannot have it.
 type remedy []keys.Setting
 
@@ -69,7 +61,7 @@ func workVariance(work []float64) float64 {
 	if work == nil {
 		return 0
 	}
-	finite := slices.DeleteFunc(slices.Clone(work), func(w float64) bool { return !stats.Finite(w) })
+	finite := stats.OnlyFinite(work)
 	if len(finite) < 2 {
 		return math.Inf(1)
 	}
@@ -104,7 +96,7 @@ func (c *conclusion) remedy(s estimate.Shortfall, series []plan.Series, variance
 		return firstOf(c.coveringBase(), c.moreReverseWeight(), better, larger)
 	case estimate.EvenWeights:
 		// The Pareto k of a small sample is mostly noise.
-		if variance <= poorVariance && first.Length < amplePaths {
+		if variance <= poorVariance && first.Length < plan.MinPaths {
 			return c.largerSample(series, 1)
 		}
 		return firstOf(better, larger)
@@ -123,15 +115,15 @@ func (c *conclusion) remedy(s estimate.Shortfall, series []plan.Series, variance
 // baselineRemedy returns what helps chains without a proposal more than the larger sample alone.
 func (c *conclusion) baselineRemedy(lack estimate.Lack, s plan.Series, larger remedy) remedy {
 	// In the burn-in these chains thermalise, and tune their steps.
-	longerBurnIn := raise(burnInKey, s.BurnIn, max(ampleBurnIn, 4*float64(s.BurnIn)), job.MaxTransitions)
+	longerBurnIn := raise(burnInKey, s.BurnIn, max(plan.BurnIn, 4*float64(s.BurnIn)), job.MaxTransitions)
 	switch {
 	case lack == estimate.StableSteps:
 		return longerBurnIn
 	case lack != estimate.Mobility:
 		return nil
-	case s.BurnIn < ampleBurnIn:
+	case s.BurnIn < plan.BurnIn:
 		return append(longerBurnIn, larger...)
-	case s.Length >= ampleTransitions:
+	case s.Length >= plan.MinTransitions:
 		return c.replaceMethod(s.Method)
 	}
 	return nil
@@ -154,16 +146,17 @@ func (c *conclusion) replaceMethod(frozen string) remedy {
 	return remedy{{Key: methodsKey, Value: keys.Quote(strings.Join(methods, ","))}}
 }
 
-// largerSample makes series so many times as large, and at least ample.
+// largerSample makes series so many times as large, and at least as large as a run would choose by itself. What a
+// smaller sample measures is too rough to scale from.
 func (c *conclusion) largerSample(series []plan.Series, growth float64) (r remedy) {
 	var paths, transitions float64
 	for _, s := range series {
-		ample := ampleTransitions
+		ample := plan.MinTransitions
 		switch {
 		case s.Weighted && s.Chained:
 			ample *= s.Width
 		case s.Weighted:
-			ample = amplePaths
+			ample = plan.MinPaths
 		}
 		wanted := max(growth*float64(s.Length), float64(ample))
 		switch {

@@ -42,9 +42,16 @@ const (
 	// minEffective is three times what the verdict needs, and gives log Z to about 0.03.
 	minEffective = 320
 
-	// A chain must be 50 tau_int long. Those of paths have a tau_int of 1 to 4 at an ESS above one half.
-	minTransitions, maxTransitions = 400, 2000
-	maxChains, maxBurnIn           = 32, 200
+	// MinPaths gives that many at an ESS a little above one half.
+	MinPaths = 600
+
+	// MinTransitions makes a chain 50 tau_int long. Those of paths have a tau_int of 1 to 4 at an ESS above one half.
+	MinTransitions = 400
+
+	// BurnIn is that of a baseline, which tunes itself in it.
+	BurnIn = 200
+
+	maxTransitions, maxChains = 2000, 32
 
 	// maxChainedPathNanos bounds the cost of the shortest chains of paths, beyond which default methods leave them out.
 	maxChainedPathNanos = 40e9
@@ -83,12 +90,12 @@ func (p *Plan) DefaultSizes(forceNanos float64, proposal Proposal) *Sizes {
 			size = Size{Length: paths, MinLength: minPaths}
 		case s.Weighted:
 			size = chainsWithin(float64(paths))
-			size.MinLength = size.Chains * minTransitions
+			size.MinLength = size.Chains * MinTransitions
 			size.Length = max(paths, size.MinLength)
 		case s.Sampler.NeedsProposal():
 			size = chainsWithin(budget / nanos)
-			size.Length = max(size.Length, int(minTransitions*inefficiency/2))
-			size.BurnIn = min(maxBurnIn, size.Length/10) // ample, as they start from a weighted draw
+			size.Length = max(size.Length, int(MinTransitions*inefficiency/2))
+			size.BurnIn = min(BurnIn, size.Length/10) // ample, as they start from a weighted draw
 			size.TooCostly = 3*float64(size.Chains*size.Length)*proposal.PathNanos > maxChainedPathNanos
 		default:
 			size = chainsWithin(budget / nanos)
@@ -100,7 +107,7 @@ func (p *Plan) DefaultSizes(forceNanos float64, proposal Proposal) *Sizes {
 
 // roundPaths returns the largest round number of paths that is affordable, or the smallest that is enough.
 func roundPaths(affordable float64, enough int) int {
-	round := []int{100000, 50000, 20000, 10000, 5000, 2000, 1000, 600}
+	round := []int{100000, 50000, 20000, 10000, 5000, 2000, 1000, MinPaths}
 	for i, paths := range round[:len(round)-1] {
 		if float64(paths) <= affordable || round[i+1] < enough {
 			return paths
@@ -116,7 +123,7 @@ func chainsWithin(transitions float64) Size {
 	chains := max(1, tiles) * kernels.Lanes
 	const round = 100
 	length := int(min(transitions/float64(chains), maxTransitions)) / round * round
-	return Size{Chains: chains, BurnIn: maxBurnIn, Length: max(minTransitions, length)}
+	return Size{Chains: chains, BurnIn: BurnIn, Length: max(MinTransitions, length)}
 }
 
 // Fixed reports whether the job gives every size, so that no point needs [Sizes].
