@@ -53,6 +53,7 @@ func newRunner(j *job.Job, o Options) *runner {
 	r := &runner{Options: o, job: j, pool: sched.New(o.Workers)}
 	r.Interval = cmp.Or(o.Interval, DefaultInterval)
 	r.tiles = phase.NewTiles(o.Kernels, r.pool.Workers())
+	r.tiles.Seed = j.Seed
 	if r.Warn == nil {
 		r.Warn = func(string) {}
 	}

@@ -2,6 +2,7 @@ package system
 
 import (
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/train"
@@ -78,6 +79,12 @@ type Prior struct {
 	Chain func(ChainPlan) paths.Sampler // whose configurations the paths start from
 	Skip  int                           // further transitions of a chain between two paths
 	LogZ  *float64                      // nil if it is not known
+
+	// Frames is how many configurations the chains replay from a file, or 0 if they make their own.
+	Frames int
+	// Review returns reasons to doubt that those frames are in equilibrium, each with its remedy. Any makes the methods
+	// that start from them unreliable. It may be nil.
+	Review func(t *phase.Tile) []string
 }
 
 // ChainPlan is how many chains a job has, and how many of their steps it discards.

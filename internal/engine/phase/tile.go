@@ -19,6 +19,9 @@ type Tile struct {
 	Random kernels.Stream
 	Forces int // evaluations per path, of the target's force or of a learned field
 
+	// Seed is the job's. It keys random numbers that belong to no path, and must be the same whichever tile draws them.
+	Seed uint64
+
 	worker *sched.Worker
 }
 
@@ -72,20 +75,22 @@ func (t *Tile) Metropolis(accepted, probability, current, proposed *kernels.Row)
 
 // Tiles keeps one tile for each worker of a pool.
 type Tiles struct {
+	Seed uint64 // see [Tile.Seed]
+
 	kernels fused.Set
 	tiles   []*Tile
 }
 
 // NewTiles returns the tiles for a number of workers.
 func NewTiles(k kernels.Set, workers int) *Tiles {
-	return &Tiles{fused.Of(k), make([]*Tile, workers)}
+	return &Tiles{kernels: fused.Of(k), tiles: make([]*Tile, workers)}
 }
 
 // On returns the worker's tile, set to draw from a stream. The task that calls it must not fork while it uses it.
 func (ts *Tiles) On(w *sched.Worker, random kernels.Stream) *Tile {
 	t := ts.tiles[w.Index()]
 	if t == nil {
-		t = &Tile{Tape: autodiff.Tape{Kernels: ts.kernels, Arena: w.Arena()}, worker: w}
+		t = &Tile{Tape: autodiff.Tape{Kernels: ts.kernels, Arena: w.Arena()}, Seed: ts.Seed, worker: w}
 		ts.tiles[w.Index()] = t
 	}
 	t.Record(nil)

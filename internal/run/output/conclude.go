@@ -96,7 +96,7 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 	point := result.Point{Label: r.plan.Labels[c.Index], Target: c.targetKeys(), Methods: map[string]result.Method{}}
 	costs := map[string]result.Cost{}
 	if c.System.Review != nil {
-		point.Warnings = c.System.Review(r.tiles.On(w, kernels.Stream{}))
+		point.Warnings = c.System.Review(r.tiles.On(w, kernels.Stream{Key: c.key("review")}))
 	}
 	if r.plan.Trains {
 		costs[plan.Training] = c.describeTraining(&point)
