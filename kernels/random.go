@@ -10,19 +10,31 @@ import (
 
 // Stream names the random numbers of one tile. They are a function of its fields and of nothing else: the fields
 // are the key and the counter of the generator Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011). A draw of any
-// length advances Draw by one.
+// length advances Draw by one. Where Draw would wrap, the stream moves on to a new Key, so it never repeats.
 type Stream struct {
 	Key  uint64
 	Path uint32 // of lane 0; lane l is Path + l
 	Step uint32 // for the caller to set, such as the number of a chain's transition
-	Draw uint32 // how many draws have been made
+	Draw uint32 // how many draws have been made with this Key
 }
 
 // SubKey derives an independent key from a key and a number.
 func SubKey(key, n uint64) uint64 {
-	// The last two words keep this counter apart from those of draws, where they are the step and the path.
+	// The last two words keep this counter apart from those of draws, where they are the step and the path: no
+	// job has a path with that number.
 	x := philox([4]uint32{uint32(n), uint32(n >> 32), math.MaxUint32, math.MaxUint32}, key)
 	return uint64(x[0])<<32 | uint64(x[1])
+}
+
+// advance ends a draw. A heat-bath path on a large lattice makes more draws than Draw can count, so the last one leads
+// on to a sub-key.
+func (r *Stream) advance() {
+	const continuation = math.MaxUint64 // callers count their own sub-keys from 0
+	if r.Draw == math.MaxUint32 {
+		r.Key, r.Draw = SubKey(r.Key, continuation), 0
+		return
+	}
+	r.Draw++
 }
 
 // Uniform fills y with numbers that are uniform on the open interval (0, 1), with 52 random bits each.
@@ -98,13 +110,14 @@ func (s Set) draw(y []Row, r *Stream, normal bool) {
 		s.fill(tail[:], r, whole, len(rest), normal)
 		copy(rest, tail[:])
 	}
-	r.Draw++
+	r.advance()
 }
 
 // fill writes the rows first, first+1, ... of the stream's current draw to y. Both first and len(y) are multiples of
 // philoxRows. Only the first wanted rows of y are sure to be finished.
 //
 // One counter gives a pair of rows in one lane. Its words are the number of the pair, the draw, the step and the path.
+// The first would wrap only in a draw of 512 GiB.
 func (s Set) fill(y []Row, r *Stream, first, wanted int, normal bool) {
 	if n := len(y); !s.plain(n) {
 		keyAndCounter := [...]uint64{

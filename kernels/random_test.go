@@ -89,3 +89,37 @@ func TestNormalsAreNormalAndUncorrelated(t *testing.T) {
 		}
 	}
 }
+
+func TestAStreamMovesOnToANewKeyWhereDrawWouldWrap(t *testing.T) {
+	const key, path, step = 5, 16, 3
+	for _, s := range Available() {
+		r := Stream{Key: key, Path: path, Step: step, Draw: math.MaxUint32 - 1}
+		next := SubKey(key, math.MaxUint64)
+		for _, want := range []Stream{
+			{Key: key, Draw: math.MaxUint32 - 1}, {Key: key, Draw: math.MaxUint32}, {Key: next}, {Key: next, Draw: 1},
+		} {
+			got := make([]Row, philoxRows+1)
+			s.Uniform(got, &r)
+			for i := 0; i < len(got); i += 2 {
+				bits := philox([4]uint32{uint32(i / 2), want.Draw, step, path}, want.Key)
+				if got[i][0] != uniform(bits[0], bits[1]) {
+					t.Errorf("%s: row %d is not that of draw %d with the key %x", s.Name(), i, want.Draw, want.Key)
+				}
+			}
+		}
+	}
+}
+
+// No job comes near the ends of the other words, but the assembly must not carry from one word into the next.
+func TestEverySetAgreesAtTheEndOfEveryWord(t *testing.T) {
+	const lastPair = math.MaxUint32
+	r := Stream{Key: math.MaxUint64, Path: math.MaxUint32 - (Lanes - 1), Step: math.MaxUint32, Draw: math.MaxUint32}
+	bits := philox([4]uint32{lastPair, r.Draw, r.Step, math.MaxUint32}, r.Key)
+	for _, s := range Available() {
+		var got [philoxRows]Row
+		s.fill(got[:], &r, 2*(lastPair+1)-philoxRows, philoxRows, false)
+		if last, want := got[philoxRows-1][Lanes-1], uniform(bits[2], bits[3]); last != want {
+			t.Errorf("%s: the last number is %v, want %v", s.Name(), last, want)
+		}
+	}
+}
