@@ -122,7 +122,7 @@ func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) e
 		for i := share; i < tilesOf(o.Batch); i += len(o.shares) {
 			for direction, term := range terms {
 				term.weigh(i, &weights[0], &weights[1])
-				t := o.tiles.On(w, kernels.Stream{})
+				t := o.tiles.On(w, kernels.Stream{}) // Backward draws from the stream of the trace
 				o.proposal.Backward(t, &o.traces[direction][i], &weights[0], &weights[1], o.shares[share])
 				w.Arena().Release(mark)
 			}

@@ -75,11 +75,13 @@ func (exactSampler) Draw(t *phase.Tile, x []kernels.Row) {
 	}
 }
 
-// exactColumns returns a function that gives the columns of a fixed set of exact samples. It measures them only once.
+// exactColumns returns a function that gives the columns of a set of exact samples, which follows the job's seed. It
+// measures them only once.
 func (m *manyWell) exactColumns() func(*phase.Tile) [][]float64 {
-	const samples = 50000 // a convention, and part of the definition of action_overlap
+	const samples = 50000   // a convention, and part of the definition of action_overlap
+	const purpose = 1 << 32 // beyond the points of a scan, which number the seed's other sub-keys
 	return ensemble.Once(func(t *phase.Tile) [][]float64 {
-		t.Random = kernels.Stream{} // so that the samples are the same whoever asks first
+		t.Random = kernels.Stream{Key: kernels.SubKey(t.Seed, purpose)} // the same whoever asks first
 		draws := ensemble.List{Count: samples, Fill: func(x []kernels.Row, _ int) { exactSampler{}.Draw(t, x) }}
 		return ensemble.Evaluator{Target: m, Observer: m}.Columns(t, draws)
 	})

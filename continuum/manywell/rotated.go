@@ -29,7 +29,8 @@ func (m *manyWell) rotated(amount float64) *rotatedManyWell {
 }
 
 // fixedAntisymmetric returns an antisymmetric n x n matrix with standard normal entries above the diagonal. It is part
-// of the target, so it does not depend on the job's seed.
+// of the target, so it must not follow the job's seed: runs with other seeds would sample other targets, and a model
+// would fit only its own.
 func fixedAntisymmetric(n int) []float64 {
 	rows := make([]kernels.Row, n*n/kernels.Lanes+1)
 	kernels.Go().Normal(rows, &kernels.Stream{})

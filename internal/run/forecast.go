@@ -192,7 +192,7 @@ func (p *pointRun) timePaths(ctx context.Context) (speed float64, err error) {
 	proposal := path.Freeze(path.Layout.Initial())
 	speed = p.speedInTuning()
 	err = p.within(ctx, baselineTrial, func(w *sched.Worker) error {
-		t := p.tiles.On(w, kernels.Stream{})
+		t := p.tiles.On(w, kernels.Stream{Key: p.key("forecast")})
 		proposal.Begin(t)
 		proposal.Base.Draw(t)
 		const repeats = 16 // the first ones fill the caches
@@ -219,7 +219,7 @@ func (p *pointRun) timeChain(ctx context.Context, s plan.Series) (seconds float6
 	s.BurnIn = min(s.BurnIn, plan.BurnIn)
 	chain := p.sampler(s)
 	err = p.within(ctx, baselineTrial, func(w *sched.Worker) error {
-		t := p.tiles.On(w, kernels.Stream{})
+		t := p.tiles.On(w, kernels.Stream{Key: p.key("forecast")})
 		state, records := t.Arena.Zeros(chain.StateRows()), t.Arena.Rows(len(chain.Records()))
 		columns := t.Arena.Rows(len(p.system.Columns()))
 		chain.Start(t, state)

@@ -9,6 +9,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -33,12 +34,14 @@ func Measure(ctx context.Context, j *job.Job, values []float64, forces bool) ([]
 	}
 	pool := sched.New(0)
 	tiles := phase.NewTiles(kernels.Best(), pool.Workers())
+	tiles.Seed = j.Seed
+	key := plan.Key(j.Seed, 0, "measure")
 	evaluator := ensemble.Evaluator{Target: s.Target, Observer: s.Observer, Forces: forces}
 	found := make([]Measurement, len(values)/rows)
 	parts := slices.Collect(slices.Chunk(values, kernels.Lanes*rows))
 	return found, pool.Run(ctx, func(w *sched.Worker) error {
 		return w.For(len(parts), func(w *sched.Worker, i int) error {
-			t := tiles.On(w, kernels.Stream{})
+			t := tiles.On(w, kernels.Stream{Key: key, Path: uint32(i * kernels.Lanes)})
 			evaluator.Each(t, ensemble.Listed(parts[i], rows), func(v *ensemble.Evaluation) {
 				for l := range v.Lanes {
 					found[i*kernels.Lanes+l] = measurement(v, l, s.Columns(), j.Study.Files.ForceShape())
