@@ -1,10 +1,7 @@
 package nhmc
 
 import (
-	"fmt"
-
 	"github.com/nhmc-batch/nhmc/internal/custom"
-	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -47,24 +44,16 @@ func (t Target) spec() custom.Spec {
 	return s
 }
 
-func (t Target) blame(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fault.Input(fmt.Errorf("target %q: %w", t.Name, err))
-}
-
 // CheckForce compares the force with differences of the energy, and Curvature with those of the force, at standard
 // normal points. Its error names the first coordinate that is wrong. A wrong force costs efficiency, not exactness.
-func (t Target) CheckForce() error { return t.blame(t.spec().CheckForce()) }
+func (t Target) CheckForce() error { return t.spec().CheckForce() }
 
 // Job returns a job on the target. The overrides set keys outside [target], as for [Load]. It first runs a few short
-// HMC chains from near the origin, to find where the target lies and how wide it is.
+// HMC chains from near the origin, to find where the target lies and how wide it is. They follow the job's seed.
 func (t Target) Job(overrides ...string) (*Job, error) {
-	surveyed, err := t.spec().Survey()
+	own, err := t.spec().Fingerprint()
 	if err != nil {
-		return nil, t.blame(err)
+		return nil, err
 	}
-	kind := &job.Kind{Name: custom.Kind, Read: surveyed.Read}
-	return resolve(job.Definition{Name: "job", Text: []byte(surveyed.Keys()), Dir: ".", Kind: kind}, overrides)
+	return resolve(job.Definition{Name: "job", Text: []byte(own.Keys()), Dir: ".", Custom: own}, overrides)
 }

@@ -13,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
@@ -74,20 +75,25 @@ func (s Spec) validate() error {
 	return nil
 }
 
-// try validates the spec and calls f on it, with unit scales. A panic in the user's functions becomes an error.
-func (s Spec) try(f func(t *phase.Tile, s *target) error) error {
-	if err := s.validate(); err != nil {
-		return err
+// try validates the spec and calls f on it, with unit scales and the random numbers of a key. A panic in the user's
+// functions becomes an error, and every error names the target.
+func (s Spec) try(key uint64, f func(t *phase.Tile, s *target) error) error {
+	err := s.validate()
+	if err == nil {
+		err = sched.New(1).Run(context.Background(), func(w *sched.Worker) error {
+			tile := phase.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{Key: key})
+			return f(tile, &target{Flat: phase.Flat(s.Dim), spec: s, scales: slices.Repeat([]float64{1}, s.Dim)})
+		})
 	}
-	return sched.New(1).Run(context.Background(), func(w *sched.Worker) error {
-		tile := phase.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{})
-		return f(tile, &target{Flat: phase.Flat(s.Dim), spec: s, scales: slices.Repeat([]float64{1}, s.Dim)})
-	})
+	if err != nil {
+		return fault.Input(fmt.Errorf("target %q: %w", s.Name, err))
+	}
+	return nil
 }
 
-// CheckForce compares the derivatives with differences.
+// CheckForce compares the derivatives with differences. It belongs to no job, so its points follow no seed.
 func (s Spec) CheckForce() error {
-	return s.try(func(t *phase.Tile, s *target) error {
+	return s.try(FixedKey, func(t *phase.Tile, s *target) error {
 		x := t.Normal(s.spec.Dim).Value
 		if err := phase.CheckForce(t, s, x); err != nil || s.spec.Curvature == nil {
 			return err

@@ -1,7 +1,6 @@
 package custom
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
@@ -14,36 +13,36 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Kind is the value of target.kind.
-const Kind = "custom"
-
-// Keys returns the table [target] that Read expects.
-func (s *Surveyed) Keys() string {
-	return fmt.Sprintf("[target]\nkind = %q\nname = %s\ndim = %d\nfingerprint = %q\n",
-		Kind, keys.Quote(s.spec.Name), s.Rows(), s.fingerprint)
+// Study returns the target with all methods. Its baselines start from the survey.
+func (s *Surveyed) Study() system.Study {
+	dim, opened := s.Rows(), s.open()
+	return system.Study{
+		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: opened.Columns(),
+		Observables: estimate.Names(opened.Observables), ForceNanos: s.forceNanos(),
+		Points:   []system.ScanPoint{{Label: s.spec.Name, Open: func() *system.System { return opened }}},
+		Families: []system.Family{s.guided(), s.anneal()},
+	}
 }
 
-// Read reads those keys. They are there for a run's folder to refuse another target.
-func (s *Surveyed) Read(t keys.Table) system.Study {
-	dim := s.Rows()
-	t.Choice(keys.Required("name", "of a target that a Go program supplies"), s.spec.Name)
-	t.Int(keys.Required("dim", "number of coordinates"), dim, dim, dim)
-	t.Choice(keys.Required("fingerprint", "of its energy and its observables"), s.fingerprint)
+func (s *Surveyed) open() *system.System {
 	o := newObserver(s.spec.Observables)
 	opened := &system.System{Target: s.target, Observer: o, Start: gaussian{s}}
 	for i, c := range o.columns {
 		opened.Observables = append(opened.Observables, estimate.Observable{Name: c.Name, Column: i})
 	}
-	anneal := annealing.Linear{
-		Rows: dim, Substeps: 4, Step: 0.3,
+	return opened
+}
+
+// anneal starts from the survey's Gaussian. Its steps are in the scales of this survey, even in a job whose baselines
+// have another.
+func (s *Surveyed) anneal() system.Family {
+	spec := annealing.Linear{
+		Rows: s.Rows(), Substeps: 4, Step: 0.3,
 		Base: func(int) moves.BaseDistribution { return gaussian{s} },
-	}
-	return system.Study{
-		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: o.columns,
-		Observables: estimate.Names(opened.Observables), ForceNanos: s.forceNanos(),
-		Points:   []system.ScanPoint{{Label: s.spec.Name, Open: func() *system.System { return opened }}},
-		Families: []system.Family{s.guided(), anneal.Family()},
-	}
+	}.Spec()
+	route := spec.Open
+	spec.Open = func(point int, _ *system.System) annealing.Route { return route(point, s.open()) }
+	return system.Family{Name: "anneal", Read: func(t keys.Table) system.Recipe { return annealing.Read(t, spec) }}
 }
 
 // stiffness is the mean curvature along a coordinate, over that of the Gaussian of its width.

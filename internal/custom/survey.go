@@ -5,9 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/files/store"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 )
@@ -18,7 +16,6 @@ type Surveyed struct {
 	centres, widths []float64 // the mean and the deviation of each coordinate
 	forces          []float64 // the deviation of the force on it
 	maxCurvature    float64   // the largest curvature, with each coordinate in units of one over that
-	fingerprint     string
 }
 
 // The survey makes about 8000 calls of the energy, and finds a width to some 5 %. Each round takes the scales nearer to
@@ -32,15 +29,27 @@ const (
 // maxScale bounds the natural length of a coordinate, and its inverse, so that their powers do not overflow.
 const maxScale = 1e50
 
-// Survey runs rounds of HMC, each with the scales that the one before has found.
-func (s Spec) Survey() (found *Surveyed, err error) {
-	err = s.try(func(t *phase.Tile, s *target) (err error) {
+// Survey returns the survey that is made with the random numbers of a key. It makes each only once, because a job is
+// read again whenever it meets a folder.
+func (f *Fingerprinted) Survey(key uint64) (*Surveyed, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if found := f.surveys[key]; found != nil {
+		return found, nil
+	}
+	found, err := f.spec.survey(key)
+	if err != nil {
+		return nil, err
+	}
+	f.surveys[key] = found
+	return found, nil
+}
+
+// survey runs rounds of HMC, each with the scales that the one before has found.
+func (s Spec) survey(key uint64) (found *Surveyed, err error) {
+	err = s.try(key, func(t *phase.Tile, s *target) error {
 		found = &Surveyed{target: s}
-		x := t.Normal(surveyTiles * s.Rows()).Value
-		found.fingerprint, err = s.hashAt(t, x)
-		if err != nil {
-			return err
-		}
+		x := s.drawStarts(t)
 		for range surveyRounds {
 			if err := found.round(t, x); err != nil {
 				return err
@@ -52,32 +61,23 @@ func (s Spec) Survey() (found *Surveyed, err error) {
 	return found, err
 }
 
-// hashAt returns a hash of the energies and the observables at fixed points, by which a folder knows its target. It
-// leaves out the last digits, which may depend on the CPU.
-func (s *target) hashAt(t *phase.Tile, starts []kernels.Row) (string, error) {
-	const hexDigits = 16 // 64 bits
-	var text []byte
-	o := newObserver(s.spec.Observables)
-	for x := range slices.Chunk(starts, s.Rows()) {
+// drawStarts returns standard normal points for the chains. Where the energy or the force is not finite at one, the
+// chain starts from a point of the fingerprint instead, so that no seed leaves it stuck.
+func (s *target) drawStarts(t *phase.Tile) []kernels.Row {
+	starts, fallbacks := t.Normal(surveyTiles*s.Rows()).Value, s.fixedPoints(t)
+	for first := 0; first < len(starts); first += s.Rows() {
+		x := starts[first : first+s.Rows()]
 		energy, force := s.evaluate(&t.Tape, x)
-		if i := slices.IndexFunc(energy[:], notFinite); i >= 0 {
-			return "", fmt.Errorf(
-				"its energy is %v at a standard normal point: map bounded coordinates to the whole line", energy[i])
+		var unusable kernels.Row
+		for i, v := range slices.Concat(energy[:], kernels.Flat(force)) {
+			if notFinite(v) {
+				unusable[i%kernels.Lanes] = 1
+			}
 		}
-		if i := slices.IndexFunc(kernels.Flat(force), notFinite); i >= 0 {
-			return "", fmt.Errorf(
-				"its force on coordinate %d is %v at a standard normal point", i/kernels.Lanes, kernels.Flat(force)[i])
-		}
-		values := t.Arena.Rows(len(o.columns))
-		o.Measure(t, x, energy, values)
-		for i, c := range o.columns {
-			text = fmt.Appendf(text, "%s %.7g\n", c.Name, values[i])
-		}
+		t.Kernels.Select(x, &unusable, fallbacks[first:])
 	}
-	return store.Hash(text)[:hexDigits], nil
+	return starts
 }
-
-func notFinite(v float64) bool { return !stats.Finite(v) }
 
 // fixedStart starts chains where they are.
 type fixedStart []kernels.Row

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/custom"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
@@ -27,6 +28,8 @@ type Definition struct {
 	Dir  string   // that file names in the text are relative to
 	Sets []string // assignments KEY=VALUE that override the text
 	Kind *Kind    // the only one that the job may have, in the place of the built-in ones; may be nil
+
+	Custom *custom.Fingerprinted // a user's target, which is then the only kind that the job may have; may be nil
 }
 
 // Preset is a built-in job.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/custom"
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -29,6 +30,8 @@ type Job struct {
 	Output   Output
 
 	model *model // to start from; may be nil
+
+	surveyKey uint64 // of the survey that the proposal of a user's target is built on
 }
 
 // Output is the table [output].
@@ -61,8 +64,16 @@ func (s Definition) Resolve(earlier []keys.Setting) (*Job, error) {
 	sample := doc.Table("sample")
 	wantedErrors := doc.Table(ErrorTable)
 	output := doc.Table("output")
-	j.readTarget(target)
+	if err := j.readTarget(target); err != nil {
+		return nil, err
+	}
 	if !doc.Failed() {
+		j.readModelKey(doc, proposal)
+	}
+	if !doc.Failed() {
+		if err := j.takeModelsSurvey(); err != nil {
+			return nil, err
+		}
 		j.readProposal(doc, proposal)
 		j.readTrain(training)
 		j.readSample(sample)
@@ -76,7 +87,11 @@ func (s Definition) Resolve(earlier []keys.Setting) (*Job, error) {
 	return j, nil
 }
 
-func (j *Job) readTarget(t keys.Table) {
+// readTarget reads the table [target]. It returns an error only if the survey of a user's target fails.
+func (j *Job) readTarget(t keys.Table) error {
+	if j.Definition.Custom != nil {
+		return j.readCustom(t)
+	}
 	kinds := kinds
 	if j.Definition.Kind != nil {
 		kinds = []Kind{*j.Definition.Kind}
@@ -89,22 +104,59 @@ func (j *Job) readTarget(t keys.Table) {
 		j.Kind = kinds[i].Name
 		j.Study = kinds[i].Read(t)
 	}
+	return nil
+}
+
+// readCustom reads the keys of a user's target, and surveys it.
+func (j *Job) readCustom(t keys.Table) error {
+	j.Kind, _ = t.Choice(keys.Required("kind", "one of "+custom.Kind), custom.Kind)
+	j.surveyKey = j.Definition.Custom.Read(t, j.Seed)
+	if t.Failed() {
+		return nil
+	}
+	surveyed, err := j.Definition.Custom.Survey(j.surveyKey)
+	if err != nil {
+		return err
+	}
+	j.Study = surveyed.Study()
+	return nil
+}
+
+// readModelKey reads proposal.model, whose settings become the defaults of the other keys of [proposal].
+func (j *Job) readModelKey(doc *keys.Document, t keys.Table) {
+	key := keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is")
+	data := t.Content(key, ensemble.MaxFileBytes)
+	if data == nil {
+		return
+	}
+	model, err := readModel(data)
+	if err != nil {
+		t.Fail("model", "cannot be used: "+err.Error())
+		return
+	}
+	j.model = model
+	model.check(t, doc.Settings())
+	if !t.Failed() {
+		doc.Prefer(model.settings, "proposal.model")
+	}
+}
+
+// takeModelsSurvey builds the proposals of a user's target on the survey that the job's model was trained on, because
+// the schedule and the base that its parameters fit come from there. The baselines keep the job's own survey.
+func (j *Job) takeModelsSurvey() error {
+	if j.Definition.Custom == nil || j.model == nil {
+		return nil
+	}
+	j.surveyKey = j.model.surveyKey
+	surveyed, err := j.Definition.Custom.Survey(j.surveyKey)
+	if err != nil {
+		return err
+	}
+	j.Study.Families = surveyed.Study().Families
+	return nil
 }
 
 func (j *Job) readProposal(doc *keys.Document, t keys.Table) {
-	key := keys.Optional("model", "start from this model.nhmc; with train.steps = 0, use it as it is")
-	if data := t.Content(key, ensemble.MaxFileBytes); data != nil {
-		model, err := readModel(data)
-		if err != nil {
-			t.Fail("model", "cannot be used: "+err.Error())
-			return
-		}
-		j.model = model
-		model.check(t, doc.Settings())
-		if !t.Failed() {
-			doc.Prefer(model.settings, "proposal.model")
-		}
-	}
 	var names []string
 	for _, f := range j.Study.Families {
 		names = append(names, f.Name)

@@ -5,6 +5,10 @@ import "github.com/nhmc-batch/nhmc/internal/files/keys"
 // BaseKey chooses among the constructions of a family.
 const BaseKey = "proposal.base"
 
+// fingerprintKey tells by the form of its value which survey a run of a user's target has. Runs from before surveys
+// followed the seed stored it as given, but it must be a default for such a run to keep it.
+const fingerprintKey = "target.fingerprint"
+
 // format1Bases has the base that each family of phi^4 had before there was a key for it.
 var format1Bases = map[string]string{`"guided"`: `"meanfield"`, `"anneal"`: `"gaussian"`}
 
@@ -12,8 +16,11 @@ var format1Bases = map[string]string{`"guided"`: `"meanfield"`, `"anneal"`: `"ga
 // made with.
 func Migrate(settings []keys.Setting) []keys.Setting {
 	values := map[string]string{}
-	for _, s := range settings {
+	for i, s := range settings {
 		values[s.Key] = s.Value
+		if s.Key == fingerprintKey {
+			settings[i].Given = false
+		}
 	}
 	base := format1Bases[values["proposal.family"]]
 	if values["target.kind"] != `"phi4"` || values[BaseKey] != "" || base == "" {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/custom"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
@@ -18,10 +19,14 @@ import (
 
 const modelRecord = "model"
 
+// surveySetting holds, in the model of a user's target, the key of its survey. It is no key of a job.
+const surveySetting = "survey"
+
 // model is trained parameters, and the settings that give them their meaning.
 type model struct {
-	settings []keys.Setting
-	params   []float64
+	settings  []keys.Setting
+	params    []float64
+	surveyKey uint64
 }
 
 // shapesModel reports whether a model fits only jobs that agree with it on a key. Sizes and couplings are free.
@@ -45,6 +50,9 @@ func (j *Job) ModelFile(c *system.Construction, stages int, params []float64) (s
 			settings = append(settings, keys.Setting{Key: s.Key, Value: s.Value})
 		}
 	}
+	if j.Definition.Custom != nil {
+		settings = append(settings, keys.Setting{Key: surveySetting, Value: strconv.FormatUint(j.surveyKey, 10)})
+	}
 	text, err := json.Marshal(settings)
 	return store.Records([]store.Record{{Name: modelRecord, Text: string(text), Numbers: params}}), err
 }
@@ -55,10 +63,17 @@ func readModel(data []byte) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &model{}
+	m := &model{surveyKey: custom.FixedKey}
 	if len(records) != 1 || json.Unmarshal([]byte(records[0].Text), &m.settings) != nil ||
 		slices.ContainsFunc(records[0].Numbers, func(v float64) bool { return !stats.Finite(v) }) {
 		return nil, errors.New("it is not a model")
+	}
+	if i := slices.IndexFunc(m.settings, func(s keys.Setting) bool { return s.Key == surveySetting }); i >= 0 {
+		m.surveyKey, err = strconv.ParseUint(m.settings[i].Value, 10, 64)
+		if err != nil {
+			return nil, errors.New("it does not say which survey it was trained on")
+		}
+		m.settings = slices.Delete(m.settings, i, i+1)
 	}
 	m.settings = Migrate(m.settings)
 	m.params = records[0].Numbers
