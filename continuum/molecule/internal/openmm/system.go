@@ -27,6 +27,7 @@ const Coulomb = 138.93545764438198
 // System is a force field applied to a molecule.
 type System struct {
 	Atoms                                int
+	Masses                               []float64 // in daltons. No result depends on them, but they tell the elements
 	Constraints, Bonds, Angles, Torsions []Term
 	Particles                            []Particle // one for each atom; nil without a NonbondedForce
 	Exceptions                           []Exception
@@ -73,7 +74,8 @@ func ParseSystem(data []byte) (*System, error) {
 	r := &reader{System: System{Atoms: len(particles)}}
 	for i, p := range particles {
 		isVirtualSite := len(p.Children) > 0
-		if isVirtualSite || r.number(p, "mass") <= 0 {
+		r.Masses = append(r.Masses, r.number(p, "mass"))
+		if isVirtualSite || r.Masses[i] <= 0 {
 			r.fail(fmt.Errorf("atom %d is a virtual site or has no mass, which is not supported", i))
 		}
 	}
