@@ -1,15 +1,10 @@
 package cluster
 
 import (
-	"fmt"
-	"math"
-
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
-	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/kernels"
 )
 
 // minReferenceFrames leaves two frames in each of the halves that give the floors.
@@ -26,7 +21,6 @@ type reference struct {
 // referenceSummary is what is computed from the frames alone.
 type referenceSummary struct {
 	energies []float64
-	virials  []float64 // x . grad E of each frame
 
 	// floors has the Wasserstein distances between the even and the odd frames. Both are of one distribution, so this
 	// is the distance that the finite size of a sample causes by itself.
@@ -40,13 +34,8 @@ func newReference(s *target, frames []float64) *reference {
 }
 
 func (r *reference) summarise(t *phase.Tile) (s referenceSummary) {
-	evaluator := ensemble.Evaluator{Target: r.target, Observer: r.target, Forces: true}
-	evaluator.Each(t, ensemble.Listed(r.frames, r.Rows()), func(e *ensemble.Evaluation) {
-		var virial kernels.Row
-		t.Kernels.SumProducts(&virial, -1, e.X, e.Force)
-		s.energies = append(s.energies, e.Energy[:e.Lanes]...)
-		s.virials = append(s.virials, virial[:e.Lanes]...)
-	})
+	evaluator := ensemble.Evaluator{Target: r.target, Observer: r.target}
+	s.energies = evaluator.Columns(t, ensemble.Listed(r.frames, r.Rows()))[energyColumn]
 	even, odd := r.subsample(s.energies, 0, 2), r.subsample(s.energies, 1, 2)
 	s.floors = wassersteinDistances(r.particles(), even, odd)
 	return s
@@ -70,23 +59,6 @@ func (r *reference) subsample(energies []float64, first, stride int) (s weighted
 // wholeSample returns all the frames.
 func (r *reference) wholeSample(t *phase.Tile) weightedSample {
 	return r.subsample(r.summary(t).energies, 0, 1)
-}
-
-// review returns a warning if the frames break the virial theorem (Clausius 1870): in equilibrium, the mean of
-// x . grad E is the number of degrees of freedom. Frames from another temperature or another epsilon miss that value.
-func (r *reference) review(t *phase.Tile) []string {
-	const (
-		blocks    = 20 // few and long, because a user's frames may be correlated
-		maxErrors = 5  // wide, because an error from so few blocks is itself uncertain
-	)
-	virial := stats.Mean(r.summary(t).virials, nil, blocks)
-	if math.Abs(virial.Value-r.degreesOfFreedom()) < maxErrors*virial.Error {
-		return nil
-	}
-	return []string{fmt.Sprintf(
-		"the reference fails the virial check: the mean of x . grad E is %.4g +- %.2g, and must be %v. "+
-			"It may be of another energy or temperature; here each pair counts twice",
-		virial.Value, virial.Error, r.degreesOfFreedom())}
 }
 
 // diagnose returns the Wasserstein distances of a method's sample from the reference, each with its floor.

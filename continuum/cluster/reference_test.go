@@ -4,12 +4,14 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
 )
 
 func TestAlignmentUndoesRotationsButNotMirrors(t *testing.T) {
@@ -68,6 +70,58 @@ func TestTheVirialCheckFindsAWrongTemperature(t *testing.T) {
 	}
 }
 
+func TestTheLaplacianIsTheDivergenceOfTheForce(t *testing.T) {
+	const particles, h = 4, 1e-5
+	s, tile := newTarget(particles, 0.7, 1.3), testkit.Tile(t, 1)
+	x, force := make([]kernels.Row, s.Rows()), make([]kernels.Row, s.Rows())
+	s.Draw(tile, x)
+	centre := testkit.Lane(x, 0)
+	var want float64
+	for row := range x {
+		ensemble.Load(x, centre, 0)
+		x[row][0] -= h
+		x[row][1] += h
+		s.Energy(tile, x, nil, force)
+		want += (force[row][0] - force[row][1]) / (2 * h)
+	}
+	if got := s.laplacian(centre); !(math.Abs(got/want-1) < 1e-6) {
+		t.Errorf("the Laplacian is %v, want %v", got, want)
+	}
+}
+
+func TestFaultsOfAReferenceAreNamed(t *testing.T) {
+	const particles, count, burnIn = 4, 2000, 50
+	s, tile := newTarget(particles, 1, 0.3), testkit.Tile(t, 1)
+	chains := paths.HMC(s, s, 20, s, burnIn)
+	state, records := tile.Arena.Zeros(chains.StateRows()), tile.Arena.Rows(len(chains.Records()))
+	chains.Start(tile, state)
+	var frames []float64
+	for step := range burnIn + count {
+		sample, _ := chains.Step(tile, state, step, records)
+		if step >= burnIn {
+			frames = append(frames, testkit.Lane(sample.X, 0)...)
+		}
+	}
+	clashing := slices.Clone(frames)
+	copy(clashing, []float64{0, 0, 0, 0, 0, 0.5})
+	for _, c := range []struct {
+		target *target
+		frames []float64
+		want   string
+	}{
+		{s, frames, ""},
+		{newTarget(particles, 1, 0.2), frames, "look like the temperature 0."},
+		{newTarget(particles, 0.5, 0.3), frames, "each pair counts twice"},
+		{s, clashing, "1 of the 2000 frames"},
+		{s, slices.Repeat(frames[:100*s.Rows()], 5), "repeats itself"},
+	} {
+		got := strings.Join(newReference(c.target, c.frames).review(tile), "\n")
+		if (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
+			t.Errorf("the warnings are %q, want %q", got, c.want)
+		}
+	}
+}
+
 // The file is the LJ13 test set of Klein, Kraemer and Noe (2023).
 func TestThePublishedReference(t *testing.T) {
 	const firstEnergy, geometricFloor = -44.50413873, 1.666
@@ -90,5 +144,8 @@ func TestThePublishedReference(t *testing.T) {
 	}
 	if newReference(newTarget(lj13, 0.5, 1), frames).review(tile) == nil {
 		t.Error("the set passes the virial check at half the depth")
+	}
+	if newReference(newTarget(lj13, 1, 1.1), frames).review(tile) == nil {
+		t.Error("the set passes at a temperature that is 10 % higher")
 	}
 }

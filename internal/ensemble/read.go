@@ -1,5 +1,5 @@
-// Package ensemble reads, resamples and measures lists of configurations. Outside a tile, a configuration is one
-// number for each row, and a list holds one configuration after another.
+// Package ensemble reads, audits, resamples and measures lists of configurations. Outside a tile, a configuration is
+// one number for each row, and a list holds one configuration after another.
 package ensemble
 
 import (
