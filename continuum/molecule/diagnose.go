@@ -42,7 +42,6 @@ func (d diagnostics) diagnose(m system.Measured) map[string]float64 {
 	}
 	reference := d.referenceColumns(m.Tile)
 	figures["energy_overlap"] = energyOverlap(m.Columns, m.Weights, reference)
-	figures["torsion_overlap"] = d.torsionOverlap(m.Columns, m.Weights, reference)
 
 	// The halves of the reference show how much overlap its own length allows.
 	var first, second [][]float64
@@ -51,7 +50,10 @@ func (d diagnostics) diagnose(m system.Measured) map[string]float64 {
 		second = append(second, column[len(column)/2:])
 	}
 	figures["energy_overlap_of_halves"] = energyOverlap(first, nil, second)
-	figures["torsion_overlap_of_halves"] = d.torsionOverlap(first, nil, second)
+	if d.residues() > 0 {
+		figures["torsion_overlap"] = d.torsionOverlap(m.Columns, m.Weights, reference)
+		figures["torsion_overlap_of_halves"] = d.torsionOverlap(first, nil, second)
+	}
 	return figures
 }
 
@@ -73,7 +75,7 @@ func energyOverlap(columns [][]float64, weights []float64, reference [][]float64
 }
 
 // torsionOverlap returns the common mass of the Ramachandran histograms of a weighted sample and a reference, as the
-// mean over the residues. It is NaN if there are none.
+// mean over the residues.
 func (d diagnostics) torsionOverlap(columns [][]float64, weights []float64, reference [][]float64) float64 {
 	var sum float64
 	for residue := range d.residues() {
@@ -158,20 +160,23 @@ func (d diagnostics) torsionMove(t *phase.Tile, p *paths.Proposal) float64 {
 	return math.Sqrt(squares / count)
 }
 
-// review returns a warning for each of the user's files that has frames of another stereoisomer than the PDB file.
+// review returns the warnings on the user's files. A faulty reference is never refused, as no estimate depends on it.
+// A prior's stereoisomer is named here too, because methods that only start their chains from it may stay in it.
 func (d diagnostics) review(t *phase.Tile) (warnings []string) {
-	const warning = "%.3g %% of the %s's frames have an atom of another hand than in the PDB file: " +
-		"they are of another stereoisomer, or have their atoms in another order"
-	check := func(name string, columns [][]float64) {
-		if share := invertedShare(columns, nil); share > 0 {
-			warnings = append(warnings, fmt.Sprintf(warning, 100*share, name))
-		}
-	}
 	if d.priorFrames != nil {
-		check("prior", d.cartesianAt(d.temperature).measureFrames(t, d.priorFrames))
+		warnings = d.reviewChirality(t, priorKey.Name, d.priorFrames)
 	}
-	if d.referenceFrames != nil {
-		check("reference", d.referenceColumns(t))
+	if d.referenceFrames == nil {
+		return warnings
+	}
+	if err := d.checkFrames(d.referenceFrames); err != nil {
+		return append(warnings, "the reference is not fit to compare with: "+err.Error())
+	}
+	frames, distinct := ensemble.GroupRepeats(d.referenceFrames, 3*d.Atoms)
+	warnings = append(warnings, d.reviewChirality(t, referenceKey.Name, frames)...)
+	for _, finding := range d.reviewEquilibrium(t, d.toInternal(frames), distinct) {
+		warnings = append(warnings, fmt.Sprintf("the reference is not in equilibrium at %g K: %s. "+
+			"Give frames of this System at target.temperature", d.temperature, finding))
 	}
 	return warnings
 }

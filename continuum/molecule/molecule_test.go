@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nhmc-batch/nhmc/continuum/molecule/internal/openmm"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -142,9 +143,10 @@ func TestAMirrorImageIsReported(t *testing.T) {
 		m.priorFrames = append(m.priorFrames, -v)
 	}
 	// In the reference two hydrogens of a methyl group trade places, which is no other stereoisomer.
-	m.referenceFrames = slices.Concat(x[:3], x[6:9], x[3:6], x[9:])
+	exchanged := slices.Concat(x[:3], x[6:9], x[3:6], x[9:])
 
-	warnings := newSystem(m.targetAt(300)).Review(testkit.Tile(t, 1))
+	tile := testkit.Tile(t, 1)
+	warnings := append(newSystem(m.targetAt(300)).Review(tile), m.reviewChirality(tile, "reference", exchanged)...)
 	if len(warnings) != 1 || !strings.Contains(warnings[0], "100 % of the prior") {
 		t.Errorf("got the warnings %q, want one about all of the prior", warnings)
 	}
@@ -231,4 +233,26 @@ func BenchmarkAla4(b *testing.B) {
 			s.Energy(tile, z, nil, force[:len(z)])
 		}
 	})
+}
+
+func TestAPDBFileInAnotherOrderIsRefused(t *testing.T) {
+	_, key, err := load(readFile(t, ethaneXML), readFile(t, "testdata/ethane_heavy_first.pdb"))
+	const want = `atom 2, "C2", is C, but atom 2 of the system has the mass 1.008`
+	if key != "coordinates" || err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("the key %q has the error %v, want %q", key, err, want)
+	}
+}
+
+// Atom 0 carries a hydrogen, a nitrogen and two carbons. With three hydrogens on each of those it is valine's CB.
+func TestEqualGroupsMakeNoStereocentre(t *testing.T) {
+	for elements, want := range map[string]bool{"CHNCCHHHHHH": true, "CHNCCHHHHHF": false} {
+		s := &openmm.Structure{}
+		for _, element := range elements {
+			s.Atoms = append(s.Atoms, openmm.Atom{Element: string(element)})
+		}
+		neighbours := [][]int{{1, 2, 3, 4}, {0}, {0}, {0, 5, 6, 7}, {8, 9, 0, 10}, {3}, {3}, {3}, {4}, {4}, {4}}
+		if got := hasEqualGroups(s, neighbours, 0); got != want {
+			t.Errorf("%s has equal groups: %v, want %v", elements, got, want)
+		}
+	}
 }

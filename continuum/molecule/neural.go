@@ -30,7 +30,7 @@ func (m *molecule) neuralFamily(temperature float64) system.Family {
 			Constructions: family.Fixed(m.neuralSize(arch), func(_ int, s *system.System) system.Design {
 				p := newPrior(m.newTarget(from, temperature), s.Observer)
 				design := system.Design{Path: neuralPath(p, arch)}
-				design.Prior = &system.Prior{Chain: p.newChains}
+				design.Prior = p.forPaths(0) // its paths are too short to skip any of the prior
 				return design
 			}),
 		}

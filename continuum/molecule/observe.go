@@ -3,6 +3,8 @@ package molecule
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/nhmc-batch/nhmc/continuum/molecule/internal/openmm"
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
@@ -87,11 +89,11 @@ func findBackbone(s *openmm.Structure, neighbours [][]int) (torsions [][4]int) {
 }
 
 // findStereocentres returns the value of [structureObserver.stereocentres]. It takes every atom with four neighbours
-// for one, unless two of those are equivalent terminal atoms. Larger groups are not compared.
+// for one, unless two of those begin equal small groups.
 func findStereocentres(s *openmm.Structure, neighbours [][]int) (centres [][4]int) {
 	x := positions(s.Positions)
-	for _, bonded := range neighbours {
-		if len(bonded) != 4 || hasEquivalentTerminalAtoms(s, neighbours, bonded) {
+	for centre, bonded := range neighbours {
+		if len(bonded) != 4 || hasEqualGroups(s, neighbours, centre) {
 			continue
 		}
 		c := [4]int(bonded)
@@ -103,21 +105,43 @@ func findStereocentres(s *openmm.Structure, neighbours [][]int) (centres [][4]in
 	return centres
 }
 
-// hasEquivalentTerminalAtoms reports whether two of the atoms are of the same element and have only one bond each, like
-// the hydrogens of a methyl group. Exchanging those gives the same molecule.
-func hasEquivalentTerminalAtoms(s *openmm.Structure, neighbours [][]int, atoms []int) bool {
+// maxGroupDepth is how many bonds from a centre the groups that are compared may reach. An ethyl group reaches three.
+// Larger groups may differ by stereocentres of their own, which a formula does not show.
+const maxGroupDepth = 3
+
+// hasEqualGroups reports whether an atom carries two equal groups, like the hydrogens of a methyl group or the methyl
+// groups of valine. Exchanging those gives the same molecule.
+func hasEqualGroups(s *openmm.Structure, neighbours [][]int, centre int) bool {
 	seen := map[string]bool{}
-	for _, atom := range atoms {
-		if len(neighbours[atom]) != 1 {
-			continue
-		}
-		element := s.Atoms[atom].Element
-		if seen[element] {
+	for _, atom := range neighbours[centre] {
+		formula, small := groupFormula(s, neighbours, centre, atom, maxGroupDepth)
+		if small && seen[formula] {
 			return true
 		}
-		seen[element] = true
+		seen[formula] = true
 	}
 	return false
+}
+
+// groupFormula returns a canonical formula, such as C(H()H()H()), of the group that begins at an atom and leads away
+// from its parent. The group is not small if it has a ring, or is more than depth atoms deep.
+func groupFormula(s *openmm.Structure, neighbours [][]int, parent, atom, depth int) (formula string, small bool) {
+	if depth == 0 {
+		return "", false
+	}
+	var branches []string
+	for _, next := range neighbours[atom] {
+		if next == parent {
+			continue
+		}
+		branch, ends := groupFormula(s, neighbours, atom, next, depth-1)
+		if !ends {
+			return "", false
+		}
+		branches = append(branches, branch)
+	}
+	slices.Sort(branches)
+	return s.Atoms[atom].Element + "(" + strings.Join(branches, "") + ")", true
 }
 
 // observables returns the columns whose means are reported: the energy, and the cosines and sines.

@@ -1,8 +1,8 @@
 package molecule
 
 import (
+	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
@@ -27,11 +27,7 @@ type prior struct {
 }
 
 func newPrior(s *target, observer phase.Observer) *prior {
-	p := &prior{target: s, observer: observer}
-	for frame := range slices.Chunk(s.priorFrames, 3*s.Atoms) {
-		p.pool = s.appendInternal(p.pool, frame)
-	}
-	return p
+	return &prior{target: s, observer: observer, pool: s.toInternal(s.priorFrames)}
 }
 
 // readPriorTemperature reads the base temperature. By default the user's frames are taken to be at the target's
@@ -53,9 +49,20 @@ const priorLeapfrogSteps = 128
 // at least half the time of one, so that the starts of costly paths are less correlated.
 func (p *prior) forPaths(substeps int) *system.Prior {
 	if p.priorFrames != nil {
-		return &system.Prior{Chain: p.newChains}
+		return &system.Prior{Chain: p.newChains, Frames: p.distinctPriorFrames, Review: p.review}
 	}
 	return &system.Prior{Chain: p.newChains, Skip: substeps / (2 * priorLeapfrogSteps)}
+}
+
+// review returns the reasons to doubt that the user's frames are in equilibrium at the base temperature.
+func (p *prior) review(t *phase.Tile) []string {
+	doubts := p.reviewChirality(t, priorKey.Name, p.priorFrames)
+	for _, finding := range p.targetAt(p.baseTemperature).reviewEquilibrium(t, p.pool, p.distinctPriorFrames) {
+		doubts = append(doubts, fmt.Sprintf("the prior's frames are not in equilibrium at %g K: %s. "+
+			"Give frames of this System and their temperature as proposal.from_temperature, or leave out target.prior",
+			p.baseTemperature, finding))
+	}
+	return doubts
 }
 
 // newChains returns the sampler whose configurations the sampled paths start from.
@@ -80,6 +87,9 @@ func (p *prior) ensurePool(t *phase.Tile) []float64 {
 	return p.pool
 }
 
+// poolStream keeps the pool's random numbers apart from all others that follow from the job's seed. It spells "pool".
+const poolStream = 0x706f6f6c
+
 // samplePool returns the configurations of a short HMC run on one tile, or nil if the run was stopped. Neither the pool
 // nor the tile's later results depend on which tile that is.
 func (p *prior) samplePool(t *phase.Tile) (pool []float64) {
@@ -87,7 +97,7 @@ func (p *prior) samplePool(t *phase.Tile) (pool []float64) {
 	defer t.Arena.Release(t.Arena.Mark())
 	random, forces := t.Random, t.Forces
 	defer func() { t.Random, t.Forces = random, forces }()
-	t.Random = kernels.Stream{}
+	t.Random = kernels.Stream{Key: kernels.SubKey(t.Seed, poolStream)}
 
 	chains := p.newChains(system.ChainPlan{BurnIn: burnIn})
 	state := t.Arena.Zeros(chains.StateRows())

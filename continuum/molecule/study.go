@@ -43,6 +43,7 @@ type molecule struct {
 	structure *openmm.Structure // the PDB file
 
 	priorFrames, referenceFrames []float64 // positions, frame after frame; nil if the job names no file
+	distinctPriorFrames          int
 }
 
 // Read reads the keys of a target of kind "molecule".
@@ -59,7 +60,7 @@ func Read(t keys.Table) system.Study {
 		return system.Study{}
 	}
 	format := npy.Format{Shape: []int{m.Atoms, 3}}
-	m.priorFrames = ensemble.ReadFrames(t, priorKey, format, minFrames)
+	m.readPrior(t, format)
 	m.referenceFrames = ensemble.ReadFrames(t, referenceKey, format, minFrames)
 
 	return system.Study{
@@ -88,6 +89,19 @@ func Read(t keys.Table) system.Study {
 	}
 }
 
+// readPrior reads the prior's frames, if the job names any. It refuses those that cannot be of this molecule.
+func (m *molecule) readPrior(t keys.Table, format npy.Format) {
+	frames := ensemble.ReadFrames(t, priorKey, format, minFrames)
+	if frames == nil {
+		return
+	}
+	if err := m.checkFrames(frames); err != nil {
+		t.Fail(priorKey.Name, "cannot be used: "+err.Error())
+		return
+	}
+	m.priorFrames, m.distinctPriorFrames = ensemble.GroupRepeats(frames, format.Size())
+}
+
 // load builds a molecule from the contents of its two files. With an error, it returns the key of the file at fault.
 func load(xml, pdb []byte) (m *molecule, faultyKey string, err error) {
 	s, err := openmm.ParseSystem(xml)
@@ -100,6 +114,10 @@ func load(xml, pdb []byte) (m *molecule, faultyKey string, err error) {
 	}
 	if len(structure.Atoms) != s.Atoms {
 		return nil, "coordinates", fmt.Errorf("it has %d atoms, and the system has %d", len(structure.Atoms), s.Atoms)
+	}
+	err = structure.MatchMasses(s.Masses, bondGraph(s))
+	if err != nil {
+		return nil, "coordinates", err
 	}
 	matrix, err := newZMatrix(s, structure.Positions)
 	if err != nil {

@@ -235,6 +235,14 @@ func (m *zMatrix) measureBAT(x positions) []bat {
 	return values
 }
 
+// toInternal returns the coordinates of frames, one after another.
+func (m *zMatrix) toInternal(frames []float64) (z []float64) {
+	for frame := range slices.Chunk(frames, 3*len(m.neighbours)) {
+		z = m.appendInternal(z, frame)
+	}
+	return z
+}
+
 // appendInternal appends the coordinates of a configuration to z. The lengths of its constrained bonds are dropped.
 func (m *zMatrix) appendInternal(z []float64, x positions) []float64 {
 	add := func(row int, u float64) {
