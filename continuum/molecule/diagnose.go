@@ -175,7 +175,7 @@ func (d diagnostics) review(t *phase.Tile) (warnings []string) {
 	frames, distinct := ensemble.GroupRepeats(d.referenceFrames, 3*d.Atoms)
 	warnings = append(warnings, d.reviewChirality(t, referenceKey.Name, frames)...)
 	for _, finding := range d.reviewEquilibrium(t, d.toInternal(frames), distinct) {
-		warnings = append(warnings, fmt.Sprintf("the reference is not in equilibrium at %g K: %s. "+
+		warnings = append(warnings, fmt.Sprintf("the reference's frames are not in equilibrium at %g K: %s. "+
 			"Give frames of this System at target.temperature", d.temperature, finding))
 	}
 	return warnings

@@ -15,9 +15,10 @@ import (
 
 // checkFrames returns an error if frames cannot be an equilibrium sample of this molecule.
 func (m *molecule) checkFrames(frames []float64) error {
-	if distinct := ensemble.CountDistinct(frames, 3*m.Atoms); distinct < minFrames {
+	const minDistinct = minFrames / 2 // a Metropolis chain repeats the frames at which it rejects
+	if distinct := ensemble.CountDistinct(frames, 3*m.Atoms); distinct < minDistinct {
 		return fmt.Errorf("its frames repeat, and the number of different ones is %d; give at least %d",
-			distinct, minFrames)
+			distinct, minDistinct)
 	}
 	if err := m.checkBondsHold(frames); err != nil {
 		if unit := m.unitOf(frames); unit != "" {

@@ -122,7 +122,7 @@ func TestFramesOfAnotherEnsembleAreDoubted(t *testing.T) {
 	}
 
 	m.referenceFrames = hot
-	wantFinding(t, newSystem(m.targetAt(300)).Review(tile), "the reference is not in equilibrium at 300 K")
+	wantFinding(t, newSystem(m.targetAt(300)).Review(tile), "reference's frames are not in equilibrium at 300 K")
 
 	m.Bonds[0].Rest += 0.004
 	wantFinding(t, priorOf(m, sound, 300).Review(tile), "the bond of the atoms")
