@@ -3,6 +3,7 @@ package gauge
 import (
 	"errors"
 	"fmt"
+	"math/cmplx"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
@@ -32,13 +33,14 @@ func (th theory) files() system.Files {
 }
 
 // export returns a format that has one file for each configuration.
-func (th theory) export(format string, encode func(*gaugefile.Field) []byte) system.Export {
+func (th theory) export(format string, encode func(f *gaugefile.Field, sequenceNumber int) []byte) system.Export {
 	files := func(count int, configuration func(int) []float64) map[string]store.Content {
 		byName := map[string]store.Content{}
 		for i := range count {
 			name := fmt.Sprintf("configurations/%06d.%s", i, format)
 			byName[name] = store.Lazy(func() []byte {
-				return encode(&gaugefile.Field{N: th.N, Shape: th.shape, Links: th.Matrices(nil, configuration(i))})
+				field := &gaugefile.Field{N: th.N, Shape: th.shape, Links: th.Matrices(nil, configuration(i))}
+				return encode(field, i+1)
 			})
 		}
 		return byName
@@ -72,7 +74,7 @@ func groupAndShape(data []byte) (n int, shape lattice.Shape, err error) {
 		}
 		return groupAndShapeOfArray(array.Format)
 	default:
-		return 0, nil, errors.New("it is not a NERSC, an ILDG or a .npy file")
+		return 0, nil, errors.New("it is not a NERSC, an ILDG, a SciDAC or a .npy file")
 	}
 }
 
@@ -90,7 +92,7 @@ func groupAndShapeOfArray(format npy.Format) (n int, shape lattice.Shape, err er
 	return 0, nil, fmt.Errorf("an array of the shape %v is no gauge field, so give its target with --job", format)
 }
 
-// importFile returns the configurations in a NERSC, an ILDG or a .npy file.
+// importFile returns the configurations in a NERSC, an ILDG, a SciDAC or a .npy file.
 func (th theory) importFile(data []byte) (system.Imported, error) {
 	imported := system.Imported{Label: fmt.Sprintf("%s %v", th.Name, th.shape)}
 	matrices, warnings, err := th.readMatrices(data)
@@ -119,16 +121,40 @@ func (th theory) readMatrices(data []byte) (matrices []float64, warnings []strin
 
 // checkInGroup returns an error that names the first matrix of some configurations that is not in the group.
 func (th theory) checkInGroup(matrices []float64) error {
-	const tolerance = 1e-4 // allows for links that were once stored in 32 bits
 	numbersPerMatrix := 2 * th.N * th.N
 	for i := range len(matrices) / numbersPerMatrix {
-		defect := th.Defect(matrices[i*numbersPerMatrix:])
-		if !(defect <= tolerance) { // a NaN fails too
+		matrix := matrices[i*numbersPerMatrix:][:numbersPerMatrix]
+		if !(th.Defect(matrix) <= gaugefile.Tolerance) { // a NaN fails too
 			site, mu := th.siteAndDirection(i % th.links())
-			return fmt.Errorf(
-				"the link in direction %d at site %d of configuration %d is not in %s: it is off by %.2g",
-				mu, site, i/th.links(), th.Name, defect)
+			return fmt.Errorf("the link in direction %d at site %d of configuration %d is not in %s: %s",
+				mu, site, i/th.links(), th.Name, th.describeDefect(matrix))
 		}
 	}
 	return nil
+}
+
+// describeDefect says what keeps a matrix out of the group.
+func (th theory) describeDefect(matrix []float64) string {
+	if th.N > 1 {
+		determinant := gaugefile.Determinant(th.N, matrix)
+		angle := cmplx.Phase(determinant)
+		unitary := th.Defect(th.withFirstRowRotated(matrix, -angle)) <= gaugefile.Tolerance
+		switch {
+		case unitary && cmplx.Abs(determinant+1) <= gaugefile.Tolerance:
+			return "it is unitary, but has the determinant -1; " + gaugefile.PhaseRemedy
+		case unitary:
+			return fmt.Sprintf("it is unitary, but has the determinant exp(%.3gi); %s", angle, gaugefile.PhaseRemedy)
+		}
+	}
+	return fmt.Sprintf("it is off by %.2g", th.Defect(matrix))
+}
+
+// withFirstRowRotated returns a matrix with its first row, and so its determinant, multiplied by exp(i angle).
+func (th theory) withFirstRowRotated(matrix []float64, angle float64) []float64 {
+	rotated := slices.Clone(matrix)
+	for entry := range slices.Chunk(rotated[:2*th.N], 2) {
+		z := complex(entry[0], entry[1]) * cmplx.Rect(1, angle)
+		entry[0], entry[1] = real(z), imag(z)
+	}
+	return rotated
 }

@@ -1,8 +1,10 @@
 // Package gaugefile reads and writes SU(2) and SU(3) gauge fields in four dimensions, in the NERSC and the ILDG format.
+// It also reads the plain SciDAC files of the library QIO.
 package gaugefile
 
 import (
 	"fmt"
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -26,11 +28,11 @@ const (
 	planes     = directions * (directions - 1) / 2
 )
 
-// Is reports whether data starts like a file in one of the two formats.
+// Is reports whether data starts like a file in one of the formats.
 func Is(data []byte) bool { return isNERSC(data) || isLIME(data) }
 
-// Read reads a file in either format. If expected is not nil, the field must have its N and its shape, and an ILDG file
-// need not state them.
+// Read reads a file in any of the formats. If expected is not nil, the field must have its N and its shape, and an ILDG
+// file need not state them.
 func Read(data []byte, expected *Field) (f *Field, err error) {
 	if isNERSC(data) {
 		f, err = readNERSC(data)
@@ -45,6 +47,9 @@ func Read(data []byte, expected *Field) (f *Field, err error) {
 	}
 	return f, nil
 }
+
+// ensembleName is what a file calls the ensemble of its field.
+func (f *Field) ensembleName() string { return fmt.Sprintf("su%d-%v", f.N, f.Shape) }
 
 // numbersPerLink returns how many real numbers a matrix has.
 func (f *Field) numbersPerLink() int { return 2 * f.N * f.N }
@@ -66,15 +71,56 @@ func (f *Field) setEntry(link []float64, row, column int, z complex128) {
 	link[i], link[i+1] = real(z), imag(z)
 }
 
-// linkTrace returns the mean of Re tr U / N over the links.
+// linkTrace returns the mean of Re tr U / N over the links. Without gauge fixing the terms all but cancel, and readers
+// compare the mean to a relative 1e-9, so this uses Neumaier's compensated summation.
 func (f *Field) linkTrace() float64 {
-	var sum float64
+	var sum, lost float64
 	for link := range slices.Chunk(f.Links, f.numbersPerLink()) {
 		for i := range f.N {
-			sum += real(f.entry(link, i, i))
+			larger, smaller := sum, real(f.entry(link, i, i))
+			if math.Abs(larger) < math.Abs(smaller) {
+				larger, smaller = smaller, larger
+			}
+			sum = larger + smaller
+			lost += (larger - sum) + smaller
 		}
 	}
-	return sum / float64(directions*f.Shape.Sites()*f.N)
+	return (sum + lost) / float64(directions*f.Shape.Sites()*f.N)
+}
+
+// Determinant returns that of a 2 x 2 or a 3 x 3 matrix, which is laid out as in [Field.Links].
+func Determinant(n int, link []float64) (determinant complex128) {
+	f := Field{N: n}
+	if n == 2 {
+		return f.entry(link, 0, 0)*f.entry(link, 1, 1) - f.entry(link, 0, 1)*f.entry(link, 1, 0)
+	}
+	for column := range 3 {
+		determinant += f.entry(link, 2, column) * f.crossProduct(link, column)
+	}
+	return determinant
+}
+
+// crossProduct returns one component of the cross product of the first two rows of a 3 x 3 matrix.
+func (f *Field) crossProduct(link []float64, column int) complex128 {
+	j, k := (column+1)%3, (column+2)%3
+	return f.entry(link, 0, j)*f.entry(link, 1, k) - f.entry(link, 0, k)*f.entry(link, 1, j)
+}
+
+// Tolerance is how far a link may be from its group. It allows for links that were once stored in 32 bits.
+const Tolerance = 1e-4
+
+// PhaseRemedy says how links come to have a determinant other than 1, and what to do about it.
+const PhaseRemedy = "if the phases of a fermion's boundary condition or staggered phases were multiplied in, " +
+	"write the field without them"
+
+// countNegativeDeterminants returns how many links have the determinant -1.
+func (f *Field) countNegativeDeterminants() (count int) {
+	for link := range slices.Chunk(f.Links, f.numbersPerLink()) {
+		if cmplx.Abs(Determinant(f.N, link)+1) <= Tolerance {
+			count++
+		}
+	}
+	return count
 }
 
 // plaquette returns the mean of Re tr U_p / N over the plaquettes. With A = U_mu(x) U_nu(x + mu) and

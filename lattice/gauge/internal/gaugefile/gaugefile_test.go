@@ -5,12 +5,15 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/groups"
 	"github.com/nhmc-batch/nhmc/internal/simd/fused"
+	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/lattice"
 )
@@ -31,7 +34,7 @@ func randomField(g groups.Group, shape ...int) *Field {
 func TestFilesComeBackAsWritten(t *testing.T) {
 	for _, g := range []groups.Group{groups.SU2(), groups.SU3()} {
 		want := randomField(g, 2, 3, 4, 5)
-		for format, file := range map[string][]byte{"NERSC": NERSC(want), "ILDG": ILDG(want)} {
+		for format, file := range map[string][]byte{"NERSC": NERSC(want, 1), "ILDG": ILDG(want, 1)} {
 			got, err := Read(file, nil)
 			if err != nil {
 				t.Fatalf("%s as %s: %v", g.Name, format, err)
@@ -42,8 +45,7 @@ func TestFilesComeBackAsWritten(t *testing.T) {
 			if got.Warnings != nil {
 				t.Errorf("%s as %s has the warnings %q", g.Name, format, got.Warnings)
 			}
-			header := bytes.ToLower(file[:400])
-			if !bytes.Contains(header, fmt.Appendf(nil, "su%d", g.N)) {
+			if !bytes.Contains(bytes.ToLower(file), fmt.Appendf(nil, "su%d", g.N)) {
 				t.Errorf("%s as %s does not name its group", g.Name, format)
 			}
 		}
@@ -83,10 +85,11 @@ func sloppyILDG(f *Field) []byte {
 	return appendRecord(file, 0, formatRecord, []byte(format))
 }
 
+func sameIn32Bits(a, b float64) bool { return math.Abs(a-b) < 1e-6 }
+
 func TestSloppyFilesAreReadWithAWarning(t *testing.T) {
 	want := randomField(groups.SU3(), 2, 2, 2, 3)
 	const littleEndianKeys = "FLOATING_POINT = IEEE32LITTLE\nDATATYPE = 4D_SU3_GAUGE\n"
-	sameIn32Bits := func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }
 	for _, c := range []struct {
 		name     string
 		file     []byte
@@ -111,6 +114,99 @@ func TestSloppyFilesAreReadWithAWarning(t *testing.T) {
 	}
 }
 
+// sciDAC returns a plain SciDAC file of a field, with some text in its XML replaced.
+func sciDAC(f *Field, old, replacement string) (file []byte) {
+	records, _ := readRecords(ILDG(f, 1))
+	for _, recordType := range []string{scidacFileRecord, scidacFieldRecord} {
+		xml := bytes.Replace(records[recordType], []byte(old), []byte(replacement), 1)
+		file = appendRecord(file, 0, recordType, xml)
+	}
+	file = appendRecord(file, 0, scidacDataRecord, records[dataRecord])
+	return appendRecord(file, 0, checksumRecord, records[checksumRecord])
+}
+
+func TestPlainSciDACFilesAreRead(t *testing.T) {
+	const plaquetteByNumpy = 0.5835090865
+	got := readTestdata(t, "field.scidac")
+	if got.N != 3 || got.Shape.String() != "2x2x2x2" || !(math.Abs(got.plaquette()-plaquetteByNumpy) < 1e-10) {
+		t.Errorf("got SU(%d) on %v with the plaquette %v", got.N, got.Shape, got.plaquette())
+	}
+
+	want := randomField(groups.SU2(), 2, 3, 1, 4)
+	got, err := Read(sciDAC(want, "", ""), nil)
+	if err != nil || got.Warnings != nil || !slices.Equal(got.Links, want.Links) {
+		t.Errorf("SU(2) came back with other links, with a warning, or with the error %v", err)
+	}
+}
+
+// readTestdata reads a file that must give no warning.
+func readTestdata(t *testing.T, name string) *Field {
+	t.Helper()
+	file, err := os.ReadFile(filepath.Join("testdata", name))
+	testkit.Must(t, err)
+	f, err := Read(file, nil)
+	testkit.Must(t, err)
+	if f.Warnings != nil {
+		t.Errorf("%s has the warnings %q", name, f.Warnings)
+	}
+	return f
+}
+
+// Both files hold one field. They have no sequence number, and none of SciDAC's records but the checksum.
+func TestFilesOfTheFirstReleaseAreRead(t *testing.T) {
+	nersc, ildg := readTestdata(t, "release1.nersc"), readTestdata(t, "release1.ildg")
+	if nersc.N != 2 || nersc.Shape.String() != "2x2x2x2" || !slices.Equal(nersc.Links, ildg.Links) {
+		t.Errorf("got SU(%d) on %v, or two fields that differ", nersc.N, nersc.Shape)
+	}
+}
+
+func TestAByteOrderThatIsNotStatedIsInferred(t *testing.T) {
+	want := randomField(groups.SU3(), 2, 2, 2, 3)
+	for _, order := range []interface {
+		binary.ByteOrder
+		binary.AppendByteOrder
+	}{binary.BigEndian, binary.LittleEndian} {
+		_, data, err := splitNERSC(sloppyNERSC(want, "", order))
+		testkit.Must(t, err)
+		const bare = "FLOATING_POINT = IEEE32\n"
+		checksum := fmt.Sprintf("CHECKSUM = %x\n", nerscChecksum(data, order))
+		for _, keys := range []string{bare + checksum, checksum, bare, ""} {
+			got, err := Read(sloppyNERSC(want, keys, order), nil)
+			if err != nil || !slices.EqualFunc(got.Links, want.Links, sameIn32Bits) {
+				t.Errorf("%v with the keys %q: other links, or the error %v", order, keys, err)
+			}
+		}
+	}
+}
+
+func TestTheSecondRowOfSU2IsReconstructed(t *testing.T) {
+	want := randomField(groups.SU2(), 1, 1, 2, 3)
+	file := []byte("BEGIN_HEADER\nDATATYPE = 4D_SU2_GAUGE\nFLOATING_POINT = IEEE64\n" +
+		"DIMENSION_1 = 1\nDIMENSION_2 = 1\nDIMENSION_3 = 2\nDIMENSION_4 = 3\nEND_HEADER\n")
+	for link := range want.linksInFileOrder {
+		for _, v := range link[:len(link)/2] {
+			file = binary.LittleEndian.AppendUint64(file, math.Float64bits(v))
+		}
+	}
+	got, err := Read(file, nil)
+	if err != nil || !slices.Equal(got.Links, want.Links) {
+		t.Errorf("other links, or the error %v", err)
+	}
+}
+
+func TestAHeaderFromBeforeASignWasMultipliedInNamesTheDeterminant(t *testing.T) {
+	f := randomField(groups.SU3(), 2, 2, 2, 3)
+	header, _, _ := bytes.Cut(NERSC(f, 1), []byte("END_HEADER"))
+	header = bytes.Replace(header, []byte("CHECKSUM"), []byte("UNUSED"), 1)
+	for i := range 2 * f.numbersPerLink() {
+		f.Links[i] = -f.Links[i]
+	}
+	_, err := Read(slices.Concat(header, []byte("END_HEADER\n"), f.encode()), nil)
+	if err == nil || !strings.Contains(err.Error(), "2 of them have the determinant -1") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestFaultsAreNamed(t *testing.T) {
 	f := randomField(groups.SU3(), 2, 2, 2, 3)
 	withFlippedBit := func(file []byte) []byte {
@@ -122,17 +218,26 @@ func TestFaultsAreNamed(t *testing.T) {
 		want string
 		file []byte
 	}{
-		{"checksum", withFlippedBit(NERSC(f))},
-		{"checksum", withFlippedBit(ILDG(f))},
-		{"cut", NERSC(f)[:5000]},
-		{"cut", NERSC(f)[:50]},
-		{"cut", ILDG(f)[:5000]},
-		{"cut", ILDG(f)[:50]},
+		{"checksum", withFlippedBit(NERSC(f, 1))},
+		{"checksum", withFlippedBit(ILDG(f, 1))},
+		{"cut", NERSC(f, 1)[:5000]},
+		{"cut", NERSC(f, 1)[:50]},
+		{"cut", ILDG(f, 1)[:5000]},
+		{"cut", ILDG(f, 1)[:50]},
 		{"PLAQUETTE is 0.9", withKeys("PLAQUETTE = 0.9\n")},
 		{"LINK_TRACE is 0.9", withKeys("LINK_TRACE = 0.9\n")},
 		{"DATATYPE", withKeys("DATATYPE = 4D_SU4_GAUGE\n")},
 		{"header is wrong", withKeys("DIMENSION_1 = 60000\nDIMENSION_2 = 60000\n")},
-		{"precision is 16", bytes.Replace(ILDG(f), []byte(">64<"), []byte(">16<"), 1)},
+		{"precision is 16", bytes.Replace(ILDG(f, 1), []byte(">64<"), []byte(">16<"), 1)},
+		{"more than one field", slices.Concat(sciDAC(f, "", ""), sciDAC(f, "", ""))},
+		{"more than one field", slices.Concat(ILDG(f, 1), sciDAC(f, "", ""))},
+		{"checksum", withFlippedBit(sciDAC(f, "", ""))},
+		{"no gauge field", sciDAC(f, "<datacount>4", "<datacount>1")},
+		{"4 colours", sciDAC(f, ">3</", ">4</")},
+		{"3 dimensions", sciDAC(f, "2 2 2 3", "2 2 6")},
+		{"header is wrong", sciDAC(f, ">D<", ">F<")},
+		{"single file", appendRecord(sciDAC(f, "", ""), 0, siteListRecord, []byte("1234"))},
+		{"checksum", withKeys("FLOATING_POINT = IEEE32\nCHECKSUM = 1\n")},
 		{"--job", appendRecord(nil, 0, dataRecord, f.encode())},
 	} {
 		_, err := Read(c.file, nil)
@@ -144,8 +249,9 @@ func TestFaultsAreNamed(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for _, g := range []groups.Group{groups.SU2(), groups.SU3()} {
-		f.Add(NERSC(randomField(g, 1, 1, 1, 1)))
-		f.Add(ILDG(randomField(g, 1, 1, 1, 1)))
+		f.Add(NERSC(randomField(g, 1, 1, 1, 1), 1))
+		f.Add(sciDAC(randomField(g, 1, 1, 1, 1), "", ""))
+		f.Add(ILDG(randomField(g, 1, 1, 1, 1), 1))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
 		got, err := Read(file, nil)

@@ -13,22 +13,31 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
-// A file of the International Lattice Data Grid (ILDG) is LIME records. These are the types that are used here.
+// A file of the International Lattice Data Grid (ILDG) is LIME records. So is a plain SciDAC file, which has the same
+// links under another type, and none of ILDG's records. These are the types that are used here.
 const (
-	formatRecord     = "ildg-format"             // XML with the group, the precision and the extents
-	dataRecord       = "ildg-binary-data"        // the links
-	checksumRecord   = "scidac-checksum"         // XML with the checksum of the links
-	scidacFileRecord = "scidac-private-file-xml" // XML that has the extents too
+	formatRecord = "ildg-format"      // XML with the group, the precision and the extents
+	nameRecord   = "ildg-data-lfn"    // the logical file name
+	dataRecord   = "ildg-binary-data" // the links
+
+	scidacFileRecord  = "scidac-private-file-xml"   // XML that has the extents too
+	userFileRecord    = "scidac-file-xml"           // any XML about the file
+	scidacFieldRecord = "scidac-private-record-xml" // XML with the type of the field, its colours and its precision
+	userFieldRecord   = "scidac-record-xml"         // any XML about the field
+	siteListRecord    = "scidac-sitelist"           // the sites in this file, if the field is spread over several
+	scidacDataRecord  = "scidac-binary-data"        // the links, or any other field
+	checksumRecord    = "scidac-checksum"           // XML with the checksum of the links
 )
 
+// readILDG reads an ILDG or a plain SciDAC file.
 func readILDG(file []byte, expected *Field) (*Field, error) {
 	records, err := readRecords(file)
 	if err != nil {
 		return nil, err
 	}
-	data, ok := records[dataRecord]
-	if !ok {
-		return nil, errors.New("the LIME file has no record " + dataRecord)
+	data, err := linksRecord(records)
+	if err != nil {
+		return nil, err
 	}
 	n, err := ildgGroup(records, expected)
 	if err != nil {
@@ -39,15 +48,37 @@ func readILDG(file []byte, expected *Field) (*Field, error) {
 		return nil, err
 	}
 	f := &Field{N: n, Shape: shape}
-	s, err := f.ildgStorage(records)
+	s, err := f.ildgStorage(records, len(data))
 	if err != nil {
 		return nil, err
 	}
-	if err := f.verifySciDACChecksum(records); err != nil {
+	if err := f.verifySciDACChecksum(records, data); err != nil {
 		return nil, err
 	}
 	f.decode(data, s)
 	return f, nil
+}
+
+// linksRecord returns the data of the record that holds the links.
+func linksRecord(records map[string][]byte) ([]byte, error) {
+	if _, isPart := records[siteListRecord]; isPart {
+		return nil, errors.New("it is one part of a field that is spread over several files: " +
+			"write the field as a single file (QIO_SINGLEFILE)")
+	}
+	if data, ok := records[dataRecord]; ok {
+		return data, nil
+	}
+	data, ok := records[scidacDataRecord]
+	if !ok {
+		return nil, errors.New("the LIME file has no record " + dataRecord + " or " + scidacDataRecord)
+	}
+	// The size alone does not tell: at each site, one Dirac fermion is as large as the links of SU(3) with two rows.
+	count := xmlText(records[scidacFieldRecord], "datacount")
+	if count != "" && count != strconv.Itoa(directions) {
+		return nil, fmt.Errorf("it is no gauge field: its datatype is %s and its datacount %s, not %d colour matrices",
+			text.Quote(xmlText(records[scidacFieldRecord], "datatype")), text.Quote(count), directions)
+	}
+	return data, nil
 }
 
 // xmlText returns the text of the first XML element with a name, in lower case, or "" if there is none. It allows for a
@@ -63,6 +94,7 @@ func xmlText(xml []byte, name string) string {
 // ildgGroup returns the N of SU(N) that the records state, or else the one that is expected, or else 3.
 func ildgGroup(records map[string][]byte, expected *Field) (n int, err error) {
 	field := xmlText(records[formatRecord], "field")
+	colours, _ := strconv.Atoi(xmlText(records[scidacFieldRecord], "colors"))
 	switch {
 	case field == "su2gauge":
 		return 2, nil
@@ -70,6 +102,10 @@ func ildgGroup(records map[string][]byte, expected *Field) (n int, err error) {
 		return 3, nil
 	case field != "":
 		return 0, fmt.Errorf("the field %s is not su2gauge or su3gauge", text.Quote(field))
+	case colours == 2 || colours == 3:
+		return colours, nil
+	case colours != 0:
+		return 0, fmt.Errorf("its field has %d colours, and must have 2 or 3", colours)
 	case expected != nil && expected.N > 1:
 		return expected.N, nil
 	default:
@@ -94,6 +130,8 @@ func ildgShape(records map[string][]byte, expected *Field) (shape []int, err err
 	switch {
 	case len(shape) == directions:
 		return shape, nil
+	case len(shape) > 0 && len(shape) == len(words):
+		return nil, fmt.Errorf("its lattice has %d dimensions, and must have %d", len(shape), directions)
 	case expected != nil && len(expected.Shape) == directions:
 		return expected.Shape, nil
 	default:
@@ -102,9 +140,8 @@ func ildgShape(records map[string][]byte, expected *Field) (shape []int, err err
 }
 
 // ildgStorage returns how the links are stored. It corrects the field's N if that is mislabelled.
-func (f *Field) ildgStorage(records map[string][]byte) (storage, error) {
-	dataBytes := len(records[dataRecord])
-	precision, _ := strconv.Atoi(xmlText(records[formatRecord], "precision")) // without one, the length decides
+func (f *Field) ildgStorage(records map[string][]byte, dataBytes int) (storage, error) {
+	precision := statedPrecision(records)
 	if precision != 0 && precision != 32 && precision != 64 {
 		return storage{}, fmt.Errorf("its precision is %d, and must be 32 or 64", precision)
 	}
@@ -122,15 +159,23 @@ func (f *Field) ildgStorage(records map[string][]byte) (storage, error) {
 	return s.resolve(f, dataBytes)
 }
 
+// statedPrecision returns the bits of a real number according to the records, or 0 if they do not say.
+func statedPrecision(records map[string][]byte) int {
+	if precision, err := strconv.Atoi(xmlText(records[formatRecord], "precision")); err == nil {
+		return precision
+	}
+	return map[string]int{"f": 32, "d": 64}[xmlText(records[scidacFieldRecord], "precision")]
+}
+
 // verifySciDACChecksum compares the links with the checksum that the records state. Without one, it adds a warning.
-func (f *Field) verifySciDACChecksum(records map[string][]byte) error {
+func (f *Field) verifySciDACChecksum(records map[string][]byte, data []byte) error {
 	statedA, errA := strconv.ParseUint(xmlText(records[checksumRecord], "suma"), 16, 32)
 	statedB, errB := strconv.ParseUint(xmlText(records[checksumRecord], "sumb"), 16, 32)
 	if errA != nil || errB != nil {
 		f.Warnings = append(f.Warnings, "it has no checksum, so damage may go unseen")
 		return nil
 	}
-	a, b := scidacChecksum(records[dataRecord], f.Shape.Sites())
+	a, b := scidacChecksum(data, f.Shape.Sites())
 	if a != uint32(statedA) || b != uint32(statedB) {
 		return fmt.Errorf("the checksum is %08x %08x, but the file says %08x %08x: it is damaged",
 			a, b, statedA, statedB)
@@ -151,21 +196,42 @@ func scidacChecksum(data []byte, sites int) (a, b uint32) {
 	return a, b
 }
 
+// These are the formats of the XML records that are written.
 const (
-	xmlPrologue = `<?xml version="1.0" encoding="UTF-8"?>`
-	formatXML   = xmlPrologue + `<ildgFormat xmlns="http://www.lqcd.org/ildg"><version>1.0</version>` +
+	xmlPrologue   = `<?xml version="1.0" encoding="UTF-8"?>`
+	scidacFileXML = xmlPrologue + `<scidacFile><version>1.1</version><spacetime>4</spacetime>` +
+		`<dims>%s</dims><volfmt>0</volfmt></scidacFile>`
+	userFileXML = xmlPrologue + `<title>nhmc-batch gauge configuration</title>`
+	scidacFieldXML = xmlPrologue + `<scidacRecord><version>1.1</version><date>unknown</date>` +
+		`<recordtype>0</recordtype><datatype>QDP_D%[1]d_ColorMatrix</datatype><precision>D</precision>` +
+		`<colors>%[1]d</colors><spins>1</spins><typesize>%[2]d</typesize><datacount>4</datacount></scidacRecord>`
+	userFieldXML = xmlPrologue + `<usqcdInfo><version>1.0</version><plaq>%v</plaq><linktr>%v</linktr>` +
+		`<info>nhmc-batch</info></usqcdInfo>`
+	formatXML = xmlPrologue + `<ildgFormat xmlns="http://www.lqcd.org/ildg"><version>1.0</version>` +
 		`<field>su%dgauge</field><precision>64</precision><lx>%d</lx><ly>%d</ly><lz>%d</lz><lt>%d</lt></ildgFormat>`
 	checksumXML = xmlPrologue + `<scidacChecksum><version>1.0</version><suma>%x</suma><sumb>%x</sumb></scidacChecksum>`
 )
 
-// ILDG returns a field's file, in 64 bits and with a SciDAC checksum.
-func ILDG(f *Field) []byte {
+// ILDG returns a field's file, in 64 bits and with a SciDAC checksum. The sequence number is its place in the ensemble.
+//
+// The records are those that QIO writes, in the order in which it reads them: one message about the file, and one with
+// the field. Without SciDAC's records, QIO takes every field for one of SU(3). No record holds the time, so that the
+// bytes follow from the job alone.
+func ILDG(f *Field, sequenceNumber int) []byte {
 	data := f.encode()
 	a, b := scidacChecksum(data, f.Shape.Sites())
+	extents := fmt.Sprintf("%d %d %d %d", f.Shape[0], f.Shape[1], f.Shape[2], f.Shape[3])
 	format := fmt.Appendf(nil, formatXML, f.N, f.Shape[0], f.Shape[1], f.Shape[2], f.Shape[3])
-	checksum := fmt.Appendf(nil, checksumXML, a, b)
+	linkBytes := f.numbersPerLink() * float64Bytes
+	logicalName := fmt.Sprintf("lfn://nhmc-batch/%s.%d", f.ensembleName(), sequenceNumber)
 
-	file := appendRecord(nil, messageBegins, formatRecord, format)
+	file := appendRecord(nil, messageBegins, scidacFileRecord, fmt.Appendf(nil, scidacFileXML, extents))
+	file = appendRecord(file, messageEnds, userFileRecord, []byte(userFileXML))
+
+	file = appendRecord(file, messageBegins, scidacFieldRecord, fmt.Appendf(nil, scidacFieldXML, f.N, linkBytes))
+	file = appendRecord(file, 0, userFieldRecord, fmt.Appendf(nil, userFieldXML, f.plaquette(), f.linkTrace()))
+	file = appendRecord(file, 0, formatRecord, format)
+	file = appendRecord(file, 0, nameRecord, []byte(logicalName))
 	file = appendRecord(file, 0, dataRecord, data)
-	return appendRecord(file, messageEnds, checksumRecord, checksum)
+	return appendRecord(file, messageEnds, checksumRecord, fmt.Appendf(nil, checksumXML, a, b))
 }

@@ -10,9 +10,9 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
-// LIME is the container of an ILDG file. It is a sequence of records, each of which is a header and its data. A header
-// has the magic number, a version and flags of 16 bits each, the length of the data in 64 bits, and the record's type
-// as text that is padded with zeros. Numbers are big-endian.
+// LIME is the container of an ILDG or a SciDAC file. It is a sequence of records, each of which is a header and its
+// data. A header has the magic number, a version and flags of 16 bits each, the length of the data in 64 bits, and the
+// record's type as text that is padded with zeros. Numbers are big-endian.
 const (
 	limeMagic        = "\x45\x67\x89\xab"
 	limeVersion      = 1
@@ -50,7 +50,7 @@ func readRecords(file []byte) (map[string][]byte, error) {
 			return nil, fmt.Errorf("the LIME record %s has %d bytes, but only %d are left: the file is cut",
 				text.Quote(recordType), length, len(body))
 		}
-		if recordType == dataRecord && records[dataRecord] != nil {
+		if holdsSecondField(records, recordType) {
 			return nil, errors.New("the file holds more than one field")
 		}
 		data := body[:length]
@@ -58,6 +58,13 @@ func readRecords(file []byte) (map[string][]byte, error) {
 		offset += limeHeaderBytes + len(data) + limePadding(len(data))
 	}
 	return records, nil
+}
+
+// holdsSecondField reports whether a record of some type, after those that are given, would replace the links or
+// their checksum with another field's.
+func holdsSecondField(records map[string][]byte, recordType string) bool {
+	isField := recordType == dataRecord || recordType == scidacDataRecord
+	return isField && (records[dataRecord] != nil || records[recordType] != nil)
 }
 
 func appendRecord(file []byte, flags uint16, recordType string, data []byte) []byte {

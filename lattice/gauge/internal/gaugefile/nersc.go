@@ -2,6 +2,7 @@ package gaugefile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -35,18 +36,18 @@ func readNERSC(file []byte) (*Field, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err = s.resolve(f, len(data))
+	s, err = h.resolve(s, f, len(data))
 	if err != nil {
 		return nil, err
+	}
+	if s.order == nil {
+		s.order = h.inferByteOrder(s, f.N, data)
 	}
 	if err := h.verifyChecksum(f, nerscChecksum(data, s.order)); err != nil {
 		return nil, err
 	}
 	f.decode(data, s)
-	if err := h.verifyMean("PLAQUETTE", f.plaquette()); err != nil {
-		return nil, err
-	}
-	if err := h.verifyMean("LINK_TRACE", f.linkTrace()); err != nil {
+	if err := h.verifyMeans(f); err != nil {
 		return nil, err
 	}
 	return f, nil
@@ -78,10 +79,10 @@ var (
 )
 
 // layout returns a field without its links, and what the header says of their storage. Only the extents are required.
-// The rest is by default SU(3) and big-endian, in whatever sizes fit the data.
+// The rest is by default SU(3), in whatever sizes and byte order fit the data.
 func (h nerscHeader) layout() (*Field, storage, error) {
 	f := &Field{N: 3}
-	s := storage{order: binary.BigEndian}
+	var s storage
 	for mu := range directions {
 		key := fmt.Sprint("DIMENSION_", mu+1)
 		extent, ok := parseExtent(h[key])
@@ -115,11 +116,42 @@ func (h nerscHeader) layout() (*Field, storage, error) {
 		if precision == "32" {
 			s.numberBytes = float32Bytes
 		}
-		if byteOrder == "LITTLE" {
+		switch byteOrder {
+		case "BIG":
+			s.order = binary.BigEndian
+		case "LITTLE":
 			s.order = binary.LittleEndian
 		}
 	}
 	return f, s, nil
+}
+
+// resolve is [storage.resolve], and allows for the single row that Grid stores under the DATATYPE 4D_SU2_GAUGE.
+func (h nerscHeader) resolve(s storage, f *Field, dataBytes int) (storage, error) {
+	resolved, err := s.resolve(f, dataBytes)
+	if err != nil && h["DATATYPE"] == "4D_SU2_GAUGE" {
+		s.rows = 1
+		if singleRow, err := s.resolve(f, dataBytes); err == nil {
+			return singleRow, nil
+		}
+	}
+	return resolved, err
+}
+
+// inferByteOrder returns the byte order of data whose header names none: a bare IEEE32 is little-endian to Grid, and
+// big-endian to GLU. The checksum decides. Where it cannot, the order is that in which a link looks unitary.
+func (h nerscHeader) inferByteOrder(s storage, n int, data []byte) binary.ByteOrder {
+	stated, hasChecksum := h.checksum()
+	fitsBig := hasChecksum && stated == nerscChecksum(data, binary.BigEndian)
+	fitsLittle := hasChecksum && stated == nerscChecksum(data, binary.LittleEndian)
+	if fitsBig == fitsLittle {
+		s.order = binary.LittleEndian
+		fitsLittle = s.startsWithUnitRow(n, data)
+	}
+	if fitsLittle {
+		return binary.LittleEndian
+	}
+	return binary.BigEndian
 }
 
 // nerscChecksum is the sum of the data's 32-bit words, modulo 2^32.
@@ -131,16 +163,34 @@ func nerscChecksum(data []byte, order binary.ByteOrder) (sum uint32) {
 	return sum
 }
 
+// checksum returns the header's checksum, and whether it has one.
+func (h nerscHeader) checksum() (sum uint32, ok bool) {
+	stated, err := strconv.ParseUint(strings.TrimPrefix(h["CHECKSUM"], "0X"), 16, 32)
+	return uint32(stated), err == nil
+}
+
 // verifyChecksum compares a checksum with the header's. If the header has none, it adds a warning to the field.
 func (h nerscHeader) verifyChecksum(f *Field, sum uint32) error {
-	stated, err := strconv.ParseUint(strings.TrimPrefix(h["CHECKSUM"], "0X"), 16, 32)
+	stated, ok := h.checksum()
 	switch {
-	case err != nil:
+	case !ok:
 		f.Warnings = append(f.Warnings, "the header has no checksum, so damage may go unseen")
-	case uint32(stated) != sum:
+	case stated != sum:
 		return fmt.Errorf("the checksum is %08x, but the header says %08x: the file is damaged", sum, stated)
 	}
 	return nil
+}
+
+// verifyMeans compares the plaquette and the link trace of a field with the header's.
+func (h nerscHeader) verifyMeans(f *Field) error {
+	err := cmp.Or(h.verifyMean("PLAQUETTE", f.plaquette()), h.verifyMean("LINK_TRACE", f.linkTrace()))
+	if err == nil {
+		return nil
+	}
+	if count := f.countNegativeDeterminants(); count > 0 {
+		return fmt.Errorf("%w, and %d of them have the determinant -1: %s", err, count, PhaseRemedy)
+	}
+	return err
 }
 
 // verifyMean compares a mean over the lattice with the header's value for a key, if it has one.
@@ -153,8 +203,9 @@ func (h nerscHeader) verifyMean(key string, measured float64) error {
 	return nil
 }
 
-// NERSC returns a field's file, with all rows in 64 bits.
-func NERSC(f *Field) []byte {
+// NERSC returns a field's file, with all rows in 64 bits. The sequence number is its place in the ensemble, and
+// starts at 1 because GLU takes 0 for a missing one. The means have all the digits that tell one float64 from the next.
+func NERSC(f *Field, sequenceNumber int) []byte {
 	data := f.encode()
 	var b bytes.Buffer
 	b.WriteString("BEGIN_HEADER\n")
@@ -166,8 +217,11 @@ func NERSC(f *Field) []byte {
 		fmt.Fprintf(&b, "BOUNDARY_%d = PERIODIC\n", mu+1)
 	}
 	fmt.Fprintf(&b, "CHECKSUM = %08x\n", nerscChecksum(data, binary.BigEndian))
-	fmt.Fprintf(&b, "LINK_TRACE = %.12f\n", f.linkTrace())
-	fmt.Fprintf(&b, "PLAQUETTE = %.12f\n", f.plaquette())
+	fmt.Fprintf(&b, "LINK_TRACE = %v\n", f.linkTrace())
+	fmt.Fprintf(&b, "PLAQUETTE = %v\n", f.plaquette())
+	fmt.Fprintf(&b, "ENSEMBLE_ID = %s\n", f.ensembleName())
+	fmt.Fprintf(&b, "ENSEMBLE_LABEL = %s\n", f.ensembleName())
+	fmt.Fprintf(&b, "SEQUENCE_NUMBER = %d\n", sequenceNumber)
 	b.WriteString("CREATOR = nhmc-batch\n")
 	b.WriteString("FLOATING_POINT = IEEE64BIG\n")
 	b.WriteString("END_HEADER\n")

@@ -8,13 +8,13 @@ import (
 	"strconv"
 )
 
-// Both formats store the links alike: site by site with x the fastest, and within a site by direction.
+// All the formats store the links alike: site by site with x the fastest, and within a site by direction.
 
 // storage is how a file holds each matrix. A size that is 0 is not known yet.
 type storage struct {
-	rows        int // all N, or only two of the three of SU(3)
-	numberBytes int // of a real number
-	order       binary.ByteOrder
+	rows        int              // all N, or all but the last
+	numberBytes int              // of a real number
+	order       binary.ByteOrder // nil if it is not known yet
 }
 
 const (
@@ -63,6 +63,17 @@ func (s storage) readNumbers(numbers []float64, data []byte) (rest []byte) {
 	return data
 }
 
+// startsWithUnitRow reports whether the first row of the first matrix in some data has the norm 1.
+func (s storage) startsWithUnitRow(n int, data []byte) bool {
+	row := make([]float64, 2*n)
+	s.readNumbers(row, data)
+	var squaredNorm float64
+	for _, v := range row {
+		squaredNorm += v * v
+	}
+	return math.Abs(squaredNorm-1) <= Tolerance
+}
+
 // parseExtent reads the extent of an axis from a header, and reports whether it is one: from 1 to 65535.
 func parseExtent(word string) (extent int, ok bool) {
 	n, err := strconv.ParseUint(word, 10, 16)
@@ -92,18 +103,21 @@ func (f *Field) decode(data []byte, s storage) {
 	for link := range f.linksInFileOrder {
 		data = s.readNumbers(link[:2*s.rows*f.N], data)
 		if s.rows < f.N {
-			f.reconstructThirdRow(link)
+			f.reconstructLastRow(link)
 		}
 	}
 }
 
-// reconstructThirdRow completes a matrix of SU(3). Its last row is the complex conjugate of the cross product of the
-// first two.
-func (f *Field) reconstructThirdRow(link []float64) {
+// reconstructLastRow completes a matrix of SU(N). Each entry of its last row is the complex conjugate of its own
+// cofactor.
+func (f *Field) reconstructLastRow(link []float64) {
+	if f.N == 2 {
+		f.setEntry(link, 1, 0, -cmplx.Conj(f.entry(link, 0, 1)))
+		f.setEntry(link, 1, 1, cmplx.Conj(f.entry(link, 0, 0)))
+		return
+	}
 	for column := range 3 {
-		j, k := (column+1)%3, (column+2)%3
-		cross := f.entry(link, 0, j)*f.entry(link, 1, k) - f.entry(link, 0, k)*f.entry(link, 1, j)
-		f.setEntry(link, 2, column, cmplx.Conj(cross))
+		f.setEntry(link, 2, column, cmplx.Conj(f.crossProduct(link, column)))
 	}
 }
 
