@@ -42,6 +42,9 @@ func (s *submitCommand) Run(ctx context.Context, c *console) error {
 	if !slices.Contains([]string{"auto", "go", "avx2", "avx512", "neon"}, s.Kernels) {
 		return fault.Input(fmt.Errorf("unknown kernel set %q", s.Kernels))
 	}
+	if err := slurm.CheckArguments(s.Sbatch); err != nil {
+		return fault.Input(err)
+	}
 	j, err := s.resolve()
 	if err != nil {
 		return err
@@ -60,11 +63,11 @@ func (s *submitCommand) Run(ctx context.Context, c *console) error {
 		Points: plan.PointsToTrain(j), Shards: s.Nodes, Flags: s.flags(), Extra: s.Sbatch,
 	}
 	if s.DryRun {
-		after := ""
+		var after slurm.Job
 		for _, stage := range submission.Stages() {
 			command := slurm.Command(submission.Arguments(stage, after)...)
 			c.print(fmt.Sprintf("# %s\n%s\n", strings.ReplaceAll(command, "\n", "\n# "), stage.Script))
-			after = strings.ToUpper(stage.Name)
+			after.ID = strings.ToUpper(stage.Name)
 		}
 		return nil
 	}
@@ -76,19 +79,18 @@ func (s *submitCommand) Run(ctx context.Context, c *console) error {
 		return errors.New(
 			"sbatch is not on the PATH: submit from a login node of the cluster, or see the scripts with --dry-run")
 	}
-	if err := checkpoint.Prepare(ctx, j, dir, s.Nodes, c.warn); err != nil {
+	prepare := func() error { return checkpoint.Prepare(ctx, j, dir, s.Nodes, c.warn) }
+	jobs, err := submission.Submit(ctx, prepare)
+	if len(jobs) == 0 {
 		return err
 	}
-	jobs, err := submission.Submit(ctx)
-	if err != nil {
-		return err
-	}
-	for i, stage := range submission.Stages() {
-		c.print(fmt.Sprintf("%s: job %s\n", stage.Name, jobs[i]))
+	for i, job := range jobs {
+		c.print(fmt.Sprintf("%s: job %s\n", submission.Stages()[i].Name, job))
 	}
 	status := slurm.Command("nhmc-batch", "status", s.Out)
 	c.print(fmt.Sprintf("Logs are in %s. Follow the run with: %s\n", submission.Folder(), status))
-	return nil
+	c.print(fmt.Sprintf("Stop it with: %s\n", slurm.Command(slurm.CancelCommand(jobs)...)))
+	return err
 }
 
 func (f paceFlags) flags() (flags []string) {

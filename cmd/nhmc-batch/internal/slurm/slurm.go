@@ -3,16 +3,10 @@
 package slurm
 
 import (
-	"bytes"
-	"context"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
-
-	"github.com/nhmc-batch/nhmc/internal/files/store"
 )
 
 // Submission is a run's folder, ready for its shards, and how to run them.
@@ -41,6 +35,10 @@ const warningSeconds = 120
 //
 // The shell runs the command in the background and passes signals on, because it must outlive the command to requeue
 // the task. A signal ends the shell's wait early, with a status above 128, and then it waits again.
+//
+// The signal does not tell why a task is stopped, because scancel, preemption and the time limit all send SIGTERM. So
+// Slurm is asked. "requeue Incomplete" takes only a task that still counts as running, and never a cancelled one. A
+// task that Slurm has ended itself shows the reason TimeLimit, or a time of preemption.
 const scriptFormat = `#!/bin/bash
 #SBATCH --job-name=nhmc-%s
 #SBATCH --nodes=1
@@ -64,10 +62,18 @@ done
 
 # 75 means stopped and saved. 138 is the warning signal reaching a program that had not started yet.
 if [ "$status" -eq 75 ] || [ "$status" -eq 138 ]; then
-	scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
+	unset SLURM_CLUSTERS # the task is on this node's own cluster
+	task=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+	scontrol requeue Incomplete "$task"
+	# A task that Slurm has ended goes on too. One that scancel has ended does not.
+	if scontrol show job "$task" | grep -Eq ' (Reason=TimeLimit|PreemptTime=[^N])'; then
+		scontrol requeue "$task"
+	fi
 fi
 exit "$status"
 `
+
+const lastStage = "merge"
 
 // Stages returns the jobs in the order in which they run.
 func (s Submission) Stages() []Stage {
@@ -79,7 +85,7 @@ func (s Submission) Stages() []Stage {
 	if s.Points > 0 {
 		stages = append(stages, newStage("train", runShard+" --train-only", min(s.Points, s.Shards)))
 	}
-	return append(stages, newStage("sample", runShard, s.Shards), newStage("merge", runAll, 0))
+	return append(stages, newStage("sample", runShard, s.Shards), newStage(lastStage, runAll, 0))
 }
 
 func newStage(name, command string, tasks int) Stage {
@@ -93,10 +99,10 @@ func (s Submission) scriptFile(stage Stage) string {
 	return filepath.Join(s.Folder(), stage.Name+".sh")
 }
 
-// Arguments returns the sbatch command for a stage. It follows the job with the ID after, unless that is empty.
+// Arguments returns the sbatch command for a stage. It follows the job after, unless that has no ID.
 //
 // A stage starts however the one before it ended, because it computes whatever that one left undone.
-func (s Submission) Arguments(stage Stage, after string) []string {
+func (s Submission) Arguments(stage Stage, after Job) []string {
 	args := []string{"sbatch", "--parsable", "--chdir=" + s.Folder()}
 	logFolder := strings.ReplaceAll(s.Folder(), "%", "%%") // or Slurm would expand %j and the like in it
 	output := "--output=" + filepath.Join(logFolder, stage.Name)
@@ -109,66 +115,17 @@ func (s Submission) Arguments(stage Stage, after string) []string {
 	if !taskSizeOption.MatchString(strings.Join(s.Extra, " ")) {
 		args = append(args, "--exclusive")
 	}
-	args = append(args, s.Extra...)
-	if after != "" {
-		args = append(args, "--dependency=afterany:"+after)
+	args = append(args, passedOn(s.Extra)...)
+	if stage.Name == lastStage && s.waits() {
+		args = append(args, "--wait")
+	}
+	if after.ID != "" {
+		// A job can depend only on one of its own cluster. Of several options for that, sbatch heeds the last.
+		args = append(args, after.clusterOptions()...)
+		args = append(args, "--dependency=afterany:"+after.ID)
 	}
 	return append(args, s.scriptFile(stage))
 }
 
 // taskSizeOption matches the options of sbatch that say how much of a node a task gets.
 var taskSizeOption = regexp.MustCompile(`(^| )(-c|--cpus-per-task|--exclusive|-s( |$)|--oversubscribe)`)
-
-// Submit writes the scripts, hands them to sbatch, and returns the IDs of the jobs. If one is refused, it cancels those
-// before it.
-func (s Submission) Submit(ctx context.Context) (jobIDs []string, err error) {
-	if err := os.MkdirAll(s.Folder(), 0o777); err != nil {
-		return nil, store.WriteError(s.Folder(), err)
-	}
-	previous := ""
-	for _, stage := range s.Stages() {
-		id, err := s.submitStage(ctx, stage, previous)
-		if err != nil {
-			cleanup := cancelJobs(ctx, jobIDs)
-			return nil, fmt.Errorf("the %s job was not submitted: %w%s", stage.Name, err, cleanup)
-		}
-		jobIDs = append(jobIDs, id)
-		previous = id
-	}
-	return jobIDs, nil
-}
-
-// parsableJobID matches what "sbatch --parsable" prints: the job's ID, and perhaps a semicolon and the cluster's name.
-var parsableJobID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
-
-func (s Submission) submitStage(ctx context.Context, stage Stage, after string) (jobID string, err error) {
-	if _, err := store.Write(s.scriptFile(stage), store.Bytes([]byte(stage.Script))); err != nil {
-		return "", err
-	}
-	args := s.Arguments(stage, after)
-	sbatch := exec.CommandContext(ctx, args[0], args[1:]...)
-	var stderr bytes.Buffer
-	sbatch.Stderr = &stderr
-	stdout, err := sbatch.Output()
-	if err != nil {
-		return "", fmt.Errorf("%w: %s", err, bytes.TrimSpace(stderr.Bytes()))
-	}
-	match := parsableJobID.FindSubmatch(stdout)
-	if match == nil {
-		return "", fmt.Errorf("sbatch gave no job number: %q", append(stdout, stderr.Bytes()...))
-	}
-	return string(match[1]), nil
-}
-
-// cancelJobs cancels the jobs of a submission that failed half way, even if the context has ended. It returns what to
-// add to the message of that failure.
-func cancelJobs(ctx context.Context, jobIDs []string) string {
-	if len(jobIDs) == 0 {
-		return ""
-	}
-	scancel := exec.CommandContext(context.WithoutCancel(ctx), "scancel", jobIDs...)
-	if err := scancel.Run(); err != nil {
-		return "; cancel the jobs before it with: scancel " + strings.Join(jobIDs, " ")
-	}
-	return "; the jobs before it were cancelled"
-}
