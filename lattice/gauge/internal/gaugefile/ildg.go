@@ -201,7 +201,7 @@ const (
 	xmlPrologue   = `<?xml version="1.0" encoding="UTF-8"?>`
 	scidacFileXML = xmlPrologue + `<scidacFile><version>1.1</version><spacetime>4</spacetime>` +
 		`<dims>%s</dims><volfmt>0</volfmt></scidacFile>`
-	userFileXML = xmlPrologue + `<title>nhmc-batch gauge configuration</title>`
+	userFileXML    = xmlPrologue + `<title>nhmc-batch gauge configuration</title>`
 	scidacFieldXML = xmlPrologue + `<scidacRecord><version>1.1</version><date>unknown</date>` +
 		`<recordtype>0</recordtype><datatype>QDP_D%[1]d_ColorMatrix</datatype><precision>D</precision>` +
 		`<colors>%[1]d</colors><spins>1</spins><typesize>%[2]d</typesize><datacount>4</datacount></scidacRecord>`
