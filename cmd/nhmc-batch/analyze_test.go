@@ -27,6 +27,12 @@ type analysis struct {
 	ParetoK result.Number   `json:"pareto_k"`
 	Verdict string          `json:"verdict"`
 
+	Name        string     `json:"name"`
+	Chains      int        `json:"chains"`
+	Transitions int        `json:"transitions"`
+	Lengths     []int      `json:"lengths"`
+	Quantities  []analysis `json:"quantities"`
+
 	Warnings []string `json:"warnings"`
 }
 
@@ -76,10 +82,10 @@ func TestAnalyzeRepeatsARunFromItsArrays(t *testing.T) {
 	checkNumber(t, "Pareto k", work.ParetoK, *snis.ParetoK, 0)
 }
 
-// series unpacks one of the synthetic series of package estimate, and returns its CSV file. The README beside them
-// names the programs that gave the expected numbers below. That package tests the estimators on all the series; the
-// tests here show that the command takes a file's columns to them, and brings their numbers back.
-func series(t *testing.T, name string) string {
+// syntheticSeries unpacks one of the synthetic series of package estimate, and returns its CSV file. The README beside
+// them names the programs that gave the expected numbers below. That package tests the estimators on all the series;
+// the tests here show that the command takes a file's columns to them, and brings their numbers back.
+func syntheticSeries(t *testing.T, name string) string {
 	t.Helper()
 	packed := read(t, "../../internal/analysis/estimate/testdata", name+".csv.gz")
 	reader, err := gzip.NewReader(strings.NewReader(packed))
@@ -101,7 +107,7 @@ func TestAnalyzeAgreesWithOtherToolsOnChains(t *testing.T) {
 		"chains_one_apart":  {Value: 0.3334159, RHat: 1.186640893, TauInt: 4.57302, Verdict: result.Unreliable},
 	} {
 		t.Run(name, func(t *testing.T) {
-			got := analyze(t, "--chains", series(t, name))
+			got := analyze(t, "--chains", syntheticSeries(t, name))
 			checkNumber(t, "the mean", got.Value, want.Value, rounding)
 			checkNumber(t, "R-hat", got.RHat, want.RHat, rounding)
 			checkNumber(t, "tau_int", got.TauInt, want.TauInt, 10*rounding) // it has only five decimals
@@ -130,7 +136,7 @@ func TestAnalyzeAgreesWithOtherToolsOnWork(t *testing.T) {
 		{name: "work_heavy_tail", verdict: result.Unreliable, logZ: 1.6109045, ess: 0.0624453, paretoK: 0.73336604},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			got := analyze(t, "--work", series(t, c.name))
+			got := analyze(t, "--work", syntheticSeries(t, c.name))
 			checkNumber(t, "log Z", got.LogZ.Value, c.logZ, rounding)
 			checkNumber(t, "the ESS", got.ESS, c.ess, rounding)
 			checkNumber(t, "Pareto k", got.ParetoK, c.paretoK, rounding)
@@ -138,7 +144,8 @@ func TestAnalyzeAgreesWithOtherToolsOnWork(t *testing.T) {
 		})
 	}
 
-	both := analyze(t, "--work", series(t, "work_forward"), "--reverse-work", series(t, "work_reverse"))
+	forward, reverse := syntheticSeries(t, "work_forward"), syntheticSeries(t, "work_reverse")
+	both := analyze(t, "--work", forward, "--reverse-work", reverse)
 	checkNumber(t, "BAR's log Z", both.BARLogZ.Value, 3.0001206, rounding)
 	checkNumber(t, "its error", both.BARLogZ.Error, 0.0155221, 5e-4) // ours is from blocks, and pymbar's is not
 	both.checkVerdict(t, result.OK)

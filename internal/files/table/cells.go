@@ -53,6 +53,9 @@ func parseNumber(cell string) (v float64, ok bool) {
 	if strings.ContainsAny(cell, "_xX") { // Go would read 1_000 and 0x1p3, but in a table those are not numbers
 		return 0, false
 	}
+	if strings.HasSuffix(cell, ",") { // that comma separates, as in "1, 2.5"
+		return 0, false
+	}
 	if v, err := strconv.ParseFloat(cell, 64); err == nil {
 		return v, true
 	}
@@ -73,8 +76,14 @@ func allNumbers(cells []string) bool {
 	return !slices.ContainsFunc(cells, func(cell string) bool { return !isNumber(cell) })
 }
 
+// isText reports whether a cell holds something other than a number or the mark of a missing one.
+func isText(cell string) bool {
+	return cell != "" && !isNumber(cell) && !spreadsheetError.MatchString(cell)
+}
+
 var (
-	commentStart = regexp.MustCompile(`^(?:[#%!@]|//)`)
+	// In Grace's .xvg files, @ starts a command and & ends a data set.
+	commentStart = regexp.MustCompile(`^(?:[#%!@&]|//)`)
 
 	// A spreadsheet's error values, such as #DIV/0! and #N/A, look like comments but stand where a number is missing.
 	spreadsheetError = regexp.MustCompile(`^(?:#?(?i:N/A)|#[A-Z/0]+[!?])`)

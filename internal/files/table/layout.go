@@ -15,6 +15,8 @@ type layout struct {
 	separator rune
 	firstLine int      // the number of the first line of data; those before it are titles or a header
 	width     int      // the number of columns
+	isText    []bool   // for each column
+	header    string   // the line above the first line of data, comments aside; empty if there is none
 	notes     []string // for Table.Notes
 }
 
@@ -31,50 +33,133 @@ var (
 func detectLayout(head []line) (layout, error) {
 	separator, ok := detectSeparator(head)
 	if !ok {
-		if len(head) < 2 {
-			return layout{}, errNoNumbers
-		}
-		last := head[len(head)-1]
-		return layout{}, fmt.Errorf("no line holds only numbers, so remove any column of text; line %d is %s",
-			last.number, text.Quote(last.text))
+		return detectLayoutWithText(head)
 	}
 	lastWidth := len(splitCells(head[len(head)-1].text, separator))
 	start := slices.IndexFunc(head, func(l line) bool { return isData(splitCells(l.text, separator), lastWidth) })
 	body := head[start:]
 	ambiguous := !slices.ContainsFunc(body, func(l line) bool { return !commaBetweenDigits.MatchString(l.text) })
 
-	var notes []string
+	l := layout{separator: separator}
 	switch {
 	case start > 0:
-		header := head[start-1]
-		if decimalFraction.MatchString(header.text) { // it may have been meant as data
-			notes = append(notes, fmt.Sprintf("line %d is taken as a title, not as data: %s",
-				header.number, text.Quote(header.text)))
-		}
-		if ambiguous && len(splitCells(header.text, ',')) == 2 {
-			separator = ','
+		l.setHeader(head[start-1])
+		if ambiguous && len(splitCells(l.header, ',')) == 2 {
+			l.separator = ','
 		}
 	case ambiguous:
 		return layout{}, fmt.Errorf("line %d: %s may be two columns or one with a decimal comma: "+
 			"add a header line, or use a decimal point", body[0].number, text.Quote(body[0].text))
 	case len(body) > 1 && numbersColumns(splitCells(body[0].text, separator)) && strings.Contains(body[1].text, "."):
-		notes = append(notes, fmt.Sprintf("line %d only numbers the columns, so it is taken as their header",
+		l.notes = append(l.notes, fmt.Sprintf("line %d only numbers the columns, so it is taken as their header",
 			body[0].number))
 		body = body[1:]
 	}
-	width := len(splitCells(body[0].text, separator))
-	return layout{separator: separator, firstLine: body[0].number, width: width, notes: notes}, nil
+	if l.separator == whiteSpace && tabsMarkEmptyCells(body) {
+		l.separator = '\t'
+	}
+	l.firstLine = body[0].number
+	l.width = len(splitCells(body[0].text, l.separator))
+	l.isText = make([]bool, l.width)
+	return l, nil
 }
+
+func (l *layout) setHeader(header line) {
+	l.header = header.text
+	if decimalFraction.MatchString(header.text) { // it may have been meant as data
+		l.notes = append(l.notes, fmt.Sprintf("line %d is taken as a title, not as data: %s",
+			header.number, text.Quote(header.text)))
+	}
+}
+
+// tabsMarkEmptyCells reports whether some columns end early and leave their tabs behind, as from the program paste.
+func tabsMarkEmptyCells(body []line) bool {
+	first, last := body[0].text, body[len(body)-1].text
+	shrinks := len(splitCells(last, whiteSpace)) < len(splitCells(first, whiteSpace))
+	return shrinks && strings.Contains(last, "\t") && allNumbers(splitCells(first, '\t'))
+}
+
+// detectLayoutWithText is for a file in which no line is all numbers. Its rows are the lines with the commonest pattern
+// of numbers and text, under the separator that finds most numbers in them.
+func detectLayoutWithText(head []line) (layout, error) {
+	var best layout
+	maxNumbers := 0
+	for _, separator := range separators {
+		pattern, first, count := commonestPattern(head, separator)
+		numbers := count * strings.Count(pattern, string(numberCell))
+		if count < 2 || numbers <= maxNumbers { // one line alone may be a sentence with a number in it
+			continue
+		}
+		maxNumbers = numbers
+		best = layout{separator: separator, firstLine: head[first].number, width: len(pattern)}
+		for _, kind := range pattern {
+			best.isText = append(best.isText, kind == textCell)
+		}
+		if first > 0 {
+			best.setHeader(head[first-1])
+		}
+	}
+	switch {
+	case maxNumbers > 0:
+		return best, nil
+	case len(head) < 2:
+		return layout{}, errNoNumbers
+	}
+	last := head[len(head)-1]
+	return layout{}, fmt.Errorf("no column holds only numbers; line %d is %s", last.number, text.Quote(last.text))
+}
+
+// The pattern of a line has one of these letters for each cell.
+const (
+	numberCell = 'n'
+	textCell   = 't'
+)
+
+// commonestPattern returns the pattern that most lines have, the index of the first such line, and their count. A line
+// that is only the start of an earlier one has columns that ended, and counts for that one.
+func commonestPattern(head []line, separator rune) (commonest string, first, count int) {
+	patterns := make([]string, len(head))
+	counts := map[string]int{}
+	for i, l := range head {
+		patterns[i] = patternOf(splitCells(l.text, separator))
+		hasNumber := strings.ContainsRune(patterns[i], numberCell)
+		if i > 0 && hasNumber && strings.HasPrefix(patterns[i-1], patterns[i]) {
+			patterns[i] = patterns[i-1]
+		}
+		counts[patterns[i]]++
+		if hasNumber && counts[patterns[i]] >= count {
+			commonest, count = patterns[i], counts[patterns[i]]
+		}
+	}
+	return commonest, slices.Index(patterns, commonest), count
+}
+
+func patternOf(cells []string) string {
+	pattern := make([]byte, len(cells))
+	for i, cell := range cells {
+		pattern[i] = numberCell
+		if isText(cell) {
+			pattern[i] = textCell
+		}
+	}
+	return string(pattern)
+}
+
+// separators are tried in this order, and the first of equals wins. The comma comes last, so that in doubt it is a
+// decimal comma.
+var separators = []rune{';', '\t', '|', whiteSpace, ','}
 
 // detectSeparator returns the separator under which most lines are all numbers, and whether any line is.
 func detectSeparator(head []line) (separator rune, ok bool) {
-	// The first of equals wins. The comma comes last, so that in doubt it is a decimal comma.
-	candidates := []rune{';', '\t', '|', whiteSpace, ','}
 	maxNumeric := 0
-	for _, candidate := range candidates {
+	for _, candidate := range separators {
 		numeric := 0
 		for _, l := range head {
-			if allNumbers(splitCells(l.text, candidate)) {
+			cells := splitCells(l.text, candidate)
+			if candidate == ',' && numeric > 0 { // below a whole row, ",4" has an empty cell and no decimal comma
+				cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
+			}
+			if allNumbers(cells) {
 				numeric++
 			}
 		}

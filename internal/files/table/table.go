@@ -1,44 +1,56 @@
-// Package table reads columns of numbers from .npy files, and from text as people and their programs write it.
+// Package table reads named columns from .npy files, and from text as people and their programs write it. It does not
+// say what a column means.
 package table
 
 import (
 	"errors"
 	"fmt"
-	"math"
 
-	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
-// maxBytes is the size of the largest file. A file is read whole, so this bounds the memory that it takes.
-const maxBytes = 1 << 30
+const (
+	// maxBytes is the size of the largest file. A file is read whole, so this bounds the memory that it takes.
+	maxBytes = 1 << 30
+
+	// maxColumns keeps the bookkeeping of the columns well below maxBytes.
+	maxColumns = 1 << 22
+)
 
 var errNoNumbers = errors.New("there are no numbers in it")
 
-// Table is rows of equally many numbers.
+// Table is columns side by side, of which at least one holds numbers.
 type Table struct {
-	Width  int       // the number of columns
-	Values []float64 // row after row
-	Notes  []string  // for the user: what looked like data, but was left out
+	Columns  []Column
+	Rows     int       // the length of the longest column
+	Comments []Comment // in the order of the file
+	Headers  []int     // the rows above which the header is written again, as where files were joined
+	Notes    []string  // for the user: what looked like data but was left out, and what may be damaged
 
-	// FirstNonFinite says where the first NaN or infinity is, if there is one.
-	FirstNonFinite string
+	lines []int32 // the line of each row in a text file
 }
 
-// Rows returns the number of rows.
-func (t *Table) Rows() int { return len(t.Values) / t.Width }
+// Column holds either numbers or text. A column of numbers ends early if its last cells are empty.
+type Column struct {
+	Name   string // empty if the file gives none
+	Values []float64
+	Text   []string
+}
 
-// Columns returns the numbers column after column.
-func (t *Table) Columns() []float64 {
-	rows := t.Rows()
-	columns := make([]float64, len(t.Values))
-	for i, v := range t.Values {
-		row, column := i/t.Width, i%t.Width
-		columns[column*rows+row] = v
+// Comment is a line that is not part of the table.
+type Comment struct {
+	Row  int    // how many rows come before it
+	Text string // with its mark, such as # or @
+}
+
+// Place says where a cell is in the file, given its row and column from 0.
+func (t *Table) Place(row, column int) string {
+	if t.lines == nil {
+		return fmt.Sprintf("index [%d, %d]", row, column)
 	}
-	return columns
+	return fmt.Sprintf("line %d, column %d", t.lines[row], column+1)
 }
 
 // Read reads a file, whose format it tells by the content and not by the name.
@@ -52,23 +64,11 @@ func Read(name string) (*Table, error) {
 }
 
 // Parse is [Read] on the bytes of a file.
-func Parse(data []byte) (t *Table, err error) {
+func Parse(data []byte) (*Table, error) {
 	if npy.Is(data) {
-		t, err = fromArray(data)
-	} else {
-		t, err = fromText(data)
+		return fromArray(data)
 	}
-	if err != nil {
-		return nil, err
-	}
-	if len(t.Values) == 0 {
-		return nil, errNoNumbers
-	}
-	if t.firstColumnCountsRows() {
-		t.dropFirstColumn()
-		t.Notes = append(t.Notes, "the first column only counts the rows, so it is left out")
-	}
-	return t, nil
+	return fromText(data)
 }
 
 func fromArray(data []byte) (*Table, error) {
@@ -79,44 +79,28 @@ func fromArray(data []byte) (*Table, error) {
 	if a.Complex || len(a.Shape) < 1 || len(a.Shape) > 2 {
 		return nil, fmt.Errorf("it must hold real numbers on one or two axes, but has the shape %v", a.Format)
 	}
-	t := &Table{Width: 1, Values: a.Values}
-	if len(a.Shape) == 2 {
-		t.Width = a.Shape[1]
+	if len(a.Values) == 0 {
+		return nil, errNoNumbers
 	}
-	for i, v := range a.Values {
-		if !stats.Finite(v) {
-			t.FirstNonFinite = fmt.Sprintf("index [%d, %d]", i/t.Width, i%t.Width)
-			break
+	rows := a.Shape[0]
+	width := len(a.Values) / rows
+	if err := checkWidth(width); err != nil {
+		return nil, err
+	}
+	t := &Table{Columns: make([]Column, width), Rows: rows}
+	for c := range t.Columns {
+		values := make([]float64, rows)
+		for row := range values {
+			values[row] = a.Values[row*width+c]
 		}
+		t.Columns[c].Values = values
 	}
 	return t, nil
 }
 
-// firstColumnCountsRows reports whether the first of several columns is whole numbers that rise in equal steps, as an
-// index or a trajectory number does.
-func (t *Table) firstColumnCountsRows() bool {
-	const minRows = 4 // in fewer rows, data could well rise like that by chance
-	if t.Width < 2 || t.Rows() < minRows {
-		return false
+func checkWidth(columns int) error {
+	if columns > maxColumns {
+		return fmt.Errorf("it has %d columns, and the limit is %d: save it transposed", columns, maxColumns)
 	}
-	first := t.Values[0]
-	step := t.Values[t.Width] - first
-	for row := range t.Rows() {
-		v := t.Values[row*t.Width]
-		if v != math.Trunc(v) || v != first+float64(row)*step {
-			return false
-		}
-	}
-	return step >= 1
-}
-
-func (t *Table) dropFirstColumn() {
-	kept := t.Values[:0]
-	for i, v := range t.Values {
-		if i%t.Width != 0 {
-			kept = append(kept, v)
-		}
-	}
-	t.Values = kept
-	t.Width--
+	return nil
 }
