@@ -72,7 +72,7 @@ func (f *chainsAnalysis) addOnly(c *console, files string, reading *series.Readi
 	if only.Name != "" {
 		f.Quantities = []quantityAnalysis{only}
 	}
-	if reading.MayBeQuantities && *only.RHat > alikeRHat {
+	if reading.MayBeQuantities && *only.RHat > alikeRHat && only.Chains < only.Transitions {
 		f.note(c, "the columns are taken for chains of one quantity; "+
 			"if they are different quantities, choose one at a time with --column")
 	}

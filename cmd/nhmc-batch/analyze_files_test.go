@@ -23,15 +23,15 @@ func (a analysis) checkWarning(t *testing.T, want string) {
 	}
 }
 
-// normalColumns writes a file with a header, and a column of 1000 normal numbers for each mean.
-func normalColumns(t *testing.T, seed uint64, header string, sigma float64, means ...float64) string {
+// normalColumns writes a file with a header, and a column of 1000 normal numbers of unit variance for each mean.
+func normalColumns(t *testing.T, seed uint64, header string, means ...float64) string {
 	t.Helper()
 	random := rand.New(rand.NewPCG(seed, 0))
 	lines := []string{header}
 	for range 1000 {
 		var cells []string
 		for _, mean := range means {
-			cells = append(cells, fmt.Sprintf("%.6f", mean+sigma*random.NormFloat64()))
+			cells = append(cells, fmt.Sprintf("%.6f", mean+random.NormFloat64()))
 		}
 		lines = append(lines, strings.Join(cells, ","))
 	}
@@ -77,7 +77,7 @@ func TestAnalyzeReadsPeoplesChains(t *testing.T) {
 
 func TestAnalyzeKeepsNamedQuantitiesApart(t *testing.T) {
 	const tolerance = 0.09 // four errors of 2000 values
-	first, second := normalColumns(t, 1, "energy,m", 1, -5, 1), normalColumns(t, 2, "m,energy", 1, 1, -5)
+	first, second := normalColumns(t, 1, "energy,m", -5, 1), normalColumns(t, 2, "m,energy", 1, -5)
 	got := analyze(t, "--chains", first, "--chains", second)
 	if len(got.Quantities) != 2 || got.Quantities[0].Name != "energy" || !math.IsNaN(float64(got.Value)) {
 		t.Fatalf("got %+v", got)
@@ -90,7 +90,7 @@ func TestAnalyzeKeepsNamedQuantitiesApart(t *testing.T) {
 	checkNumber(t, "the chosen column", chosen.Value, got.Quantities[1].Value, 0)
 	analyze(t, "--chains", first, "--chains-in", "columns").checkVerdict(t, result.Unreliable)
 
-	alike := analyze(t, "--chains", normalColumns(t, 3, "left,right", 1, 2, 2))
+	alike := analyze(t, "--chains", normalColumns(t, 3, "left,right", 2, 2))
 	checkNumber(t, "the pooled mean", alike.Value, 2, tolerance)
 	alike.checkWarning(t, "have one distribution")
 
@@ -104,10 +104,10 @@ func TestAnalyzeReadsLabelledWork(t *testing.T) {
 	checkNumber(t, "log Z", analyze(t, "--work", analyzeData+"work.dat").LogZ.Value, -0.9639, 5e-5)
 
 	// Normal work has log Z = variance / 2 - mean.
-	named := analyze(t, "--work", normalColumns(t, 1, "heat,work", 1, 7, 1.5)).LogZ
+	named := analyze(t, "--work", normalColumns(t, 1, "heat,work", 7, 1.5)).LogZ
 	checkNumber(t, "log Z of the column named work", named.Value, -1, 4*float64(named.Error))
 
-	_, log := command(t, exitBadInput, "analyze", "--work", normalColumns(t, 1, "", 1, 7, 1.5))
+	_, log := command(t, exitBadInput, "analyze", "--work", normalColumns(t, 1, "", 7, 1.5))
 	if !strings.Contains(log, "--column") {
 		t.Errorf("two columns of work: %s", log)
 	}
@@ -127,7 +127,7 @@ func TestAnalyzeFindsTheSignOfReverseWork(t *testing.T) {
 	wrong.checkVerdict(t, result.Unreliable)
 	wrong.checkWarning(t, "negating the reverse work makes them agree")
 
-	unrelated := analyze(t, "--work", analyzeData+"forward.txt", "--reverse-work", normalColumns(t, 1, "", 1, 1.4))
+	unrelated := analyze(t, "--work", analyzeData+"forward.txt", "--reverse-work", normalColumns(t, 1, "", 1.4))
 	unrelated.checkVerdict(t, result.Unreliable)
 	unrelated.checkWarning(t, "log_z and bar_log_z disagree")
 }

@@ -94,11 +94,11 @@ const noBreakSpace = "\u00a0"
 // stripComment returns a line without its comment and its line end. The result is empty if the line is a comment, or
 // has nothing but separators and quotes.
 func stripComment(line string) string {
-	trimmed := strings.Trim(line, " \t\n,;|\""+noBreakSpace)
+	trimmed := strings.Trim(line, " \t\n,;|\"")
 	isComment := commentStart.MatchString(trimmed) && !spreadsheetError.MatchString(trimmed)
 	if trimmed == "" || isComment {
 		return ""
 	}
 	line, _, _ = strings.Cut(strings.TrimSuffix(line, "\n"), " # ")
-	return strings.ReplaceAll(line, noBreakSpace, " ")
+	return line
 }

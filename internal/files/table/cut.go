@@ -34,6 +34,10 @@ func (r *rowReader) dropIfCut(l line) bool {
 
 // looksCut compares the cells of a line with those of the recent lines.
 func (r *rowReader) looksCut(cells []string) (cut, certain bool) {
+	previous := splitCells(r.recent[len(r.recent)-1], r.separator)
+	if len(cells) == 0 || len(cells) < len(previous) {
+		return true, true
+	}
 	last := len(cells) - 1
 	var above []spelling
 	for _, recent := range r.recent {
@@ -41,10 +45,7 @@ func (r *rowReader) looksCut(cells []string) (cut, certain bool) {
 			above = append(above, spellingOf(recentCells[last]))
 		}
 	}
-	previous := splitCells(r.recent[len(r.recent)-1], r.separator)
 	switch {
-	case len(cells) == 0 || len(cells) < len(previous):
-		return true, true
 	case len(cells) > len(previous) || r.columnOf[last] == noColumn || r.isText[r.columnOf[last]]:
 		return false, true
 	case !isNumber(cells[last]):

@@ -16,7 +16,7 @@ type layout struct {
 	firstLine int      // the number of the first line of data; those before it are titles or a header
 	width     int      // the number of columns
 	isText    []bool   // for each column
-	header    string   // the line above the first line of data, comments aside; empty if there is none
+	header    string   // the line that may name the columns, comments aside; empty if there is none
 	notes     []string // for Table.Notes
 }
 
@@ -43,7 +43,7 @@ func detectLayout(head []line) (layout, error) {
 	l := layout{separator: separator}
 	switch {
 	case start > 0:
-		l.setHeader(head[start-1])
+		l.setHeader(head[:start])
 		if ambiguous && len(splitCells(l.header, ',')) == 2 {
 			l.separator = ','
 		}
@@ -64,8 +64,24 @@ func detectLayout(head []line) (layout, error) {
 	return l, nil
 }
 
-func (l *layout) setHeader(header line) {
+// unitCell matches a cell that is more likely a unit than a name.
+var unitCell = regexp.MustCompile(`^(?:-|[(\[].*[)\]]|\w+/\w+)$`)
+
+// setHeader finds the header among the lines above the data. It is the last of them, unless that is a row of units or a
+// spoilt row of data, below a line of as many names.
+func (l *layout) setHeader(above []line) {
+	header := above[len(above)-1]
 	l.header = header.text
+	if len(above) > 1 {
+		upper := above[len(above)-2].text
+		names, cells := splitCells(upper, l.separator), splitCells(header.text, l.separator)
+		hasRepeats := len(slices.Compact(slices.Sorted(slices.Values(cells)))) < len(cells)
+		hasUnit := slices.ContainsFunc(cells, unitCell.MatchString)
+		notNames := hasRepeats || hasUnit || slices.ContainsFunc(cells, isNumber)
+		if notNames && len(names) == len(cells) && !slices.ContainsFunc(names, isNumber) {
+			l.header = upper
+		}
+	}
 	if decimalFraction.MatchString(header.text) { // it may have been meant as data
 		l.notes = append(l.notes, fmt.Sprintf("line %d is taken as a title, not as data: %s",
 			header.number, text.Quote(header.text)))
@@ -96,7 +112,7 @@ func detectLayoutWithText(head []line) (layout, error) {
 			best.isText = append(best.isText, kind == textCell)
 		}
 		if first > 0 {
-			best.setHeader(head[first-1])
+			best.setHeader(head[:first])
 		}
 	}
 	switch {

@@ -24,6 +24,7 @@ func lines(source string) iter.Seq[line] {
 		number := 0
 		for raw := range strings.Lines(source) {
 			number++
+			raw = strings.ReplaceAll(raw, noBreakSpace, " ")
 			// After a kill, PLUMED appends its new header to what is left of the last line.
 			if at := strings.Index(raw, fieldsMark); at > 0 && stripComment(raw[:at]) != "" {
 				if !yield(line{number: number, text: raw[:at], open: true}) {

@@ -20,6 +20,9 @@ var (
 	chainWord = regexp.MustCompile(
 		`(?:^|[^a-z])(?:(?:chain|replica|rep|walker|run|stream|seed)s?|hot|cold)(?:[^a-z]|$)`)
 
+	// manyChains matches a word of a title such as "two chains", which only by chance has a word for each column.
+	manyChains = regexp.MustCompile(`(?i)^(?:chains|replicas|walkers|runs)$`)
+
 	digits = regexp.MustCompile(`\d+`)
 )
 
@@ -31,6 +34,9 @@ func allMatch(pattern *regexp.Regexp, names ...string) bool {
 // calledChains reports whether names say that their columns are chains of one quantity, as chain1, chain2 and hot, cold
 // do. Those of energy_run1, volume_run1 do not.
 func calledChains(names ...string) bool {
+	if slices.ContainsFunc(names, manyChains.MatchString) {
+		return true
+	}
 	if !allMatch(chainWord, names...) {
 		return false
 	}

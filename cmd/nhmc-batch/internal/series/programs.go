@@ -39,8 +39,8 @@ func (s *sheet) recogniseProgram() error {
 	case s.findColumn("lp__") != noColumn || s.stanSetting("stan_version_major") != "":
 		s.program = stan
 		method := s.stanSetting("method")
-		if slices.Contains([]string{"optimize", "variational", "pathfinder", "laplace"}, method) {
-			return fmt.Errorf("Stan's method %s makes no Markov chain: use the method sample", method)
+		if !slices.Contains([]string{"", "sample", "sampling", "generate_quantities"}, method) { // RStan says sampling
+			return fmt.Errorf("the method %s makes no Markov chain: use Stan's method sample", method)
 		}
 	}
 	return nil

@@ -48,6 +48,9 @@ var readings = []struct {
 	{source: "chain_a,chain_b" + twoColumns, want: asChains},
 	{source: "V1,V2" + twoColumns, want: asChains},
 	{source: "a,b" + twoColumns, want: asChains},
+	{source: "# two chains" + twoColumns, want: asChains},
+	{source: "E,M/eV,eV" + twoColumns, want: "E[[5 3 4 2]] M[[1 2 0 7]]"},
+	{source: "E,M/oops,1.5" + twoColumns, want: "E[[5 3 4 2]] M[[1 2 0 7]]", note: "line 2 is taken as a title"},
 	{source: "hot,cold" + twoColumns, want: asChains},
 	{source: "E,M" + twoColumns, want: "E[[5 3 4 2]] M[[1 2 0 7]]"},
 	{source: "x[1],x[2]" + twoColumns, want: "x[1][[5 3 4 2]] x[2][[1 2 0 7]]"},
@@ -114,10 +117,10 @@ func TestDoubtNamesTheRemedy(t *testing.T) {
 		uneven += fmt.Sprintf("%d.5 %d/", i*i, i%3)
 	}
 	for source, want := range map[string]string{
-		uneven:                              "--column",
-		"5 3 4 2 8/1 2 0 7 3":               "--chains-in",
-		"t x/0 5/0 1/1 3/1 2/2 4/2 0":       "a column with the name chain",
-		"# method = optimize/lp__,a/-1,2.5": "no Markov chain",
+		uneven:                                 "--column",
+		"5 3 4 2 8/1 2 0 7 3":                  "--chains-in",
+		"t x/0 5/0 1/1 3/1 2/2 4/2 0":          "a column with the name chain",
+		"# method = variational/lp__,a/-1,2.5": "no Markov chain",
 		"# num_warmup = 9/# save_warmup = 1/lp__,a/-1,2.5/-2,3": "warm-up",
 	} {
 		if got, err := read(file(source), Choices{}); err == nil || !strings.Contains(err.Error(), want) {
