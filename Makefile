@@ -5,7 +5,7 @@ LINT = .tools/$(LINT_VERSION)/golangci-lint
 FUZZ_TIME ?= 10m
 PREFIX ?= $(HOME)/.local
 
-.PHONY: build install dist examples test race lint fuzz bench bench-peers
+.PHONY: build install dist examples test race lint fuzz bench bench-peers truth
 
 build:
 	$(BUILD) -o nhmc-batch ./cmd/nhmc-batch
@@ -63,6 +63,10 @@ fuzz:
 
 bench:
 	go test -run '^$$' -bench . -benchtime 100ms $(BENCH_FLAGS) ./bench
+
+# TRUTH_FLAGS='-every 20' runs a part of the grid.
+truth:
+	go run ./bench/truth $(TRUTH_FLAGS)
 
 # The peers come from Debian, whose Python has them. PARTS=integration LENGTH=0.05 is a short trial of that part.
 PEERS = gcc libc6-dev python3-numpy python3-torch libopenblas0-pthread python3-simtk libopenmm-plugins

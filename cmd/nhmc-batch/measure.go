@@ -22,7 +22,7 @@ const measureJobHelp = "The job or preset whose target they belong to. Gauge fil
 
 // measureCommand evaluates a target on the configurations in a file.
 type measureCommand struct {
-	File   string `arg:"" help:"Configurations: a .npy, NERSC or ILDG file."`
+	File   string `arg:"" help:"Configurations: a .npy, NERSC, ILDG or SciDAC file."`
 	Job    string `help:"${job_help}" placeholder:"JOB"`
 	Forces bool   `help:"Give the forces too."`
 	JSON   bool   `help:"Print JSON."`

@@ -66,6 +66,9 @@ type Method struct {
 	Verdict  string   `json:"verdict"`
 	Warnings []string `json:"warnings"` // why the verdict is "unreliable", and what to change
 
+	// ComparedWith names the reliable methods and checks that its estimates were held against.
+	ComparedWith []string `json:"compared_with,omitempty"`
+
 	Paths       int `json:"paths,omitempty"`
 	Chains      int `json:"chains,omitempty"`
 	Transitions int `json:"transitions,omitempty"` // of each chain

@@ -184,6 +184,9 @@ func idleWorkers(j *job.Job, series []plan.Series, workers int) (warnings []stri
 	type phase struct{ tiles, series int }
 	var independent, chained phase
 	for _, s := range series {
+		if s.Method == plan.Check {
+			continue
+		}
 		p := &independent
 		if s.Chained {
 			p = &chained

@@ -63,6 +63,14 @@ func (p *pointRun) problem() tuning.Problem {
 
 func (p *pointRun) key(purpose string) uint64 { return plan.Key(p.job.Seed, p.index, purpose) }
 
+// pathNanos returns the estimated cost of a path, or 0 if the job has none.
+func (p *pointRun) pathNanos() float64 {
+	if p.tuner == nil {
+		return 0
+	}
+	return p.tuner.Outlook(p.state).PathNanos()
+}
+
 // train makes the steps that are left, unless a checkpoint falls due.
 func (p *pointRun) train(w *sched.Worker) error {
 	for !p.ledger.Trained(p.index) && !p.pacer.yield() {

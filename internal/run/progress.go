@@ -116,11 +116,7 @@ func (b *progressBoard) step(worker int, nanos float64) {
 
 // stepNanos returns the estimated cost of a step of a trained point's series. It is a whole number.
 func (p *pointRun) stepNanos(s plan.Series) float64 {
-	var pathNanos float64
-	if p.tuner != nil {
-		pathNanos = p.tuner.Outlook(p.state).PathNanos()
-	}
-	return math.Ceil(s.TransitionNanos(p.job.Study.ForceNanos, pathNanos))
+	return math.Ceil(s.TransitionNanos(p.job.Study.ForceNanos, p.pathNanos()))
 }
 
 // report posts how far the point has got, and what it is expected to cost.

@@ -25,6 +25,9 @@ func (p *pointRun) sample(w *sched.Worker) error {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return all[b].Steps(0) - all[a].Steps(0) })
 	return w.For(len(order), func(w *sched.Worker, i int) error {
+		if all[order[i]].Samples == 0 {
+			return nil
+		}
 		s := p.newSeriesRun(all[order[i]])
 		return w.For(s.Units(), func(w *sched.Worker, unit int) error {
 			id := plan.UnitID{Point: p.index, Series: order[i], Unit: unit}

@@ -30,6 +30,10 @@ func (p *pointRun) sampler(series plan.Series) paths.Sampler {
 		return paths.HeatBath(s.Target, s.Start, s.Sweeper, 1, s.Observer, series.BurnIn)
 	case plan.Cluster:
 		return s.Cluster(s.Start, s.Observer, series.BurnIn)
+	case plan.ChainsAndBack:
+		return p.chainsAndBack(series.BurnIn)
+	case plan.AnnealingAndBack:
+		return p.annealingAndBack()
 	default:
 		return paths.HMC(s.Target, s.Start, 0, s.Observer, series.BurnIn)
 	}

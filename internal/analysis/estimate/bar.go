@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"math"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
@@ -33,16 +34,22 @@ func BAR(forward Paths, reverse Reverse) result.Method {
 		a.Acceptance = reverse.Source.Acceptance
 	}
 
-	logZ, overlap := stats.BAR(
-		stats.Work{Values: forward.Work, Blocks: forwardCorrelation.blocks},
-		stats.Work{Values: reverse.Work, Blocks: reverseCorrelation.blocks},
-	)
+	root := stats.BAR(forward.Work, reverse.Work)
+	logZ := stats.Value{Value: root.LogZ, Error: math.Hypot(
+		relativeError(root.ForwardTerms, forwardCorrelation), relativeError(root.ReverseTerms, reverseCorrelation))}
 	a.setLogZ(forward, logZ)
-	a.ELBO = evidenceBound(forward.Work, forwardCorrelation.blocks)
-	a.EUBO = evidenceBound(reverse.Work, reverseCorrelation.blocks)
+	a.ELBO = evidenceBound(forward.Work, forwardCorrelation)
+	a.EUBO = evidenceBound(reverse.Work, reverseCorrelation)
 	if stats.Finite(logZ.Value) { // without a root there are no effective samples
-		a.EffectiveSamples = result.Number(overlap / inefficiency)
+		a.EffectiveSamples = result.Number(root.Overlap / inefficiency)
 	}
 	a.checkEffectiveSamples("effective samples in the overlap of forward and reverse work", a.pathShortfall())
 	return a.Method
+}
+
+// relativeError returns that of the mean of one sample's terms. The two samples are independent, so theirs add in
+// quadrature to the error of log Z.
+func relativeError(terms []float64, c correlation) float64 {
+	mean := c.ofPaths(func(blocks int) stats.Value { return stats.Mean(terms, nil, blocks) })
+	return mean.Error / mean.Value
 }

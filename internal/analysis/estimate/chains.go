@@ -16,6 +16,7 @@ type ChainSeries struct {
 	Columns  [][]float64   // measured after each transition
 	Accepted []float64     // the share of a transition's proposals that were accepted; nil if there is no accept step
 	Finite   [][]float64   // series that are finite except where a proposal diverged
+	Proposed []float64     // the work of each proposal, if they are independent paths; otherwise nil
 	Worker   *sched.Worker // whose pool shares the computation; nil to use the calling goroutine alone
 	Advise   Adviser
 }
@@ -49,6 +50,10 @@ func Markov(c ChainSeries, observables []Observable) result.Method {
 	a.checkMixing(averages, shortfall)
 	a.checkEffectiveSamples("effective samples", shortfall)
 	a.checkFinite(c.Finite...)
+	if c.Proposed != nil {
+		// A chain stays on a heavy path for as long as its weight. If none was drawn, no tau_int or R-hat shows that.
+		a.checkTail(stats.Weigh(c.Proposed))
+	}
 	return a.Method
 }
 
@@ -58,6 +63,7 @@ type chainAverage struct {
 	value     stats.Value
 	tau, rHat float64
 	constant  bool
+	rare      bool // it left its usual value too seldom
 }
 
 func (c ChainSeries) average(w *sched.Worker, o Observable) chainAverage {
@@ -69,6 +75,7 @@ func (c ChainSeries) average(w *sched.Worker, o Observable) chainAverage {
 		tau:        tau,
 		rHat:       series.RHat(),
 		constant:   stats.Constant(series.Values),
+		rare:       isRare(series.Values),
 	}
 }
 
@@ -91,15 +98,17 @@ func (a *assessment) chainShortfall(averages []chainAverage, slowestTau float64)
 	return Shortfall{Lack: LongerChains, Growth: growth}
 }
 
-// checkMixing warns about observables that never moved, on which the chains disagree, or for which the chains are too
-// short. An observable is named only for the first of these that applies.
+// checkMixing warns about observables that never or seldom moved, on which the chains disagree, or for which the chains
+// are too short. An observable is named only for the first of these that applies.
 func (a *assessment) checkMixing(averages []chainAverage, s Shortfall) {
-	var constant, disagreeing, tooShort []string
+	var constant, rare, disagreeing, tooShort []string
 	var worstRHat float64
 	for _, average := range averages {
 		switch {
 		case average.constant:
 			constant = append(constant, average.Name)
+		case average.rare:
+			rare = append(rare, average.Name)
 		case average.rHat > maxRHat:
 			disagreeing = append(disagreeing, average.Name)
 			worstRHat = max(worstRHat, average.rHat)
@@ -108,29 +117,22 @@ func (a *assessment) checkMixing(averages []chainAverage, s Shortfall) {
 		}
 	}
 	a.warnAbout(constant, "never moved", s)
+	a.warnAbout(rare, rareFinding, blindly(LongerChains))
 	a.warnAbout(disagreeing, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v)", worstRHat, maxRHat), s)
 	a.warnAbout(tooShort, fmt.Sprintf("the chains are shorter than %d tau_int", minLengthInTau), s)
 }
 
-// minJackknifeBlocks is the number of blocks below which a jackknife error is not trusted alone, because so few blocks
-// can agree by chance. The number is a convention.
-const minJackknifeBlocks = 8
-
 // jackknife returns the observable with its error from blocks that are much longer than tau, the tau_int of its series.
-// If there are too few such blocks, the error is at least sqrt(2 tau variance / samples).
 func (o Observable) jackknife(columns [][]float64, series stats.Chains, tau float64) stats.Value {
-	blocks := stats.ChainBlocks(series.Count, series.Length(), tau)
-	var v stats.Value
-	if o.Derive == nil {
-		v = stats.Mean(columns[o.Column], nil, blocks)
-	} else {
-		v = stats.Block(columns, nil, blocks).Jackknife(o.Derive)
-	}
-	if blocks < minJackknifeBlocks {
-		_, variance := stats.MeanVariance(series.Values)
-		v.Error = max(v.Error, math.Sqrt(2*tau*variance/float64(len(series.Values))))
-	}
-	return v
+	c := correlation{blocks: stats.ChainBlocks(series.Count, series.Length(), tau), chains: series.Count}
+	_, variance := stats.MeanVariance(series.Values)
+	gammaError := math.Sqrt(2 * tau * variance / float64(len(series.Values)))
+	return c.allowing(gammaError, func(blocks int) stats.Value {
+		if o.Derive == nil {
+			return stats.Mean(columns[o.Column], nil, blocks)
+		}
+		return stats.Block(columns, nil, blocks).Jackknife(o.Derive)
+	})
 }
 
 // series returns the series whose autocorrelation sets the observable's error. For a derived observable f that is its

@@ -7,46 +7,82 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// CheckCover tests whether the forward paths of SNIS or IMH cover the target, given their work and that of some reverse
-// paths. It returns the method's result, which is made unreliable if more weight was missed than its errors allow for.
-// No diagnostic of the forward paths alone can see that.
+// Drawn is the work of the paths of one method. Reverse is nil if it draws them only forward.
+type Drawn struct {
+	Forward, Reverse []float64
+}
+
+// Witness is reverse paths of a proposal, from a sample of the target that another route has made.
+type Witness struct {
+	Name        string
+	ReverseWork []float64
+
+	// Work is that of the paths that made the sample, which is then weighted by exp(-Work). Their ESS may be as poor as
+	// it likes. It is nil for a sample in equilibrium.
+	Work []float64
+
+	Inefficiency float64 // how many of its reverse paths are worth one independent path
+}
+
+// CheckCover tests whether a method's paths cover the target. It returns the method's result, which is made unreliable
+// if more weight was missed than its errors allow for. No diagnostic of its own paths can see that.
 //
-// By Crooks' fluctuation theorem (Crooks 1999, Phys. Rev. E 60, 2721), reverse paths are distributed as the weighted
-// forward paths should be. So the fraction of them with less work than any forward path is the fraction of Z that was
-// never drawn. The heaviest forward path stands in for some of that, and the rest is the bias of log Z.
-func CheckCover(m result.Method, forward, reverse []float64, advise Adviser) result.Method {
-	const (
-		// Work that is less by no more than this may differ only by rounding, as it does for an exact proposal.
-		workRounding = 1e-6
-		// A smaller count is too noisy to judge by. This one, a convention, has a Poisson error of 22 %.
-		minUncovered = 20
-	)
-	weights := stats.Weigh(forward)
-	uncovered := 0
-	for _, work := range reverse {
-		if work < weights.MinWork-workRounding {
-			uncovered++
-		}
-	}
-	if uncovered < minUncovered {
+// By Crooks' fluctuation theorem (Crooks 1999, Phys. Rev. E 60, 2721), reverse paths from the target are distributed as
+// the weighted forward paths should be. So the weight of those with less work than any path that the method drew is the
+// part of Z that it never reached. Its heaviest path stands in for some of that, and the rest is the bias of log Z.
+func CheckCover(m result.Method, drawn Drawn, witness Witness, advise Adviser) result.Method {
+	forward := stats.Weigh(drawn.Forward)
+	if !stats.Finite(forward.MinWork) {
 		return m
 	}
-	missedFraction := float64(uncovered) / float64(len(reverse))
-
-	var totalWeight float64
-	for _, weight := range weights.Values {
-		totalWeight += weight
+	logZ := forward.LogMean(1).Value
+	minWork := forward.MinWork
+	heaviest := kernels.Exp(-minWork-logZ) / float64(len(drawn.Forward)) // as a fraction of the weight
+	if drawn.Reverse != nil {
+		minWork = min(minWork, stats.Weigh(drawn.Reverse).MinWork)
+		heaviest = 1 / float64(m.EffectiveSamples)
 	}
-	heaviestFraction := 1 / totalWeight // the heaviest path has the weight 1
 
+	logMissed, count := witness.weightBelow(minWork, logZ)
+	missed := kernels.Exp(logMissed)
+	if !(missed-heaviest > allowedBias(m)) || !beyondChance(count, logMissed-math.Log(heaviest)) {
+		return m
+	}
+	if witness.Work != nil { // it is in units of the weight that was found
+		missed = 1 / (1 + 1/missed)
+	}
 	a := assessment{m, advise}
-	if missedFraction-heaviestFraction > allowedBias(m) {
-		a.warn(fmt.Sprintf("reverse paths show that %.3g %% of the weight lies on paths that were never drawn "+
-			"(roundtrip and bar allow for that)", 100*missedFraction), blindly(Cover))
-	}
+	a.warn(fmt.Sprintf("reverse paths from %s show that about %.3g %% of the weight lies on paths that were never drawn",
+		witness.Name, 100*missed), blindly(Cover))
 	return a.Method
+}
+
+// weightBelow returns the log of the weight of the reverse paths with less than a given work, as a fraction of Z, and
+// how many independent paths that rests on. A reverse path that diverged counts too, as no forward path could be it.
+func (w Witness) weightBelow(work, logZ float64) (logWeight, count float64) {
+	// Work that is less by no more than this may differ only by rounding, as it does for an exact proposal.
+	const workRounding = 1e-6
+	below := make([]float64, len(w.ReverseWork)) // minus the log of each path's weight
+	for i, reverse := range w.ReverseWork {
+		switch {
+		case reverse >= work-workRounding:
+			below[i] = math.Inf(1)
+		case w.Work != nil:
+			below[i] = w.Work[i] + logZ
+		}
+	}
+	weights := stats.Weigh(below)
+	return weights.LogMean(1).Value, weights.ESS() * float64(len(below)) / w.Inefficiency
+}
+
+// beyondChance reports whether a sum of so many like terms is too far above its expectation to be chance, given the
+// log of their ratio. It uses Chernoff's bound on the tail of a Poisson count. For a single term that is Markov's
+// inequality, within a factor of e: an unbiased estimate is r times the truth with a probability below 1 / r.
+func beyondChance(count, logRatio float64) bool {
+	return logRatio > 0 && count*(logRatio-1+kernels.Exp(-logRatio)) > -math.Log(falseAlarms)
 }
 
 // allowedBias returns the fraction of the weight that a method may miss within its errors. That is the error of log Z.

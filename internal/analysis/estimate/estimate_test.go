@@ -126,30 +126,6 @@ func TestWarningsOfBAR(t *testing.T) {
 	})
 }
 
-// About 1 % of the reverse paths have less work than any forward path anyway, and the cases move more of them there.
-// The bias may be 0.018 for SNIS, which is its error of log Z, and 0.016 for the chains.
-func TestCheckCoverSeesMissedWeight(t *testing.T) {
-	const farBelow = -30
-	forward := generate(5000, forwardWork)
-	snis := SNIS(Paths{Work: forward}, nil)
-	chains := markovOf(4, 1000, standard)
-	missing := func(oneIn int) []float64 { return generate(5001, withOutliers(reverseWork, oneIn, farBelow)) }
-
-	// An exact proposal has the same work on every path, but for rounding.
-	exact := generate(5000, constant(1))
-	roundedDown := generate(5000, constant(1-1e-12))
-
-	checkVerdicts(t, []verdictCase{
-		{"SNIS misses 0.5 % more", CheckCover(snis, forward, missing(200), nil), ""},
-		{"chains miss 0.5 % more", CheckCover(chains, forward, missing(200), nil), ""},
-		{"SNIS misses 3 % more", CheckCover(snis, forward, missing(30), nil), "never drawn"},
-		{"chains miss 3 % more", CheckCover(chains, forward, missing(30), nil), "never drawn"},
-		{"nothing is covered", CheckCover(snis, forward, generate(20, constant(farBelow)), nil), "never drawn"},
-		{"too few reverse paths to tell", CheckCover(snis, forward, generate(19, constant(farBelow)), nil), ""},
-		{"an exact proposal", CheckCover(SNIS(Paths{Work: exact}, nil), exact, roundedDown, nil), ""},
-	})
-}
-
 func TestAnAdviserLearnsWhatIsLacking(t *testing.T) {
 	var got []Shortfall
 	note := func(s Shortfall) string {

@@ -17,19 +17,11 @@ type Paths struct {
 	// Chains is 0 for independent paths. For paths that start from an equilibrium base, it is the number of the base's
 	// chains, and the paths of one chain follow those of another. Then the estimate is log Z less that of the base.
 	Chains int
+	Frames int // that those chains replay from a file; 0 if they make their own configurations
 
 	Worker *sched.Worker // whose pool shares the computation; nil to use the calling goroutine alone
 	Advise Adviser
 }
-
-// correlation says how far the paths of a sample are from being independent.
-type correlation struct {
-	blocks       int     // how many independent blocks the sample can be cut into
-	inefficiency float64 // the statistical inefficiency: how many paths are worth one independent path
-}
-
-// independent is the correlation of independent paths. With 1000 blocks an error is itself known to 2 %.
-var independent = correlation{blocks: 1000, inefficiency: 1}
 
 // forwardCorrelation returns the correlation of forward paths. If they start from the chains of an equilibrium base,
 // the result inherits the warnings of those chains.
@@ -38,24 +30,31 @@ func (a *assessment) forwardCorrelation(p Paths, observables []Observable) corre
 		return independent
 	}
 
-	// The paths are analysed as chains, with the weight as one more observable.
+	// The paths are analysed as chains, with the weight as one more observable. Weights that are equal but for rounding
+	// are those of a base that is the target, and have nothing to mix.
+	const roundingLoss = 1e-12
 	weights := stats.Weigh(p.Work)
 	weight := Observable{Name: "weight", Column: len(p.Columns)}
-	columns := append(slices.Clone(p.Columns), weights.Values)
-	series := ChainSeries{Count: p.Chains, Columns: columns, Worker: p.Worker, Advise: p.Advise}
-	chains := Markov(series, append(slices.Clone(observables), weight))
-	c := a.inheritFromChains(chains, "forward")
-
-	// A chain that reads the frames of a trajectory file may go round them more than once, and then its parts are not
-	// independent. So where there are enough chains, each is one block.
-	if p.Chains >= minJackknifeBlocks {
-		c.blocks = p.Chains
+	if weights.ESS() < 1-roundingLoss {
+		observables = append(slices.Clone(observables), weight)
 	}
+	columns := append(slices.Clone(p.Columns), weights.Values)
+	chains := Markov(ChainSeries{Count: p.Chains, Columns: columns, Worker: p.Worker, Advise: p.Advise}, observables)
+	c := a.inheritFromChains(chains, "forward")
 
 	// The scatter of the weights and the autocorrelation of the chains add their variances, so that N paths are worth
 	// N / (1 / ESS + 2 tau_int - 1) samples. The weights' own autocorrelation, though, counts in full.
-	weightTau := float64(*chains.Observables[weight.Name].TauInt)
-	c.inefficiency = max(1+weights.ESS()*(c.inefficiency-1), 2*weightTau)
+	c.inefficiency = 1 + weights.ESS()*(c.inefficiency-1)
+	if e, analysed := chains.Observables[weight.Name]; analysed {
+		c.inefficiency = max(c.inefficiency, 2*float64(*e.TauInt))
+	}
+
+	// Chains that go round their frames more than once have parts that are not independent, and learn nothing new.
+	if 0 < p.Frames && p.Frames < len(p.Work) {
+		c.blocks = max(2, p.Chains)
+		c.repeats = max(1, weights.ESS()*float64(len(p.Work))/float64(p.Frames))
+		c.inefficiency = max(c.inefficiency, c.repeats)
+	}
 	return c
 }
 
@@ -68,7 +67,8 @@ func (a *assessment) inheritFromChains(chains result.Method, direction string) c
 	a.Chains = chains.Chains
 	inefficiency := float64(chains.Chains*chains.Transitions) / float64(chains.EffectiveSamples)
 	tau := inefficiency / 2
-	return correlation{blocks: stats.ChainBlocks(chains.Chains, chains.Transitions, tau), inefficiency: inefficiency}
+	blocks := stats.ChainBlocks(chains.Chains, chains.Transitions, tau)
+	return correlation{blocks: blocks, chains: chains.Chains, inefficiency: inefficiency}
 }
 
 // setLogZ reports an estimate as log Z, or as a difference of log Z if the paths start from an equilibrium base.
@@ -82,8 +82,9 @@ func (a *assessment) setLogZ(p Paths, v stats.Value) {
 
 // evidenceBound returns minus the mean of the finite work. By Jensen's inequality, that is a lower bound on log Z for
 // forward paths (the ELBO), and an upper bound for reverse paths (the EUBO).
-func evidenceBound(work []float64, blocks int) *result.Estimate {
-	mean := stats.Mean(work, finiteMask(work), blocks)
+func evidenceBound(work []float64, c correlation) *result.Estimate {
+	mask := finiteMask(work)
+	mean := c.ofPaths(func(blocks int) stats.Value { return stats.Mean(work, mask, blocks) })
 	return newEstimate(stats.Value{Value: -mean.Value, Error: mean.Error}, nil)
 }
 

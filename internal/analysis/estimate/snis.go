@@ -1,8 +1,6 @@
 package estimate
 
 import (
-	"fmt"
-
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
@@ -17,37 +15,44 @@ func SNIS(p Paths, observables []Observable) result.Method {
 	c := a.forwardCorrelation(p, observables)
 
 	weights := stats.Weigh(p.Work)
-	ess, paretoK := weights.ESS(), weights.ParetoK()
+	ess := weights.ESS()
 	a.ESS = result.Of(ess)
-	a.ParetoK = result.Of(paretoK)
 	a.EffectiveSamples = result.Number(ess * float64(a.Paths) / c.inefficiency)
-	a.setLogZ(p, weights.LogMean(c.blocks))
-	a.ELBO = evidenceBound(p.Work, c.blocks)
+	a.setLogZ(p, c.ofPaths(weights.LogMean))
+	a.ELBO = evidenceBound(p.Work, c)
 
 	a.checkEffectiveSamples("effective samples", a.pathShortfall())
-	if paretoK > maxParetoK {
-		a.warn(fmt.Sprintf("Pareto k is %.2f, above %v, so a few paths carry the weight", paretoK, maxParetoK),
-			blindly(EvenWeights))
-	}
+	a.checkTail(weights)
 	a.checkFinite(p.Work)
 	if len(observables) > 0 {
-		a.addWeightedMeans(p, weights, c.blocks, observables)
+		a.addWeightedMeans(p, weights, c, observables)
 	}
 	return a.Method
 }
 
 // addWeightedMeans estimates each observable from the weighted endpoints. Its raw value is that without the weights.
-func (a *assessment) addWeightedMeans(p Paths, weights stats.Weights, blocks int, observables []Observable) {
-	weighted := stats.Block(p.Columns, weights.Values, blocks)
+func (a *assessment) addWeightedMeans(p Paths, weights stats.Weights, c correlation, observables []Observable) {
+	blocked := map[int]stats.Blocks{} // by their number, as all observables use the same few
 	rawMeans := stats.Block(p.Columns, finiteMask(p.Work), 1).Means()
-	var constant []string
+	var constant, rare []string
 	for _, o := range observables {
-		e := newEstimate(weighted.Jackknife(o.fromMeans), o.Exact)
+		v := c.ofPaths(func(blocks int) stats.Value {
+			if _, made := blocked[blocks]; !made {
+				blocked[blocks] = stats.Block(p.Columns, weights.Values, blocks)
+			}
+			return blocked[blocks].Jackknife(o.fromMeans)
+		})
+		e := newEstimate(v, o.Exact)
 		e.Raw = result.Of(o.fromMeans(rawMeans))
 		a.Observables[o.Name] = *e
-		if o.Derive == nil && stats.Constant(p.Columns[o.Column]) {
+		switch {
+		case o.Derive != nil:
+		case stats.Constant(p.Columns[o.Column]):
 			constant = append(constant, o.Name)
+		case isRare(p.Columns[o.Column]):
+			rare = append(rare, o.Name)
 		}
 	}
 	a.warnAbout(constant, "the same on every path, so the error bar means nothing", blindly(MorePaths))
+	a.warnAbout(rare, rareFinding, blindly(MorePaths))
 }

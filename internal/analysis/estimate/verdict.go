@@ -15,10 +15,15 @@ const (
 	minEffectiveSamples = 100
 
 	// Above this, importance sampling converges too slowly to be of use (Vehtari et al., arXiv:1507.02646).
+	// [paretoLimit] lowers it for a small sample.
 	maxParetoK = 0.7
 
-	// This is the traditional limit for R-hat. Vehtari et al. (arXiv:1903.08008) advise the stricter 1.01.
-	maxRHat = 1.1
+	// Stan's limit for R-hat. The stricter 1.01 of Vehtari et al. (arXiv:1903.08008) would need chains of 200 tau_int.
+	maxRHat = 1.05
+
+	// An observable that has one value but for a few events has the error of their count. With fewer than this, a count
+	// that is low by chance is too often five of its own errors from the truth.
+	minEvents = 20
 
 	// A chain must be many times longer than tau_int for tau_int to be measured on it. The factor is a convention.
 	minLengthInTau = 50
@@ -83,6 +88,28 @@ func (a *assessment) checkEffectiveSamples(name string, s Shortfall) {
 func (a *assessment) pathShortfall() Shortfall {
 	return Shortfall{Lack: MorePaths, Growth: growthFor(minEffectiveSamples / float64(a.EffectiveSamples))}
 }
+
+// paretoLimit returns the largest Pareto k at which so many weights are enough, as the R package loo has it: a sample
+// needs 10^(1 / (1 - k)) of them.
+func paretoLimit(weights int) float64 { return min(1-1/math.Log10(float64(weights)), maxParetoK) }
+
+// checkTail reports the Pareto k of the weights, and warns if it is too large for their number.
+func (a *assessment) checkTail(weights stats.Weights) {
+	k, limit := weights.ParetoK(), paretoLimit(len(weights.Values))
+	a.ParetoK = result.Of(k)
+	if k > limit {
+		a.warn(fmt.Sprintf("Pareto k is %.2f, above %.2g, so a few paths carry the weight", k, limit),
+			blindly(EvenWeights))
+	}
+}
+
+// isRare reports whether a series has one value but for a few events.
+func isRare(series []float64) bool {
+	events := stats.Exceptions(series)
+	return events < min(minEvents, len(series)/2)
+}
+
+var rareFinding = fmt.Sprintf("the same in all but fewer than %d samples, so the error bar means little", minEvents)
 
 // checkFinite counts the samples at which any of the series is not finite, and warns if they are too many.
 func (a *assessment) checkFinite(series ...[]float64) {

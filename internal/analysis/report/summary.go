@@ -37,7 +37,24 @@ func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost
 	if hidden > 0 {
 		fmt.Fprintf(b, "\n%d more quantities are in the files.\n", hidden)
 	}
+	writeComparisons(b, p)
 	writeWarnings(b, p)
+}
+
+// writeComparisons says what stands behind the first reliable method, beside its own diagnostics.
+func writeComparisons(b *strings.Builder, p result.Point) {
+	for _, method := range methodsOf(p) {
+		m := p.Methods[method]
+		switch {
+		case m.Verdict != result.OK:
+			continue
+		case m.ComparedWith == nil:
+			fmt.Fprintf(b, "\n%s could not be compared with another reliable route.\n", method)
+		default:
+			fmt.Fprintf(b, "\n%s agrees with %s.\n", method, strings.Join(m.ComparedWith, ", "))
+		}
+		return
+	}
 }
 
 // quantityGrid returns as many of a point's estimates and diagnostics as fit, and how many do not. The diagnostics

@@ -6,10 +6,11 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// Work is the work of a sample of paths.
-type Work struct {
-	Values []float64
-	Blocks int // how many independent blocks the values can be cut into
+// Root is the solution of Bennett's equation.
+type Root struct {
+	LogZ                       float64
+	ForwardTerms, ReverseTerms []float64 // each path's probability of having come from the other sample
+	Overlap                    float64   // the sum of either: the number of paths that the estimate rests on
 }
 
 // BAR estimates log Z from the work of forward and of reverse paths by Bennett's acceptance ratio (Bennett 1976,
@@ -17,30 +18,24 @@ type Work struct {
 //
 // By Crooks' fluctuation theorem (Crooks 1999, Phys. Rev. E 60, 2721), a path is exp(W + log Z) times as probable
 // forward as in reverse. For a trial log Z, that gives each path a probability of having come from the other sample.
-// The estimate is the log Z at which these probabilities have the same sum over both samples. That sum is returned as
-// the overlap: it is the number of paths that the estimate rests on.
-func BAR(forward, reverse Work) (logZ Value, overlap float64) {
-	forwardTerms := make([]float64, len(forward.Values))
-	reverseTerms := make([]float64, len(reverse.Values))
-	logSizeRatio := math.Log(float64(len(forward.Values)) / float64(len(reverse.Values)))
+// The estimate is the log Z at which these probabilities have the same sum over both samples.
+func BAR(forward, reverse []float64) Root {
+	forwardTerms := make([]float64, len(forward))
+	reverseTerms := make([]float64, len(reverse))
+	logSizeRatio := math.Log(float64(len(forward)) / float64(len(reverse)))
 	sums := func(trial float64) (forwardSum, reverseSum float64) {
 		shift := trial + logSizeRatio
-		return fermiTerms(forwardTerms, forward.Values, shift, +1), fermiTerms(reverseTerms, reverse.Values, shift, -1)
+		return fermiTerms(forwardTerms, forward, shift, +1), fermiTerms(reverseTerms, reverse, shift, -1)
 	}
 	imbalance := func(trial float64) float64 {
 		forwardSum, reverseSum := sums(trial)
 		return forwardSum - reverseSum
 	}
 
-	jarzynski := Weigh(forward.Values).LogMean(1).Value
-	logZ.Value = solveDecreasing(imbalance, jarzynski)
-
-	// The samples are independent, so the relative errors of their mean terms at the root add in quadrature.
-	_, overlap = sums(logZ.Value)
-	forwardMean := Mean(forwardTerms, nil, forward.Blocks)
-	reverseMean := Mean(reverseTerms, nil, reverse.Blocks)
-	logZ.Error = math.Hypot(forwardMean.Error/forwardMean.Value, reverseMean.Error/reverseMean.Value)
-	return logZ, overlap
+	jarzynski := Weigh(forward).LogMean(1).Value
+	logZ := solveDecreasing(imbalance, jarzynski)
+	_, overlap := sums(logZ)
+	return Root{LogZ: logZ, ForwardTerms: forwardTerms, ReverseTerms: reverseTerms, Overlap: overlap}
 }
 
 // fermiTerms sets the term of each path to the Fermi function 1 / (1 + exp(sign * (W + shift))), or to zero if its work

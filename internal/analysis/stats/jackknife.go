@@ -90,3 +90,11 @@ func ChainBlocks(count, length int, tau float64) int {
 	}
 	return max(2, perChain*count)
 }
+
+// StudentWidening returns the factor by which an error with so many degrees of freedom must grow to cover the truth 68
+// times in 100, as one standard deviation does. It is the quantile of Student's t, from its expansion in one over the
+// degrees (Fisher 1925) about the normal quantile 1. That is 1.3 % short at one degree, and better beyond.
+func StudentWidening(degrees int) float64 {
+	r := 1 / float64(max(1, degrees))
+	return 1 + r/2 + r*r/4 + r*r*r/16
+}

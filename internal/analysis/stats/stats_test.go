@@ -76,11 +76,12 @@ func TestErrorsCoverTwoThirds(t *testing.T) {
 		count(&unblocked, Mean(c.Values, nil, len(c.Values)), 0)
 
 		// Gaussian work of variance 1 has the mean -log Z + 1/2 forward, and -log Z - 1/2 in reverse.
-		forward := Work{Values: normals(seed+1000, 2000, -logZ+0.5, 1), Blocks: 1000}
-		reverse := Work{Values: normals(seed+2000, 700, -logZ-0.5, 1), Blocks: 700}
-		count(&jarzynski, Weigh(forward.Values).LogMean(forward.Blocks), logZ)
-		estimate, _ := BAR(forward, reverse)
-		count(&bennett, estimate, logZ)
+		forward := normals(seed+1000, 2000, -logZ+0.5, 1)
+		reverse := normals(seed+2000, 700, -logZ-0.5, 1)
+		count(&jarzynski, Weigh(forward).LogMean(1000), logZ)
+		root := BAR(forward, reverse)
+		ahead, back := Mean(root.ForwardTerms, nil, 1000), Mean(root.ReverseTerms, nil, 700)
+		count(&bennett, Value{root.LogZ, math.Hypot(ahead.Error/ahead.Value, back.Error/back.Value)}, logZ)
 	}
 	coverageOf := func(sigmas float64) float64 { return math.Erf(sigmas / math.Sqrt2) }
 	for _, c := range []struct {

@@ -29,10 +29,13 @@ func decodeHeader(records []store.Record) (h Header, err error) {
 	if err := json.Unmarshal([]byte(records[0].Text), &h); err != nil {
 		return h, err
 	}
-	series := h.Plan.Series
+	series, checks := h.Plan.Series, h.Plan.Checks
 	impossible := func(s plan.Series) bool { return s.Samples != keys.Auto && (s.Samples == 0 || !possible(s)) }
 	if len(h.Plan.Labels) == 0 || len(series) > plan.MaxSeries || slices.ContainsFunc(series, impossible) {
 		return h, errors.New("its plan is not possible")
+	}
+	if len(checks) > plan.MaxChecks || slices.ContainsFunc(checks, func(s plan.Series) bool { return !possible(s) }) {
+		return h, errors.New("its checks are not possible")
 	}
 	h.Settings = job.Migrate(h.Settings)
 	if h.isFormat1() {

@@ -84,7 +84,7 @@ func (f *Folder) checkExtends(got *loaded) error {
 		}
 		now := f.Ledger.Plan.SeriesWith(sizes)
 		for i, before := range got.Plan.SeriesWith(sizes) {
-			if now[i].Samples >= before.Samples {
+			if before.Method == plan.Check || now[i].Samples >= before.Samples {
 				continue
 			}
 			key, advice := job.TransitionsKey, ""

@@ -100,6 +100,11 @@ func (status *Status) merge(dir string, slots []Slot) (*Ledger, error) {
 		sampled = sampled || sized
 		all = append(all, got)
 	}
+	for _, got := range all {
+		if got.Plan.Checks != nil { // a run of format 1 gets them when it goes on
+			largest.Plan.Checks = got.Plan.Checks
+		}
+	}
 	l := emptyLedger(largest)
 	for _, got := range all {
 		if err := l.merge(got.records, plan.Shard{}); err != nil {

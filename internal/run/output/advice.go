@@ -132,12 +132,9 @@ func (c *conclusion) baselineRemedy(lack estimate.Lack, s plan.Series, larger re
 // replaceMethod puts the next best method that the target has in the place of a frozen baseline. The last resort is
 // snis, whose paths need not cross a barrier.
 func (c *conclusion) replaceMethod(frozen string) remedy {
-	other := job.SNIS
-	switch {
-	case frozen == job.HMC && c.job.Study.HasCluster:
-		other = job.Cluster
-	case frozen == job.HMC && c.job.Study.HasHeatBath:
-		other = job.HeatBath
+	other, _ := plan.Baseline(c.job)
+	if other == frozen {
+		other = job.SNIS
 	}
 	methods := slices.DeleteFunc(slices.Clone(job.Methods), func(method string) bool {
 		sampled := func(s plan.Series) bool { return s.Method == method && s.Samples > 0 }
@@ -181,7 +178,7 @@ func (c *conclusion) largerSample(series []plan.Series, growth float64) (r remed
 func (c *conclusion) lengthen(key string, wanted, limit float64) remedy {
 	longest := 0
 	for _, s := range c.Series {
-		if s.Samples > 0 && s.Weighted == (key == job.PathsKey) {
+		if s.Samples > 0 && s.Method != plan.Check && s.Weighted == (key == job.PathsKey) {
 			longest = max(longest, s.Length)
 		}
 	}

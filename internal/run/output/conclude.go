@@ -84,10 +84,10 @@ func (c *conclusion) piloted() bool { return c.construction().Size(c.Tuning.Curr
 // methodOutcome is what one method gave at a point.
 type methodOutcome struct {
 	result.Method
-	cost                     result.Cost
-	forwardWork, reverseWork []float64 // nil in a direction that it does not have
-	excerpts                 []excerpt
-	advise                   estimate.Adviser
+	estimate.Drawn
+	cost     result.Cost
+	excerpts []excerpt
+	advise   estimate.Adviser
 }
 
 // Add makes the outputs of a point. Many points may be added at once.
@@ -104,23 +104,9 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 			return err
 		}
 	}
-	names := slices.DeleteFunc(slices.Clone(r.job.Sampling.Methods), func(method string) bool {
-		return slices.ContainsFunc(c.Series, func(s plan.Series) bool { return s.Method == method && s.Samples == 0 })
-	})
-	outcomes := make([]methodOutcome, len(names))
-	err := w.For(len(names), func(w *sched.Worker, m int) (err error) {
-		outcomes[m], err = c.concludeMethod(w, names[m])
-		return err
-	})
+	excerpts, err := c.concludeMethods(w, point.Methods, costs)
 	if err != nil {
 		return err
-	}
-	checkCover(outcomes)
-	var excerpts []excerpt
-	for m, name := range names {
-		point.Methods[name] = outcomes[m].Method
-		costs[name] = outcomes[m].cost
-		excerpts = append(excerpts, outcomes[m].excerpts...)
 	}
 	point.Warnings = append(point.Warnings, c.missedErrors(point)...)
 	r.Outcome.Results.Points[c.Index] = point
@@ -129,6 +115,36 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 		r.Outcome.Plots.Points[c.Index] = c.plots(w, point, excerpts)
 	}
 	return nil
+}
+
+// concludeMethods fills in the result and the cost of each method that the point has, and returns what is to be
+// plotted of them.
+func (c *conclusion) concludeMethods(
+	w *sched.Worker, methods map[string]result.Method, costs map[string]result.Cost,
+) (excerpts []excerpt, err error) {
+	names := slices.DeleteFunc(slices.Clone(c.job.Sampling.Methods), func(method string) bool {
+		return slices.ContainsFunc(c.Series, func(s plan.Series) bool { return s.Method == method && s.Samples == 0 })
+	})
+	outcomes := make([]methodOutcome, len(names))
+	err = w.For(len(names), func(w *sched.Worker, m int) (err error) {
+		outcomes[m], err = c.concludeMethod(w, names[m])
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	c.reviewFrames(w, outcomes)
+	checks, cost := c.concludeChecks(w)
+	if checks != nil {
+		costs[plan.Check] = cost
+	}
+	crossCheck(names, outcomes, checks)
+	for m, name := range names {
+		methods[name] = outcomes[m].Method
+		costs[name] = outcomes[m].cost
+		excerpts = append(excerpts, outcomes[m].excerpts...)
+	}
+	return excerpts, nil
 }
 
 // describeTraining fills in a point's training, and returns its share of the cost.
@@ -160,7 +176,7 @@ func (c *conclusion) concludeMethod(w *sched.Worker, method string) (o methodOut
 	}
 	first, last := series[0], series[len(series)-1]
 	o.Method = c.estimate(w, method, series)
-	o.forwardWork, o.reverseWork = first.records[paths.Work], last.records[paths.ReverseWork]
+	o.Forward, o.Reverse = first.records[paths.Work], last.records[paths.ReverseWork]
 	o.advise = c.adviser(series...)
 	hasObservables := len(o.Observables) > 0
 	if hasObservables {

@@ -10,6 +10,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
@@ -40,7 +41,7 @@ func (c *conclusion) forwardPaths(w *sched.Worker, series []*gathered) estimate.
 		forward.LogZ = c.System.LogZ
 		return forward
 	}
-	forward.Chains = s.Width
+	forward.Chains, forward.Frames = s.Width, c.Prior.Frames
 	if c.System.LogZ != nil && c.Prior.LogZ != nil {
 		forward.LogZ = new(*c.System.LogZ - *c.Prior.LogZ)
 	}
@@ -51,27 +52,15 @@ func (c *conclusion) markov(w *sched.Worker, s *gathered) result.Method {
 	chains := estimate.ChainSeries{
 		Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted], Worker: w, Advise: c.adviser(s),
 	}
+	if s.Sampler == plan.IMH {
+		chains.Proposed = s.records[paths.Work]
+	}
 	for _, name := range []string{paths.Work, paths.ReverseWork, paths.DeltaH} {
 		if values, ok := s.records[name]; ok {
 			chains.Finite = append(chains.Finite, values)
 		}
 	}
 	return estimate.Markov(chains, c.columns.observables)
-}
-
-// checkCover holds the methods that draw only forward paths against the reverse paths of those that are reliable.
-func checkCover(outcomes []methodOutcome) {
-	var reverse []float64
-	for _, o := range outcomes {
-		if o.Verdict == result.OK && len(o.reverseWork) > len(reverse) {
-			reverse = o.reverseWork
-		}
-	}
-	for m, o := range outcomes {
-		if o.forwardWork != nil && o.reverseWork == nil && reverse != nil {
-			outcomes[m].Method = estimate.CheckCover(o.Method, o.forwardWork, reverse, o.advise)
-		}
-	}
 }
 
 // measured returns a series, or an excerpt of it, as the target's own diagnostics and plots take it.

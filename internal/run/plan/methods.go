@@ -20,10 +20,12 @@ const (
 	HMC
 	HeatBath
 	Cluster
+	ChainsAndBack    // a baseline, and reverse paths from its configurations
+	AnnealingAndBack // plain annealing, and reverse paths from its endpoints
 )
 
 // chained reports whether it has a state, which carries over from step to step.
-func (s Sampler) chained() bool { return s != Independent && s != Pullback }
+func (s Sampler) chained() bool { return s != Independent && s != Pullback && s != AnnealingAndBack }
 
 // weighted reports whether it draws sample.paths paths, and not sample.transitions for each chain.
 func (s Sampler) weighted() bool { return s == Independent || s == Fed || s == Pullback }
@@ -41,6 +43,9 @@ var records = map[Sampler][]string{
 	HMC:         {paths.Accepted, paths.DeltaH},
 	HeatBath:    {},
 	Cluster:     {paths.Accepted},
+
+	ChainsAndBack:    {paths.ReverseWork},
+	AnnealingAndBack: {paths.Work, paths.ReverseWork},
 }
 
 // draw is a series that a method needs. Its name seeds its random numbers, so it must never change.

@@ -22,6 +22,7 @@ type Plan struct {
 	Trains     bool     `json:"trains"`      // whether any method needs a proposal
 	Shared     bool     `json:"shared"`      // whether all points use the first one's parameters
 	Series     []Series `json:"series"`
+	Checks     []Series `json:"checks,omitempty"` // whose lengths follow from the series'
 
 	// Columns names what is measured on each sample. A run keeps those that it was started with.
 	Columns []string `json:"columns"`
@@ -50,6 +51,7 @@ func New(j *job.Job) Plan {
 	}
 	if p.Trains {
 		p.TrainSteps = j.Train.Steps
+		p.Checks = newChecks(j)
 	}
 	return p
 }

@@ -69,6 +69,10 @@ func (s Series) TransitionNanos(forceNanos, pathNanos float64) float64 {
 		return 1.5 * pathNanos // its chains run for half the time of a path
 	case RoundTrip:
 		return 2 * pathNanos
+	case AnnealingAndBack:
+		return CheckAnnealingNanos(pathNanos) + pathNanos
+	case ChainsAndBack:
+		return forcesPerTransition[HMC]*forceNanos + pathNanos/stepsPerPath + s.reverseShare()*pathNanos
 	}
 	return forcesPerTransition[s.Sampler] * forceNanos
 }
@@ -131,7 +135,7 @@ func (p *Plan) Fixed() bool {
 	return !slices.ContainsFunc(p.Series, func(s Series) bool { return s.Samples == keys.Auto })
 }
 
-// SeriesWith returns the series of a point. Its sizes may be nil if the plan is fixed.
+// SeriesWith returns the series of a point, and after them its checks. Its sizes may be nil if the plan is fixed.
 func (p *Plan) SeriesWith(sizes *Sizes) []Series {
 	all := slices.Clone(p.Series)
 	for i := range all {
@@ -151,7 +155,7 @@ func (p *Plan) SeriesWith(sizes *Sizes) []Series {
 			s.Samples = 0
 		}
 	}
-	return all
+	return append(all, p.checksOf(all)...)
 }
 
 func orDefault(given, fallback int) int {

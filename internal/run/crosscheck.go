@@ -1,0 +1,63 @@
+package run
+
+import (
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/family"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+)
+
+// chainsAndBack returns the sampler of [plan.CheckChains].
+func (p *pointRun) chainsAndBack(burnIn int) paths.Sampler {
+	_, baseline := plan.Baseline(p.job)
+	transitions := plan.CheckTransitions(p.job, p.pathNanos())
+	chains := p.sampler(plan.Series{Sampler: baseline, BurnIn: burnIn * transitions})
+	return andBack{Sampler: chains, proposal: p.proposal, transitions: transitions, first: burnIn + plan.CheckLeadIn}
+}
+
+// annealingAndBack returns the sampler of [plan.CheckAnnealing]. Its schedule and its steps are those that a pilot
+// would start from, so nothing that misled the tuning can mislead it.
+func (p *pointRun) annealingAndBack() paths.Sampler {
+	plain := p.job.PlainAnnealing()
+	affordable := plan.CheckAnnealingNanos(p.pathNanos()) / plain.Size(1).Nanos
+	stages := max(plain.MinStages, int(min(affordable, family.MaxStages)))
+	path := plain.Build(p.index, p.system, stages).Path
+	annealing := paths.Independent(path.Freeze(path.Layout.Initial()))
+	return andBack{Sampler: annealing, proposal: p.proposal, transitions: 1}
+}
+
+// andBack draws a reverse path of a proposal from each configuration of another sampler, and records its work.
+type andBack struct {
+	paths.Sampler
+	proposal    *paths.Proposal
+	transitions int // of that sampler, in each step
+	first       int // the first step with reverse paths. Those before it record 0
+}
+
+func (s andBack) Records() []string { return append(s.Sampler.Records(), paths.ReverseWork) }
+
+func (s andBack) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
+	next := t.Save(state)
+	own, reverseWork := records[:len(records)-1], &records[len(records)-1]
+	var end phase.Sample
+	mark := t.Arena.Mark()
+	for i := range s.transitions {
+		t.Arena.Release(mark)
+		var ok bool
+		end, ok = s.Sampler.Step(t, next, step*s.transitions+i, own)
+		if !ok {
+			return end, false
+		}
+	}
+	*reverseWork = kernels.Row{}
+	if step >= s.first {
+		s.proposal.Reverse(t, end)
+		*reverseWork = t.Work.Value[0]
+	}
+	if t.Stopped() {
+		return end, false
+	}
+	copy(state, next)
+	return end, true
+}

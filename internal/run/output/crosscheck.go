@@ -1,0 +1,121 @@
+package output
+
+import (
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/job"
+	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/paths"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// checkOutcome is what one of a point's checks gave.
+type checkOutcome struct {
+	result.Method
+	witness estimate.Witness
+}
+
+// concludeChecks returns the outcome of each check that the point has, and their cost.
+func (c *conclusion) concludeChecks(w *sched.Worker) (checks []checkOutcome, cost result.Cost) {
+	for i, series := range c.Series {
+		if series.Method == plan.Check && series.Samples > 0 {
+			s := gather(w, series, c.Units[i], len(c.plan.Columns))
+			checks = append(checks, c.concludeCheck(w, s))
+			cost.CoreSeconds += s.busy.Seconds()
+		}
+	}
+	return checks, cost
+}
+
+// concludeCheck estimates the observables from a check, as from a method, and takes out its reverse paths.
+func (c *conclusion) concludeCheck(w *sched.Worker, s *gathered) (o checkOutcome) {
+	o.witness = estimate.Witness{Name: s.Name, ReverseWork: s.records[paths.ReverseWork], Inefficiency: 1}
+	switch s.Name {
+	case plan.CheckAnnealing:
+		o.witness.Work = s.records[paths.Work]
+		o.Method = estimate.SNIS(estimate.Paths{Work: o.witness.Work, Columns: s.columns}, c.columns.observables)
+	case plan.CheckExact:
+		equalWork := make([]float64, s.Samples)
+		o.Method = estimate.SNIS(estimate.Paths{Work: equalWork, Columns: s.columns}, c.columns.observables)
+		o.LogZ = nil
+	default:
+		o.Method = estimate.Markov(estimate.ChainSeries{Count: s.Width, Columns: s.columns, Worker: w}, c.columns.observables)
+		o.witness.Inefficiency = inefficiency(o.Method)
+		o.witness.ReverseWork = nil
+		for chain := range slices.Chunk(s.records[paths.ReverseWork], o.Transitions) {
+			o.witness.ReverseWork = append(o.witness.ReverseWork, chain[plan.CheckLeadIn:]...)
+		}
+	}
+	return o
+}
+
+// inefficiency returns how many of a method's transitions are worth one independent sample.
+func inefficiency(m result.Method) float64 {
+	return max(1, float64(m.Chains*m.Transitions)/float64(m.EffectiveSamples))
+}
+
+// crossCheck holds the methods of a point against each other and against its checks, and amends their verdicts.
+func crossCheck(names []string, methods []methodOutcome, checks []checkOutcome) {
+	var routes []estimate.Route
+	var witnesses []estimate.Witness
+	for i, o := range methods {
+		route := estimate.Route{Name: names[i], Result: &methods[i].Method, Advise: o.advise, Lack: estimate.Cover}
+		if o.Forward == nil {
+			route.Lack = estimate.Mobility
+		}
+		routes = append(routes, route)
+		if o.Verdict == result.OK && o.Reverse != nil {
+			witnesses = append(witnesses, estimate.Witness{
+				Name: names[i], ReverseWork: o.Reverse, Inefficiency: o.reverseInefficiency(names[i]),
+			})
+		}
+	}
+	for i, o := range checks {
+		routes = append(routes, estimate.Route{Name: o.witness.Name, Result: &checks[i].Method})
+
+		// Chains that have not mixed prove nothing. Independent draws can show weight, however few they are.
+		if o.Verdict == result.OK || o.Chains == 0 {
+			witnesses = append(witnesses, o.witness)
+		}
+	}
+	estimate.Compare(routes)
+	for i := range methods {
+		methods[i].checkCover(witnesses)
+	}
+}
+
+// reverseInefficiency is that of the chains from which a method's reverse paths start.
+func (o *methodOutcome) reverseInefficiency(name string) float64 {
+	if name == job.BAR {
+		return max(1, float64(len(o.Reverse))/float64(o.EffectiveSamples))
+	}
+	return inefficiency(o.Method)
+}
+
+// checkCover holds a method's paths against each witness, until one shows that they miss weight.
+func (o *methodOutcome) checkCover(witnesses []estimate.Witness) {
+	warnings := len(o.Warnings)
+	for _, witness := range witnesses {
+		if o.Forward != nil && len(o.Warnings) == warnings {
+			o.Method = estimate.CheckCover(o.Method, o.Drawn, witness, o.advise)
+		}
+	}
+}
+
+// reviewFrames makes the methods unreliable whose weights rest on a user's frames, if those may not be in equilibrium.
+// Round trips do not: they are exact wherever they begin.
+func (c *conclusion) reviewFrames(w *sched.Worker, methods []methodOutcome) {
+	if c.Prior == nil || c.Prior.Review == nil {
+		return
+	}
+	doubts := c.Prior.Review(c.tiles.On(w, kernels.Stream{Key: c.key("frames")}))
+	for i, o := range methods {
+		if o.DeltaLogZ != nil && len(doubts) > 0 {
+			methods[i].Verdict = result.Unreliable
+			methods[i].Warnings = append(o.Warnings, doubts...)
+		}
+	}
+}
