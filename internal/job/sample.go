@@ -29,7 +29,7 @@ const (
 	ErrorTable     = "sample.error"
 )
 
-// The limits of the sample. The first two keep counts within the counters of the random numbers.
+// The limits of the sample.
 const (
 	MaxPaths       = 1e12
 	MaxTransitions = 1e9

@@ -58,12 +58,27 @@ func (p *pointRun) newSeriesRun(series plan.Series) *seriesRun {
 	return s
 }
 
-// startStep numbers the random stream of Sampler.Start. No transition has it.
-const startStep = math.MaxUint32
+// startStep stands for Sampler.Start, which comes before the first transition.
+const startStep = -1
+
+// stepStream returns the random numbers of a unit's step. The start has the last value of the stream's Step. Chains on
+// an equilibrium base can make more transitions than there are other values, and go on with a sub-key each time that
+// those run out.
+func stepStream(key uint64, unit, step int) kernels.Stream {
+	const stepsPerKey = math.MaxUint32
+	r := kernels.Stream{Key: key, Path: uint32(unit * kernels.Lanes), Step: stepsPerKey}
+	if step != startStep {
+		r.Step = uint32(step % stepsPerKey)
+	}
+	if step >= stepsPerKey {
+		r.Key = kernels.SubKey(key, uint64(step/stepsPerKey))
+	}
+	return r
+}
 
 // tile returns the worker's tile, with the random stream of a unit's step.
 func (s *seriesRun) tile(w *sched.Worker, unit, step int) *phase.Tile {
-	return s.tiles.On(w, kernels.Stream{Key: s.key, Path: uint32(unit * kernels.Lanes), Step: uint32(step)})
+	return s.tiles.On(w, stepStream(s.key, unit, step))
 }
 
 // advance makes the steps that a unit has left, unless a checkpoint falls due or the run is stopped.
