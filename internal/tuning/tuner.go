@@ -161,7 +161,7 @@ func (t *Tuner) attempt(s *State, construction, stages int) {
 	}
 	params := t.Model
 	if params == nil {
-		params = t.design(a).Path.Layout.Initial()
+		params = t.design(a).Path.Layout.InitialFor(t.Train.Key)
 	}
 	a.State = *train.NewState(params)
 	a.Cycle = Cycle{Number: s.Steps, Steps: t.Train.Steps}

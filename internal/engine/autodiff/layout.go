@@ -24,6 +24,13 @@ type Layout struct {
 	initial []float64 // the parameters before training
 	size    int       // the number of coefficients
 	sources []source
+	random  []uniformRun
+}
+
+// uniformRun is a run of parameters that start uniform between -bound and bound.
+type uniformRun struct {
+	Param
+	bound float64
 }
 
 // source is [Layout.Expand] and [Layout.Pull] for some of the coefficients. Its methods get the slices of the whole
@@ -35,6 +42,25 @@ type source interface {
 
 // Initial returns the parameters before training.
 func (l *Layout) Initial() []float64 { return slices.Clone(l.initial) }
+
+// MarkUniform notes that the next n parameters to be added start uniform between -bound and bound.
+func (l *Layout) MarkUniform(n int, bound float64) {
+	l.random = append(l.random, uniformRun{Param{len(l.initial), n}, bound})
+}
+
+// InitialFor is [Layout.Initial] for a job: the parameters that start at random follow the key of its training.
+func (l *Layout) InitialFor(key uint64) []float64 {
+	const purpose = 1<<32 + 1 // beyond those of package train, and beside that of the tuner's measurements
+	params, random := l.Initial(), kernels.Stream{Key: kernels.SubKey(key, purpose)}
+	for _, run := range l.random {
+		rows := make([]kernels.Row, kernels.Padded(run.n)/kernels.Lanes)
+		kernels.Best().Uniform(rows, &random)
+		for i, u := range kernels.Flat(rows)[:run.n] {
+			params[run.at+i] = run.bound * (2*u - 1)
+		}
+	}
+	return params
+}
 
 // Coefficients returns the number of coefficients.
 func (l *Layout) Coefficients() int { return l.size }

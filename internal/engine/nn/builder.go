@@ -17,8 +17,10 @@ type Builder struct {
 	Random kernels.Stream
 }
 
-// uniform draws n numbers between -bound and bound.
+// uniform draws n numbers between -bound and bound, for the parameters that are added next. A job draws them again
+// with its seed.
 func (b *Builder) uniform(n int, bound float64) []float64 {
+	b.Layout.MarkUniform(n, bound)
 	rows := make([]kernels.Row, rowsFor(n))
 	fused.Best().Uniform(rows, &b.Random)
 	fused.Best().ScaleShift(rows, 2*bound, -bound, rows)

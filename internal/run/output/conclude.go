@@ -156,7 +156,7 @@ func (c *conclusion) describeTraining(point *result.Point) result.Cost {
 	}
 	start := c.job.ModelParams()
 	if start == nil {
-		start = c.Proposal.Layout.Initial()
+		start = c.Proposal.Layout.InitialFor(c.key(plan.Training))
 	}
 
 	// Where the run chooses the steps, it is no fault if the start was already as good as training gets.
