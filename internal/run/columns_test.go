@@ -50,7 +50,7 @@ func addObservables(study system.Study) system.Study {
 			old := point.Open()
 			s := &system.System{
 				Target: old.Target, Observer: extraFirst{old.Observer},
-				Start: old.Start, LogZ: old.LogZ, Exact: old.Exact, Sweeper: old.Sweeper,
+				Start: old.Start, LogZ: old.LogZ, Exact: old.Exact, Sweeper: old.Sweeper, Cluster: old.Cluster,
 				Observables: []estimate.Observable{
 					{Name: "extra"},
 					{Name: "twice", Inputs: []int{0}, Derive: func(m []float64) float64 { return 2 * m[0] }},
@@ -169,7 +169,7 @@ func TestThePlanNamesWhatEachSamplerRecords(t *testing.T) {
 			}
 		}
 	}
-	if len(seen) != int(plan.Cluster)+1 {
+	if len(seen) != int(plan.AnnealingAndBack)+1 {
 		t.Errorf("only the samplers %v were tried", seen)
 	}
 }

@@ -27,14 +27,14 @@ const fewBlocks = 32
 //   - That from the sample's blocks. It is widened by Student's t, so that it covers the truth two times in three
 //     however few they are.
 //   - That from whole chains as blocks, which sees a chain that sits apart from the others.
-//   - If the blocks are few, so that they may agree by chance, or frames are repeated: minError, which must not rest on them.
+//   - If the blocks are few, so that they may agree by chance: minError, which must not rest on them.
 func (c correlation) allowing(minError float64, fromBlocks func(blocks int) stats.Value) stats.Value {
 	v := fromBlocks(c.blocks)
 	v.Error *= stats.StudentWidening(c.blocks - 1)
 	if 2 <= c.chains && c.chains < c.blocks {
 		v.Error = max(v.Error, fromBlocks(c.chains).Error)
 	}
-	if c.blocks < fewBlocks || c.repeats > 1 {
+	if c.blocks < fewBlocks {
 		v.Error = max(v.Error, minError)
 	}
 	return v

@@ -49,9 +49,11 @@ func (a *assessment) forwardCorrelation(p Paths, observables []Observable) corre
 		c.inefficiency = max(c.inefficiency, 2*float64(*e.TauInt))
 	}
 
-	// Chains that go round their frames more than once have parts that are not independent, and learn nothing new.
-	if 0 < p.Frames && p.Frames < len(p.Work) {
-		c.blocks = max(2, p.Chains)
+	// Chains that replay frames have neighbouring stretches of one trajectory, and may go round them more than once. So
+	// neither their parts nor their neighbours are independent, and only a few long blocks of the file are.
+	if p.Frames > 0 {
+		const maxBlocks = 8
+		c.blocks = min(max(2, p.Chains), maxBlocks)
 		c.repeats = max(1, weights.ESS()*float64(len(p.Work))/float64(p.Frames))
 		c.inefficiency = max(c.inefficiency, c.repeats)
 	}
