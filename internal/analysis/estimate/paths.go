@@ -87,7 +87,7 @@ func (a *assessment) setLogZ(p Paths, v stats.Value) {
 func evidenceBound(work []float64, c correlation) *result.Estimate {
 	mask := finiteMask(work)
 	mean := c.ofPaths(func(blocks int) stats.Value { return stats.Mean(work, mask, blocks) })
-	return newEstimate(stats.Value{Value: -mean.Value, Error: mean.Error}, nil)
+	return newEstimate(stats.Value{Value: 0 - mean.Value, Error: mean.Error}, nil) // 0 - 0 is not -0
 }
 
 // finiteMask returns weights that are 1 where the work is finite, and 0 elsewhere.
