@@ -31,9 +31,10 @@ func clusterTrials() (trials []trial) {
 		for _, epsilon := range []float64{0.5, 2} {
 			for _, temperature := range []float64{0.15, 0.6, 2.5} {
 				t := trial{
-					kind:   "lj",
-					target: fmt.Sprintf("particles = %d, epsilon = %g, temperature = %g", particles, epsilon, temperature),
-					truth:  smallCluster(particles, epsilon, temperature),
+					kind: "lj",
+					target: fmt.Sprintf("particles = %d, epsilon = %g, temperature = %g", particles, epsilon,
+						temperature),
+					truth: smallCluster(particles, epsilon, temperature),
 				}
 				trials = append(trials, t)
 				if particles == 3 {
@@ -55,7 +56,7 @@ func smallCluster(particles int, epsilon, temperature float64) map[string]known 
 	add := func(measure float64, distances ...float64) {
 		var e, r2 float64
 		for _, r := range distances {
-			e += 2 * epsilon * (math.Pow(r, -12) - 2*math.Pow(r, -6))
+			e += 2 * epsilon * (power(1/r, 12) - 2*power(1/r, 6))
 			r2 += r * r / n
 		}
 		e = (e + r2/2) / temperature

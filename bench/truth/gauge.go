@@ -77,9 +77,9 @@ func strongCoupling(group, shape string, beta float64) map[string]known {
 	series := func(beta float64) (logZ, omitted float64) {
 		angle.energy = func(x float64) float64 { return beta * (1 - math.Cos(x)) }
 		u := angle.mean(math.Cos)
-		perCube := multiplicity * math.Pow(u, 6)
+		perCube := multiplicity * power(u, 6)
 		const pairsPerCube = 9 // that share a face, in four dimensions. They are the next term, with 10 plaquettes
-		return plaquettes*angle.logZ() + cubes*perCube, cubes * pairsPerCube * perCube * math.Pow(u, 4)
+		return plaquettes*angle.logZ() + cubes*perCube, cubes * pairsPerCube * perCube * power(u, 4)
 	}
 	const step = 1e-4
 	logZ, omitted := series(beta)

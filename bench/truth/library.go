@@ -17,7 +17,10 @@ type shape struct {
 
 var shapes = []shape{
 	{"Gaussian", func(x float64) float64 { return x * x / 2 }, func(x float64) float64 { return x }, -12, 12},
-	{"quartic", func(x float64) float64 { return x * x * x * x }, func(x float64) float64 { return 4 * x * x * x }, -4, 4},
+	{
+		"quartic", func(x float64) float64 { return x * x * x * x },
+		func(x float64) float64 { return 4 * x * x * x }, -4, 4,
+	},
 	{
 		"Gumbel", func(x float64) float64 { return x + kernels.Exp(-x) },
 		func(x float64) float64 { return 1 - kernels.Exp(-x) }, -6, 45,
@@ -64,7 +67,8 @@ func (s shape) trial(dim int) trial {
 	for i := range dim {
 		logZ += unit.logZ() + math.Log(width(i))
 	}
-	return trial{kind: "library", target: fmt.Sprintf("%s in %d dimensions", s.name, dim), own: target, truth: map[string]known{
+	name := fmt.Sprintf("%s in %d dimensions", s.name, dim)
+	return trial{kind: "library", target: name, own: target, truth: map[string]known{
 		"log_z":  {value: logZ},
 		"energy": {value: float64(dim) * unit.mean(s.energy)},
 		"first":  {value: width(0) * unit.mean(func(x float64) float64 { return x })},

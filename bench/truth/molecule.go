@@ -37,9 +37,10 @@ func moleculeTrials(dir string) (trials []trial, err error) {
 			logZ, energy := chain.solve(temperature)
 			baseLogZ, _ := chain.solve(2 * temperature) // the default base
 			trials = append(trials, trial{
-				kind:   "molecule",
-				target: fmt.Sprintf("system = %q, coordinates = %q, temperature = %g", name+".xml", name+".pdb", temperature),
-				truth:  map[string]known{"delta_log_z": {value: logZ - baseLogZ}, "energy": {value: energy}},
+				kind: "molecule",
+				target: fmt.Sprintf("system = %q, coordinates = %q, temperature = %g", name+".xml", name+".pdb",
+					temperature),
+				truth: map[string]known{"delta_log_z": {value: logZ - baseLogZ}, "energy": {value: energy}},
 			})
 		}
 	}
@@ -52,11 +53,12 @@ func (c beadChain) solve(temperature float64) (logZ, energy float64) {
 	spring := func(centre, stiffness float64) func(float64) float64 {
 		return func(x float64) float64 { return stiffness * (x - centre) * (x - centre) / 2 / kT }
 	}
+	square := func(r float64) float64 { return r * r }
 	torsion := func(x float64) float64 {
 		return c.barrier * (1 + math.Cos(float64(c.periodicity)*x-torsionPhase)) / kT
 	}
 	for i, coordinate := range []line{
-		{to: 2 * bondLength, energy: spring(bondLength, bondStiffness), measure: func(r float64) float64 { return r * r }},
+		{to: 2 * bondLength, energy: spring(bondLength, bondStiffness), measure: square},
 		{to: math.Pi, energy: spring(bondAngle, angleStiffness), measure: math.Sin},
 		{to: 2 * math.Pi, energy: torsion},
 	} {

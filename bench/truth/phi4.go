@@ -109,15 +109,14 @@ func ring(sites int, lambda, kappa float64) map[string]known {
 	eigen.VectorsTo(&vectors)
 	field.Product(vectors.T(), mat.NewDiagDense(nodes, phi), &vectors)
 	values := eigen.Values(nil)
-	power := func(a, n int) float64 { return math.Pow(values[a], float64(n)) }
 
 	var z float64
 	correlations := make([]float64, sites) // Z <phi(0) phi(r)>
 	for a := range nodes {
-		z += power(a, sites)
+		z += power(values[a], sites)
 		for b := range nodes {
 			for r := range correlations {
-				correlations[r] += field.At(a, b) * field.At(a, b) * power(a, r) * power(b, sites-r)
+				correlations[r] += field.At(a, b) * field.At(a, b) * power(values[a], r) * power(values[b], sites-r)
 			}
 		}
 	}

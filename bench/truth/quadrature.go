@@ -38,6 +38,15 @@ func (l line) integral(f func(x float64) float64) (sum float64) {
 	return sum
 }
 
+// power has the same last bit on every CPU, which math.Pow has not.
+func power(x float64, n int) float64 {
+	product := 1.0
+	for range n {
+		product *= x
+	}
+	return product
+}
+
 func one(float64) float64 { return 1 }
 
 func (l line) logZ() float64 { return math.Log(l.integral(one)) }

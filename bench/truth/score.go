@@ -95,7 +95,8 @@ func (o outcome) String() string {
 	}
 	if len(o.pulls) > 0 {
 		worst := slices.MaxFunc(o.pulls, func(a, b pull) int { return cmp.Compare(math.Abs(a.size), math.Abs(b.size)) })
-		line += fmt.Sprintf(", worst of %d pulls %+.1f (%s of %s)", len(o.pulls), worst.size, worst.quantity, worst.method)
+		line += fmt.Sprintf(", worst of %d pulls %+.1f (%s of %s)", len(o.pulls), worst.size, worst.quantity,
+			worst.method)
 	}
 	for _, reason := range o.unreliable {
 		line += "\n    unreliable " + reason
@@ -135,7 +136,8 @@ func (t *tally) add(o outcome) {
 
 func (t *tally) row(name string) string {
 	n := float64(t.sharp)
-	return fmt.Sprintf("%s\t%d\t%d of %d\t%d\t%.2f\t%.1f %%\t%.1f %%\n", name, t.jobs, t.defaultsOK, t.defaults, t.sharp,
+	return fmt.Sprintf("%s\t%d\t%d of %d\t%d\t%.2f\t%.1f %%\t%.1f %%\n", name, t.jobs, t.defaultsOK, t.defaults,
+		t.sharp,
 		math.Sqrt(t.squares/n), 100*float64(t.withinOne)/n, 100*float64(t.withinTwo)/n)
 }
 
@@ -174,7 +176,8 @@ func (o outcome) brokenPromises() (broken []error) {
 	}
 	for _, p := range o.pulls {
 		if !(math.Abs(p.size) <= maxPull) {
-			broken = append(broken, fmt.Errorf("%v: %s of %s is ok at %+.1f errors", o.trial, p.quantity, p.method, p.size))
+			broken = append(broken, fmt.Errorf("%v: %s of %s is ok at %+.1f errors", o.trial, p.quantity, p.method,
+				p.size))
 		}
 	}
 	return broken

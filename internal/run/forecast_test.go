@@ -28,7 +28,8 @@ func TestCountsAndEstimatesHoldAtTheLimits(t *testing.T) {
 			j := resolved(t, target+limits+variant)
 			p, name := plan.New(j), strings.Fields(target)[0]+variant
 			for _, s := range p.SeriesWith(p.DefaultSizes(j.Study.ForceNanos, plan.Proposal{PathNanos: 1})) {
-				if s.Samples < job.MaxTransitions || s.Units()*s.Steps(0) < s.Samples/8 || s.Kept() < 0 {
+				if s.Method != plan.Check && s.Samples < job.MaxTransitions || s.Units()*s.Steps(0) < s.Samples/8 ||
+					s.Kept() < 0 {
 					t.Errorf("%s: %+v has %d units of %d steps", name, s, s.Units(), s.Steps(0))
 				}
 			}

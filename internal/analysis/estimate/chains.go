@@ -109,11 +109,11 @@ func (a *assessment) checkMixing(averages []chainAverage, s Shortfall) {
 			constant = append(constant, average.Name)
 		case average.rare:
 			rare = append(rare, average.Name)
+		case !(float64(a.Transitions) >= minLengthInTau*average.tau): // a tau of NaN fails too
+			tooShort = append(tooShort, average.Name)
 		case average.rHat > maxRHat:
 			disagreeing = append(disagreeing, average.Name)
 			worstRHat = max(worstRHat, average.rHat)
-		case !(float64(a.Transitions) >= minLengthInTau*average.tau): // a tau of NaN fails too
-			tooShort = append(tooShort, average.Name)
 		}
 	}
 	a.warnAbout(constant, "never moved", s)

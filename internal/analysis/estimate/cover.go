@@ -55,7 +55,8 @@ func CheckCover(m result.Method, drawn Drawn, witness Witness, advise Adviser) r
 		missed = 1 / (1 + 1/missed)
 	}
 	a := assessment{m, advise}
-	a.warn(fmt.Sprintf("reverse paths from %s show that about %.3g %% of the weight lies on paths that were never drawn",
+	a.warn(fmt.Sprintf("reverse paths from %s show that about %.3g %% of the weight lies on paths "+
+		"that were never drawn",
 		witness.Name, 100*missed), blindly(Cover))
 	return a.Method
 }

@@ -43,7 +43,8 @@ func TestCheckCoverSeesMissedWeight(t *testing.T) {
 		{"one reverse path cannot tell", check(snis, []float64{farBelow}, 1), ""},
 		{"a heavy path that may be luck", weighted(2), ""},
 		{"a path too heavy for luck", weighted(10), "never drawn"},
-		{"round trips reach it", CheckCover(chains, reached, Witness{ReverseWork: missing(30), Inefficiency: 1}, nil), ""},
+		{"round trips reach it", CheckCover(chains, reached, Witness{ReverseWork: missing(30), Inefficiency: 1}, nil),
+			""},
 		{"an exact proposal", CheckCover(SNIS(Paths{Work: exact}, nil), Drawn{Forward: exact}, roundedDown, nil), ""},
 	})
 }
@@ -114,7 +115,8 @@ func TestFramesCountOnceAndMayHaveEqualWeights(t *testing.T) {
 			firstColumn)
 	}
 	many, few := replay(paths), replay(400)
-	checkVerdicts(t, []verdictCase{{"enough frames", many, ""}, {"400", few, ""}, {"50", replay(50), "effective samples"}})
+	checkVerdicts(t, []verdictCase{{"enough frames", many, ""}, {"400", few, ""},
+		{"50", replay(50), "effective samples"}})
 	if many.EffectiveSamples < 0.9*paths || !near(few.EffectiveSamples, 400, 1e-6) {
 		t.Errorf("%v and %v effective samples", many.EffectiveSamples, few.EffectiveSamples)
 	}

@@ -2,6 +2,7 @@ package phase
 
 import (
 	"math"
+	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/simd/fused"
@@ -21,6 +22,9 @@ type Tile struct {
 
 	// Seed is the job's. It keys random numbers that belong to no path, and must be the same whichever tile draws them.
 	Seed uint64
+
+	// Helped is what [Tile.Share] adds to the time of the tile's own worker, to make the core time. It only grows.
+	Helped time.Duration
 
 	worker *sched.Worker
 }
@@ -86,7 +90,8 @@ func NewTiles(k kernels.Set, workers int) *Tiles {
 	return &Tiles{kernels: fused.Of(k), tiles: make([]*Tile, workers)}
 }
 
-// On returns the worker's tile, set to draw from a stream. The task that calls it must not fork while it uses it.
+// On returns the worker's tile, set to draw from a stream. While the task uses it, it may fork only by
+// [Tile.Share].
 func (ts *Tiles) On(w *sched.Worker, random kernels.Stream) *Tile {
 	t := ts.tiles[w.Index()]
 	if t == nil {

@@ -14,7 +14,8 @@ func TestOnlyReliableReversePathsJudgeForwardOnes(t *testing.T) {
 	for source, want := range map[string]string{result.OK: result.Unreliable, result.Unreliable: result.OK} {
 		chains := result.Method{Verdict: source, Chains: 1, Transitions: len(missed), EffectiveSamples: 1000}
 		found := []methodOutcome{
-			{Method: result.Method{Verdict: result.OK, EffectiveSamples: 1000}, Drawn: estimate.Drawn{Forward: forward}},
+			{Method: result.Method{Verdict: result.OK, EffectiveSamples: 1000},
+				Drawn: estimate.Drawn{Forward: forward}},
 			{Method: chains, Drawn: estimate.Drawn{Forward: forward, Reverse: missed}},
 			{Method: result.Method{Verdict: result.OK}},
 		}

@@ -42,7 +42,8 @@ func (c *conclusion) concludeCheck(w *sched.Worker, s *gathered) (o checkOutcome
 		o.Method = estimate.SNIS(estimate.Paths{Work: equalWork, Columns: s.columns}, c.columns.observables)
 		o.LogZ = nil
 	default:
-		o.Method = estimate.Markov(estimate.ChainSeries{Count: s.Width, Columns: s.columns, Worker: w}, c.columns.observables)
+		o.Method = estimate.Markov(estimate.ChainSeries{Count: s.Width, Columns: s.columns, Worker: w},
+			c.columns.observables)
 		o.witness.Inefficiency = inefficiency(o.Method)
 		o.witness.ReverseWork = nil
 		for chain := range slices.Chunk(s.records[paths.ReverseWork], o.Transitions) {
