@@ -89,19 +89,28 @@ func (j *Job) readSample(t keys.Table) {
 	s.BurnIn = t.IntOrAuto(burnIn, 0, MaxTransitions)
 }
 
+// logZNames returns the names of the free energies that the job's paths estimate.
+func (j *Job) logZNames() []string {
+	switch {
+	case j.Recipe.FromPrevious:
+		return []string{estimate.LogZ, estimate.DeltaLogZ}
+	case j.Recipe.EquilibriumBase:
+		return []string{estimate.DeltaLogZ}
+	}
+	return []string{estimate.LogZ}
+}
+
 // readErrors reads the table [sample.error].
 func (j *Job) readErrors(t keys.Table) {
 	const minError, maxError = 1e-100, 1e100 // their squares are finite
-	names := append([]string{estimate.LogZ}, j.Study.Observables...)
-	if j.Recipe.EquilibriumBase {
-		names[0] = estimate.DeltaLogZ
-	}
+	logZNames := j.logZNames()
+	names := slices.Concat(logZNames, j.Study.Observables)
 	for _, name := range slices.Sorted(slices.Values(t.Given())) {
 		switch {
 		case !slices.Contains(names, name):
 			t.Fail(name, "is no estimate of this job, which has "+strings.Join(names, ", "))
 		case !slices.Contains(j.Sampling.Methods, SNIS) &&
-			(name != names[0] || !slices.Contains(j.Sampling.Methods, BAR)):
+			(!slices.Contains(logZNames, name) || !slices.Contains(j.Sampling.Methods, BAR)):
 			t.Fail(name, "sets the number of paths of snis, which is not among sample.methods")
 		case j.Sampling.Errors == nil:
 			j.Sampling.Errors = map[string]float64{}

@@ -81,7 +81,7 @@ type Method struct {
 	ForceEvaluations int     `json:"force_evaluations"`    // burn-in excluded
 
 	LogZ      *Estimate `json:"log_z,omitempty"`
-	DeltaLogZ *Estimate `json:"delta_log_z,omitempty"` // log Z less that of an equilibrium base; replaces LogZ
+	DeltaLogZ *Estimate `json:"delta_log_z,omitempty"` // log Z less that of an equilibrium base
 	ELBO      *Estimate `json:"elbo,omitempty"`        // minus the mean forward work: a lower bound on log Z
 	EUBO      *Estimate `json:"eubo,omitempty"`        // minus the mean reverse work: an upper bound on log Z
 

@@ -2,7 +2,9 @@ package run
 
 import (
 	"fmt"
+	"maps"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/run/output"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -95,8 +97,21 @@ func (p *pointRun) defaultSizes() *plan.Sizes {
 		if own := p.index - p.ledger.Model(p.index); own < len(p.state.Variances) {
 			proposal.Variances = p.state.Variances[own]
 		}
+		if p.job.Recipe.FromPrevious {
+			proposal.Variances = withShareOfLogZ(proposal.Variances, len(p.job.Study.Points))
+		}
 	}
 	return p.ledger.Plan.DefaultSizes(p.job.Study.ForceNanos, proposal)
+}
+
+// withShareOfLogZ adds to a point's variances that of a log Z which sums so many points like it. Each point then gets
+// an equal share of the squared error that is wanted, and its size depends on no other point.
+func withShareOfLogZ(variances map[string]float64, points int) map[string]float64 {
+	variances = maps.Clone(variances)
+	if v, known := variances[estimate.DeltaLogZ]; known {
+		variances[estimate.LogZ] = float64(points) * v
+	}
+	return variances
 }
 
 // fixSizes settles the size of a trained point's sample, unless the job or a checkpoint has.

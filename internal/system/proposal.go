@@ -24,6 +24,7 @@ type Recipe struct {
 	Train  train.Options // the defaults; Steps and Batch may be [keys.Auto]
 
 	EquilibriumBase bool // paths start from chains, and give a difference of log Z
+	FromPrevious    bool // that base is the point before, and has log Z = 0 at the first, so the differences add up
 	NoMoves         bool // a round trip would end where it began
 	Shared          bool // all points use the parameters that the first is trained to
 }

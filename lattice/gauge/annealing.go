@@ -1,6 +1,9 @@
 package gauge
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/family/annealing"
@@ -48,11 +51,29 @@ func readRelaxOption(t keys.Table) relaxOption {
 	return relaxOptions[chosen]
 }
 
+// readBaseBetas reads proposal.from_beta. It returns the beta that the paths of each point start from, and whether the
+// job asks for that of the point before.
+func readBaseBetas(t keys.Table, betas []float64) (baseBetas []float64, fromPrevious bool) {
+	const haar = 0
+	key := keys.Optional("from_beta", `start from chains at this beta, or at the "previous" of a scan; 0 is Haar`)
+	given := t.ScanOrWord(key, "previous", haar, haar, maxBeta)
+	switch len(given) {
+	case 0:
+		return append([]float64{haar}, betas[:len(betas)-1]...), true
+	case len(betas):
+		return given, false
+	case 1:
+	default:
+		const reason = "lists %d numbers, but target.beta has %d: give one for each point, or one for all"
+		t.Fail(key.Name, fmt.Sprintf(reason, len(given), len(betas)))
+	}
+	return slices.Repeat(given[:1], len(betas)), false
+}
+
 // readAnnealing reads the keys of both annealing families.
 func (th theory) readAnnealing(t keys.Table, betas []float64, transported bool) system.Recipe {
 	const sweepsPerTransport = 0.6 // roughly what a transport costs
-	fromBeta := keys.Optional("from_beta", "start from chains at this beta, and get delta_log_z; 0 is Haar")
-	baseBeta := t.Float(fromBeta, 0, 0, maxBeta)
+	baseBetas, fromPrevious := readBaseBetas(t, betas)
 	relax := readRelaxOption(t)
 
 	rows := th.links() * th.Rows()
@@ -62,9 +83,9 @@ func (th theory) readAnnealing(t keys.Table, betas []float64, transported bool) 
 		Substeps:        relax.defaultSubsteps,
 		Relaxation:      relax.relaxation,
 		SubstepNanos:    relax.sweepsPerSubstep * sweepNanos,
-		EquilibriumBase: baseBeta > 0,
-		Open: func(_ int, s *system.System) annealing.Route {
-			action := s.Target.(*wilsonAction).startingAt(baseBeta)
+		EquilibriumBase: fromPrevious || slices.Max(baseBetas) > 0, // all points then have chains, even at beta = 0
+		Open: func(point int, s *system.System) annealing.Route {
+			action := s.Target.(*wilsonAction).startingAt(baseBetas[point])
 			route := action.route()
 			route.Prior = func(sweeps int) *system.Prior { return action.prior(s.Observer, sweeps) }
 			return route
@@ -72,14 +93,16 @@ func (th theory) readAnnealing(t keys.Table, betas []float64, transported bool) 
 		MiniatureRows: small.links() * small.Rows(),
 		OpenMiniature: func(point int) annealing.Route {
 			action := &wilsonAction{geometry: newGeometry(small), targetBeta: betas[point]}
-			return action.startingAt(baseBeta).route()
+			return action.startingAt(baseBetas[point]).route()
 		},
 	}
 	if transported {
 		spec.Rates = th.transportRates()
 		spec.StageNanos = sweepsPerTransport * sweepNanos
 	}
-	return annealing.Read(t, spec)
+	recipe := annealing.Read(t, spec)
+	recipe.FromPrevious = fromPrevious
+	return recipe
 }
 
 // miniature returns the theory on a small lattice, where the transports and the schedule are nearly the same. Every

@@ -56,6 +56,18 @@ func (s *scanPlotter) addMethod(coupling result.Number, method string, m result.
 			add(quantity, figure.Exact, figure.Line, *e.Exact)
 		}
 	}
+
+	// Along a scan, log Z changes by far more than its errors, whose bars would not be seen on its own plot.
+	if m.LogZ != nil && m.DeltaLogZ != nil {
+		add("error of log_z", method, figure.Points, m.LogZ.Error)
+		s.plotOf("log_z").Caption = "Each point adds its delta_log_z to the one before, so their errors are correlated."
+		if m.LogZ.Exact != nil {
+			const deviation = "log_z - exact"
+			series := add(deviation, method, figure.Points, m.LogZ.Value-*m.LogZ.Exact)
+			series.Error = append(series.Error, m.LogZ.Error)
+			add(deviation, figure.Exact, figure.Line, 0)
+		}
+	}
 	if m.ESS != nil {
 		add("ESS", method, figure.Points, 100*(*m.ESS))
 	}

@@ -13,12 +13,14 @@ const Auto = -1
 // AutoText is how settings hold it.
 const AutoText = `"auto"`
 
-// isAuto accepts ["auto"] too, which is natural for a key that takes a list.
-func (v value) isAuto() bool {
+func (v value) isAuto() bool { return v.isWord("auto") }
+
+// isWord accepts a list of that one word too, which is natural for a key that takes a list.
+func (v value) isWord(word string) bool {
 	if v.kind == listKind && len(v.items) == 1 {
 		v = v.items[0]
 	}
-	return v.kind == textKind && strings.EqualFold(strings.TrimSpace(v.text), "auto")
+	return v.kind == textKind && strings.EqualFold(strings.TrimSpace(v.text), word)
 }
 
 // yieldAuto lets a preferred value, from a model or an earlier run, stand in for an "auto" that the user wrote.

@@ -22,7 +22,31 @@ const maxScanPoints = 1000
 
 // Scan returns the points of a scan, each from low to high. They are written as a list, or as a single number.
 func (t Table) Scan(k Key, fallback, low, high float64) []float64 {
+	return get(t, k, []float64{fallback}, scanIn(low, high), formatScan)
+}
+
+// ScanOrWord is [Table.Scan] for a key that may also be a word, for which it returns nil.
+func (t Table) ScanOrWord(k Key, word string, fallback, low, high float64) []float64 {
 	convert := func(v value) ([]float64, string) {
+		if v.isWord(word) {
+			return nil, ""
+		}
+		points, reason := scanIn(low, high)(v)
+		if reason != "" {
+			reason += "; it may also be " + Quote(word)
+		}
+		return points, reason
+	}
+	return get(t, k, []float64{fallback}, convert, func(points []float64) string {
+		if points == nil {
+			return Quote(word)
+		}
+		return formatScan(points)
+	})
+}
+
+func scanIn(low, high float64) converter[[]float64] {
+	return func(v value) ([]float64, string) {
 		items := v.items
 		if v.kind != listKind {
 			items = []value{v}
@@ -32,13 +56,13 @@ func (t Table) Scan(k Key, fallback, low, high float64) []float64 {
 		}
 		return convertAll(items, floatIn(low, high))
 	}
-	format := func(points []float64) string {
-		if len(points) == 1 {
-			return FormatFloat(points[0])
-		}
-		return formatList(points, FormatFloat)
+}
+
+func formatScan(points []float64) string {
+	if len(points) == 1 {
+		return FormatFloat(points[0])
 	}
-	return get(t, k, []float64{fallback}, convert, format)
+	return formatList(points, FormatFloat)
 }
 
 // number returns the value as a float64, and whether it is a finite number.

@@ -31,12 +31,14 @@ type Run struct {
 	plan  *plan.Plan
 	tiles *phase.Tiles
 	files *writer
+	terms []logZTerm // by point
 }
 
 // New starts the outputs of a job. If dir is empty, no file is written and nothing is plotted.
 func New(j *job.Job, p *plan.Plan, tiles *phase.Tiles, dir string) *Run {
 	points := len(p.Labels)
 	r := &Run{job: j, plan: p, tiles: tiles, files: &writer{dir: dir, hashes: map[string]string{}}}
+	r.terms = make([]logZTerm, points)
 	r.Outcome.Results = result.Results{Format: result.Format, Points: make([]result.Point, points)}
 	r.Outcome.Timing.Points = make([]map[string]result.Cost, points)
 	r.Outcome.Plots = report.Plots{
@@ -109,6 +111,7 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 		return err
 	}
 	point.Warnings = append(point.Warnings, c.missedErrors(point)...)
+	r.terms[c.Index] = logZTerm{exactSum: c.System.LogZ, series: c.Series}
 	r.Outcome.Results.Points[c.Index] = point
 	r.Outcome.Timing.Points[c.Index] = costs
 	if c.plotted() {

@@ -90,19 +90,33 @@ func (c *conclusion) diagnose(w *sched.Worker, s *gathered) map[string]result.Nu
 	return diagnostics
 }
 
-// missedErrors warns of each wanted error that the paths have missed by more than the noise of a trial sample explains.
+// missedErrors warns of each wanted error that a point's paths have missed.
 func (c *conclusion) missedErrors(point result.Point) (warnings []string) {
-	const tolerance = 1.25
-	m, ok := point.Methods[job.SNIS]
-	if !ok {
-		m = point.Methods[job.BAR]
-	}
+	m := sizedMethod(point)
 	found := estimate.All(m)
 	for _, name := range slices.Sorted(maps.Keys(c.job.Sampling.Errors)) {
-		if ratio := float64(found[name].Error) / c.job.Sampling.Errors[name]; ratio > tolerance {
-			finding := fmt.Sprintf("the error of %s is %.3g times the one that was asked for", name, ratio)
-			warnings = append(warnings, estimate.Warning(finding, c.adviseOnError(m.Paths, ratio)))
-		}
+		warnings = append(warnings, c.missedError(name, found[name], m.Paths)...)
 	}
 	return warnings
+}
+
+// sizedMethod returns the method that the wanted errors are for.
+func sizedMethod(point result.Point) result.Method {
+	if m, ok := point.Methods[job.SNIS]; ok {
+		return m
+	}
+	return point.Methods[job.BAR]
+}
+
+// missedError warns if an estimate from so many paths has missed its wanted error by more than the noise of a trial
+// sample explains.
+func (c *conclusion) missedError(name string, found result.Estimate, paths int) []string {
+	const tolerance = 1.25
+	wanted, asked := c.job.Sampling.Errors[name]
+	ratio := float64(found.Error) / wanted
+	if !asked || !(ratio > tolerance) {
+		return nil
+	}
+	finding := fmt.Sprintf("the error of %s is %.3g times the one that was asked for", name, ratio)
+	return []string{estimate.Warning(finding, c.adviseOnError(paths, ratio))}
 }

@@ -89,6 +89,9 @@ func (c *conclusion) writeSeries(w *sched.Worker, s *gathered) error {
 
 // Finish writes the summaries of all points. It returns the hashes of all outputs.
 func (r *Run) Finish() (map[string]string, error) {
+	if r.job.Recipe.FromPrevious {
+		r.sumLogZ()
+	}
 	o := &r.Outcome
 	for name, content := range map[string]store.Content{
 		timingFile:  func(w io.Writer) error { return indented(w).Encode(o.Timing) },
