@@ -105,17 +105,22 @@ func (s *seriesRun) advance(w *sched.Worker, unit int, u *checkpoint.Unit) error
 	for w.Err() == nil {
 		w.Arena().Release(mark)
 		t := s.tile(w, unit, u.Done)
+		before := t.Save(u.State) // a measurement too ends early when the run is stopped
 		end, ok := s.sampler.Step(t, u.State, u.Done, records)
-		if !ok {
+		forces := t.Forces
+		if ok && u.Done >= s.BurnIn {
+			s.system.Measure(t, end.X, end.Energy, columns)
+		}
+		if !ok || t.Stopped() {
+			copy(u.State, before)
 			break
 		}
 		u.Done++
 		if u.Done > s.BurnIn {
-			u.Forces += t.Forces
+			u.Forces += forces
 			for _, place := range s.stored {
 				u.Values = append(u.Values, records[place])
 			}
-			s.system.Measure(t, end.X, end.Energy, columns)
 			u.Values = append(u.Values, columns...)
 			if len(u.Kept) < s.KeptTiles(unit, u.Done-s.BurnIn)*rows {
 				u.Kept = append(u.Kept, end.X...)

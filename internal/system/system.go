@@ -22,6 +22,10 @@ type Study struct {
 	Points      []ScanPoint
 	Families    []Family // the first is the default
 
+	// MeasureNanos is roughly what measuring one configuration takes, where that is far more than a force, as with the
+	// Wilson flow. It is 0 otherwise.
+	MeasureNanos float64
+
 	Configurations int // how many are kept by default; 0 leaves that to the job
 
 	HasExactSampler bool // each point's System.Exact is set

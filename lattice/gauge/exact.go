@@ -34,7 +34,7 @@ func (th theory) exactValues(beta float64) map[string]*float64 {
 	for size := 1; size <= th.maxLoopSize(); size++ {
 		values[loopName(size)] = new(expansion.loopTraceSum(size*size, volume) / (float64(th.N) * z))
 	}
-	if th.hasCharge() {
+	if th.hasGeometricCharge() {
 		values["q2"] = new(expansion.chargeSquaredSum(beta, volume) / z)
 	}
 	return values

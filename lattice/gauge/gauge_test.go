@@ -257,7 +257,7 @@ func TestLinksStayInTheGroupForMillionsOfUpdates(t *testing.T) {
 }
 
 func TestChargeIsTheSumOfAngles(t *testing.T) {
-	f := newFixture(t, groups.U1(), "anneal", "[target]\nshape = [17, 12]\nbeta = 1", 0)
+	f := newFixture(t, groups.U1(), "anneal", "[target]\nshape = [53, 12]\nbeta = 1", 0)
 	var charge, square kernels.Row
 	for lane := range kernels.Lanes {
 		angle := func(site, mu int) float64 {

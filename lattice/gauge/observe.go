@@ -2,13 +2,20 @@ package gauge
 
 import (
 	"fmt"
-	"math/cmplx"
+	"math"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
+)
+
+// The names of columns.
+const (
+	polyakovName       = "polyakov"
+	polyakovSquareName = "polyakov2"
+	chargeName         = "charge"
+	chargeSquareName   = "q2"
 )
 
 // maxLoopSize is the side of the largest Wilson loop that is measured. It must not wind round the lattice.
@@ -24,61 +31,68 @@ func loopName(size int) string {
 	return fmt.Sprintf("wilson_%dx%d", size, size)
 }
 
-// columns are the Wilson loops by size and the Polyakov loop. If there is a topological charge, its square and the
-// charge itself come last.
+// columns are the Wilson loops by size, and the Polyakov loop and its square. If there is a geometric charge, its
+// square and the charge itself follow.
 func (th theory) columns() (columns []phase.Column) {
 	for size := 1; size <= th.maxLoopSize(); size++ {
 		columns = append(columns, phase.Column{Name: loopName(size)})
 	}
-	columns = append(columns, phase.Column{Name: "polyakov"})
-	if th.hasCharge() {
+	columns = append(columns, phase.Column{Name: polyakovName}, phase.Column{Name: polyakovSquareName})
+	if th.hasGeometricCharge() {
 		columns = append(columns,
-			phase.Column{Name: "q2", Discrete: true},
-			phase.Column{Name: "charge", Discrete: true})
+			phase.Column{Name: chargeSquareName, Discrete: true},
+			phase.Column{Name: chargeName, Discrete: true})
 	}
 	return columns
 }
 
-// observables are the means of all columns but the charge, whose mean is zero by symmetry.
+// column returns the place of a column, or -1 if the theory has none of that name.
+func (th theory) column(name string) int {
+	return slices.IndexFunc(th.columns(), func(c phase.Column) bool { return c.Name == name })
+}
+
+// observables lists what is estimated. The charge is not, as its mean is zero by symmetry.
 func (th theory) observables(exact map[string]*float64) (observables []estimate.Observable) {
-	for i, c := range th.columns() {
-		if c.Name != "charge" {
-			observables = append(observables, estimate.Observable{Name: c.Name, Column: i, Exact: exact[c.Name]})
+	addMean := func(name string) {
+		if column := th.column(name); column >= 0 {
+			observables = append(observables, estimate.Observable{Name: name, Column: column, Exact: exact[name]})
 		}
 	}
+	for size := 1; size <= th.maxLoopSize(); size++ {
+		addMean(loopName(size))
+	}
+	addMean(polyakovName)
+	observables = append(observables, th.polyakovSusceptibility())
+	addMean(chargeSquareName)
 	return observables
 }
 
-// loopObserver measures a theory's columns, all of which come from closed loops of links.
-type loopObserver struct {
-	*geometry
-	measured    []phase.Column
-	largerLoops []wilsonLoops   // by size, from 2
-	timeLinks   []fused.Stencil // for each time, the links that lead to the next
+// polyakovSusceptibility is the spatial volume times the variance of the Polyakov loop's modulus. It peaks at
+// deconfinement.
+func (th theory) polyakovSusceptibility() estimate.Observable {
+	modulus, square := th.column(polyakovName), th.column(polyakovSquareName)
+	volume := float64(th.spatialSites())
+	return estimate.Observable{
+		Name:   "polyakov_chi",
+		Inputs: []int{modulus, square},
+		Derive: func(means []float64) float64 { return volume * (means[square] - means[modulus]*means[modulus]) },
+	}
 }
 
-// wilsonLoops is the square loops of one size.
-type wilsonLoops struct {
-	planes    []squareLoops
-	lastLinks fused.Stencil // for each link, the last of the side that starts with it
+// loopObserver measures the columns that come from closed loops of the links as they are.
+type loopObserver struct {
+	*geometry
+	measured []phase.Column
+	planes   []*planeLoops
+	lines    *polyakovLines
 }
 
 func newLoopObserver(g *geometry) *loopObserver {
-	o := &loopObserver{geometry: g, measured: g.columns()}
-	for size := 2; size <= g.maxLoopSize(); size++ {
-		lastLinks := g.stencil(g.links(), func(link int) int {
-			site, mu := g.siteAndDirection(link)
-			return g.linkAt(g.shape.Shift(site, mu, size-1), mu)
-		})
-		o.largerLoops = append(o.largerLoops, wilsonLoops{planes: g.loopsOfSize(size), lastLinks: lastLinks})
-	}
-
-	// Time is the last axis, so it runs fastest in the numbers of the sites.
-	timeAxis := g.dimensions() - 1
-	times := g.shape[timeAxis]
-	for time := range times {
-		links := g.stencil(g.shape.Sites()/times, func(place int) int { return g.linkAt(place*times+time, timeAxis) })
-		o.timeLinks = append(o.timeLinks, links)
+	o := &loopObserver{geometry: g, measured: g.columns(), lines: newPolyakovLines(g)}
+	for mu := range g.shape {
+		for nu := mu + 1; nu < g.dimensions(); nu++ {
+			o.planes = append(o.planes, newPlaneLoops(g, mu, nu))
+		}
 	}
 	return o
 }
@@ -89,57 +103,30 @@ func (o *loopObserver) Columns() []phase.Column { return o.measured }
 // Measure implements [phase.Observer].
 func (o *loopObserver) Measure(t *phase.Tile, x []kernels.Row, _ *kernels.Row, out []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
-	clear(out[:len(o.measured)])
-	perLoop := 1 / float64(o.plaquettes()) // there are as many loops of each size
-	o.addLoopTraces(t, &out[0], perLoop, x, o.plaquetteLoops)
-	lines := x
-	for i, loops := range o.largerLoops {
-		lines = o.extendLines(t, lines, x, loops.lastLinks)
-		o.addLoopTraces(t, &out[1+i], perLoop, lines, loops.planes)
+	sizes := o.maxLoopSize()
+	sums := t.Arena.Zeros(sizes + 1)
+	for _, plane := range o.planes {
+		addLatticeSum(t, sums, x, plane)
 	}
+	t.Kernels.Scale(out[:sizes], 1/float64(o.plaquettes()), sums[:sizes]) // there are as many loops of each size
 
-	rest := out[1+len(o.largerLoops):]
+	rest := out[sizes:]
 	o.polyakovLoop(t, &rest[0], x)
-	if o.hasCharge() {
-		square, charge := &rest[1], &rest[2]
-		o.topologicalCharge(t, charge, x)
+	t.Kernels.Mul(rest[1].One(), rest[0].One(), rest[0].One())
+	if o.hasGeometricCharge() {
+		square, charge := &rest[2], &rest[3]
+		for lane, turns := range sums[sizes] {
+			charge[lane] = math.Floor(turns + 0.5) // on a torus it is whole, but for rounding errors
+		}
 		t.Kernels.Mul(square.One(), charge.One(), charge.One())
 	}
 }
 
-// extendLines returns the straight lines that are one link longer.
-func (o *loopObserver) extendLines(t *phase.Tile, lines, x []kernels.Row, lastLinks fused.Stencil) []kernels.Row {
-	longer := t.Arena.Rows(len(x))
-	for first := 0; first < lastLinks.Len(); first += o.blockSize {
-		last := o.listedBlockFrom(x, lastLinks, first)
-		t.Kernels.LinkMul(o.Link, 0, o.blockFrom(longer, first), o.blockFrom(lines, first), last)
-	}
-	return longer
-}
-
 // polyakovLoop sets out to the modulus of the mean of tr / N over the lines that wind round the time axis.
 func (o *loopObserver) polyakovLoop(t *phase.Tile, out *kernels.Row, x []kernels.Row) {
-	var sums [kernels.Lanes]complex128
-	scratch := t.Arena.Rows(o.blockRows())
-	places := o.timeLinks[0].Len()
-	lastTime := len(o.timeLinks) - 1
-	for first := 0; first < places; first += o.blockSize {
-		count := min(o.blockSize, places-first)
-
-		// The lines grow from their ends, because a product may overwrite only its right factor.
-		lines := fused.Links{Rows: scratch[:count*o.linkRows]}
-		later := o.listedBlockFrom(x, o.timeLinks[lastTime], first)
-		for _, links := range slices.Backward(o.timeLinks[:lastTime]) {
-			t.Kernels.LinkMul(o.Link, 0, lines, o.listedBlockFrom(x, links, first), later)
-			later = lines
-		}
-		for i := range count {
-			for lane := range sums {
-				sums[lane] += o.Trace(scratch[i*o.linkRows:], lane)
-			}
-		}
-	}
-	for lane, sum := range sums {
-		out[lane] = cmplx.Abs(sum) / float64(places)
+	sum := t.Arena.Zeros(2)
+	addLatticeSum(t, sum, x, o.lines)
+	for lane := range out {
+		out[lane] = math.Hypot(sum[0][lane], sum[1][lane]) / float64(o.spatialSites())
 	}
 }

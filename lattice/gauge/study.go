@@ -94,7 +94,7 @@ func (th theory) open(beta float64, exact map[string]*float64) *system.System {
 		LogZ:        exact["log_z"],
 		Observables: th.observables(exact),
 	}
-	if th.hasCharge() {
+	if th.hasGeometricCharge() {
 		s.Diagnose = countSectors
 		s.Plots = plotSectors
 	}

@@ -5,48 +5,47 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// hasCharge reports whether the topological charge is measured, which it is for U(1) in two dimensions.
-func (th theory) hasCharge() bool { return th.N == 1 && th.dimensions() == 2 }
+// hasGeometricCharge reports whether the theory is U(1) in two dimensions. Its topological charge is the sum of the
+// plaquettes' angles over 2 pi, each angle taken between -pi and pi.
+func (th theory) hasGeometricCharge() bool { return th.N == 1 && th.dimensions() == 2 }
 
-// topologicalCharge sets out to the geometric charge: the sum of the plaquettes' angles over 2 pi, each angle taken
-// between -pi and pi. That is the winding number of their running product, which ends at 1 on a torus. So it is enough
-// to count how that product crosses the negative real axis, which takes no arctangent.
-func (g *geometry) topologicalCharge(t *phase.Tile, out *kernels.Row, x []kernels.Row) {
-	lowerBuffer := t.Arena.Rows(g.blockRows())
-	upperBuffer := t.Arena.Rows(g.blockRows())
-	re, im := kernels.Fill(1), kernels.Row{} // of the running product
-	var winding [kernels.Lanes]int64
-	sites := g.shape.Sites()
-	for first := 0; first < sites; first += g.blockSize {
-		end := min(first+g.blockSize, sites)
-		lower := fused.Links{Rows: lowerBuffer[:(end-first)*g.linkRows]}
-		upper := fused.Links{Rows: upperBuffer[:(end-first)*g.linkRows]}
-		g.halfLoops(t.Kernels, lower.Rows, upper.Rows, x, &g.plaquetteLoops[0], first, end)
-		t.Kernels.LinkMul(fused.Complex, fused.DaggerLeft, lower, upper, lower)
-		plaquettes := lower.Rows
-		for i := 0; i < len(plaquettes); i += 2 {
-			for lane := range winding {
-				cos, sin := plaquettes[i][lane], plaquettes[i+1][lane]
-				wasBelow := signBit(im[lane])
-				re[lane], im[lane] = re[lane]*cos-im[lane]*sin, re[lane]*sin+im[lane]*cos
-				isBelow := signBit(im[lane])
-				clockwise := signBit(sin)
+// angleSum adds up the angles of complex numbers. It counts how their running product crosses the negative real axis,
+// which takes no arctangent until the end.
+type angleSum struct {
+	re, im  kernels.Row // of the running product
+	winding [kernels.Lanes]int64
+}
 
-				// The negative axis is crossed downwards by an anticlockwise turn, and upwards by a clockwise one.
-				// Bit operations count that without a branch.
-				downwards := isBelow &^ wasBelow &^ clockwise
-				upwards := wasBelow & clockwise &^ isBelow
-				winding[lane] += downwards - upwards
-			}
+func newAngleSum() angleSum { return angleSum{re: kernels.Fill(1)} }
+
+// add takes in numbers of modulus 1.
+func (s *angleSum) add(numbers []kernels.Row) {
+	re, im := &s.re, &s.im
+	for i := 0; i < len(numbers); i += 2 {
+		for lane := range s.winding {
+			cos, sin := numbers[i][lane], numbers[i+1][lane]
+			wasBelow := signBit(im[lane])
+			re[lane], im[lane] = re[lane]*cos-im[lane]*sin, re[lane]*sin+im[lane]*cos
+			isBelow := signBit(im[lane])
+			clockwise := signBit(sin)
+
+			// The negative axis is crossed downwards by an anticlockwise turn, and upwards by a clockwise one. Bit
+			// operations count that without a branch.
+			downwards := isBelow &^ wasBelow &^ clockwise
+			upwards := wasBelow & clockwise &^ isBelow
+			s.winding[lane] += downwards - upwards
 		}
 	}
-	for lane, n := range winding {
-		out[lane] = float64(n) + 0*re[lane] // the second term passes on a NaN in the links
+}
+
+// addTurnsTo adds the sum over 2 pi to turns.
+func (s *angleSum) addTurnsTo(turns *kernels.Row) {
+	for lane, n := range s.winding {
+		turns[lane] += float64(n) + math.Atan2(s.im[lane], s.re[lane])/(2*math.Pi)
 	}
 }
 
