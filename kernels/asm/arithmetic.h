@@ -130,8 +130,8 @@ KERNEL(Select, entries_Select)
 //	for each route, and each i < nRun: y[to[route] + i] += x[from[route] + i]
 #define pY           P0
 #define pX           P1
-#define pToOffsets   P2 // byte offsets into y, as uint32
-#define pFromOffsets P3 // byte offsets into x
+#define pToOffsets   P2 // rows in y, as uint32
+#define pFromOffsets P3 // rows in x
 #define nRoutes      N0
 #define nRun         N1
 #define nRowsLeft    T0

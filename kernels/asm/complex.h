@@ -12,6 +12,9 @@
 // (re, im) += conj(a) b
 #define CONJ_TIMES(ar, ai, br, bi, re, im) fma(ar, br, re); fma(ar, bi, im); fma(ai, bi, re); fnma(ai, br, im)
 
+// (re, im) -= a b
+#define MINUS_TIMES(ar, ai, br, bi, re, im) fnma(ar, br, re); fnma(ar, bi, im); fma(ai, bi, re); fnma(ai, br, im)
+
 // (re, im) -= a conj(b)
 #define MINUS_TIMES_CONJ(ar, ai, br, bi, re, im) fnma(ar, br, re); fma(ar, bi, im); fnma(ai, bi, re); fnma(ai, br, im)
 

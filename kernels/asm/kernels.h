@@ -36,6 +36,7 @@
 // Gauge fields.
 #include "complex.h"
 #include "links.h"
+#include "staples.h"
 #include "subgroup.h"
 #include "sphere.h"
 #include "sparse.h"

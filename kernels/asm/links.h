@@ -6,7 +6,7 @@
 #define pYField     P0
 #define pAField     P1
 #define pBField     P2
-#define pYOffsets   P3 // these three list the byte offset of each link in its field, as a uint32
+#define pYOffsets   P3 // these three list the first row of each link in its field, as a uint32
 #define pAOffsets   P4
 #define pBOffsets   P5
 #define nLinks      N0

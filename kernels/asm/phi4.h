@@ -7,7 +7,7 @@
 
 #define pForce      P0
 #define pPhi        P1
-#define pNeighbours P2 // for each site, the byte offsets into phi of its neighbours, as uint32
+#define pNeighbours P2 // for each site, the rows in phi of its neighbours, as uint32
 #define pAction     P3 // one row, or nil for the force alone
 #define nSites      N0
 #define nPairs      N1 // half the number of neighbours of a site

@@ -7,7 +7,7 @@
 // kernels multiply the one row at P3 by dy'/dy of the forward map. fused.SiteMap says why it is invertible.
 
 #define pPhi    P0
-#define pSites  P1 // the byte offsets of the sites, as uint32
+#define pSites  P1 // the rows of the sites, as uint32
 #define pSmooth P2 // q, on the whole lattice
 #define pSums   P4 // of the neighbours, one row for each listed site
 #define pTable  P5 // the float64 that are named below

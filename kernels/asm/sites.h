@@ -1,7 +1,7 @@
 // A kernel that gathers listed sites of a scalar field, and their neighbours, into compact rows.
 
 #define pPhi        P0
-#define pSites      P1 // the byte offsets into phi of the sites, as uint32
+#define pSites      P1 // the rows in phi of the sites, as uint32
 #define pNeighbours P2 // for each site, those of its neighbours
 #define pOwn        P3
 #define pSums       P4

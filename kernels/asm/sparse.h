@@ -12,7 +12,7 @@
 #define iXStep   3  // the bytes of an item of x
 #define sH       0
 
-// An entry of the map is the byte offsets of the inputs as three uint32, one uint32 of padding, and three weights.
+// An entry of the map is the rows of the inputs as three uint32, one uint32 of padding, and three weights.
 #define SPARSE_WEIGHTS 16
 #define SPARSE_ENTRY 40
 

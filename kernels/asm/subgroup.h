@@ -4,7 +4,7 @@
 #define pQuaternion P0 // (q0, q1) for each link
 #define pFieldI     P1 // entry (i, 0) of the first link of the field
 #define pFieldJ     P2 // entry (j, 0) of it
-#define pOffsets    P3 // the byte offset of each link in the field, as a uint32
+#define pOffsets    P3 // the first row of each link in the field, as a uint32
 #define nLinks      N0
 #define pUI         T1 // entry (i, 0) of the current link
 #define pUJ         T2 // entry (j, 0) of it

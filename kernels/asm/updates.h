@@ -28,7 +28,7 @@
 //
 // They add the number of accepted proposals to a row.
 #define pPhi        P0
-#define pSites      P1 // the byte offsets into phi of the sites, as uint32
+#define pSites      P1 // the rows in phi of the sites, as uint32
 #define pNeighbours P2 // for each site, those of its neighbours
 #define pAccepted   P3 // one row
 #define pUniform    P4 // a row for each site

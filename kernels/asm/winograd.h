@@ -4,7 +4,7 @@
 
 #define pY        P0
 #define pX        P1
-#define pYOffsets P2 // for each line, the byte offsets of its outputs in y, as uint32
+#define pYOffsets P2 // for each line, the rows of its outputs in y, as uint32
 #define pXOffsets P3 // the same for its inputs in x
 #define nLines    N0
 #define nRun      N1 // counted in rows on entry, and then in vectors

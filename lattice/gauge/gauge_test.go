@@ -99,9 +99,9 @@ func TestLinksOfABlockShareNoPlaquette(t *testing.T) {
 	forEachTheory(t, append(testShapes, "3x5x3x3"), func(t *testing.T, f *fixture) {
 		classes := map[int]int{}
 		listed := 0
-		for _, b := range f.blocks {
-			for _, link := range b.numbers {
-				classes[link] = b.class
+		for _, b := range slices.Concat(f.bricks...) {
+			for i := range b.list.Len() {
+				classes[f.linkOf(&b, i)] = b.class
 				listed++
 			}
 		}

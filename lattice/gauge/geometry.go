@@ -11,38 +11,29 @@ import (
 // geometry is a theory with the lists of links that the kernels work through.
 type geometry struct {
 	theory
-	linkRows       int          // the rows of one link
-	blockSize      int          // how many links go into one call of a kernel
-	colours        int          // of the checkerboard
-	blocks         []*linkBlock // every link once, in the order of a sweep
+	linkRows  int // the rows of one link
+	blockSize int // how many links go into one call of a kernel
+
+	// waves has every link once, in the order of a sweep. The bricks of a wave can be updated at the same time.
+	waves  [][]brick
+	bricks []brick // the same, all in one list
+
+	identities []kernels.Row // a block of unit matrices
+
 	plaquetteLoops []squareLoops
 }
 
+// brick is the blocks that one worker updates in turn.
+type brick []linkBlock
+
 // linkBlock is links of one direction and colour. No two of them share a plaquette, so they can be updated together.
 type linkBlock struct {
-	class   int   // direction * maxColours + colour
-	numbers []int // of the links
-	links   fused.Stencil
-	staples []staplePair // one for each other direction
+	class   int           // direction * maxColours + colour
+	list    fused.Stencil // of the links
+	staples fused.Staples // the planes are in the order of falling nu
 }
 
-// staplePair lists the two staples of links U_mu(x) in one plane: towards +nu, and towards -nu.
-type staplePair struct {
-	above, below stapleSides
-}
-
-// stapleSides lists the three links of a staple.
-type stapleSides struct {
-	atStart  fused.Stencil // along nu, and touches the site x
-	parallel fused.Stencil // along mu
-	atEnd    fused.Stencil // along nu, and touches the site x + mu
-}
-
-// squareLoops lists the sides of the square that has its lower left corner at each site of one plane, where mu points
-// to the right and nu points up. A side is a straight line of links, and is known by its first link.
-type squareLoops struct {
-	bottom, right, left, top fused.Stencil
-}
+func (b *linkBlock) direction() int { return b.class / maxColours }
 
 // maxBlockRows is 18 KiB, so that the temporaries of a block stay in cache. It sets the order of sums and of random
 // draws, so results depend on it.
@@ -51,23 +42,114 @@ const maxBlockRows = 288
 const maxColours = checkerboard.MaxColours
 
 func newGeometry(th theory) *geometry {
-	g := &geometry{
-		theory:    th,
-		linkRows:  th.Rows(),
-		blockSize: min(fused.Block, maxBlockRows/th.Rows()),
-	}
-	for mu := range th.shape {
-		// Parallel links share a plaquette if they are neighbours along another axis than their own.
-		sitesByColour := checkerboard.Sites(th.shape, mu)
-		g.colours = len(sitesByColour)
-		for colour, sites := range sitesByColour {
-			for chunk := range slices.Chunk(sites, g.blockSize) {
-				g.blocks = append(g.blocks, g.newBlock(chunk, mu, colour))
+	g := &geometry{theory: th, linkRows: th.Rows(), blockSize: min(fused.Block, maxBlockRows/th.Rows())}
+	for _, boxes := range th.brickWaves() {
+		var wave []brick
+		for _, b := range boxes {
+			var cells [][]int
+			for _, cell := range th.cells(b) {
+				cells = append(cells, th.linksAt(cell.sites(th.shape)))
 			}
+			wave = append(wave, g.newBrick(cells))
+		}
+		g.waves = append(g.waves, wave)
+		g.bricks = append(g.bricks, wave...)
+	}
+	g.identities = make([]kernels.Row, g.blockRows())
+	for matrix := range slices.Chunk(g.identities, g.linkRows) {
+		const diagonalStep = 8 // rows from one entry on the diagonal of SU(3) to the next
+		for row := 0; row < len(matrix); row += diagonalStep {
+			matrix[row] = kernels.Fill(1)
 		}
 	}
 	g.plaquetteLoops = g.loopsOfSize(1)
 	return g
+}
+
+// linksAt returns the links that leave some sites.
+func (th theory) linksAt(sites []int) (links []int) {
+	for _, site := range sites {
+		for mu := range th.shape {
+			links = append(links, th.linkAt(site, mu))
+		}
+	}
+	return links
+}
+
+// newBrick lists some links for a sweep: cell after cell, and those of a cell by direction and colour. All its blocks
+// share one list of staples, so that the kernel can fetch ahead from one into the next.
+func (g *geometry) newBrick(cells [][]int) (b brick) {
+	var links, ends []int
+	for _, cell := range cells {
+		byClass := make([][]int, g.dimensions()*maxColours)
+		for _, link := range cell {
+			// Parallel links share a plaquette if they are neighbours along another axis than their own.
+			site, mu := g.siteAndDirection(link)
+			class := mu*maxColours + checkerboard.Colour(g.shape, site, mu)
+			byClass[class] = append(byClass[class], link)
+		}
+		for class, members := range byClass {
+			for block := range slices.Chunk(members, g.blockSize) {
+				links = append(links, block...)
+				ends = append(ends, len(links))
+				b = append(b, linkBlock{class: class})
+			}
+		}
+	}
+	list := g.stencil(len(links), func(i int) int { return links[i] })
+	planes := g.dimensions() - 1
+	staples := fused.NewStaples(len(links), planes, planes, func(i int, above, below []fused.Staple) {
+		g.staplesOf(links[i], above, below)
+	})
+	first := 0
+	for i, end := range ends {
+		b[i].list, b[i].staples = list.Slice(first, end), staples.Slice(first, end)
+		first = end
+	}
+	return b
+}
+
+// staplesOf sets those of a link U_mu(x), towards +nu and towards -nu, for each other direction nu from the last.
+func (g *geometry) staplesOf(link int, above, below []fused.Staple) {
+	site, mu := g.siteAndDirection(link)
+	up, down := g.steps(site)
+	row := func(site, direction int) int { return g.linkAt(site, direction) * g.linkRows }
+	plane := 0
+	for nu := range slices.Backward(g.shape) {
+		if nu == mu {
+			continue
+		}
+		above[plane] = fused.Staple{row(site+up[mu], nu), row(site+up[nu], mu), row(site, nu)}
+		lower := site + down[nu]
+		below[plane] = fused.Staple{row(lower+up[mu], nu), row(lower, mu), row(lower, nu)}
+		plane++
+	}
+}
+
+// steps returns what a step up or down each axis adds to the number of a site.
+func (th theory) steps(site int) (up, down [maxDimensions]int) {
+	stride := 1
+	for axis, extent := range slices.Backward(th.shape) {
+		up[axis], down[axis] = stride, -stride
+		switch site % extent {
+		case extent - 1:
+			up[axis] -= extent * stride
+		case 0:
+			down[axis] += extent * stride
+		}
+		site /= extent
+		stride *= extent
+	}
+	return up, down
+}
+
+// linkOf returns the number of link i of a block.
+func (g *geometry) linkOf(b *linkBlock, i int) int { return b.list.Row(i) / g.linkRows }
+
+// squareLoops lists the sides of the square that has its lower left corner at each site of one plane, where mu points
+// to the right and nu points up. A side is a straight line of links, and is known by its first link.
+type squareLoops struct {
+	bottom, right, left, top fused.Stencil
 }
 
 // stencil lists n matrices of a field, given the number of each.
@@ -78,29 +160,6 @@ func (g *geometry) stencil(n int, number func(i int) int) fused.Stencil {
 // shifted returns the site that lies some steps along mu and along nu from another.
 func (g *geometry) shifted(site, mu, muSteps, nu, nuSteps int) int {
 	return g.shape.Shift(g.shape.Shift(site, mu, muSteps), nu, nuSteps)
-}
-
-func (g *geometry) newBlock(sites []int, mu, colour int) *linkBlock {
-	b := &linkBlock{class: mu*maxColours + colour}
-	for _, site := range sites {
-		b.numbers = append(b.numbers, g.linkAt(site, mu))
-	}
-	b.links = g.stencil(len(sites), func(i int) int { return b.numbers[i] })
-	for nu := range g.shape {
-		if nu == mu {
-			continue
-		}
-		side := func(direction, muSteps, nuSteps int) fused.Stencil {
-			return g.stencil(len(sites), func(i int) int {
-				return g.linkAt(g.shifted(sites[i], mu, muSteps, nu, nuSteps), direction)
-			})
-		}
-		b.staples = append(b.staples, staplePair{
-			above: stapleSides{atStart: side(nu, 0, 0), parallel: side(mu, 0, 1), atEnd: side(nu, 1, 0)},
-			below: stapleSides{atStart: side(nu, 0, -1), parallel: side(mu, 0, -1), atEnd: side(nu, 1, -1)},
-		})
-	}
-	return b
 }
 
 // loopsOfSize returns, plane by plane, the square loops whose sides have so many links.

@@ -43,7 +43,7 @@ const (
 	maxDimensions = 4
 	maxExtent     = 4096    // a convention, far beyond practical use
 	maxBeta       = 1000    // likewise
-	maxRows       = 1 << 26 // the largest configuration that a stencil can address
+	maxRows       = 1 << 32 // the largest configuration that a stencil can address
 )
 
 // Reader returns the function that reads the keys of a target with the given group.

@@ -6,40 +6,60 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
-// localUpdate sets the rotations by which the links of a block are multiplied, given their local fields.
-//
-// The local field of a link U with the staple sum A is w = U A: a complex number for U(1), and a quaternion for SU(2).
-// The action depends on U only through Re w. A link of SU(3) has three local fields, one for each of the SU(2)
-// subgroups that it is updated in (Cabibbo and Marinari, 1982).
-type localUpdate func(b *linkBlock, rotations, fields, scratch []kernels.Row)
+// blockWork is what a pass over the links does to each block. Its types are small values and not closures, because a
+// closure that other workers may call is allocated, even on a lattice that is too small to share.
+type blockWork interface {
+	// on runs on the tile of whichever worker has the block, and adds what it has to report to that worker's sums.
+	on(t *phase.Tile, at blockAt, sums []kernels.Row)
+}
 
-// sweep applies an update to every local field of every link once. In reverse it visits them in the opposite order, as
-// a reverse path must. A sweep costs about as much as a force, and counts as one.
-func (g *geometry) sweep(t *phase.Tile, x []kernels.Row, reverse bool, update localUpdate) {
+// blockAt is a block of a configuration, with temporaries.
+type blockAt struct {
+	*geometry
+	*linkBlock
+	x       []kernels.Row
+	reverse bool
+
+	sums, scratch     []kernels.Row // room for a matrix on each link: the first for their staples
+	fields, rotations []kernels.Row // and for a local field
+}
+
+// pass does some work on bricks that do not depend on each other, and on the blocks of each in turn.
+func pass[W blockWork](
+	g *geometry, t *phase.Tile, bricks []brick, x []kernels.Row, reverse bool, sums []kernels.Row, w W,
+) {
+	if len(bricks) == 1 {
+		passBrick(g, t, bricks[0], x, reverse, sums, w)
+		return
+	}
+	t.Share(len(bricks), sums, func(t *phase.Tile, part int, sums []kernels.Row) {
+		passBrick(g, t, bricks[part], x, reverse, sums, w)
+	})
+}
+
+func passBrick[W blockWork](
+	g *geometry, t *phase.Tile, b brick, x []kernels.Row, reverse bool, sums []kernels.Row, w W,
+) {
 	defer t.Arena.Release(t.Arena.Mark())
-	t.Forces++
 	fieldRows := int(g.Sphere())
-	stapleBuffer := t.Arena.Rows(g.blockRows())
-	scratch := t.Arena.Rows(g.blockRows())
-	rotationBuffer := t.Arena.Rows(g.blockSize * fieldRows)
-	fieldBuffer := t.Arena.Rows(g.blockSize * fieldRows)
-	for i := range g.blocks {
-		if t.Stopped() {
-			return
-		}
-		b := g.blocks[inOrder(i, len(g.blocks), reverse)]
-		links := fused.Links{Rows: x, At: b.links}
-		staples := stapleBuffer[:len(b.numbers)*g.linkRows]
-		rotations := rotationBuffer[:len(b.numbers)*fieldRows]
-		fields := fieldBuffer[:len(b.numbers)*fieldRows]
+	staples, scratch := t.Arena.Rows(g.blockRows()), t.Arena.Rows(g.blockRows())
+	fields, rotations := t.Arena.Rows(g.blockSize*fieldRows), t.Arena.Rows(g.blockSize*fieldRows)
+	for i := 0; i < len(b) && !t.Stopped(); i++ {
+		block := &b[inOrder(i, len(b), reverse)]
+		n := block.list.Len()
+		w.on(t, blockAt{
+			geometry: g, linkBlock: block, x: x, reverse: reverse, sums: staples[:n*g.linkRows], scratch: scratch,
+			fields: fields[:n*fieldRows], rotations: rotations[:n*fieldRows],
+		}, sums)
+	}
+}
 
-		g.sumStaples(t.Kernels, staples, scratch, x, b)
-		for j := range g.Parts() {
-			subgroup := inOrder(j, g.Parts(), reverse)
-			g.Field(t.Kernels, fields, subgroup, links, staples)
-			update(b, rotations, fields, scratch)
-			g.Rotate(t.Kernels, rotations, subgroup, links)
-		}
+// sweep updates every link of some waves once. In reverse it visits them in the opposite order, as a reverse path must.
+func sweep[W blockWork](
+	g *geometry, t *phase.Tile, waves [][]brick, x []kernels.Row, reverse bool, sums []kernels.Row, w W,
+) {
+	for i := range waves {
+		pass(g, t, waves[inOrder(i, len(waves), reverse)], x, reverse, sums, w)
 	}
 }
 
@@ -51,21 +71,66 @@ func inOrder(i, n int, reverse bool) int {
 	return i
 }
 
-// HeatBath implements [phase.Sweeper]. It draws each local field afresh from its distribution given all other links
-// (Creutz, 1980), and adds the change of the action to change.
-func (a *wilsonAction) HeatBath(t *phase.Tile, alpha float64, x []kernels.Row, change *kernels.Row, reverse bool) {
-	coupling := a.beta(alpha) * a.PartWeight()
-	var gain kernels.Row // of the sum of Re w
-	a.sweep(t, x, reverse, func(_ *linkBlock, rotations, fields, scratch []kernels.Row) {
-		t.Kernels.HeatBath(a.Sphere(), rotations, &gain, coupling, fields, scratch, &t.Random)
-	})
-	t.Kernels.Axpy(change.One(), -coupling, gain.One())
+func (at *blockAt) ownLinks() fused.Links { return fused.Links{Rows: at.x, At: at.list} }
+
+// sumStaples sets at.sums to the sum A of the staples of each link U. Re tr(U A) / N is then the sum of the plaquettes
+// that contain U.
+func (at *blockAt) sumStaples(t *phase.Tile) {
+	t.Kernels.SumStaples(at.Link, at.sums, at.x, at.staples, at.scratch)
 }
 
-// Overrelax implements [phase.Sweeper]. Over-relaxation (Creutz, 1987; Brown and Woch, 1987) takes each local field to
-// its conjugate, which moves the link far and leaves the action as it was.
+// The local field of a link U with the staple sum A is w = U A: a complex number for U(1), and a quaternion for SU(2).
+// The action depends on U only through Re w. A link of SU(3) has three local fields, one for each of the SU(2)
+// subgroups that it is updated in (Cabibbo and Marinari, 1982).
+
+// setFields sets the local fields that an update changes in its step i, from the matrices in at.sums.
+func (at *blockAt) setFields(t *phase.Tile, i int) {
+	at.Field(t.Kernels, at.fields, inOrder(i, at.Parts(), at.reverse), at.ownLinks(), at.sums)
+}
+
+// rotate ends that step: it multiplies the links by at.rotations.
+func (at *blockAt) rotate(t *phase.Tile, i int) {
+	at.Rotate(t.Kernels, at.rotations, inOrder(i, at.Parts(), at.reverse), at.ownLinks())
+}
+
+// heatBath draws each local field afresh from its distribution given all other links (Creutz, 1980). Its one sum is the
+// gain in Re w.
+type heatBath struct{ coupling float64 }
+
+func (h heatBath) on(t *phase.Tile, at blockAt, gain []kernels.Row) {
+	at.sumStaples(t)
+	for i := range at.Parts() {
+		at.setFields(t, i)
+		t.Kernels.HeatBath(at.Sphere(), at.rotations, &gain[0], h.coupling, at.fields, at.scratch, &t.Random)
+		at.rotate(t, i)
+	}
+}
+
+// overrelaxation takes each local field to its conjugate (Creutz, 1987; Brown and Woch, 1987), which moves the link far
+// and leaves the action as it was.
+type overrelaxation struct{}
+
+func (overrelaxation) on(t *phase.Tile, at blockAt, _ []kernels.Row) {
+	at.sumStaples(t)
+	for i := range at.Parts() {
+		at.setFields(t, i)
+		t.Kernels.Overrelax(at.Sphere(), at.rotations, at.fields)
+		at.rotate(t, i)
+	}
+}
+
+// HeatBath implements [phase.Sweeper]. A sweep costs about as much as a force, and counts as one.
+func (a *wilsonAction) HeatBath(t *phase.Tile, alpha float64, x []kernels.Row, change *kernels.Row, reverse bool) {
+	defer t.Arena.Release(t.Arena.Mark())
+	t.Forces++
+	coupling := a.beta(alpha) * a.PartWeight()
+	gain := t.Arena.Zeros(1)
+	sweep(a.geometry, t, a.waves, x, reverse, gain, heatBath{coupling})
+	t.Kernels.Axpy(change.One(), -coupling, gain)
+}
+
+// Overrelax implements [phase.Sweeper].
 func (a *wilsonAction) Overrelax(t *phase.Tile, x []kernels.Row, reverse bool) {
-	a.sweep(t, x, reverse, func(_ *linkBlock, rotations, fields, _ []kernels.Row) {
-		t.Kernels.Overrelax(a.Sphere(), rotations, fields)
-	})
+	t.Forces++
+	sweep(a.geometry, t, a.waves, x, reverse, nil, overrelaxation{})
 }

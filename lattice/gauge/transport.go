@@ -8,7 +8,7 @@ import (
 // moebiusTransport carries configurations from one beta to a nearby one. It is a trivializing map (Luescher,
 // arXiv:0907.5491) of first order: each link moves towards its staples, along the gradient of the Wilson action.
 //
-// The step is a sweep of Moebius maps of the local fields w (see [localUpdate]), since these have a closed form for
+// The step is a sweep of Moebius maps of the local fields w (see sweep.go), since these have a closed form for
 // both their inverse and their Jacobian. The strength g of a map is the change of beta times a quadratic in |w|^2,
 // which the map leaves alone.
 //
@@ -48,45 +48,67 @@ func (m moebiusTransport) Rates(alpha float64) []float64 {
 func (m moebiusTransport) Transport(
 	t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row,
 ) {
-	betaStep := m.beta(to) - m.beta(from)
+	defer t.Arena.Release(t.Arena.Mark())
+	t.Forces++
+	maps := moebiusMaps{rates: rates, betaStep: m.beta(to) - m.beta(from), beta: m.beta((from + to) / 2)}
 	if inverse {
-		betaStep = -betaStep
+		maps.betaStep = -maps.betaStep
 	}
-	unit := m.inverseMaxFieldSquare()
-	sphere := m.Sphere()
+	sums := t.Arena.Zeros(1 + len(slopes))
+	sweep(m.geometry, t, m.waves, t.X.Value, inverse, sums, maps)
+	m.addJacobian(t, h, sums[:1])
+	t.Kernels.Axpy(slopes, 1, sums[1:])
+}
 
-	// A stretch is the product of |z|^2 over the maps of one block and subgroup, so that those share one logarithm.
-	// The Jacobian of a map is |z|^2 to the power of minus the dimension of the sphere.
-	stretches := t.Arena.Rows(len(m.blocks) * m.Parts())
-	done := 0
-	m.sweep(t, t.X.Value, inverse, func(b *linkBlock, rotations, fields, scratch []kernels.Row) {
-		strength := [quadraticTerms]float64{
-			betaStep * (rates[0] + rates[quadraticTerms+b.class]),
-			betaStep * rates[1] * unit,
-			betaStep * rates[2] * unit * unit,
+// addJacobian adds h times the log Jacobian of Moebius maps to the work. That of a map is its stretch |z|^2 to the
+// power of minus the dimension of the sphere.
+func (th theory) addJacobian(t *phase.Tile, h float64, logStretch []kernels.Row) {
+	t.Kernels.Axpy(t.Work.Value, -h*float64(th.Sphere()-1), logStretch)
+}
+
+// moebiusMaps is the work of the transport on a block. Its sums are the log of the stretch, and then any slopes.
+type moebiusMaps struct {
+	rates          []float64
+	betaStep, beta float64
+}
+
+func (m moebiusMaps) on(t *phase.Tile, at blockAt, sums []kernels.Row) {
+	unit := at.inverseMaxFieldSquare()
+	strength := [quadraticTerms]float64{
+		m.betaStep * (m.rates[0] + m.rates[quadraticTerms+at.class]),
+		m.betaStep * m.rates[1] * unit,
+		m.betaStep * m.rates[2] * unit * unit,
+	}
+	at.sumStaples(t)
+	for i := range at.Parts() {
+		at.setFields(t, i)
+		at.moebius(t, strength, sums[:1])
+		if slopes := sums[1:]; len(slopes) > 0 {
+			m.addSlopes(t, &at, slopes)
 		}
-		stretches[done] = kernels.Fill(1)
-		t.Kernels.Moebius(sphere, rotations, &stretches[done], strength, fields)
-		done++
-		if slopes != nil {
-			m.addSlopes(t, slopes, b, betaStep, m.beta((from+to)/2), fields, scratch)
-		}
-	})
-	t.Kernels.Log(stretches, stretches)
-	t.Kernels.Sum(&t.Work.Value[0], -h*float64(sphere-1), stretches)
+		at.rotate(t, i)
+	}
+}
+
+// moebius sets the rotations of the Moebius maps of the local fields, and adds the log of their stretch to a row. The
+// maps of a block share one logarithm.
+func (at *blockAt) moebius(t *phase.Tile, strength [quadraticTerms]float64, logStretch []kernels.Row) {
+	stretch := at.scratch[:1]
+	stretch[0] = kernels.Fill(1)
+	t.Kernels.Moebius(at.Sphere(), at.rotations, &stretch[0], strength, at.fields)
+	t.Kernels.Log(stretch, stretch)
+	t.Kernels.Axpy(logStretch, 1, stretch)
 }
 
 // addSlopes adds the first-order change of the work with each rate, for the local fields w of one block. A Moebius map
 // of strength g raises Re w by 2 g |Im w|^2, and its log Jacobian is -2 g Re w for each dimension of the sphere.
-func (m moebiusTransport) addSlopes(
-	t *phase.Tile, slopes []kernels.Row, b *linkBlock, betaStep, beta float64, w, scratch []kernels.Row,
-) {
-	fieldRows := int(m.Sphere())
-	unit := m.inverseMaxFieldSquare()
-	fromJacobian := 2 * betaStep * float64(fieldRows-1) // per unit of Re w
-	fromAction := -2 * betaStep * beta * m.PartWeight() // per unit of |Im w|^2
+func (m moebiusMaps) addSlopes(t *phase.Tile, at *blockAt, slopes []kernels.Row) {
+	w, fieldRows := at.fields, int(at.Sphere())
+	unit := at.inverseMaxFieldSquare()
+	fromJacobian := 2 * m.betaStep * float64(fieldRows-1)    // per unit of Re w
+	fromAction := -2 * m.betaStep * m.beta * at.PartWeight() // per unit of |Im w|^2
 
-	squares := scratch[:len(w)]
+	squares := at.scratch[:len(w)]
 	t.Kernels.Mul(squares, w, w)
 	var sums [quadraticTerms]kernels.Row
 	for i := 0; i < len(w); i += fieldRows {
@@ -103,5 +125,5 @@ func (m moebiusTransport) addSlopes(
 		}
 	}
 	t.Kernels.Axpy(slopes[:quadraticTerms], 1, sums[:])
-	t.Kernels.Axpy(slopes[quadraticTerms+b.class].One(), 1, sums[:1])
+	t.Kernels.Axpy(slopes[quadraticTerms+at.class].One(), 1, sums[:1])
 }

@@ -35,7 +35,7 @@ func (a *wilsonAction) EnergyAt(
 	if energy != nil {
 		*energy = kernels.Fill(beta * float64(a.plaquettes()))
 		if beta != 0 {
-			a.addLoopTraces(t, energy, -beta, x, a.plaquetteLoops)
+			a.addPlaquettes(t, energy, -beta, x)
 		}
 	}
 	if force != nil {
@@ -45,38 +45,52 @@ func (a *wilsonAction) EnergyAt(
 
 // setForce sets the force on each link U to beta Re tr(T_a U A) / N, where A is the sum of its staples.
 func (g *geometry) setForce(t *phase.Tile, force []kernels.Row, beta float64, x []kernels.Row) {
-	defer t.Arena.Release(t.Arena.Mark())
 	t.Forces++
-	generators := g.Link.Generators()
-	staples := t.Arena.Rows(g.blockRows())
-	scratch := t.Arena.Rows(g.blockRows())
-	for _, b := range g.blocks {
-		a := fused.Links{Rows: staples[:len(b.numbers)*g.linkRows]}
-		g.sumStaples(t.Kernels, a.Rows, scratch, x, b)
-		t.Kernels.LinkMul(g.Link, 0, a, fused.Links{Rows: x, At: b.links}, a) // a now holds U A
-		t.Kernels.Project(g.Link, scratch, -beta*g.Overlap(), a.Rows)
-		for i, link := range b.numbers {
-			copy(force[link*generators:][:generators], scratch[i*generators:])
-		}
+	pass(g, t, g.bricks, x, false, nil, forceWork{force, beta})
+}
+
+type forceWork struct {
+	force []kernels.Row
+	beta  float64
+}
+
+func (f forceWork) on(t *phase.Tile, at blockAt, _ []kernels.Row) {
+	at.sumStaples(t)
+	at.multiplyByLinks(t)
+	t.Kernels.Project(at.Link, at.scratch, -f.beta*at.Overlap(), at.sums)
+	generators := at.Link.Generators()
+	for i := range at.list.Len() {
+		copy(f.force[at.linkOf(at.linkBlock, i)*generators:][:generators], at.scratch[i*generators:])
 	}
 }
 
-// sumStaples sets sum to the staple sums A of a block's links U, so that Re tr(U A) / N is the sum of the plaquettes
-// that contain U:
-//
-//	A = sum over nu of U_nu(x+mu) [U_nu(x) U_mu(x+nu)]^dagger + [U_mu(x-nu) U_nu(x+mu-nu)]^dagger U_nu(x-nu)
-func (g *geometry) sumStaples(k fused.Set, sum, scratch, x []kernels.Row, b *linkBlock) {
-	links := func(list fused.Stencil) fused.Links { return fused.Links{Rows: x, At: list} }
-	a := fused.Links{Rows: sum}
-	corner := fused.Links{Rows: scratch[:len(sum)]}
-	var accumulate fused.Form // the first staple overwrites the sum
-	for i := range b.staples {
-		above, below := &b.staples[i].above, &b.staples[i].below
-		k.LinkMul(g.Link, 0, corner, links(above.atStart), links(above.parallel))
-		k.LinkMul(g.Link, fused.DaggerRight|accumulate, a, links(above.atEnd), corner)
-		accumulate = fused.Accumulate
-		k.LinkMul(g.Link, 0, corner, links(below.parallel), links(below.atEnd))
-		k.LinkMul(g.Link, fused.DaggerLeft|accumulate, a, corner, links(below.atStart))
+// multiplyByLinks replaces each A in at.sums by U A.
+func (at *blockAt) multiplyByLinks(t *phase.Tile) {
+	a := fused.Links{Rows: at.sums}
+	t.Kernels.LinkMul(at.Link, 0, a, at.ownLinks(), a)
+}
+
+// addTraces adds Re tr(U A) / N to a sum, for each A in at.sums, which it overwrites.
+func (at *blockAt) addTraces(t *phase.Tile, sum *kernels.Row) {
+	at.multiplyByLinks(t)
+	t.Kernels.SumProducts(sum, at.Overlap(), at.sums, at.identities)
+}
+
+// addPlaquettes adds to sum a factor times the sum of Re tr / N over all plaquettes.
+func (g *geometry) addPlaquettes(t *phase.Tile, sum *kernels.Row, factor float64, x []kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	traces := t.Arena.Zeros(1)
+	pass(g, t, g.bricks, x, false, traces, plaquetteWork{})
+	t.Kernels.Axpy(sum.One(), factor, traces)
+}
+
+// plaquetteWork counts each plaquette once: by its link along its first axis, with the staple above that.
+type plaquetteWork struct{}
+
+func (plaquetteWork) on(t *phase.Tile, at blockAt, traces []kernels.Row) {
+	if laterAxes := at.dimensions() - 1 - at.direction(); laterAxes > 0 {
+		t.Kernels.SumStaples(at.Link, at.sums, at.x, at.staples.FirstAbove(laterAxes), at.scratch)
+		at.addTraces(t, &traces[0])
 	}
 }
 

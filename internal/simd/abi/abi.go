@@ -20,6 +20,7 @@ type Entries struct {
 	DenseDouble, OuterDouble                                            Entry // 0 in sets with too few registers
 	Spread, Collect, Uncollect, Moments, Recombine                      Entry
 	MulU1, MulSU2, MulSU3, DaggerMulSU3, MulDaggerSU3                   Entry
+	StaplesU1, StaplesSU2, StaplesSU3                                   Entry
 	SubgroupPart, SubgroupMul                                           Entry
 	MoebiusU1, MoebiusSU2, HeatBathU1, HeatBathSU2                      Entry
 	Sparse, ExpU1, ExpSU2, ExpSU3                                       Entry

@@ -35,17 +35,17 @@ type Links struct {
 	At   Stencil
 }
 
-// consecutive holds, by kind of link, the offsets in bytes of a block of links that lie side by side.
+// consecutive holds, by kind of link, the offsets in rows of a block of links that lie side by side.
 var consecutive = func() (offsets [Matrix + 1][Block]uint32) {
 	for link := range offsets {
 		for i := range Block {
-			offsets[link][i] = uint32(i * link * rowBytes)
+			offsets[link][i] = uint32(i * link)
 		}
 	}
 	return offsets
 }()
 
-// listed returns the links' offsets in bytes, and how many rows x must have to hold them all.
+// listed returns the links' offsets in rows, and how many rows x must have to hold them all.
 func (x *Links) listed(link Link) (offsets []uint32, reach int) {
 	if x.At.offsets == nil {
 		return consecutive[link][:len(x.Rows)/int(link)], len(x.Rows)
@@ -72,7 +72,7 @@ func (s Set) LinkMul(link Link, form Form, y, a, b Links) {
 	n := len(yOffsets)
 	if s.plain(n) {
 		for i, offset := range yOffsets {
-			linkMul(link, form, y.Rows[offset/rowBytes:], a.Rows[aOffsets[i]/rowBytes:], b.Rows[bOffsets[i]/rowBytes:])
+			linkMul(link, form, y.Rows[offset:], a.Rows[aOffsets[i]:], b.Rows[bOffsets[i]:])
 		}
 		return
 	}

@@ -56,7 +56,7 @@ func (s Set) SiteMap(
 	n := sites.Len()
 	if s.plain(n) {
 		for i := range n {
-			site := sites.row(i)
+			site := sites.Row(i)
 			for l := range slopes {
 				moved, slope := m.apply(phi[site][l], sums[i][l], smooth[site][l], inverse)
 				phi[site][l] = moved

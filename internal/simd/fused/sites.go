@@ -27,14 +27,14 @@ func (s Set) NeighbourSums(sums, own, phi []kernels.Row, sites, neighbours Stenc
 	}
 	for i := range n {
 		sums[i] = sumNeighbours(phi, neighbours, pairs, i)
-		own[i] = phi[sites.row(i)]
+		own[i] = phi[sites.Row(i)]
 	}
 }
 
 // sumNeighbours adds the neighbours of the i-th site of a list, a pair at a time as the assembly does.
 func sumNeighbours(phi []kernels.Row, neighbours Stencil, pairs, i int) (sum kernels.Row) {
 	for j := 2 * pairs * i; j < 2*pairs*(i+1); j += 2 {
-		up, down := &phi[neighbours.row(j)], &phi[neighbours.row(j+1)]
+		up, down := &phi[neighbours.Row(j)], &phi[neighbours.Row(j+1)]
 		for l := range sum {
 			sum[l] += up[l] + down[l]
 		}

@@ -16,7 +16,7 @@ type sparse struct {
 
 // sparseRow is the terms of one output, in the layout that the assembly reads.
 type sparseRow struct {
-	offsets [4]uint32  // of the inputs within an item, in bytes; the fourth is padding
+	offsets [4]uint32  // of the inputs within an item, in rows; the fourth is padding
 	weights [3]float64 // zero for a term that is not needed
 }
 
@@ -29,7 +29,7 @@ func newSparse(outputs, inputs int, weight func(output, input int) float64) *spa
 		for i := range inputs {
 			if w := weight(o, i); w != 0 {
 				row.weights[terms] = w
-				row.offsets[terms] = uint32(i * rowBytes)
+				row.offsets[terms] = uint32(i)
 				terms++
 			}
 		}
@@ -57,7 +57,7 @@ func (s Set) mapSparse(y []kernels.Row, h float64, m *sparse, x []kernels.Row) {
 	for i := range items {
 		item := x[i*m.inputs:]
 		for o, row := range m.outputs {
-			a, b, c := &item[row.offsets[0]/rowBytes], &item[row.offsets[1]/rowBytes], &item[row.offsets[2]/rowBytes]
+			a, b, c := &item[row.offsets[0]], &item[row.offsets[1]], &item[row.offsets[2]]
 			wa, wb, wc := row.weights[0]*h, row.weights[1]*h, row.weights[2]*h
 			for l := range kernels.Lanes {
 				y[i*outputs+o][l] = math.FMA(c[l], wc, math.FMA(b[l], wb, a[l]*wa))

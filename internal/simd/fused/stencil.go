@@ -11,7 +11,7 @@ import (
 // Stencil is a list of row numbers in a field, such as the neighbours of each site, in the form that the assembly
 // reads.
 type Stencil struct {
-	offsets []uint32 // in bytes
+	offsets []uint32 // in rows
 	last    int      // the largest row in it, or in the stencil that it is a slice of; for checking bounds
 }
 
@@ -25,10 +25,10 @@ func NewStencil(n int, row func(i int) int) Stencil {
 }
 
 func (st *Stencil) add(row int) {
-	if row < 0 || row > math.MaxUint32/rowBytes {
+	if row < 0 || row > math.MaxUint32 {
 		panic("fused: stencil row out of range")
 	}
-	st.offsets = append(st.offsets, uint32(row*rowBytes))
+	st.offsets = append(st.offsets, uint32(row))
 	st.last = max(st.last, row)
 }
 
@@ -38,8 +38,8 @@ func (st Stencil) Len() int { return len(st.offsets) }
 // Slice returns the entries first to end-1.
 func (st Stencil) Slice(first, end int) Stencil { return Stencil{st.offsets[first:end], st.last} }
 
-// row returns entry i.
-func (st Stencil) row(i int) int { return int(st.offsets[i] / rowBytes) }
+// Row returns entry i.
+func (st Stencil) Row(i int) int { return int(st.offsets[i]) }
 
 // Routes lists rows that are written and rows that are read.
 type Routes struct {
@@ -67,8 +67,8 @@ func (s Set) AddRows(y, x []kernels.Row, r *Routes, run int) {
 		return
 	}
 	for i := range n {
-		ys := kernels.Flat(y[r.To.row(i):][:run])
-		for j, v := range kernels.Flat(x[r.From.row(i):][:run]) {
+		ys := kernels.Flat(y[r.To.Row(i):][:run])
+		for j, v := range kernels.Flat(x[r.From.Row(i):][:run]) {
 			ys[j] += v
 		}
 	}

@@ -40,7 +40,7 @@ func (s Set) SubgroupPart(g Subgroup, w []kernels.Row, u Links, a []kernels.Row)
 		return
 	}
 	for i, offset := range offsets {
-		left, right := u.Rows[offset/rowBytes:], a[matrixRows*i:]
+		left, right := u.Rows[offset:], a[matrixRows*i:]
 		for l := range kernels.Lanes {
 			var block [4]number // row after row
 			for e := range block {
@@ -67,7 +67,7 @@ func (s Set) SubgroupMul(g Subgroup, r []kernels.Row, u Links) {
 		return
 	}
 	for i, offset := range offsets {
-		link := u.Rows[offset/rowBytes:]
+		link := u.Rows[offset:]
 		for l := range kernels.Lanes {
 			a, b := numberAt(r, 2*i, l), numberAt(r, 2*i+1, l)
 			for k := range 3 {

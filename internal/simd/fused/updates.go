@@ -73,7 +73,7 @@ func (u *LocalUpdate) call(kernel abi.Entry, phi []kernels.Row, accepted *kernel
 // twin is that of both updates, which differ only in what they propose.
 func (u *LocalUpdate) twin(phi []kernels.Row, accepted *kernels.Row, propose func(old, h, uniform float64) float64) {
 	for i := range u.Sites.Len() {
-		site := &phi[u.Sites.row(i)]
+		site := &phi[u.Sites.Row(i)]
 		for l, h := range sumNeighbours(phi, u.Neighbours, u.pairs(), i) {
 			proposed := propose(site[l], h, u.Uniform[i][l])
 			numerator, denominator := elementary.ExpFraction(u.Action.fall(site[l], proposed, h))
@@ -127,7 +127,7 @@ func (s Set) Bonds(labels, random, phi []kernels.Row, first, perSite int, neighb
 		for l, own := range labels[site] {
 			label := own
 			for bond := i * perSite; bond < (i+1)*perSite; bond++ {
-				neighbour, other := neighbours.row(bond), label
+				neighbour, other := neighbours.Row(bond), label
 				numerator, denominator := elementary.ExpFraction(-coupling * phi[site][l] * phi[neighbour][l])
 				if numerator < random[bond][l]*denominator {
 					other = labels[neighbour][l]

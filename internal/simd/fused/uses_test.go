@@ -106,6 +106,21 @@ var uses = map[string]use{
 		u := o.scattered(link, n)
 		s.LinkMul(link, 0, u, o.links(link, n), u)
 	}),
+	"SumStaples": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
+		for above, below := range []int{1: 0, 2: 3, 0: 1} {
+			staples := NewStaples(n, above, below, func(sum int, above, below []Staple) {
+				for i := range above {
+					above[i] = Staple{(sum + i) % n * int(link), 3 * sum % n * int(link), i % n * int(link)}
+				}
+				for i := range below {
+					below[i] = Staple{i % n * int(link), (sum + 2*i) % n * int(link), 5 * sum % n * int(link)}
+				}
+			})
+			for _, part := range []Staples{staples, staples.Slice(n/2, n), staples.FirstAbove(1)} {
+				s.SumStaples(link, o.field(link, n), o.field(link, n), part, make([]kernels.Row, StaplesScratch))
+			}
+		}
+	}),
 	"Subgroup": func(s Set, n int, o *operands) {
 		n = min(n, Block)
 		for _, g := range []Subgroup{{0, 1}, {1, 2}, {0, 2}} {

@@ -93,11 +93,11 @@ func (s Set) Winograd(t Transform, y, x []kernels.Row, lines *Routes, run int) {
 			row, l := i/kernels.Lanes, i%kernels.Lanes
 			var v [6]float64
 			for j := range inputs {
-				v[j] = x[lines.From.row(line*inputs+j)+row][l]
+				v[j] = x[lines.From.Row(line*inputs+j)+row][l]
 			}
 			v = t.apply(&v)
 			for j := range outputs {
-				y[lines.To.row(line*outputs+j)+row][l] = v[j]
+				y[lines.To.Row(line*outputs+j)+row][l] = v[j]
 			}
 		}
 	}

@@ -16,30 +16,39 @@ const (
 	NoAxis = -1
 )
 
-// Sites returns the sites of each colour, in ascending order. Neighbours along the axis ignored share their colour.
+// Sites returns the sites of each colour, in ascending order.
 func Sites(shape lattice.Shape, ignored int) [][]int {
-	colours := 2
-	if slices.ContainsFunc(shape, needsThirdColour) {
-		colours = MaxColours
-	}
-	sites := make([][]int, colours)
+	sites := make([][]int, colours(shape))
 	for site := range shape.Sites() {
-		// Each axis counts 0, 1, 0, 1 and so on, and ends with a 2 if its extent is odd.
-		sum := 0
-		for axis, extent := range shape {
-			if axis == ignored {
-				continue
-			}
-			x := shape.Coordinate(site, axis)
-			if needsThirdColour(extent) && x == extent-1 {
-				sum += 2
-			} else {
-				sum += x % 2
-			}
-		}
-		sites[sum%colours] = append(sites[sum%colours], site)
+		colour := Colour(shape, site, ignored)
+		sites[colour] = append(sites[colour], site)
 	}
 	return sites
+}
+
+// Colour returns that of a site. Neighbours along the axis ignored share their colour.
+func Colour(shape lattice.Shape, site, ignored int) int {
+	// Each axis counts 0, 1, 0, 1 and so on, and ends with a 2 if its extent is odd.
+	sum := 0
+	for axis, extent := range slices.Backward(shape) {
+		x := site % extent
+		site /= extent
+		switch {
+		case axis == ignored:
+		case needsThirdColour(extent) && x == extent-1:
+			sum += 2
+		default:
+			sum += x % 2
+		}
+	}
+	return sum % colours(shape)
+}
+
+func colours(shape lattice.Shape) int {
+	if slices.ContainsFunc(shape, needsThirdColour) {
+		return MaxColours
+	}
+	return 2
 }
 
 // needsThirdColour leaves out an extent of 1, along which a site has no neighbour but itself.
