@@ -25,27 +25,28 @@ func (fed) Records() []string { return []string{Work} }
 
 func (s fed) Start(t *phase.Tile, state []kernels.Row) { s.chain.Start(t, state) }
 
-func (s fed) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
-	next := t.Save(state)
+func (s fed) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (end phase.Sample, ok bool) {
 	chainRecords := t.Arena.Rows(maxRecords)
 	burnedIn := step >= s.burnIn
-	if burnedIn {
-		mark := t.Arena.Mark()
-		for range s.skip {
-			s.chain.Step(t, next, step, chainRecords)
-			t.Arena.Release(mark)
+	ok = t.Attempt(state, func() {
+		if burnedIn {
+			s.skipTransitions(t, state, step, chainRecords)
 		}
+		end, _ = s.chain.Step(t, state, step, chainRecords)
+		if burnedIn && !t.Stopped() {
+			s.Begin(t)
+			t.Copy(t.X.Value, end.X)
+			end = s.forwardFromState(t)
+			records[0] = t.Work.Value[0]
+		}
+	})
+	return end, ok
+}
+
+func (s fed) skipTransitions(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) {
+	mark := t.Arena.Mark()
+	for i := 0; i < s.skip && !t.Stopped(); i++ {
+		s.chain.Step(t, state, step, records)
+		t.Arena.Release(mark)
 	}
-	end, ok := s.chain.Step(t, next, step, chainRecords)
-	if ok && burnedIn {
-		s.Begin(t)
-		copy(t.X.Value, end.X)
-		end = s.forwardFromState(t)
-		records[0] = t.Work.Value[0]
-	}
-	if t.Stopped() {
-		return end, false
-	}
-	copy(state, next)
-	return end, true
 }

@@ -34,7 +34,8 @@ func (p *Proposal) Trace(t *phase.Tile, tr *Trace) phase.Sample {
 // TraceReverse is [Proposal.Trace] for the reverse paths from s, which counts as fixed.
 func (p *Proposal) TraceReverse(t *phase.Tile, s phase.Sample, tr *Trace) {
 	tr.start = t.Random
-	p.beginAt(t, s)
+	p.Begin(t)
+	p.moveTo(t, s)
 	p.traceMoves(t, tr, false)
 	p.Base.AddLogDensity(t)
 	tr.Work = t.Work.Value[0]

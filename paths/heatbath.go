@@ -44,18 +44,18 @@ func (s *heatBath) Start(t *phase.Tile, state []kernels.Row) {
 
 func (s *heatBath) Step(t *phase.Tile, state []kernels.Row, step int, _ []kernels.Row) (phase.Sample, bool) {
 	x, tune := s.view(state)
-	next := phase.Sample{X: t.Save(x), Energy: t.Arena.Row()}
+	end := phase.Sample{X: x, Energy: t.Arena.Row()}
 	_, sweeps := tune.Settings(step)
-	s.sweeper.HeatBath(t, s.alpha, next.X, next.Energy, false)
-	for range int(sweeps) - 1 {
-		s.sweeper.Overrelax(t, next.X, false)
-	}
-	if t.Stopped() {
-		return next, false
-	}
-	s.target.Reproject(t, next.X)
-	s.target.Energy(t, next.X, next.Energy, nil)
-	copy(x, next.X)
-	tune.Learn(t, step, next, s.plan.Acceptance) // there is no step size to change
-	return next, true
+	return end, t.Attempt(state, func() {
+		s.sweeper.HeatBath(t, s.alpha, x, end.Energy, false)
+		for range int(sweeps) - 1 {
+			s.sweeper.Overrelax(t, x, false)
+		}
+		if t.Stopped() {
+			return
+		}
+		s.target.Reproject(t, x)
+		s.target.Energy(t, x, end.Energy, nil)
+		tune.Learn(t, step, end, s.plan.Acceptance) // there is no step size to change
+	})
 }

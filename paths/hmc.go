@@ -87,18 +87,19 @@ func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kerne
 		Step:          size * (minStepFactor + stepJitter*u[0]),
 		Steps:         max(1, int(math.Round(steps*(minLengthFactor+u[1])))),
 	}
-	var test phase.MetropolisTest
-	next := phase.HMCStateIn(s.interpolation, t.Save(at.All))
-	trajectory.Propose(t, next, &test)
-	if t.Stopped() {
-		return at.Sample, false
-	}
-	t.Kernels.Select(at.All, &test.Accepted, next.All)
-	if s.even {
-		change := t.FlipSigns(at.X)
-		t.Kernels.AddLanes(at.Force, change, at.Force)
-	}
-	records[0], records[1] = test.Accepted, test.DeltaH
-	tune.Learn(t, step, at.Sample, burnin.LaneMean(&test.Probability))
-	return at.Sample, true
+	return at.Sample, t.Attempt(state, func() {
+		var test phase.MetropolisTest
+		before := t.Before(at.All)
+		trajectory.Propose(t, at, &test)
+		if t.Stopped() {
+			return
+		}
+		t.Reject(at.All, &test.Accepted, before)
+		if s.even {
+			change := t.FlipSigns(at.X)
+			t.Kernels.AddLanes(at.Force, change, at.Force)
+		}
+		records[0], records[1] = test.Accepted, test.DeltaH
+		tune.Learn(t, step, at.Sample, burnin.LaneMean(&test.Probability))
+	})
 }

@@ -10,6 +10,7 @@ package paths
 import (
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
@@ -60,9 +61,21 @@ func (p *Proposal) Set(params []float64) { p.Layout.Expand(params, p.coef) }
 func (p *Path) stateRows() int { return p.Target.Rows() + p.Extra }
 
 // Begin gives the tile a fresh state and no work.
-func (p *Proposal) Begin(t *phase.Tile) {
+func (p *Proposal) Begin(t *phase.Tile) { p.beginWith(t, t.New(p.stateRows())) }
+
+// beginIn is Begin for paths that may overwrite a configuration. They run in the place of a large one, unless they
+// need more rows.
+func (p *Proposal) beginIn(t *phase.Tile, x []kernels.Row) {
+	if len(x) <= phase.LargeRows || p.Extra > 0 {
+		p.Begin(t)
+		return
+	}
+	p.beginWith(t, autodiff.Var{Value: x})
+}
+
+func (p *Proposal) beginWith(t *phase.Tile, state autodiff.Var) {
 	t.Coef = p.coef
-	t.X = t.New(p.stateRows())
+	t.X = state
 	t.Work = t.Zeros(1)
 	t.Choice = t.Zeros(1)
 }
@@ -101,6 +114,10 @@ func (p *Proposal) end(t *phase.Tile) phase.Sample {
 // Forward draws paths and returns their endpoints. It leaves their work in t.Work.
 func (p *Proposal) Forward(t *phase.Tile) phase.Sample {
 	p.Begin(t)
+	return p.forwardFromBase(t)
+}
+
+func (p *Proposal) forwardFromBase(t *phase.Tile) phase.Sample {
 	p.draw(t)
 	p.run(t, true)
 	return p.end(t)
@@ -108,14 +125,21 @@ func (p *Proposal) Forward(t *phase.Tile) phase.Sample {
 
 // Reverse draws the paths that end at s, backwards. It leaves their starts in t.X and their work in t.Work.
 func (p *Proposal) Reverse(t *phase.Tile, s phase.Sample) {
-	p.beginAt(t, s)
+	p.Begin(t)
+	p.reverseFrom(t, s)
+}
+
+func (p *Proposal) reverseFrom(t *phase.Tile, s phase.Sample) {
+	p.moveTo(t, s)
 	p.run(t, false)
 	p.Base.AddLogDensity(t)
 }
 
-func (p *Proposal) beginAt(t *phase.Tile, s phase.Sample) {
-	p.Begin(t)
-	copy(t.X.Value, s.X)
+// moveTo puts paths that have just begun at their endpoints.
+func (p *Proposal) moveTo(t *phase.Tile, s phase.Sample) {
+	if !phase.SameStart(t.X.Value, s.X) {
+		t.Copy(t.X.Value, s.X)
+	}
 	t.Work.Value[0] = *s.Energy
 }
 

@@ -24,19 +24,21 @@ func (s roundTrip) StateRows() int { return s.Target.Rows() + 1 }
 
 func (roundTrip) Records() []string { return []string{Accepted, Work, ReverseWork} }
 
-func (s roundTrip) Start(t *phase.Tile, state []kernels.Row) {
-	first := t.Arena.Zeros(imh(s).StateRows())
-	imh(s).Start(t, first)
-	copy(state, first)
-}
+func (s roundTrip) Start(t *phase.Tile, state []kernels.Row) { imh(s).start(t, state, t.Arena.Row()) }
 
 func (s roundTrip) Step(t *phase.Tile, state []kernels.Row, _ int, records []kernels.Row) (phase.Sample, bool) {
 	current := sampleIn(s.Target, state)
-	s.Reverse(t, current)
+	return current, t.Attempt(state, func() { s.transition(t, current, records) })
+}
+
+func (s roundTrip) transition(t *phase.Tile, current phase.Sample, records []kernels.Row) {
+	before := t.Before(current.X)
+	s.beginIn(t, current.X)
+	s.reverseFrom(t, current)
 	records[2] = t.Work.Value[0]
 	next := s.forwardFromState(t)
 	if t.Stopped() {
-		return current, false
+		return
 	}
 	records[1] = t.Work.Value[0]
 
@@ -47,6 +49,6 @@ func (s roundTrip) Step(t *phase.Tile, state []kernels.Row, _ int, records []ker
 			back[l] = math.NaN()
 		}
 	}
-	accept(t, current, next, &back, &records[1], &records[0])
-	return current, true
+	t.Metropolis(&records[0], &kernels.Row{}, &back, &records[1])
+	settle(t, current, &records[0], next, before)
 }

@@ -34,10 +34,13 @@ func sampleIn(s phase.Space, state []kernels.Row) phase.Sample {
 	return phase.Sample{X: state[:s.Rows()], Energy: &state[s.Rows()]}
 }
 
-// accept makes the Metropolis decision between two works, and copies the lanes of next that pass to current.
-func accept(t *phase.Tile, current, next phase.Sample, currentWork, nextWork, accepted *kernels.Row) {
-	t.Metropolis(accepted, &kernels.Row{}, currentWork, nextWork)
-	t.Kernels.Select(current.X, accepted, next.X)
+// settle ends an accept step: current becomes next in the lanes that were accepted, and the configuration from before
+// in the others. The path to next may have run in the place of current.
+func settle(t *phase.Tile, current phase.Sample, accepted *kernels.Row, next phase.Sample, before []kernels.Row) {
+	if !phase.SameStart(current.X, next.X) {
+		t.Copy(current.X, next.X)
+	}
+	t.Reject(current.X, accepted, before)
 	t.Kernels.Select(current.Energy.One(), accepted, next.Energy.One())
 }
 

@@ -19,6 +19,7 @@ type Pool struct {
 	failure  atomic.Pointer[error] // the first of this run
 	finished atomic.Bool           // the root task has returned
 	idle     parking
+	depot    depot
 }
 
 // New makes a pool of the given number of workers, or of [DefaultWorkers] if that is not positive.
@@ -30,7 +31,8 @@ func New(workers int) *Pool {
 	p := &Pool{cpus: a.pinning(workers)}
 	p.idle.surplus = int32(max(0, workers-runtime.GOMAXPROCS(0)))
 	for i := range workers {
-		p.workers = append(p.workers, &Worker{pool: p, index: i, wake: make(chan struct{}, 1)})
+		w := &Worker{pool: p, index: i, arena: Arena{depot: &p.depot}, wake: make(chan struct{}, 1)}
+		p.workers = append(p.workers, w)
 	}
 	nodes := a.nodesOf(p.cpus)
 	for i, w := range p.workers {

@@ -66,13 +66,18 @@ func (o *objective) place(step int) float64 {
 	return u[0]
 }
 
+// eachTile runs n tasks that work on tiles of the path.
+func (o *objective) eachTile(w *sched.Worker, n int, task func(w *sched.Worker, i int)) error {
+	return o.EachTile(w, o.tiles, o.path.Target.Rows(), n, task)
+}
+
 // draw runs the batch of a step, and leaves its work in o.work.
 func (o *objective) draw(w *sched.Worker, params []float64, step int) error {
 	o.proposal.Set(params)
 	if o.path.At != nil {
 		o.proposal.Path = o.path.At(o.place(step))
 	}
-	return o.Each(w, tilesOf(o.Batch), func(w *sched.Worker, i int) {
+	return o.eachTile(w, tilesOf(o.Batch), func(w *sched.Worker, i int) {
 		t := o.tiles.On(w, o.stream(batchStreams, step, i))
 		end := o.proposal.Trace(t, &o.traces[forward][i])
 		copy(o.work[forward][i*kernels.Lanes:], o.traces[forward][i].Work[:])
@@ -116,7 +121,7 @@ func (t term) weigh(tile int, byWork, byChoice *kernels.Row) {
 // differentiate sets gradient to the objective's, on the batch that was drawn last.
 func (o *objective) differentiate(w *sched.Worker, params, gradient []float64) error {
 	terms, layout := o.terms(), o.proposal.Layout
-	err := o.Each(w, len(o.shares), func(w *sched.Worker, share int) {
+	err := o.eachTile(w, len(o.shares), func(w *sched.Worker, share int) {
 		clear(o.shares[share])
 		weights, mark := w.Arena().Rows(2), w.Arena().Mark()
 		for i := share; i < tilesOf(o.Batch); i += len(o.shares) {

@@ -30,7 +30,7 @@ func (o *objective) validate(w *sched.Worker, params []float64) (loss, ess float
 	}
 	for i, path := range grid {
 		o.proposal.Path = path
-		err = o.Each(w, len(forwardWork), func(w *sched.Worker, tile int) {
+		err = o.eachTile(w, len(forwardWork), func(w *sched.Worker, tile int) {
 			t := o.tiles.On(w, o.stream(validationStreams, i, tile))
 			end := o.proposal.Forward(t)
 			forwardWork[tile] = t.Work.Value[0]

@@ -13,7 +13,6 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/internal/tuning"
 	"github.com/nhmc-batch/nhmc/kernels"
-	"github.com/nhmc-batch/nhmc/sched"
 	"github.com/nhmc-batch/nhmc/train"
 )
 
@@ -43,10 +42,8 @@ const (
 	hugePageBytes = 2 << 20  // by which a worker's arena grows
 	assumedMemory = 1 << 40  // where the system does not say
 
-	configurationsPerWorker = 8 // a path's state, its momenta and forces, and copies for accept steps
-	configurationsPerChain  = 2 // the configuration, and for HMC its force
-	copiesOfCoefficients    = 5 // the proposal's, and the tables that make it
-	copiesOnDisk            = 3 // the checkpoint, the previous one, and the outputs
+	copiesOfCoefficients = 5 // the proposal's, and the tables that make it
+	copiesOnDisk         = 3 // the checkpoint, the previous one, and the outputs
 )
 
 // Check estimates a job's needs on a number of workers. It refuses a job that cannot fit in memory, and one whose
@@ -78,14 +75,14 @@ func sizeOf(j *job.Job, c system.Construction) system.Size {
 // needs estimates what a job takes if each point has these series. It returns an error if memory is short of that.
 func needs(j *job.Job, p *plan.Plan, series []plan.Series, workers int) (Needs, error) {
 	points, threads := float64(len(p.Labels)), float64(workers)
-	open := min(points, threads)
-	b := seriesBytes(series, len(p.Columns), j.Study.Rows)
-	var model, scratch float64
+	inHand := float64(min(tilesInHand(j, workers), maxTiles(j, series)))
+	open := min(points, inHand)
+	b := seriesBytes(j, series, len(p.Columns))
+	var model float64
 	for _, c := range j.Recipe.Constructions {
-		own, ownScratch := trainingBytes(j, p, sizeOf(j, c))
-		model, scratch = max(model, own), max(scratch, ownScratch)
+		model = max(model, trainingBytes(j, p, sizeOf(j, c)))
 	}
-	scratch += configurationsPerWorker*float64(j.Study.Rows)*rowBytes + hugePageBytes
+	scratch := inHand*tileScratchBytes(j) + threads*hugePageBytes + open*j.Study.TableBytes
 	curves := points * float64(max(0, p.TrainSteps)) * checkpoint.CurveColumns * numberBytes
 	samplesAdvice := "the samples: lower sample.paths, sample.chains or sample.transitions"
 	if p.Errors != nil {
@@ -103,7 +100,7 @@ func needs(j *job.Job, p *plan.Plan, series []plan.Series, workers int) (Needs, 
 			min(open, float64(p.Models()))*model + curves,
 			"training: lower train.batch, or the size of the proposal or the target",
 		},
-		{threads * scratch, "the workers' scratch: lower the size of the target, or use fewer"},
+		{scratch, "the tiles in hand: lower the size of the target"},
 	}
 	n := Needs{
 		Memory:   programBytes,
@@ -117,10 +114,19 @@ func needs(j *job.Job, p *plan.Plan, series []plan.Series, workers int) (Needs, 
 			largest = part
 		}
 	}
-	if have := float64(cmp.Or(sched.Memory(), assumedMemory)); n.Memory > have {
+	if have := availableMemory(); n.Memory > have {
 		return n, fault.InFile(j.Definition.Name, memoryError{n.Memory, have, largest.advice})
 	}
 	return n, nil
+}
+
+// maxTiles returns the most tiles that any phase of a job has, if each point has these series.
+func maxTiles(j *job.Job, series []plan.Series) int {
+	units := 0
+	for _, s := range series {
+		units += s.Units()
+	}
+	return max(units*len(j.Study.Points), plan.PointsToTrain(j)*batchTiles(j))
 }
 
 // pointBytes is what the series of one point hold.
@@ -129,28 +135,25 @@ type pointBytes struct {
 	largest              float64 // the values of one series
 }
 
-func seriesBytes(series []plan.Series, columns, rows int) (b pointBytes) {
-	tileBytes := float64(rows) * rowBytes
+func seriesBytes(j *job.Job, series []plan.Series, columns int) (b pointBytes) {
 	for _, s := range series {
 		steps := float64(s.Units()) * float64(s.Steps(0)-s.BurnIn)
 		values := steps * float64(len(s.Records)+columns) * rowBytes
 		b.values += values
 		b.largest = max(b.largest, values)
-		b.kept += float64(plan.CeilDiv(s.Kept(), kernels.Lanes)) * tileBytes
-		if s.Chained {
-			b.states += float64(s.Units()) * configurationsPerChain * tileBytes
-		}
+		b.kept += float64(s.Kept()) * float64(j.Study.Rows) * numberBytes
+		b.states += float64(s.Units()) * stateRows(j, s) * rowBytes
 	}
 	return b
 }
 
-// trainingBytes returns what one model takes while it is trained, and what that takes on each worker.
-func trainingBytes(j *job.Job, p *plan.Plan, size system.Size) (model, scratch float64) {
+// trainingBytes returns what one model takes while it is trained.
+func trainingBytes(j *job.Job, p *plan.Plan, size system.Size) (model float64) {
 	if p.Trains {
 		model = copiesOfCoefficients * size.Coefficients * numberBytes
 	}
 	if p.TrainSteps == 0 {
-		return model, 0
+		return model
 	}
 	traced := float64(size.Moves+1) * float64(size.State)
 	if j.Train.Reverse > 0 {
@@ -159,7 +162,7 @@ func trainingBytes(j *job.Job, p *plan.Plan, size system.Size) (model, scratch f
 	model += float64(batchTiles(j)) * cmp.Or(size.PilotRows, traced) * rowBytes
 	shares := train.Shares(batchTiles(j)*kernels.Lanes, int(min(size.Coefficients, assumedMemory)))
 	model += float64(shares) * size.Coefficients * numberBytes
-	return model, size.Scratch * rowBytes
+	return model
 }
 
 // batchTiles returns the tiles of a step of training.
@@ -179,7 +182,7 @@ func unusedErrors(j *job.Job) (warnings []string) {
 		job.PathsKey, j.Sampling.Paths, job.ErrorTable, job.PathsKey, keys.AutoText)}
 }
 
-// idleWorkers warns of each phase that has fewer tiles than there are workers.
+// idleWorkers warns of each phase whose tiles are too few for the workers, even where several share a tile.
 func idleWorkers(j *job.Job, series []plan.Series, workers int) (warnings []string) {
 	type phase struct{ tiles, series int }
 	var independent, chained phase
@@ -194,11 +197,21 @@ func idleWorkers(j *job.Job, series []plan.Series, workers int) (warnings []stri
 		p.tiles += len(j.Study.Points) * s.Units()
 		p.series += len(j.Study.Points) * min(1, s.Units())
 	}
+	inHand, perTile := tilesInHand(j, workers), workersPerTile(j)
+	if busy := inHand * perTile; busy < workers {
+		warnings = append(warnings, fmt.Sprintf("the target is so large that only %d of its tiles are in hand at a "+
+			"time, which keeps about %d of %d workers busy: ask for fewer cores, or use shards", inHand, busy, workers))
+	}
+	wanted := min(inHand, plan.CeilDiv(workers, perTile))
+	sharing := ""
+	if perTile > 1 {
+		sharing = fmt.Sprintf(", and about %d can share a tile", perTile)
+	}
 	check := func(subject, key string, p phase) {
-		if 0 < p.tiles && p.tiles < workers {
+		if 0 < p.tiles && p.tiles < wanted {
 			warnings = append(warnings, fmt.Sprintf(
-				"%s only %d tiles of %d for %d workers, so some will be idle: try %s = %d, or ask for fewer cores",
-				subject, p.tiles, kernels.Lanes, workers, key, kernels.Lanes*plan.CeilDiv(workers, p.series)))
+				"%s only %d tiles of %d for %d workers%s, so some will be idle: try %s = %d, or ask for fewer cores",
+				subject, p.tiles, kernels.Lanes, workers, sharing, key, kernels.Lanes*plan.CeilDiv(wanted, p.series)))
 		}
 	}
 	check("training has", "train.batch", phase{plan.PointsToTrain(j) * batchTiles(j), plan.PointsToTrain(j)})

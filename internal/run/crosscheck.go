@@ -37,27 +37,19 @@ type andBack struct {
 
 func (s andBack) Records() []string { return append(s.Sampler.Records(), paths.ReverseWork) }
 
-func (s andBack) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
-	next := t.Save(state)
+func (s andBack) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (end phase.Sample, ok bool) {
 	own, reverseWork := records[:len(records)-1], &records[len(records)-1]
-	var end phase.Sample
-	mark := t.Arena.Mark()
-	for i := range s.transitions {
-		t.Arena.Release(mark)
-		var ok bool
-		end, ok = s.Sampler.Step(t, next, step*s.transitions+i, own)
-		if !ok {
-			return end, false
+	ok = t.Attempt(state, func() {
+		mark := t.Arena.Mark()
+		for i := 0; i < s.transitions && !t.Stopped(); i++ {
+			t.Arena.Release(mark)
+			end, _ = s.Sampler.Step(t, state, step*s.transitions+i, own)
 		}
-	}
-	*reverseWork = kernels.Row{}
-	if step >= s.first {
-		s.proposal.Reverse(t, end)
-		*reverseWork = t.Work.Value[0]
-	}
-	if t.Stopped() {
-		return end, false
-	}
-	copy(state, next)
-	return end, true
+		*reverseWork = kernels.Row{}
+		if step >= s.first && !t.Stopped() {
+			s.proposal.Reverse(t, end)
+			*reverseWork = t.Work.Value[0]
+		}
+	})
+	return end, ok
 }

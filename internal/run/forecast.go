@@ -197,7 +197,7 @@ func (p *pointRun) timePaths(ctx context.Context) (speed float64, err error) {
 		proposal.Base.Draw(t)
 		const repeats = 16 // the first ones fill the caches
 		for range repeats {
-			start, mark := time.Now(), t.Arena.Mark()
+			stopwatch, mark := p.tiles.Stopwatch(w), t.Arena.Mark()
 			for _, move := range proposal.Moves {
 				move.Forward(t)
 				t.Arena.Release(mark)
@@ -205,7 +205,7 @@ func (p *pointRun) timePaths(ctx context.Context) (speed float64, err error) {
 			if t.Stopped() {
 				break
 			}
-			speed = time.Since(start).Seconds() / kernels.Lanes / outlook.Construction.Size(stages).Nanos
+			speed = stopwatch.Elapsed().Seconds() / kernels.Lanes / outlook.Construction.Size(stages).Nanos
 		}
 		return nil
 	})
@@ -224,18 +224,21 @@ func (p *pointRun) timeChain(ctx context.Context, s plan.Series) (seconds float6
 		columns := t.Arena.Rows(len(p.system.Columns()))
 		chain.Start(t, state)
 		mark := t.Arena.Mark()
-		start, first := time.Now(), 0
+		stopwatch, first := p.tiles.Stopwatch(w), 0
 		for step := range s.BurnIn + timedSteps {
 			if step == s.BurnIn {
-				start, first = time.Now(), step
+				stopwatch, first = p.tiles.Stopwatch(w), step
 			}
 			end, ok := chain.Step(t, state, step, records)
 			if !ok {
 				break
 			}
 			p.system.Measure(t, end.X, end.Energy, columns)
+			if t.Stopped() {
+				break
+			}
 			t.Arena.Release(mark)
-			seconds = time.Since(start).Seconds() / float64(step+1-first)
+			seconds = stopwatch.Elapsed().Seconds() / float64(step+1-first)
 		}
 		return nil
 	})

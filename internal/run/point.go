@@ -30,7 +30,9 @@ type pointRun struct {
 
 // open makes the point's target, and begins or resumes its tuning.
 func (r *runner) open(index int) (*pointRun, error) {
+	r.trimHeap() // of the tables of points that were open before
 	p := &pointRun{runner: r, index: index, whole: r.job.Study.Points[index].Open()}
+	r.trimHeap()
 	p.system = withColumns(p.whole, r.ledger.Plan.Columns)
 	if !r.ledger.Plan.Trains {
 		return p, nil

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/report"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/heap"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/output"
@@ -50,15 +51,30 @@ type runner struct {
 }
 
 func newRunner(j *job.Job, o Options) *runner {
-	r := &runner{Options: o, job: j, pool: sched.New(o.Workers)}
+	r := &runner{Options: o, job: j}
 	r.Interval = cmp.Or(o.Interval, DefaultInterval)
-	r.tiles = phase.NewTiles(o.Kernels, r.pool.Workers())
-	r.tiles.Seed = j.Seed
+	r.newPool()
 	if r.Warn == nil {
 		r.Warn = func(string) {}
 	}
 	return r
 }
+
+// newPool gives the runner workers that hold no scratch yet.
+func (r *runner) newPool() {
+	r.pool = sched.New(r.Workers)
+	r.tiles = phase.NewTiles(r.Kernels, r.pool.Workers())
+	r.tiles.Seed = r.job.Seed
+	limitTiles(r.tiles, r.job, r.pool.Workers())
+}
+
+// each runs n tasks that take tiles of the target in hand.
+func (r *runner) each(w *sched.Worker, n int, task func(w *sched.Worker, i int) error) error {
+	return r.tiles.Each(w, r.job.Study.Rows, n, task)
+}
+
+// trimHeap clears away what work on a large target has left behind.
+func (r *runner) trimHeap() { heap.Trim(r.job.Study.Rows) }
 
 // Run carries out a job, or what is left of it. A shard has no outcome.
 func Run(ctx context.Context, j *job.Job, o Options) (*report.Run, error) {
@@ -195,7 +211,7 @@ func (r *runner) eachPoint(w *sched.Worker) error {
 			return err
 		}
 	}
-	return w.For(len(l.Plan.Labels), func(w *sched.Worker, index int) error {
+	return r.each(w, len(l.Plan.Labels), func(w *sched.Worker, index int) error {
 		if l.Sampled(index, r.Shard).Complete() || r.pacer.yield() {
 			return nil
 		}
@@ -215,11 +231,12 @@ func (r *runner) eachPoint(w *sched.Worker) error {
 
 // conclude makes the outputs from the finished ledger, and enters their hashes in it.
 func (r *runner) conclude(ctx context.Context) (*report.Run, error) {
+	r.newPool() // the outputs need little of the scratch, and can use its memory
 	out := output.New(r.job, &r.ledger.Plan, r.tiles, r.Dir)
 	out.Outcome.Timing.Kernels = r.Kernels.Name()
 	out.Outcome.Timing.Workers = r.pool.Workers()
 	err := r.pool.Run(ctx, func(w *sched.Worker) error {
-		return w.For(len(r.ledger.Plan.Labels), func(w *sched.Worker, index int) error {
+		return r.each(w, len(r.ledger.Plan.Labels), func(w *sched.Worker, index int) error {
 			p, err := r.open(index)
 			if err != nil {
 				return err

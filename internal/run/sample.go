@@ -4,9 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/heap"
 	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -24,12 +25,12 @@ func (p *pointRun) sample(w *sched.Worker) error {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return all[b].Steps(0) - all[a].Steps(0) })
-	return w.For(len(order), func(w *sched.Worker, i int) error {
+	return p.each(w, len(order), func(w *sched.Worker, i int) error {
 		if all[order[i]].Samples == 0 {
 			return nil
 		}
 		s := p.newSeriesRun(all[order[i]])
-		return w.For(s.Units(), func(w *sched.Worker, unit int) error {
+		return p.each(w, s.Units(), func(w *sched.Worker, unit int) error {
 			id := plan.UnitID{Point: p.index, Series: order[i], Unit: unit}
 			if !p.ledger.Owns(p.Shard, id) {
 				return nil
@@ -91,41 +92,15 @@ func (s *seriesRun) advance(w *sched.Worker, unit int, u *checkpoint.Unit) error
 		return fmt.Errorf("the checkpoint has states of %d rows for %s at %s, but its chains have %d",
 			len(u.State), s.Name, plan.PointName(s.index), s.sampler.StateRows())
 	}
-	defer func(start time.Time) { u.Busy += time.Since(start) }(time.Now())
-	records := w.Arena().Rows(len(s.sampler.Records()))
-	columns := w.Arena().Rows(len(s.system.Columns()))
-	rows, kept := s.system.Rows(), steps-s.BurnIn
-	u.Values = slices.Grow(u.Values, kept*(len(s.stored)+len(columns))-len(u.Values))
-	u.Kept = slices.Grow(u.Kept, s.KeptTiles(unit, kept)*rows-len(u.Kept))
-	mark := w.Arena().Mark()
+	stopwatch := s.tiles.Stopwatch(w)
+	defer func() { u.Busy += stopwatch.Elapsed() }()
+	width := len(s.stored) + len(s.system.Columns())
+	u.Values = slices.Grow(u.Values, (steps-s.BurnIn)*width-len(u.Values))
 	if u.Done == 0 {
-		u.State = make([]kernels.Row, s.sampler.StateRows())
-		s.sampler.Start(s.tile(w, unit, startStep), u.State)
+		s.start(w, unit, u)
 	}
-	for w.Err() == nil {
-		w.Arena().Release(mark)
-		t := s.tile(w, unit, u.Done)
-		before := t.Save(u.State) // a measurement too ends early when the run is stopped
-		end, ok := s.sampler.Step(t, u.State, u.Done, records)
-		forces := t.Forces
-		if ok && u.Done >= s.BurnIn {
-			s.system.Measure(t, end.X, end.Energy, columns)
-		}
-		if !ok || t.Stopped() {
-			copy(u.State, before)
-			break
-		}
-		u.Done++
-		if u.Done > s.BurnIn {
-			u.Forces += forces
-			for _, place := range s.stored {
-				u.Values = append(u.Values, records[place])
-			}
-			u.Values = append(u.Values, columns...)
-			if len(u.Kept) < s.KeptTiles(unit, u.Done-s.BurnIn)*rows {
-				u.Kept = append(u.Kept, end.X...)
-			}
-		}
+	for w.Err() == nil && s.step(w, unit, u) {
+		heap.Trim(s.system.Rows())
 		s.pacer.advance()
 		s.progress.step(w.Index(), s.nanos)
 		if u.Done == steps || s.pacer.yield() {
@@ -133,4 +108,46 @@ func (s *seriesRun) advance(w *sched.Worker, unit int, u *checkpoint.Unit) error
 		}
 	}
 	return nil
+}
+
+// start gives a unit its first state.
+func (s *seriesRun) start(w *sched.Worker, unit int, u *checkpoint.Unit) {
+	defer w.Arena().Release(w.Arena().Mark())
+	u.State = kernels.Rows(store.Numbers(s.sampler.StateRows() * kernels.Lanes))
+	s.sampler.Start(s.tile(w, unit, startStep), u.State)
+}
+
+// step makes a unit's next transition and measures where it ends. If the run is stopped during either, it returns
+// false, and the unit is as it was.
+func (s *seriesRun) step(w *sched.Worker, unit int, u *checkpoint.Unit) bool {
+	defer w.Arena().Release(w.Arena().Mark())
+	t := s.tile(w, unit, u.Done)
+	records := t.Arena.Rows(len(s.sampler.Records()))
+	columns := t.Arena.Rows(len(s.system.Columns()))
+	burnedIn := u.Done >= s.BurnIn
+	var end phase.Sample
+	var forces int
+	made := t.Attempt(u.State, func() {
+		end, _ = s.sampler.Step(t, u.State, u.Done, records)
+		forces = t.Forces
+		if burnedIn && !t.Stopped() {
+			s.system.Measure(t, end.X, end.Energy, columns)
+		}
+	})
+	if !made {
+		return false
+	}
+	u.Done++
+	if !burnedIn {
+		return true
+	}
+	u.Forces += forces
+	for _, place := range s.stored {
+		u.Values = append(u.Values, records[place])
+	}
+	u.Values = append(u.Values, columns...)
+	if len(u.Kept) < s.KeptTiles(unit, u.Done-s.BurnIn) {
+		u.Keep(end.X, s.KeptLanes(unit, len(u.Kept)))
+	}
+	return true
 }

@@ -85,7 +85,7 @@ func (r *runner) trainShared(ctx context.Context, points []int) error {
 		return nil
 	}
 	err := r.compute(ctx, save, func(w *sched.Worker) error {
-		return w.For(len(held), func(w *sched.Worker, i int) error { return r.trainPoint(w, held[i]) })
+		return r.each(w, len(held), func(w *sched.Worker, i int) error { return r.trainPoint(w, held[i]) })
 	})
 	if err != nil {
 		return err

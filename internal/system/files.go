@@ -24,7 +24,8 @@ type Files struct {
 // Export is a format of other programs.
 type Export struct {
 	Name string
-	// Files returns, by name, the files that hold n configurations. It may ask for them from many goroutines.
+	// Files returns, by name, the files that hold n configurations. It may ask for them from many goroutines, and must
+	// not change them.
 	Files func(n int, configuration func(i int) []float64) map[string]store.Content
 }
 

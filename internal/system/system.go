@@ -28,6 +28,11 @@ type Study struct {
 
 	Configurations int // how many are kept by default; 0 leaves that to the job
 
+	// These are for the estimate of memory, and matter only for a large target.
+	TableBytes  float64 // that an open point holds, such as its lists of neighbours
+	MeasureRows int     // of scratch, while a tile is measured
+	SharesTiles bool    // its work on a large tile goes through [phase.Tile.Share]
+
 	HasExactSampler bool // each point's System.Exact is set
 	HasHeatBath     bool // each point's System.Sweeper is set
 	HasCluster      bool // each point's System.Cluster is set

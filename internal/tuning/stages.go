@@ -119,7 +119,8 @@ func (t *Tuner) draw(w *sched.Worker, s *State, count int) ([]float64, error) {
 
 // eachTile runs a task on each of n tiles, with the random numbers of this step.
 func (t *Tuner) eachTile(w *sched.Worker, s *State, n int, task func(tile *phase.Tile, i int)) error {
-	return t.clock.Each(w, n, func(w *sched.Worker, i int) {
+	rows := t.design(&s.Current).Path.Target.Rows()
+	return t.clock.EachTile(w, t.tiles, rows, n, func(w *sched.Worker, i int) {
 		random := t.stream(s)
 		random.Path = uint32(i * kernels.Lanes)
 		task(t.tiles.On(w, random), i)

@@ -68,6 +68,7 @@ func (th theory) study(betas []float64) system.Study {
 		ScanKey:     "beta",
 		Families:    []system.Family{th.guidedFamily(betas), th.neuralFamily(), th.annealFamily(betas)},
 		HasHeatBath: true,
+		SharesTiles: true,
 		Observables: estimate.Names(th.observables(nil)),
 		ForceNanos:  th.sweepNanos(),
 	}

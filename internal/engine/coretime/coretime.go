@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
@@ -28,6 +29,21 @@ func (c *Clock) Each(w *sched.Worker, n int, task func(w *sched.Worker, i int)) 
 		start := time.Now()
 		task(w, i)
 		busy.Add(int64(time.Since(start)))
+		return nil
+	})
+	c.Include(time.Duration(busy.Load()), start)
+	return err
+}
+
+// EachTile is Each for tasks that work on a tile of so many rows. It keeps to the limit on the tiles in hand, and
+// counts the time of the workers that help.
+func (c *Clock) EachTile(w *sched.Worker, tiles *phase.Tiles, rows, n int, task func(w *sched.Worker, i int)) error {
+	var busy atomic.Int64
+	start := time.Now()
+	err := tiles.Each(w, rows, n, func(w *sched.Worker, i int) error {
+		stopwatch := tiles.Stopwatch(w)
+		task(w, i)
+		busy.Add(int64(stopwatch.Elapsed()))
 		return nil
 	})
 	c.Include(time.Duration(busy.Load()), start)

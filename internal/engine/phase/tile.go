@@ -2,6 +2,7 @@ package phase
 
 import (
 	"math"
+	"sync/atomic"
 	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
@@ -27,6 +28,7 @@ type Tile struct {
 	Helped time.Duration
 
 	worker *sched.Worker
+	backup backup
 }
 
 // Stopped reports whether the run was cancelled. Paths then end early, and their results mean nothing.
@@ -83,6 +85,9 @@ type Tiles struct {
 
 	kernels fused.Set
 	tiles   []*Tile
+
+	limitedRows int // of the target whose tiles [Tiles.Limit] limits, or 0
+	spare       atomic.Int64
 }
 
 // NewTiles returns the tiles for a number of workers.
@@ -93,12 +98,18 @@ func NewTiles(k kernels.Set, workers int) *Tiles {
 // On returns the worker's tile, set to draw from a stream. While the task uses it, it may fork only by
 // [Tile.Share].
 func (ts *Tiles) On(w *sched.Worker, random kernels.Stream) *Tile {
+	t := ts.of(w)
+	t.Record(nil)
+	t.Random, t.Forces = random, 0
+	t.backup = backup{}
+	return t
+}
+
+func (ts *Tiles) of(w *sched.Worker) *Tile {
 	t := ts.tiles[w.Index()]
 	if t == nil {
 		t = &Tile{Tape: autodiff.Tape{Kernels: ts.kernels, Arena: w.Arena()}, Seed: ts.Seed, worker: w}
 		ts.tiles[w.Index()] = t
 	}
-	t.Record(nil)
-	t.Random, t.Forces = random, 0
 	return t
 }

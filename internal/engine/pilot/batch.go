@@ -81,7 +81,7 @@ func (b *batch) at(tile, window int) []kernels.Row {
 func (b *batch) measure(t *phase.Tile, p *paths.Proposal, start []kernels.Row, tile int, withSlopes bool) {
 	defer t.Arena.Release(t.Arena.Mark())
 	p.Begin(t)
-	copy(t.X.Value, start)
+	t.Copy(t.X.Value, start)
 	p.Base.AddLogDensity(t)
 	before := b.path.WorkUpTo(t, 0)
 	for window := range b.count() {

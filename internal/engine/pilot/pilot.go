@@ -47,7 +47,7 @@ func (r Round) Run(w *sched.Worker, tiles *phase.Tiles, clock *coretime.Clock) (
 	if r.Path.StartsFromChains() {
 		chains = min(b.tiles, max(minChains, b.tiles/pathsPerChain))
 	}
-	err := clock.Each(w, chains, func(w *sched.Worker, chain int) {
+	err := clock.EachTile(w, tiles, r.Path.Target.Rows(), chains, func(w *sched.Worker, chain int) {
 		random := r.Random
 		random.Path = uint32(chain * kernels.Lanes)
 		t := tiles.On(w, random)

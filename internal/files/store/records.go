@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // Version is the version of the format that is written. docs/formats.md describes it. All versions so far have
@@ -31,6 +33,15 @@ var ErrDamaged = errors.New("damaged")
 type Record struct {
 	Name, Text string
 	Numbers    []float64
+}
+
+// Numbers returns n zeros to be kept in a record. Many lie on huge pages, because chains are swept where they are kept.
+func Numbers(n int) []float64 {
+	const minHuge = 1 << 20 // 8 MiB, of which whole huge pages waste at most a fifth
+	if n < minHuge {
+		return make([]float64, n)
+	}
+	return sched.Numbers(n)
 }
 
 // Records is the content of a hashed file.
@@ -88,7 +99,7 @@ func Read(f io.ReaderAt, size int64, wanted func(name string) bool) (records []R
 	}
 	left := size - int64(headBytes) - hashBytes
 	body := io.NewSectionReader(f, int64(headBytes), left)
-	r := recordReader{bufio.NewReaderSize(body, bufferBytes), uint64(left)}
+	r := recordReader{bufio.NewReaderSize(body, bufferBytes), body, uint64(left)}
 	for r.left > 0 {
 		record, keep, err := r.next(wanted)
 		if err != nil {
@@ -133,6 +144,7 @@ var errSizes = fmt.Errorf("%w: a record is longer than the file", ErrDamaged)
 
 type recordReader struct {
 	*bufio.Reader
+	body *io.SectionReader // that it buffers
 	left uint64
 }
 
@@ -157,14 +169,24 @@ func (r *recordReader) next(wanted func(string) bool) (record Record, keep bool,
 		return record, false, err
 	}
 	if wanted != nil && !wanted(record.Name) {
-		_, err = r.Discard(int(text + 8*numbers))
-		return record, false, err
+		return record, false, r.skip(int(text + 8*numbers))
 	}
 	record.Text, err = r.text(text)
 	if err == nil {
 		record.Numbers, err = r.numbers(int(numbers))
 	}
 	return record, true, err
+}
+
+// skip passes over some bytes, without reading those that are not in the buffer yet.
+func (r *recordReader) skip(n int) error {
+	if n <= r.Buffered() {
+		_, err := r.Discard(n)
+		return err
+	}
+	_, err := r.body.Seek(int64(n-r.Buffered()), io.SeekCurrent)
+	r.Reset(r.body)
+	return err
 }
 
 func (r *recordReader) text(n uint64) (string, error) {
@@ -174,7 +196,7 @@ func (r *recordReader) text(n uint64) (string, error) {
 }
 
 func (r *recordReader) numbers(n int) ([]float64, error) {
-	numbers := make([]float64, 0, n)
+	numbers := Numbers(n)[:0]
 	for len(numbers) < n {
 		b, err := r.Peek(8 * min(chunk, n-len(numbers)))
 		if err != nil {

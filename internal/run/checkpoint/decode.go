@@ -181,18 +181,55 @@ func (l *Ledger) mergeSizes(point int, text string) bool {
 }
 
 func (l *Ledger) mergeUnit(id plan.UnitID, p part) bool {
-	ragged := func(a []float64) bool { return len(a)%kernels.Lanes != 0 }
-	steps := l.Series(id.Point)[id.Series].Steps(id.Unit)
-	if !p.has(3) || !(p.counters[0] <= float64(steps)) || slices.ContainsFunc(p.arrays, ragged) {
+	s := l.Series(id.Point)[id.Series]
+	if len(p.counters) != 3 || !(p.counters[0] <= float64(s.Steps(id.Unit))) {
 		return false
 	}
-	if u := l.Unit(id); int(p.counters[0]) > u.Done {
-		*u = Unit{
-			Done: int(p.counters[0]), Forces: int(p.counters[1]), Busy: time.Duration(p.counters[2]),
-			State: kernels.Rows(p.arrays[0]), Values: kernels.Rows(p.arrays[1]), Kept: kernels.Rows(p.arrays[2]),
-		}
+	stored := Unit{Done: int(p.counters[0]), Forces: int(p.counters[1]), Busy: time.Duration(p.counters[2])}
+	if !l.countersOnly && !stored.setArrays(p.arrays, s, id.Unit) {
+		return false
+	}
+	if u := l.Unit(id); stored.Done > u.Done {
+		*u = stored
 	}
 	return true
+}
+
+// setArrays gives a unit of a series its stored arrays, and reports whether they can be its.
+func (u *Unit) setArrays(arrays [][]float64, s plan.Series, unit int) bool {
+	ragged := func(a []float64) bool { return len(a)%kernels.Lanes != 0 }
+	if len(arrays) < firstKeptArray || slices.ContainsFunc(arrays[:firstKeptArray], ragged) {
+		return false
+	}
+	u.State = kernels.Rows(arrays[stateArray])
+	u.Values = kernels.Rows(arrays[valuesArray])
+	u.Kept = slices.Clone(arrays[firstKeptArray:])
+	tiles, count := kernels.Rows(arrays[tilesArray]), s.KeptTiles(unit, max(0, u.Done-s.BurnIn))
+	if len(tiles) == 0 {
+		return true
+	}
+	if count <= 0 || len(tiles)%count != 0 || len(u.Kept) > 0 {
+		return false
+	}
+	for tile := range slices.Chunk(tiles, len(tiles)/count) {
+		u.Keep(tile, max(0, s.KeptLanes(unit, len(u.Kept))))
+	}
+	return true
+}
+
+// checkKept returns an error if a unit does not hold the configurations that it keeps, of so many rows each.
+func (l *Ledger) checkKept(rows int) (err error) {
+	l.each(plan.Shard{}, func(id plan.UnitID, s plan.Series) {
+		u := l.Unit(id)
+		fits := len(u.Kept) == s.KeptTiles(id.Unit, max(0, u.Done-s.BurnIn))
+		for tile, kept := range u.Kept {
+			fits = fits && len(kept) == s.KeptLanes(id.Unit, tile)*rows
+		}
+		if !fits {
+			err = fmt.Errorf("its kept configurations of %s at %s do not fit its job", s.Name, plan.PointName(id.Point))
+		}
+	})
+	return err
 }
 
 // checkWidths returns an error if a unit does not hold one value for each name and step.

@@ -20,6 +20,14 @@ const (
 	sizesPart    = "sizes"
 )
 
+// The arrays of a unit.
+const (
+	stateArray = iota
+	valuesArray
+	tilesArray     // kept configurations as whole tiles. It is read from older checkpoints, and written empty
+	firstKeptArray // one follows for each step that has kept configurations
+)
+
 // CurveColumns is how many numbers describe a step of training.
 const CurveColumns = 4
 
@@ -85,8 +93,8 @@ func (l *Ledger) encodeUnits(shard plan.Shard) (records []store.Record) {
 		}
 		name := plan.PointName(id.Point) + "/" + s.Name + "/" + strconv.Itoa(id.Unit)
 		counters := []float64{float64(u.Done), float64(u.Forces), float64(u.Busy)}
-		part := encodePart(name, counters, kernels.Flat(u.State), kernels.Flat(u.Values), kernels.Flat(u.Kept))
-		records = append(records, part...)
+		arrays := [][]float64{stateArray: kernels.Flat(u.State), valuesArray: kernels.Flat(u.Values), tilesArray: nil}
+		records = append(records, encodePart(name, counters, append(arrays, u.Kept...)...)...)
 	})
 	return records
 }

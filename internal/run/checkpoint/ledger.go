@@ -24,6 +24,8 @@ type Ledger struct {
 	Header
 	tunings []*tuning.State // by model; nil before it starts
 	points  []pointLedger
+
+	countersOnly bool // its units are read without their arrays
 }
 
 // pointLedger is the sample of a point. It is empty until its size is known.
@@ -41,7 +43,18 @@ type Unit struct {
 
 	State  []kernels.Row
 	Values []kernels.Row // for each step after the burn-in, the series' records and then the plan's columns
-	Kept   []kernels.Row // configurations
+	Kept   [][]float64   // for each step that keeps configurations, those one after another
+}
+
+// Keep adds the configurations in the first lanes of a tile to those that are kept.
+func (u *Unit) Keep(x []kernels.Row, lanes int) {
+	kept := make([]float64, lanes*len(x))
+	for r := range x {
+		for l, v := range x[r][:lanes] {
+			kept[l*len(x)+r] = v
+		}
+	}
+	u.Kept = append(u.Kept, kept)
 }
 
 // NewLedger returns the ledger of a job that has not begun.

@@ -1,6 +1,7 @@
 package checkpoint
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/heap"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 )
@@ -36,6 +38,7 @@ func (f *Folder) read() error {
 		if err := f.mergeSlot(s, f.Own.isWhole() || s.scope == f.Own.scope); err != nil {
 			return err
 		}
+		heap.Trim(f.Job.Study.Rows) // of units that two slots hold
 	}
 	if !f.Own.isWhole() {
 		return nil
@@ -126,7 +129,7 @@ func (f *Folder) mergeSlot(s Slot, writable bool) error {
 	}
 	err = l.merge(got.records, f.Own.shard)
 	if err == nil && s.point == noPoint {
-		err = l.checkWidths()
+		err = cmp.Or(l.checkWidths(), l.checkKept(f.Job.Study.Rows))
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", got.name, err)

@@ -79,7 +79,7 @@ func (status *Status) merge(dir string, slots []Slot) (*Ledger, error) {
 	var largest Header
 	var sampled bool // errors may have become larger since a checkpoint that has no sample yet
 	for _, s := range slots {
-		got, err := s.load(dir, func(string) bool { return true })
+		got, err := s.load(dir, func(record string) bool { return !isArrayOfUnit(record) })
 		if errors.Is(err, fs.ErrNotExist) {
 			continue // it was merged just now
 		} else if err != nil {
@@ -87,11 +87,6 @@ func (status *Status) merge(dir string, slots []Slot) (*Ledger, error) {
 		}
 		if got.skipped != nil {
 			status.Warnings = append(status.Warnings, got.skipped.Error())
-		}
-		for i, r := range got.records {
-			if strings.Count(r.Name, "/") == 3 { // a unit's arrays
-				got.records[i].Numbers = nil
-			}
 		}
 		sized := slices.ContainsFunc(got.records, func(r store.Record) bool { return isSizes(r.Name) })
 		if all == nil || sized && !sampled || extends(got.Settings, largest.Settings) && (sized || !sampled) {
@@ -106,6 +101,7 @@ func (status *Status) merge(dir string, slots []Slot) (*Ledger, error) {
 		}
 	}
 	l := emptyLedger(largest)
+	l.countersOnly = true
 	for _, got := range all {
 		if err := l.merge(got.records, plan.Shard{}); err != nil {
 			return nil, fmt.Errorf("%s: %w", got.name, err)
@@ -113,6 +109,9 @@ func (status *Status) merge(dir string, slots []Slot) (*Ledger, error) {
 	}
 	return l, nil
 }
+
+// isArrayOfUnit reports whether a record's name is of the form point/series/unit/array.
+func isArrayOfUnit(record string) bool { return strings.Count(record, "/") == 3 }
 
 // shards returns the progress of every shard of each split that has a slot.
 func (l *Ledger) shards(slots []Slot) (shards []ShardStatus) {

@@ -1,6 +1,8 @@
 package output
 
 import (
+	"slices"
+
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
@@ -10,14 +12,11 @@ import (
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
-// configuration copies one of the kept configurations to x.
-func (s *gathered) configuration(x []float64, i int) []float64 {
+// configuration returns one of the kept configurations. It is the ledger's own, and must not be changed.
+func (s *gathered) configuration(i, rows int) []float64 {
 	chain := i % s.Width
-	tile := s.units[chain/kernels.Lanes].Kept[i/s.Width*len(x):]
-	for r := range x {
-		x[r] = tile[r][chain%kernels.Lanes]
-	}
-	return x
+	kept := s.units[chain/kernels.Lanes].Kept[i/s.Width]
+	return kept[chain%kernels.Lanes*rows:][:rows:rows]
 }
 
 // keptWeights returns the weights of the kept endpoints of forward paths, with the sum 1.
@@ -37,7 +36,7 @@ func (s *gathered) keptWeights() []float64 {
 func (c *conclusion) kept(s *gathered) ensemble.Kept {
 	kept := ensemble.Kept{
 		Count:         s.Kept(),
-		Configuration: func(i int) []float64 { return s.configuration(make([]float64, c.System.Rows()), i) },
+		Configuration: func(i int) []float64 { return slices.Clone(s.configuration(i, c.System.Rows())) },
 	}
 	if s.Method == job.SNIS {
 		kept.Weights = s.keptWeights()
@@ -55,19 +54,18 @@ func (c *conclusion) configurationFiles(s *gathered) map[string]store.Content {
 		var offset kernels.Row
 		kernels.Go().Uniform(offset.One(), &kernels.Stream{Key: c.key("resample")})
 		chosen := kept.Resample(n, offset[0])
-		files = export.Files(n, func(i int) []float64 { return kept.Configuration(chosen[i]) })
+		files = export.Files(n, func(i int) []float64 { return s.configuration(chosen[i], c.System.Rows()) })
 	}
 	if kept.Weights != nil {
 		files["weights.npy"] = npy.Array{Format: npy.Format{Shape: []int{n}}, Values: kept.Weights}.Content()
 	}
 	format.Array.Shape = append([]int{n}, format.Array.Shape...)
 	files["configurations.npy"] = format.Array.Content(func(yield func([]float64) bool) {
-		x := make([]float64, c.System.Rows())
 		var converted []float64
 		for i := range n {
-			piece := s.configuration(x, i)
+			piece := s.configuration(i, c.System.Rows())
 			if format.ToArray != nil {
-				converted = format.ToArray(converted[:0], x)
+				converted = format.ToArray(converted[:0], piece)
 				piece = converted
 			}
 			if !yield(piece) {

@@ -13,6 +13,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/analysis/report"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/heap"
 	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/sched"
@@ -82,7 +83,9 @@ func (c *conclusion) writeSeries(w *sched.Worker, s *gathered) error {
 		maps.Copy(files, c.configurationFiles(s))
 	}
 	names := slices.Sorted(maps.Keys(files))
-	return w.For(len(names), func(_ *sched.Worker, i int) error {
+	rows := c.System.Rows()
+	return c.tiles.Each(w, rows, len(names), func(_ *sched.Worker, i int) error {
+		defer heap.Trim(rows) // of a configuration that was converted
 		return c.write(path.Join(s.Name, names[i]), files[names[i]])
 	})
 }

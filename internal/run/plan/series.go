@@ -87,3 +87,8 @@ func (s Series) Kept() int {
 func (s Series) KeptTiles(unit, steps int) int {
 	return min(CeilDiv(steps, s.Every), CeilDiv(max(0, s.Keep-unit*kernels.Lanes), s.Width))
 }
+
+// KeptLanes returns how many configurations a unit keeps of one of those steps. They are in its first lanes.
+func (s Series) KeptLanes(unit, tile int) int {
+	return min(kernels.Lanes, min(s.Width, s.Keep-tile*s.Width)-unit*kernels.Lanes)
+}
