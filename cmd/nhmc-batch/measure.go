@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"math"
 	"slices"
@@ -44,22 +45,26 @@ func (m *measureCommand) Run(ctx context.Context, c *console) error {
 	if m.Forces && m.Job == "" {
 		return fault.Input(errors.New("--forces needs --job, for the target's couplings"))
 	}
-	data, err := text.ReadFile(m.File, ensemble.MaxFileBytes)
+	content, closeFile, err := text.OpenFile(m.File, ensemble.MaxFileBytes)
 	if err != nil {
 		return fault.InFile(m.File, err)
 	}
-	j, err := m.job(data)
+	defer closeFile()
+	j, err := m.job(content)
 	if err != nil {
 		return err
 	}
-	file, err := j.Study.Files.Read(data)
+	if err := run.CheckMeasure(j, 1, m.Forces); err != nil { // before a field is decoded
+		return fault.InFile(m.File, err)
+	}
+	file, err := j.Study.Files.Open(content)
 	if err != nil {
 		return fault.InFile(m.File, err)
 	}
 	for _, warning := range file.Warnings {
 		c.warn(m.File + ": " + warning)
 	}
-	configurations, err := run.Measure(ctx, j, file.Values, m.Forces)
+	configurations, err := run.Measure(ctx, j, file.Stored, m.Forces)
 	if err != nil {
 		return fault.InFile(m.File, err)
 	}
@@ -79,9 +84,9 @@ func (m *measureCommand) Run(ctx context.Context, c *console) error {
 }
 
 // job returns the job that --job names. Without that flag it makes one from what the file says of itself.
-func (m *measureCommand) job(data []byte) (*job.Job, error) {
+func (m *measureCommand) job(content *io.SectionReader) (*job.Job, error) {
 	if m.Job == "" {
-		definition, err := job.ForFile(m.File, data)
+		definition, err := job.ForFile(m.File, content)
 		if err != nil {
 			return nil, err
 		}

@@ -12,7 +12,8 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 )
 
-// MaxFileBytes is the size of the largest file of configurations, which is read into memory whole.
+// MaxFileBytes is the size of the largest file of configurations that is read into memory whole: one that a job
+// names, or a pipe.
 const MaxFileBytes = 1 << 30
 
 // ReadFrames reads a key that may name a .npy file of at least minFrames configurations. It returns nil if none is
@@ -43,25 +44,38 @@ func ReadArray(data []byte, want npy.Format) ([]float64, error) {
 		return nil, errors.New("it is not a .npy file")
 	}
 	a, err := npy.Parse(data)
+	if err == nil {
+		err = checkFormat(a.Format, want)
+	}
 	if err != nil {
 		return nil, err
-	}
-	item := a.Shape[min(1, len(a.Shape)):]
-	single := slices.Equal(a.Shape, want.Shape)
-	list := slices.Equal(item, want.Shape) || slices.Equal(item, []int{want.Size()})
-	if a.Complex != want.Complex || len(a.Values) == 0 || !single && !list {
-		kinds := map[bool]string{false: "real", true: "complex"}
-		return nil, fmt.Errorf(
-			"it is a %s array of the shape %v, but a configuration of the job's target is %s and has the shape %v",
-			kinds[a.Complex], a.Format, kinds[want.Complex], want)
 	}
 	return a.Values, nil
 }
 
+// checkFormat returns an error unless an array is one configuration of the wanted format, or a list of them.
+func checkFormat(got, want npy.Format) error {
+	item := got.Shape[min(1, len(got.Shape)):]
+	single := slices.Equal(got.Shape, want.Shape)
+	list := slices.Equal(item, want.Shape) || slices.Equal(item, []int{want.Size()})
+	if got.Complex != want.Complex || got.Size() == 0 || !single && !list {
+		kinds := map[bool]string{false: "real", true: "complex"}
+		return fmt.Errorf(
+			"it is a %s array of the shape %v, but a configuration of the job's target is %s and has the shape %v",
+			kinds[got.Complex], got, kinds[want.Complex], want)
+	}
+	return nil
+}
+
 // CheckFinite returns an error that names the first number of some configurations that is not finite.
 func CheckFinite(configurations []float64, rows int) error {
-	if i := slices.IndexFunc(configurations, func(v float64) bool { return !stats.Finite(v) }); i >= 0 {
-		return fmt.Errorf("number %d of configuration %d is not finite", i%rows, i/rows)
+	return checkFiniteFrom(configurations, 0, rows)
+}
+
+// checkFiniteFrom is [CheckFinite] for the numbers of a list from first on.
+func checkFiniteFrom(numbers []float64, first, rows int) error {
+	if i := slices.IndexFunc(numbers, func(v float64) bool { return !stats.Finite(v) }); i >= 0 {
+		return fmt.Errorf("number %d of configuration %d is not finite", (first+i)%rows, (first+i)/rows)
 	}
 	return nil
 }

@@ -1,6 +1,8 @@
 package job
 
 import (
+	"io"
+
 	"github.com/nhmc-batch/nhmc/continuum/cluster"
 	"github.com/nhmc-batch/nhmc/continuum/manywell"
 	"github.com/nhmc-batch/nhmc/continuum/molecule"
@@ -30,7 +32,7 @@ var kinds = []Kind{
 }
 
 // ForFile returns the job of a file of configurations that says what it holds. Its coupling is 0.
-func ForFile(name string, data []byte) (Definition, error) {
-	sets, err := gauge.Identify(data)
+func ForFile(name string, file *io.SectionReader) (Definition, error) {
+	sets, err := gauge.Identify(file)
 	return Definition{Name: name, Sets: sets}, fault.InFile(name, err)
 }

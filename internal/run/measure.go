@@ -1,12 +1,14 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
+	"github.com/nhmc-batch/nhmc/internal/heap"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
@@ -21,33 +23,76 @@ type Measurement struct {
 	Forces      json.RawMessage          `json:"forces,omitempty"` // nested lists
 }
 
-// Measure evaluates configurations from elsewhere on the first point of a job.
-func Measure(ctx context.Context, j *job.Job, values []float64, forces bool) ([]Measurement, error) {
+// CheckMeasure refuses to measure so many configurations of a job's target if memory cannot hold that.
+func CheckMeasure(j *job.Job, count int, forces bool) error {
+	const (
+		// A measurement is a map, and then text that is copied a few times on its way out.
+		bytesPerObservable, bytesPerForce = 300, 100
+	)
+	tileBytes := measureTileBytes(j, forces)
+	results := float64(count) * float64(1+len(j.Study.Columns)) * bytesPerObservable
+	if forces {
+		results += float64(count) * tangentRows(j) * bytesPerForce
+	}
+	field := float64(j.Study.Rows) * numberBytes // a NERSC or an ILDG file is decoded whole
+	needed := programBytes + j.Study.TableBytes + field + tileBytes + results
+	if needed <= availableMemory() {
+		return nil
+	}
+	advice := "a tile of eight configurations, which are measured together: use a node with more memory"
+	if results > tileBytes {
+		advice = "the results: split the file, or leave out the forces"
+	}
+	return memoryError{needed, availableMemory(), advice}
+}
+
+func measureTileBytes(j *job.Job, forces bool) float64 {
+	rows := float64(j.Study.Rows + j.Study.MeasureRows)
+	if forces {
+		rows += tangentRows(j)
+	}
+	return rows * rowBytes
+}
+
+// Measure evaluates configurations from elsewhere on the first point of a job. It reads them a tile at a time.
+func Measure(ctx context.Context, j *job.Job, list ensemble.Stored, forces bool) ([]Measurement, error) {
+	if err := CheckMeasure(j, list.Count, forces); err != nil {
+		return nil, err
+	}
 	open := j.Study.Files.Foreign
 	if open == nil {
 		open = j.Study.Points[0].Open
 	}
 	s := open()
 	rows := s.Rows()
-	if err := ensemble.CheckFinite(values, rows); err != nil {
-		return nil, err
+	for i := range list.Count { // first, so that a fault is found at once, and the first fault is named
+		if err := cmp.Or(context.Cause(ctx), list.Check(i, rows)); err != nil {
+			return nil, err
+		}
 	}
+	heap.Trim(rows)
 	pool := sched.New(0)
 	tiles := phase.NewTiles(kernels.Best(), pool.Workers())
 	tiles.Seed = j.Seed
+	tiles.Limit(tilesWithin(j, pool.Workers(), measureTileBytes(j, forces)), rows)
 	key := plan.Key(j.Seed, 0, "measure")
 	evaluator := ensemble.Evaluator{Target: s.Target, Observer: s.Observer, Forces: forces}
-	found := make([]Measurement, len(values)/rows)
-	parts := slices.Collect(slices.Chunk(values, kernels.Lanes*rows))
+	found := make([]Measurement, list.Count)
 	return found, pool.Run(ctx, func(w *sched.Worker) error {
-		return w.For(len(parts), func(w *sched.Worker, i int) error {
-			t := tiles.On(w, kernels.Stream{Key: key, Path: uint32(i * kernels.Lanes)})
-			evaluator.Each(t, ensemble.Listed(parts[i], rows), func(v *ensemble.Evaluation) {
-				for l := range v.Lanes {
-					found[i*kernels.Lanes+l] = measurement(v, l, s.Columns(), j.Study.Files.ForceShape())
+		return tiles.Each(w, rows, plan.CeilDiv(list.Count, kernels.Lanes), func(w *sched.Worker, i int) (err error) {
+			first := i * kernels.Lanes
+			t := tiles.On(w, kernels.Stream{Key: key, Path: uint32(first)})
+			tile := ensemble.List{
+				Count: min(kernels.Lanes, list.Count-first),
+				Fill:  func(x []kernels.Row, _ int) { err = list.Load(x, first, t.Stopped) },
+			}
+			evaluator.Each(t, tile, func(v *ensemble.Evaluation) {
+				for l := 0; l < v.Lanes && !t.Stopped(); l++ {
+					found[first+l] = measurement(v, l, s.Columns(), j.Study.Files.ForceShape())
 				}
 			})
-			return nil
+			heap.Trim(rows)
+			return err
 		})
 	})
 }

@@ -65,7 +65,7 @@ func (r *runner) newPool() {
 	r.pool = sched.New(r.Workers)
 	r.tiles = phase.NewTiles(r.Kernels, r.pool.Workers())
 	r.tiles.Seed = r.job.Seed
-	limitTiles(r.tiles, r.job, r.pool.Workers())
+	r.tiles.Limit(tilesInHand(r.job, r.pool.Workers()), r.job.Study.Rows)
 }
 
 // each runs n tasks that take tiles of the target in hand.

@@ -37,8 +37,11 @@ func workersPerTile(j *job.Job) int {
 	return int(math.Ceil(math.Sqrt(float64(j.Study.Rows) / phase.LargeRows)))
 }
 
-// tilesInHand returns how many tiles may be worked on at once.
-func tilesInHand(j *job.Job, workers int) int {
+// tilesInHand returns how many tiles a run may work on at once.
+func tilesInHand(j *job.Job, workers int) int { return tilesWithin(j, workers, tileScratchBytes(j)) }
+
+// tilesWithin returns how many tiles may be worked on at once, if each takes so much memory.
+func tilesWithin(j *job.Job, workers int, tileBytes float64) int {
 	if !isLarge(j) {
 		return workers
 	}
@@ -46,15 +49,8 @@ func tilesInHand(j *job.Job, workers int) int {
 	if rows := j.Study.Rows; j.Study.SharesTiles {
 		tiles = max(freelyHeldRows/rows, min(plan.CeilDiv(workers, workersPerTile(j)), maxHeldRows/rows))
 	}
-	affordable := maxScratchShare * availableMemory() / tileScratchBytes(j)
+	affordable := maxScratchShare * availableMemory() / tileBytes
 	return max(1, min(tiles, workers, int(affordable)))
-}
-
-// limitTiles keeps the tiles of a job to those that may be in hand.
-func limitTiles(tiles *phase.Tiles, j *job.Job, workers int) {
-	if n := tilesInHand(j, workers); n < workers {
-		tiles.Limit(n, j.Study.Rows)
-	}
 }
 
 func availableMemory() float64 { return float64(cmp.Or(sched.Memory(), assumedMemory)) }

@@ -1,6 +1,8 @@
 package system
 
 import (
+	"io"
+
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
@@ -15,8 +17,8 @@ type Files struct {
 
 	// ToArray appends the numbers of a configuration's array to out. If it is nil, they are the rows.
 	ToArray func(out, x []float64) []float64
-	// Import reads a file from elsewhere. If it is nil, the file must be an array of one configuration, or of many.
-	Import func(data []byte) (Imported, error)
+	// Import opens a file from elsewhere. If it is nil, the file must be an array of one configuration, or of many.
+	Import func(file *io.SectionReader) (Imported, error)
 	// Foreign opens the target that measures such a file, if its coordinates are not those that are sampled.
 	Foreign func() *System
 }
@@ -31,8 +33,8 @@ type Export struct {
 
 // Imported is the content of a file of configurations.
 type Imported struct {
+	ensemble.Stored
 	Label    string
-	Values   []float64 // configuration after configuration
 	Warnings []string
 }
 
@@ -44,11 +46,11 @@ func (f Files) ForceShape() []int {
 	return f.Array.Shape
 }
 
-// Read returns the configurations in a file.
-func (f Files) Read(data []byte) (Imported, error) {
+// Open returns the configurations in a file, which must stay open while they are read.
+func (f Files) Open(file *io.SectionReader) (Imported, error) {
 	if f.Import != nil {
-		return f.Import(data)
+		return f.Import(file)
 	}
-	values, err := ensemble.ReadArray(data, f.Array)
-	return Imported{Values: values}, err
+	stored, err := ensemble.OpenArray(file, f.Array)
+	return Imported{Stored: stored}, err
 }

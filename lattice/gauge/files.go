@@ -3,6 +3,7 @@ package gauge
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math/cmplx"
 	"slices"
 
@@ -19,29 +20,40 @@ func (th theory) arrayFormat() npy.Format {
 	return npy.Format{Shape: slices.Concat(th.shape, []int{th.dimensions(), th.N, th.N}), Complex: true}
 }
 
+func (th theory) numbersPerMatrix() int { return 2 * th.N * th.N }
+
+// storesMatrices reports whether the rows of a link are the numbers of its matrix, so that files need no converted
+// copy.
+func (th theory) storesMatrices() bool { return th.Rows() == th.numbersPerMatrix() }
+
 func (th theory) files() system.Files {
 	files := system.Files{
-		Array:   th.arrayFormat(),
-		Forces:  slices.Concat(th.shape, []int{th.dimensions(), th.Link.Generators()}),
-		ToArray: th.Matrices,
-		Import:  th.importFile,
+		Array:  th.arrayFormat(),
+		Forces: slices.Concat(th.shape, []int{th.dimensions(), th.Link.Generators()}),
+		Import: th.importFile,
+	}
+	if !th.storesMatrices() {
+		files.ToArray = th.Matrices
 	}
 	if th.dimensions() == 4 && th.N > 1 { // the formats of lattice QCD are for SU(N) in four dimensions
-		files.Exports = []system.Export{th.export("nersc", gaugefile.NERSC), th.export("ildg", gaugefile.ILDG)}
+		files.Exports = []system.Export{th.export("nersc", gaugefile.WriteNERSC), th.export("ildg", gaugefile.WriteILDG)}
 	}
 	return files
 }
 
 // export returns a format that has one file for each configuration.
-func (th theory) export(format string, encode func(f *gaugefile.Field, sequenceNumber int) []byte) system.Export {
+func (th theory) export(format string, write func(io.Writer, *gaugefile.Field, int) error) system.Export {
 	files := func(count int, configuration func(int) []float64) map[string]store.Content {
 		byName := map[string]store.Content{}
 		for i := range count {
 			name := fmt.Sprintf("configurations/%06d.%s", i, format)
-			byName[name] = store.Lazy(func() []byte {
-				field := &gaugefile.Field{N: th.N, Shape: th.shape, Links: th.Matrices(nil, configuration(i))}
-				return encode(field, i+1)
-			})
+			byName[name] = func(w io.Writer) error {
+				field := &gaugefile.Field{N: th.N, Shape: th.shape, Links: configuration(i)}
+				if !th.storesMatrices() {
+					field.Links = th.Matrices(make([]float64, 0, th.links()*th.numbersPerMatrix()), field.Links)
+				}
+				return write(w, field, i+1)
+			}
 		}
 		return byName
 	}
@@ -49,8 +61,8 @@ func (th theory) export(format string, encode func(f *gaugefile.Field, sequenceN
 }
 
 // Identify returns the keys of the target that a file of gauge fields belongs to, with beta = 0.
-func Identify(data []byte) ([]string, error) {
-	n, shape, err := groupAndShape(data)
+func Identify(file *io.SectionReader) ([]string, error) {
+	n, shape, err := groupAndShape(file)
 	if err != nil {
 		return nil, err
 	}
@@ -59,16 +71,16 @@ func Identify(data []byte) ([]string, error) {
 }
 
 // groupAndShape returns the size N of the matrices in a file, and the shape of its lattice.
-func groupAndShape(data []byte) (n int, shape lattice.Shape, err error) {
-	switch {
-	case gaugefile.Is(data):
-		field, err := gaugefile.Read(data, nil)
+func groupAndShape(file *io.SectionReader) (n int, shape lattice.Shape, err error) {
+	switch head := ensemble.Head(file); {
+	case gaugefile.Is(head):
+		stored, err := gaugefile.Open(file, nil)
 		if err != nil {
 			return 0, nil, err
 		}
-		return field.N, field.Shape, nil
-	case npy.Is(data):
-		array, err := npy.Parse(data)
+		return stored.N, stored.Shape, nil
+	case npy.Is(head):
+		array, err := npy.Open(file)
 		if err != nil {
 			return 0, nil, err
 		}
@@ -92,43 +104,57 @@ func groupAndShapeOfArray(format npy.Format) (n int, shape lattice.Shape, err er
 	return 0, nil, fmt.Errorf("an array of the shape %v is no gauge field, so give its target with --job", format)
 }
 
-// importFile returns the configurations in a NERSC, an ILDG, a SciDAC or a .npy file.
-func (th theory) importFile(data []byte) (system.Imported, error) {
-	imported := system.Imported{Label: fmt.Sprintf("%s %v", th.Name, th.shape)}
-	matrices, warnings, err := th.readMatrices(data)
-	if err != nil {
-		return imported, err
+// importFile opens the configurations in a NERSC, an ILDG, a SciDAC or a .npy file. Reading a link that is not in the
+// group is an error.
+func (th theory) importFile(file *io.SectionReader) (system.Imported, error) {
+	matrices, warnings, err := th.openMatrices(file)
+	read := func(x []float64, i, firstRow int) error {
+		firstLink, piece := firstRow/th.Rows(), x
+		if !th.storesMatrices() {
+			piece = make([]float64, len(x)/th.Rows()*th.numbersPerMatrix())
+		}
+		if err := matrices.Read(piece, i, firstLink*th.numbersPerMatrix()); err != nil {
+			return err
+		}
+		err := th.checkInGroup(piece, i*th.links()+firstLink)
+		th.FromMatrices(x[:0], piece)
+		return err
 	}
-	imported.Warnings = warnings
-	if err := th.checkInGroup(matrices); err != nil {
-		return imported, err
-	}
-	imported.Values = th.FromMatrices(nil, matrices)
-	return imported, nil
+	return system.Imported{
+		Stored:   ensemble.Stored{Count: matrices.Count, Read: read},
+		Label:    fmt.Sprintf("%s %v", th.Name, th.shape),
+		Warnings: warnings,
+	}, err
 }
 
-func (th theory) readMatrices(data []byte) (matrices []float64, warnings []string, err error) {
-	if !gaugefile.Is(data) {
-		matrices, err = ensemble.ReadArray(data, th.arrayFormat())
+// openMatrices returns a file's configurations, with the numbers of their matrices in the place of their rows.
+func (th theory) openMatrices(file *io.SectionReader) (matrices ensemble.Stored, warnings []string, err error) {
+	if !gaugefile.Is(ensemble.Head(file)) {
+		matrices, err = ensemble.OpenArray(file, th.arrayFormat())
 		return matrices, nil, err
 	}
-	field, err := gaugefile.Read(data, &gaugefile.Field{N: th.N, Shape: th.shape})
+	field, err := gaugefile.Read(file, &gaugefile.Field{N: th.N, Shape: th.shape})
 	if err != nil {
-		return nil, nil, err
+		return matrices, nil, err
 	}
-	return field.Links, field.Warnings, nil
+	read := func(x []float64, _, first int) error {
+		copy(x, field.Links[first:])
+		return nil
+	}
+	return ensemble.Stored{Count: 1, Read: read}, field.Warnings, nil
 }
 
-// checkInGroup returns an error that names the first matrix of some configurations that is not in the group.
-func (th theory) checkInGroup(matrices []float64) error {
-	numbersPerMatrix := 2 * th.N * th.N
-	for i := range len(matrices) / numbersPerMatrix {
-		matrix := matrices[i*numbersPerMatrix:][:numbersPerMatrix]
+// checkInGroup returns an error that names the first matrix that is not in the group. They are those of a list of
+// configurations, from the link first on.
+func (th theory) checkInGroup(matrices []float64, first int) error {
+	link := first
+	for matrix := range slices.Chunk(matrices, th.numbersPerMatrix()) {
 		if !(th.Defect(matrix) <= gaugefile.Tolerance) { // a NaN fails too
-			site, mu := th.siteAndDirection(i % th.links())
+			site, mu := th.siteAndDirection(link % th.links())
 			return fmt.Errorf("the link in direction %d at site %d of configuration %d is not in %s: %s",
-				mu, site, i/th.links(), th.Name, th.describeDefect(matrix))
+				mu, site, link/th.links(), th.Name, th.describeDefect(matrix))
 		}
+		link++
 	}
 	return nil
 }

@@ -55,7 +55,7 @@ func TestALinkOutsideTheGroupIsDescribed(t *testing.T) {
 			z := c.factor * complex(matrices[i], matrices[i+1])
 			matrices[i], matrices[i+1] = real(z), imag(z)
 		}
-		if err := th.checkInGroup(matrices); err == nil || !strings.Contains(err.Error(), c.want) {
+		if err := th.checkInGroup(matrices, 0); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s times %v: want %q, got %v", th.Name, c.factor, c.want, err)
 		}
 	}

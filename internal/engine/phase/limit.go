@@ -9,6 +9,9 @@ import (
 // Limit lets the tasks of [Tiles.Each] have only so many tiles of a large target in hand at once, however they nest.
 // The other workers then help through [Tile.Share], which takes next to no memory.
 func (ts *Tiles) Limit(tiles, rows int) {
+	if tiles >= len(ts.tiles) {
+		return // a worker has only one
+	}
 	ts.limitedRows = rows
 	ts.spare.Store(int64(tiles - 1)) // the root task has one
 }

@@ -17,27 +17,37 @@ func Is(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
 
 // Parse reads an array of floats, complex numbers or integers, in either byte order and in C or Fortran order.
 func Parse(data []byte) (Array, error) {
-	headerText, body, err := splitFile(data)
+	h, start, err := readHeader(data, int64(len(data)))
 	if err != nil {
 		return Array{}, err
 	}
-	h, err := parseHeader(headerText)
-	if err != nil {
-		return Array{}, err
-	}
-	neededBytes := float64(h.elementBytes) // a float, because an int could overflow
-	for _, extent := range h.Shape {
-		neededBytes *= float64(extent)
-	}
-	if neededBytes != float64(len(body)) {
-		return Array{}, fmt.Errorf("the shape %v needs %.0f bytes of data, but the file has %d: it is cut or damaged",
-			h.Format, neededBytes, len(body))
-	}
-	values := h.decode(body)
+	values := make([]float64, h.Size()*h.numbersPerElement())
+	h.decode(values, data[start:])
 	if h.fortranOrder {
 		values = h.toCOrder(values)
 	}
 	return Array{Format: h.Format, Values: values}, nil
+}
+
+// readHeader returns the header at the head of a file, and where the elements start. It checks that they fill the rest.
+func readHeader(head []byte, fileBytes int64) (h header, start int, err error) {
+	headerText, rest, err := splitFile(head)
+	if err == nil {
+		h, err = parseHeader(headerText)
+	}
+	if err != nil {
+		return h, 0, err
+	}
+	start = len(head) - len(rest)
+	neededBytes := float64(h.elementBytes) // a float, because an int could overflow
+	for _, extent := range h.Shape {
+		neededBytes *= float64(extent)
+	}
+	if bodyBytes := fileBytes - int64(start); neededBytes != float64(bodyBytes) {
+		return h, 0, fmt.Errorf("the shape %v needs %.0f bytes of data, but the file has %d: it is cut or damaged",
+			h.Format, neededBytes, bodyBytes)
+	}
+	return h, start, nil
 }
 
 // splitFile returns the header of a file, and the elements that follow it.
@@ -128,8 +138,10 @@ func (h header) numbersPerElement() int {
 	return 1
 }
 
-// decode converts the elements to float64, in the order of the file.
-func (h header) decode(body []byte) []float64 {
+func (h header) numberBytes() int { return h.elementBytes / h.numbersPerElement() }
+
+// decode fills values from stored numbers, in the order of the file.
+func (h header) decode(values []float64, stored []byte) {
 	order := h.byteOrder
 	var read func(b []byte) float64
 	switch h.elementType {
@@ -142,12 +154,10 @@ func (h header) decode(body []byte) []float64 {
 	case "i8":
 		read = func(b []byte) float64 { return float64(int64(order.Uint64(b))) }
 	}
-	numberBytes := h.elementBytes / h.numbersPerElement()
-	values := make([]float64, len(body)/numberBytes)
+	numberBytes := h.numberBytes()
 	for i := range values {
-		values[i] = read(body[i*numberBytes:])
+		values[i] = read(stored[i*numberBytes:])
 	}
-	return values
 }
 
 // toCOrder reorders the elements from Fortran order.

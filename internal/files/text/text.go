@@ -41,6 +41,31 @@ func ReadFile(name string, limit int) ([]byte, error) {
 	return data.Bytes(), nil
 }
 
+// OpenFile opens a file that is read in parts, and may have any size. A pipe cannot be, so it is read whole, up to a
+// limit. The caller must call the function that closes the file.
+func OpenFile(name string, pipeLimit int) (file *io.SectionReader, closeFile func(), err error) {
+	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
+		data, err := ReadFile(name, pipeLimit)
+		return Section(data), func() {}, err
+	}
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, nil, err
+	}
+	closeFile = func() { _ = f.Close() } // nothing was written
+	info, err := f.Stat()
+	if err != nil {
+		closeFile()
+		return nil, nil, err
+	}
+	return io.NewSectionReader(f, 0, info.Size()), closeFile, nil
+}
+
+// Section returns bytes in memory as [OpenFile] returns a file.
+func Section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+}
+
 const (
 	utf8Mark              = "\ufeff" // the byte-order marks
 	utf16LittleEndianMark = "\xff\xfe"

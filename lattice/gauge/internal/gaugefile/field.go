@@ -4,6 +4,7 @@ package gaugefile
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -31,13 +32,24 @@ const (
 // Is reports whether data starts like a file in one of the formats.
 func Is(data []byte) bool { return isNERSC(data) || isLIME(data) }
 
-// Read reads a file in any of the formats. If expected is not nil, the field must have its N and its shape, and an ILDG
-// file need not state them.
-func Read(data []byte, expected *Field) (f *Field, err error) {
-	if isNERSC(data) {
-		f, err = readNERSC(data)
+// File is a file of which only the headers have been read.
+type File struct {
+	*Field // without its links
+
+	readLinks func() error // checks them, and decodes them into the field
+}
+
+// Open reads the headers of a file in any of the formats. If expected is not nil, the field must have its N and its
+// shape, and an ILDG file need not state them.
+func Open(file *io.SectionReader, expected *Field) (f *File, err error) {
+	head, err := readUpTo(file, headerEndsWithin)
+	if err != nil {
+		return nil, err
+	}
+	if isNERSC(head) {
+		f, err = openNERSC(file, head)
 	} else {
-		f, err = readILDG(data, expected)
+		f, err = openILDG(file, expected)
 	}
 	if err != nil {
 		return nil, err
@@ -46,6 +58,25 @@ func Read(data []byte, expected *Field) (f *Field, err error) {
 		return nil, fmt.Errorf("it holds SU(%d) on %v, which is not the job's target", f.N, f.Shape)
 	}
 	return f, nil
+}
+
+// Read is [Open], and then reads the links. It takes memory only for the field, and only once the checksum is right.
+func Read(file *io.SectionReader, expected *Field) (*Field, error) {
+	f, err := Open(file, expected)
+	if err == nil {
+		err = f.readLinks()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return f.Field, nil
+}
+
+// readUpTo returns the first bytes of a file, or all if it is shorter.
+func readUpTo(file *io.SectionReader, limit int64) ([]byte, error) {
+	data := make([]byte, min(file.Size(), limit))
+	_, err := io.ReadFull(io.NewSectionReader(file, 0, limit), data)
+	return data, err
 }
 
 // ensembleName is what a file calls the ensemble of its field.

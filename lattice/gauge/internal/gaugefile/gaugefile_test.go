@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/groups"
+	"github.com/nhmc-batch/nhmc/internal/files/text"
 	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/internal/testkit"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -31,11 +32,43 @@ func randomField(g groups.Group, shape ...int) *Field {
 	return f
 }
 
+func readBytes(file []byte, expected *Field) (*Field, error) {
+	return Read(text.Section(file), expected)
+}
+
+func nerscFile(f *Field, sequenceNumber int) []byte {
+	var file bytes.Buffer
+	_ = WriteNERSC(&file, f, sequenceNumber) // a buffer does not fail
+	return file.Bytes()
+}
+
+func ildgFile(f *Field, sequenceNumber int) []byte {
+	var file bytes.Buffer
+	_ = WriteILDG(&file, f, sequenceNumber)
+	return file.Bytes()
+}
+
+// encode returns the links as they are written.
+func (f *Field) encode() []byte {
+	var data bytes.Buffer
+	_ = f.writeBetween(&data, nil, nil)
+	return data.Bytes()
+}
+
+// linksInFileOrder yields the numbers of each link, in the order in which a file has the links.
+func (f *Field) linksInFileOrder(yield func(link []float64) bool) {
+	for i := range f.Shape.Sites() * directions {
+		if !yield(f.link(f.siteAt(i/directions), i%directions)) {
+			return
+		}
+	}
+}
+
 func TestFilesComeBackAsWritten(t *testing.T) {
 	for _, g := range []groups.Group{groups.SU2(), groups.SU3()} {
 		want := randomField(g, 2, 3, 4, 5)
-		for format, file := range map[string][]byte{"NERSC": NERSC(want, 1), "ILDG": ILDG(want, 1)} {
-			got, err := Read(file, nil)
+		for format, file := range map[string][]byte{"NERSC": nerscFile(want, 1), "ILDG": ildgFile(want, 1)} {
+			got, err := readBytes(file, nil)
 			if err != nil {
 				t.Fatalf("%s as %s: %v", g.Name, format, err)
 			}
@@ -104,7 +137,7 @@ func TestSloppyFilesAreReadWithAWarning(t *testing.T) {
 			expected: &Field{N: 3, Shape: want.Shape},
 		},
 	} {
-		got, err := Read(c.file, c.expected)
+		got, err := readBytes(c.file, c.expected)
 		if err != nil {
 			t.Fatalf("%s: %v", c.name, err)
 		}
@@ -116,12 +149,13 @@ func TestSloppyFilesAreReadWithAWarning(t *testing.T) {
 
 // sciDAC returns a plain SciDAC file of a field, with some text in its XML replaced.
 func sciDAC(f *Field, old, replacement string) (file []byte) {
-	records, _ := readRecords(ILDG(f, 1))
+	lime, _ := readRecords(text.Section(ildgFile(f, 1)))
+	records := lime.texts
 	for _, recordType := range []string{scidacFileRecord, scidacFieldRecord} {
 		xml := bytes.Replace(records[recordType], []byte(old), []byte(replacement), 1)
 		file = appendRecord(file, 0, recordType, xml)
 	}
-	file = appendRecord(file, 0, scidacDataRecord, records[dataRecord])
+	file = appendRecord(file, 0, scidacDataRecord, f.encode())
 	return appendRecord(file, 0, checksumRecord, records[checksumRecord])
 }
 
@@ -133,7 +167,7 @@ func TestPlainSciDACFilesAreRead(t *testing.T) {
 	}
 
 	want := randomField(groups.SU2(), 2, 3, 1, 4)
-	got, err := Read(sciDAC(want, "", ""), nil)
+	got, err := readBytes(sciDAC(want, "", ""), nil)
 	if err != nil || got.Warnings != nil || !slices.Equal(got.Links, want.Links) {
 		t.Errorf("SU(2) came back with other links, with a warning, or with the error %v", err)
 	}
@@ -144,7 +178,7 @@ func readTestdata(t *testing.T, name string) *Field {
 	t.Helper()
 	file, err := os.ReadFile(filepath.Join("testdata", name))
 	testkit.Must(t, err)
-	f, err := Read(file, nil)
+	f, err := readBytes(file, nil)
 	testkit.Must(t, err)
 	if f.Warnings != nil {
 		t.Errorf("%s has the warnings %q", name, f.Warnings)
@@ -171,7 +205,7 @@ func TestAByteOrderThatIsNotStatedIsInferred(t *testing.T) {
 		const bare = "FLOATING_POINT = IEEE32\n"
 		checksum := fmt.Sprintf("CHECKSUM = %x\n", nerscChecksum(data, order))
 		for _, keys := range []string{bare + checksum, checksum, bare, ""} {
-			got, err := Read(sloppyNERSC(want, keys, order), nil)
+			got, err := readBytes(sloppyNERSC(want, keys, order), nil)
 			if err != nil || !slices.EqualFunc(got.Links, want.Links, sameIn32Bits) {
 				t.Errorf("%v with the keys %q: other links, or the error %v", order, keys, err)
 			}
@@ -188,7 +222,7 @@ func TestTheSecondRowOfSU2IsReconstructed(t *testing.T) {
 			file = binary.LittleEndian.AppendUint64(file, math.Float64bits(v))
 		}
 	}
-	got, err := Read(file, nil)
+	got, err := readBytes(file, nil)
 	if err != nil || !slices.Equal(got.Links, want.Links) {
 		t.Errorf("other links, or the error %v", err)
 	}
@@ -196,12 +230,12 @@ func TestTheSecondRowOfSU2IsReconstructed(t *testing.T) {
 
 func TestAHeaderFromBeforeASignWasMultipliedInNamesTheDeterminant(t *testing.T) {
 	f := randomField(groups.SU3(), 2, 2, 2, 3)
-	header, _, _ := bytes.Cut(NERSC(f, 1), []byte("END_HEADER"))
+	header, _, _ := bytes.Cut(nerscFile(f, 1), []byte("END_HEADER"))
 	header = bytes.Replace(header, []byte("CHECKSUM"), []byte("UNUSED"), 1)
 	for i := range 2 * f.numbersPerLink() {
 		f.Links[i] = -f.Links[i]
 	}
-	_, err := Read(slices.Concat(header, []byte("END_HEADER\n"), f.encode()), nil)
+	_, err := readBytes(slices.Concat(header, []byte("END_HEADER\n"), f.encode()), nil)
 	if err == nil || !strings.Contains(err.Error(), "2 of them have the determinant -1") {
 		t.Errorf("got %v", err)
 	}
@@ -218,19 +252,19 @@ func TestFaultsAreNamed(t *testing.T) {
 		want string
 		file []byte
 	}{
-		{"checksum", withFlippedBit(NERSC(f, 1))},
-		{"checksum", withFlippedBit(ILDG(f, 1))},
-		{"cut", NERSC(f, 1)[:5000]},
-		{"cut", NERSC(f, 1)[:50]},
-		{"cut", ILDG(f, 1)[:5000]},
-		{"cut", ILDG(f, 1)[:50]},
+		{"checksum", withFlippedBit(nerscFile(f, 1))},
+		{"checksum", withFlippedBit(ildgFile(f, 1))},
+		{"cut", nerscFile(f, 1)[:5000]},
+		{"cut", nerscFile(f, 1)[:50]},
+		{"cut", ildgFile(f, 1)[:5000]},
+		{"cut", ildgFile(f, 1)[:50]},
 		{"PLAQUETTE is 0.9", withKeys("PLAQUETTE = 0.9\n")},
 		{"LINK_TRACE is 0.9", withKeys("LINK_TRACE = 0.9\n")},
 		{"DATATYPE", withKeys("DATATYPE = 4D_SU4_GAUGE\n")},
 		{"header is wrong", withKeys("DIMENSION_1 = 60000\nDIMENSION_2 = 60000\n")},
-		{"precision is 16", bytes.Replace(ILDG(f, 1), []byte(">64<"), []byte(">16<"), 1)},
+		{"precision is 16", bytes.Replace(ildgFile(f, 1), []byte(">64<"), []byte(">16<"), 1)},
 		{"more than one field", slices.Concat(sciDAC(f, "", ""), sciDAC(f, "", ""))},
-		{"more than one field", slices.Concat(ILDG(f, 1), sciDAC(f, "", ""))},
+		{"more than one field", slices.Concat(ildgFile(f, 1), sciDAC(f, "", ""))},
 		{"checksum", withFlippedBit(sciDAC(f, "", ""))},
 		{"no gauge field", sciDAC(f, "<datacount>4", "<datacount>1")},
 		{"4 colours", sciDAC(f, ">3</", ">4</")},
@@ -240,7 +274,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		{"checksum", withKeys("FLOATING_POINT = IEEE32\nCHECKSUM = 1\n")},
 		{"--job", appendRecord(nil, 0, dataRecord, f.encode())},
 	} {
-		_, err := Read(c.file, nil)
+		_, err := readBytes(c.file, nil)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("want %q, got %v", c.want, err)
 		}
@@ -249,12 +283,12 @@ func TestFaultsAreNamed(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for _, g := range []groups.Group{groups.SU2(), groups.SU3()} {
-		f.Add(NERSC(randomField(g, 1, 1, 1, 1), 1))
+		f.Add(nerscFile(randomField(g, 1, 1, 1, 1), 1))
 		f.Add(sciDAC(randomField(g, 1, 1, 1, 1), "", ""))
-		f.Add(ILDG(randomField(g, 1, 1, 1, 1), 1))
+		f.Add(ildgFile(randomField(g, 1, 1, 1, 1), 1))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
-		got, err := Read(file, nil)
+		got, err := readBytes(file, nil)
 		if err == nil && len(got.Links) != got.Shape.Sites()*directions*2*got.N*got.N {
 			t.Errorf("%d numbers for SU(%d) on %v", len(got.Links), got.N, got.Shape)
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"io"
 	"math/bits"
 	"regexp"
 	"strconv"
@@ -29,13 +30,14 @@ const (
 	checksumRecord    = "scidac-checksum"           // XML with the checksum of the links
 )
 
-// readILDG reads an ILDG or a plain SciDAC file.
-func readILDG(file []byte, expected *Field) (*Field, error) {
-	records, err := readRecords(file)
+// openILDG reads the records of XML in an ILDG or a plain SciDAC file.
+func openILDG(file *io.SectionReader, expected *Field) (*File, error) {
+	lime, err := readRecords(file)
 	if err != nil {
 		return nil, err
 	}
-	data, err := linksRecord(records)
+	records := lime.texts
+	data, err := linksRecord(lime)
 	if err != nil {
 		return nil, err
 	}
@@ -48,27 +50,30 @@ func readILDG(file []byte, expected *Field) (*Field, error) {
 		return nil, err
 	}
 	f := &Field{N: n, Shape: shape}
-	s, err := f.ildgStorage(records, len(data))
+	s, err := f.ildgStorage(records, int(data.Size()))
 	if err != nil {
 		return nil, err
 	}
-	if err := f.verifySciDACChecksum(records, data); err != nil {
-		return nil, err
+	readLinks := func() error {
+		if err := f.verifySciDACChecksum(records, f.storedSites(data)); err != nil {
+			return err
+		}
+		return f.decode(f.storedSites(data), s)
 	}
-	f.decode(data, s)
-	return f, nil
+	return &File{f, readLinks}, nil
 }
 
 // linksRecord returns the data of the record that holds the links.
-func linksRecord(records map[string][]byte) ([]byte, error) {
-	if _, isPart := records[siteListRecord]; isPart {
+func linksRecord(lime limeFile) (*io.SectionReader, error) {
+	records := lime.texts
+	if _, isPart := lime.places[siteListRecord]; isPart {
 		return nil, errors.New("it is one part of a field that is spread over several files: " +
 			"write the field as a single file (QIO_SINGLEFILE)")
 	}
-	if data, ok := records[dataRecord]; ok {
+	if data, ok := lime.places[dataRecord]; ok {
 		return data, nil
 	}
-	data, ok := records[scidacDataRecord]
+	data, ok := lime.places[scidacDataRecord]
 	if !ok {
 		return nil, errors.New("the LIME file has no record " + dataRecord + " or " + scidacDataRecord)
 	}
@@ -168,14 +173,17 @@ func statedPrecision(records map[string][]byte) int {
 }
 
 // verifySciDACChecksum compares the links with the checksum that the records state. Without one, it adds a warning.
-func (f *Field) verifySciDACChecksum(records map[string][]byte, data []byte) error {
+func (f *Field) verifySciDACChecksum(records map[string][]byte, sites siteBytes) error {
 	statedA, errA := strconv.ParseUint(xmlText(records[checksumRecord], "suma"), 16, 32)
 	statedB, errB := strconv.ParseUint(xmlText(records[checksumRecord], "sumb"), 16, 32)
 	if errA != nil || errB != nil {
 		f.Warnings = append(f.Warnings, "it has no checksum, so damage may go unseen")
 		return nil
 	}
-	a, b := scidacChecksum(data, f.Shape.Sites())
+	a, b, err := scidacChecksum(sites)
+	if err != nil {
+		return err
+	}
 	if a != uint32(statedA) || b != uint32(statedB) {
 		return fmt.Errorf("the checksum is %08x %08x, but the file says %08x %08x: it is damaged",
 			a, b, statedA, statedB)
@@ -185,15 +193,14 @@ func (f *Field) verifySciDACChecksum(records map[string][]byte, data []byte) err
 
 // scidacChecksum returns the two sums of SciDAC's library QIO. Each is the exclusive or of the CRC-32 of every site,
 // rotated by the site's place in the file.
-func scidacChecksum(data []byte, sites int) (a, b uint32) {
+func scidacChecksum(sites siteBytes) (a, b uint32, err error) {
 	const periodA, periodB = 29, 31 // of the rotations, as the format defines them
-	siteBytes := len(data) / sites
-	for site := range sites {
-		crc := crc32.ChecksumIEEE(data[site*siteBytes:][:siteBytes])
-		a ^= bits.RotateLeft32(crc, site%periodA)
-		b ^= bits.RotateLeft32(crc, site%periodB)
-	}
-	return a, b
+	err = sites(func(place int, stored []byte) {
+		crc := crc32.ChecksumIEEE(stored)
+		a ^= bits.RotateLeft32(crc, place%periodA)
+		b ^= bits.RotateLeft32(crc, place%periodB)
+	})
+	return a, b, err
 }
 
 // These are the formats of the XML records that are written.
@@ -212,14 +219,14 @@ const (
 	checksumXML = xmlPrologue + `<scidacChecksum><version>1.0</version><suma>%x</suma><sumb>%x</sumb></scidacChecksum>`
 )
 
-// ILDG returns a field's file, in 64 bits and with a SciDAC checksum. The sequence number is its place in the ensemble.
+// WriteILDG writes a field's file, in 64 bits and with a SciDAC checksum. The sequence number is its place in the
+// ensemble.
 //
 // The records are those that QIO writes, in the order in which it reads them: one message about the file, and one with
 // the field. Without SciDAC's records, QIO takes every field for one of SU(3). No record holds the time, so that the
 // bytes follow from the job alone.
-func ILDG(f *Field, sequenceNumber int) []byte {
-	data := f.encode()
-	a, b := scidacChecksum(data, f.Shape.Sites())
+func WriteILDG(w io.Writer, f *Field, sequenceNumber int) error {
+	a, b, _ := scidacChecksum(f.encodedSites)
 	extents := fmt.Sprintf("%d %d %d %d", f.Shape[0], f.Shape[1], f.Shape[2], f.Shape[3])
 	format := fmt.Appendf(nil, formatXML, f.N, f.Shape[0], f.Shape[1], f.Shape[2], f.Shape[3])
 	linkBytes := f.numbersPerLink() * float64Bytes
@@ -232,6 +239,6 @@ func ILDG(f *Field, sequenceNumber int) []byte {
 	file = appendRecord(file, 0, userFieldRecord, fmt.Appendf(nil, userFieldXML, f.plaquette(), f.linkTrace()))
 	file = appendRecord(file, 0, formatRecord, format)
 	file = appendRecord(file, 0, nameRecord, []byte(logicalName))
-	file = appendRecord(file, 0, dataRecord, data)
-	return appendRecord(file, messageEnds, checksumRecord, fmt.Appendf(nil, checksumXML, a, b))
+	file = appendHeader(file, 0, dataRecord, len(f.Links)*float64Bytes) // which needs no padding
+	return f.writeBetween(w, file, appendRecord(nil, messageEnds, checksumRecord, fmt.Appendf(nil, checksumXML, a, b)))
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/files/text"
@@ -33,48 +34,79 @@ func isLIME(data []byte) bool { return bytes.HasPrefix(data, []byte(limeMagic)) 
 // limePadding returns how many zeros follow data of some length.
 func limePadding(length int) int { return (limeAlignment - length%limeAlignment) % limeAlignment }
 
-// readRecords returns the data of a file's records by their type. Of several with one type the last counts, but a
-// second field is an error.
-func readRecords(file []byte) (map[string][]byte, error) {
-	records := map[string][]byte{}
-	offset := 0
-	for offset < len(file) {
-		rest := file[offset:]
-		if len(rest) < limeHeaderBytes || !isLIME(rest) {
-			return nil, fmt.Errorf("there is no whole LIME record at byte %d: the file is cut or damaged", offset)
+// limeFile is the records of a file by their type. Of several with one type the last counts, but a second field is an
+// error.
+type limeFile struct {
+	texts  map[string][]byte            // of the types that are read as XML
+	places map[string]*io.SectionReader // of those that may be large
+}
+
+// maxTextBytes is how much of a record of XML is read. Those that are used here have a few hundred bytes.
+const maxTextBytes = 1 << 20
+
+func readRecords(file *io.SectionReader) (limeFile, error) {
+	records := limeFile{map[string][]byte{}, map[string]*io.SectionReader{}}
+	for offset := int64(0); offset < file.Size(); {
+		recordType, data, err := recordAt(file, offset)
+		if err != nil {
+			return records, err
 		}
-		header, body := rest[:limeHeaderBytes], rest[limeHeaderBytes:]
-		length := binary.BigEndian.Uint64(header[limeLengthOffset:])
-		recordType, _, _ := strings.Cut(string(header[limeTypeOffset:]), "\x00")
-		if length > uint64(len(body)) {
-			return nil, fmt.Errorf("the LIME record %s has %d bytes, but only %d are left: the file is cut",
-				text.Quote(recordType), length, len(body))
+		if records.holdsSecondField(recordType) {
+			return records, errors.New("the file holds more than one field")
 		}
-		if holdsSecondField(records, recordType) {
-			return nil, errors.New("the file holds more than one field")
+		switch recordType {
+		case dataRecord, scidacDataRecord, siteListRecord:
+			records.places[recordType] = data
+		case formatRecord, scidacFileRecord, scidacFieldRecord, checksumRecord:
+			records.texts[recordType], err = readUpTo(data, maxTextBytes)
 		}
-		data := body[:length]
-		records[recordType] = data
-		offset += limeHeaderBytes + len(data) + limePadding(len(data))
+		if err != nil {
+			return records, err
+		}
+		offset += limeHeaderBytes + data.Size() + int64(limePadding(int(data.Size())))
 	}
 	return records, nil
 }
 
-// holdsSecondField reports whether a record of some type, after those that are given, would replace the links or
-// their checksum with another field's.
-func holdsSecondField(records map[string][]byte, recordType string) bool {
+// recordAt returns the type and the data of the record that starts at an offset.
+func recordAt(file *io.SectionReader, offset int64) (recordType string, data *io.SectionReader, err error) {
+	header, err := readUpTo(io.NewSectionReader(file, offset, file.Size()-offset), limeHeaderBytes)
+	if err != nil {
+		return "", nil, err
+	}
+	if len(header) < limeHeaderBytes || !isLIME(header) {
+		return "", nil, fmt.Errorf("there is no whole LIME record at byte %d: the file is cut or damaged", offset)
+	}
+	length := binary.BigEndian.Uint64(header[limeLengthOffset:])
+	recordType, _, _ = strings.Cut(string(header[limeTypeOffset:]), "\x00")
+	start := offset + limeHeaderBytes
+	if left := file.Size() - start; length > uint64(left) {
+		return "", nil, fmt.Errorf("the LIME record %s has %d bytes, but only %d are left: the file is cut",
+			text.Quote(recordType), length, left)
+	}
+	return recordType, io.NewSectionReader(file, start, int64(length)), nil
+}
+
+// holdsSecondField reports whether a record of some type, after those so far, would replace the links or their checksum
+// with another field's.
+func (l limeFile) holdsSecondField(recordType string) bool {
 	isField := recordType == dataRecord || recordType == scidacDataRecord
-	return isField && (records[dataRecord] != nil || records[recordType] != nil)
+	return isField && (l.places[dataRecord] != nil || l.places[recordType] != nil)
 }
 
 func appendRecord(file []byte, flags uint16, recordType string, data []byte) []byte {
+	file = appendHeader(file, flags, recordType, len(data))
+	file = append(file, data...)
+	return append(file, make([]byte, limePadding(len(data)))...)
+}
+
+// appendHeader starts a record whose data has so many bytes.
+func appendHeader(file []byte, flags uint16, recordType string, length int) []byte {
 	file = append(file, limeMagic...)
 	file = binary.BigEndian.AppendUint16(file, limeVersion)
 	file = binary.BigEndian.AppendUint16(file, flags)
-	file = binary.BigEndian.AppendUint64(file, uint64(len(data)))
+	file = binary.BigEndian.AppendUint64(file, uint64(length))
 	paddedType := make([]byte, limeHeaderBytes-limeTypeOffset)
 	copy(paddedType, recordType)
-	file = append(file, paddedType...)
-	file = append(file, data...)
-	return append(file, make([]byte, limePadding(len(data)))...)
+	return append(file, paddedType...)
 }

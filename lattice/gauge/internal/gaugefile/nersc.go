@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"regexp"
 	"strconv"
@@ -27,30 +28,44 @@ func isNERSC(data []byte) bool {
 	return bytes.HasPrefix(start, []byte("BEGIN_HEADER"))
 }
 
-func readNERSC(file []byte) (*Field, error) {
-	h, data, err := splitNERSC(file)
+// openNERSC reads the header at the head of a file.
+func openNERSC(file *io.SectionReader, head []byte) (*File, error) {
+	h, rest, err := splitNERSC(head)
 	if err != nil {
 		return nil, err
 	}
+	start := int64(len(head) - len(rest))
+	data := io.NewSectionReader(file, start, file.Size()-start)
 	f, s, err := h.layout()
 	if err != nil {
 		return nil, err
 	}
-	s, err = h.resolve(s, f, len(data))
+	s, err = h.resolve(s, f, int(data.Size()))
 	if err != nil {
 		return nil, err
 	}
+	return &File{f, func() error { return h.readLinks(f, s, data) }}, nil
+}
+
+func (h nerscHeader) readLinks(f *Field, s storage, data *io.SectionReader) error {
+	sums, err := nerscChecksums(f.storedSites(data))
+	if err != nil {
+		return err
+	}
 	if s.order == nil {
-		s.order = h.inferByteOrder(s, f.N, data)
+		start, err := readUpTo(data, int64(2*f.N*s.numberBytes))
+		if err != nil {
+			return err
+		}
+		s.order = h.inferByteOrder(s, f.N, sums, start)
 	}
-	if err := h.verifyChecksum(f, nerscChecksum(data, s.order)); err != nil {
-		return nil, err
+	if err := h.verifyChecksum(f, sums[s.order]); err != nil {
+		return err
 	}
-	f.decode(data, s)
-	if err := h.verifyMeans(f); err != nil {
-		return nil, err
+	if err := f.decode(f.storedSites(data), s); err != nil {
+		return err
 	}
-	return f, nil
+	return h.verifyMeans(f)
 }
 
 // nerscHeader is the keys of a NERSC file and their values, all in capitals.
@@ -140,18 +155,30 @@ func (h nerscHeader) resolve(s storage, f *Field, dataBytes int) (storage, error
 
 // inferByteOrder returns the byte order of data whose header names none: a bare IEEE32 is little-endian to Grid, and
 // big-endian to GLU. The checksum decides. Where it cannot, the order is that in which a link looks unitary.
-func (h nerscHeader) inferByteOrder(s storage, n int, data []byte) binary.ByteOrder {
+func (h nerscHeader) inferByteOrder(s storage, n int, sums checksums, firstRow []byte) binary.ByteOrder {
 	stated, hasChecksum := h.checksum()
-	fitsBig := hasChecksum && stated == nerscChecksum(data, binary.BigEndian)
-	fitsLittle := hasChecksum && stated == nerscChecksum(data, binary.LittleEndian)
+	fitsBig := hasChecksum && stated == sums[binary.BigEndian]
+	fitsLittle := hasChecksum && stated == sums[binary.LittleEndian]
 	if fitsBig == fitsLittle {
 		s.order = binary.LittleEndian
-		fitsLittle = s.startsWithUnitRow(n, data)
+		fitsLittle = s.startsWithUnitRow(n, firstRow)
 	}
 	if fitsLittle {
 		return binary.LittleEndian
 	}
 	return binary.BigEndian
+}
+
+// checksums has the checksum of a file's data in either byte order.
+type checksums map[binary.ByteOrder]uint32
+
+func nerscChecksums(sites siteBytes) (checksums, error) {
+	var big, little uint32
+	err := sites(func(_ int, stored []byte) {
+		big += nerscChecksum(stored, binary.BigEndian)
+		little += nerscChecksum(stored, binary.LittleEndian)
+	})
+	return checksums{binary.BigEndian: big, binary.LittleEndian: little}, err
 }
 
 // nerscChecksum is the sum of the data's 32-bit words, modulo 2^32.
@@ -203,10 +230,10 @@ func (h nerscHeader) verifyMean(key string, measured float64) error {
 	return nil
 }
 
-// NERSC returns a field's file, with all rows in 64 bits. The sequence number is its place in the ensemble, and
+// WriteNERSC writes a field's file, with all rows in 64 bits. The sequence number is its place in the ensemble, and
 // starts at 1 because GLU takes 0 for a missing one. The means have all the digits that tell one float64 from the next.
-func NERSC(f *Field, sequenceNumber int) []byte {
-	data := f.encode()
+func WriteNERSC(w io.Writer, f *Field, sequenceNumber int) error {
+	sums, _ := nerscChecksums(f.encodedSites)
 	var b bytes.Buffer
 	b.WriteString("BEGIN_HEADER\n")
 	b.WriteString("HDR_VERSION = 1.0\n")
@@ -216,7 +243,7 @@ func NERSC(f *Field, sequenceNumber int) []byte {
 		fmt.Fprintf(&b, "DIMENSION_%d = %d\n", mu+1, extent)
 		fmt.Fprintf(&b, "BOUNDARY_%d = PERIODIC\n", mu+1)
 	}
-	fmt.Fprintf(&b, "CHECKSUM = %08x\n", nerscChecksum(data, binary.BigEndian))
+	fmt.Fprintf(&b, "CHECKSUM = %08x\n", sums[binary.BigEndian])
 	fmt.Fprintf(&b, "LINK_TRACE = %v\n", f.linkTrace())
 	fmt.Fprintf(&b, "PLAQUETTE = %v\n", f.plaquette())
 	fmt.Fprintf(&b, "ENSEMBLE_ID = %s\n", f.ensembleName())
@@ -225,5 +252,5 @@ func NERSC(f *Field, sequenceNumber int) []byte {
 	b.WriteString("CREATOR = nhmc-batch\n")
 	b.WriteString("FLOATING_POINT = IEEE64BIG\n")
 	b.WriteString("END_HEADER\n")
-	return append(b.Bytes(), data...)
+	return f.writeBetween(w, b.Bytes(), nil)
 }

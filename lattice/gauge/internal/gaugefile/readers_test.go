@@ -41,7 +41,7 @@ func strictHeader(t *testing.T, file []byte) map[string]string {
 }
 
 func TestANERSCHeaderHasWhatGridAndGLURequire(t *testing.T) {
-	header := strictHeader(t, NERSC(randomField(groups.SU3(), 2, 3, 4, 5), 7))
+	header := strictHeader(t, nerscFile(randomField(groups.SU3(), 2, 3, 4, 5), 7))
 	for key, want := range map[string]string{
 		"DATATYPE": `4D_SU3_GAUGE_3x3`, "FLOATING_POINT": `IEEE64BIG`, "SEQUENCE_NUMBER": `7`,
 		"DIMENSION_1": `2`, "DIMENSION_2": `3`, "DIMENSION_3": `4`, "DIMENSION_4": `5`,
@@ -69,7 +69,7 @@ func TestTheMeansInAHeaderAreGoodToARelative1e9(t *testing.T) {
 	for _, trace := range []float64{1e-3, -1e-7, 1e-13} {
 		f := randomField(groups.SU3(), 2, 2, 2, 2)
 		f.Links[0] += (trace - exactLinkTrace(f)) * float64(directions*f.Shape.Sites()*f.N)
-		header := strictHeader(t, NERSC(f, 1))
+		header := strictHeader(t, nerscFile(f, 1))
 		for key, want := range map[string]float64{"LINK_TRACE": exactLinkTrace(f), "PLAQUETTE": f.plaquette()} {
 			got, err := strconv.ParseFloat(header[key], 64)
 			if err != nil || !(math.Abs(got/want-1) < 1e-9) {
@@ -108,7 +108,7 @@ type element struct {
 // format's elements in ILDG's namespace, and for the number of spins.
 func TestAnILDGFileHasWhatQIOGridAndPyQUDARequire(t *testing.T) {
 	f := randomField(groups.SU2(), 2, 3, 4, 5)
-	list, data := strictRecords(t, ILDG(f, 7))
+	list, data := strictRecords(t, ildgFile(f, 7))
 	wantList := []string{
 		"scidac-private-file-xml 10", "scidac-file-xml 01", "scidac-private-record-xml 10", "scidac-record-xml 00",
 		"ildg-format 00", "ildg-data-lfn 00", "ildg-binary-data 00", "scidac-checksum 01",

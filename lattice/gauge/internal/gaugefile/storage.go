@@ -1,8 +1,10 @@
 package gaugefile
 
 import (
+	"bufio"
 	"encoding/binary"
 	"fmt"
+	"io"
 	"math"
 	"math/cmplx"
 	"strconv"
@@ -80,32 +82,49 @@ func parseExtent(word string) (extent int, ok bool) {
 	return int(n), err == nil && n > 0
 }
 
-// linksInFileOrder yields the numbers of each link, in the order in which a file has the links.
-func (f *Field) linksInFileOrder(yield func(link []float64) bool) {
-	for fileIndex := range f.Shape.Sites() {
-		site := 0
-		rest := fileIndex
-		for _, extent := range f.Shape {
-			site = site*extent + rest%extent
-			rest /= extent
-		}
-		for mu := range directions {
-			if !yield(f.link(site, mu)) {
-				return
+// siteAt returns the site that has a place in a file.
+func (f *Field) siteAt(place int) (site int) {
+	for _, extent := range f.Shape {
+		site = site*extent + place%extent
+		place /= extent
+	}
+	return site
+}
+
+// bufferBytes is the size of the buffers for reading and writing, by convention.
+const bufferBytes = 1 << 16
+
+// siteBytes goes through the stored links of a field site by site, in the order of the file. The bytes are valid only
+// during a visit.
+type siteBytes func(visit func(place int, stored []byte)) error
+
+// storedSites returns the sites in a file's data, whose length a storage has been resolved for.
+func (f *Field) storedSites(data *io.SectionReader) siteBytes {
+	return func(visit func(int, []byte)) error {
+		r := bufio.NewReaderSize(io.NewSectionReader(data, 0, data.Size()), bufferBytes)
+		stored := make([]byte, int(data.Size())/f.Shape.Sites())
+		for place := range f.Shape.Sites() {
+			if _, err := io.ReadFull(r, stored); err != nil {
+				return err
 			}
+			visit(place, stored)
 		}
+		return nil
 	}
 }
 
-// decode sets the links from a file's data, for whose length the storage has been resolved.
-func (f *Field) decode(data []byte, s storage) {
+// decode sets the links from a file's sites.
+func (f *Field) decode(sites siteBytes, s storage) error {
 	f.Links = make([]float64, f.Shape.Sites()*directions*f.numbersPerLink())
-	for link := range f.linksInFileOrder {
-		data = s.readNumbers(link[:2*s.rows*f.N], data)
-		if s.rows < f.N {
-			f.reconstructLastRow(link)
+	return sites(func(place int, stored []byte) {
+		for mu := range directions {
+			link := f.link(f.siteAt(place), mu)
+			stored = s.readNumbers(link[:2*s.rows*f.N], stored)
+			if s.rows < f.N {
+				f.reconstructLastRow(link)
+			}
 		}
-	}
+	})
 }
 
 // reconstructLastRow completes a matrix of SU(N). Each entry of its last row is the complex conjugate of its own
@@ -121,13 +140,25 @@ func (f *Field) reconstructLastRow(link []float64) {
 	}
 }
 
-// encode returns the links with all their rows, as big-endian numbers of 64 bits.
-func (f *Field) encode() []byte {
-	data := make([]byte, 0, float64Bytes*len(f.Links))
-	for link := range f.linksInFileOrder {
-		for _, v := range link {
-			data = binary.BigEndian.AppendUint64(data, math.Float64bits(v))
+// encodedSites is the [siteBytes] of the links with all their rows, as big-endian numbers of 64 bits. It never fails.
+func (f *Field) encodedSites(visit func(place int, stored []byte)) error {
+	var stored []byte
+	size := directions * f.numbersPerLink()
+	for place := range f.Shape.Sites() {
+		stored = stored[:0]
+		for _, v := range f.Links[f.siteAt(place)*size:][:size] {
+			stored = binary.BigEndian.AppendUint64(stored, math.Float64bits(v))
 		}
+		visit(place, stored)
 	}
-	return data
+	return nil
+}
+
+// writeBetween writes the encoded links, with what comes before and after them.
+func (f *Field) writeBetween(file io.Writer, before, after []byte) error {
+	w := bufio.NewWriterSize(file, bufferBytes) // keeps its first error for Flush
+	_, _ = w.Write(before)
+	_ = f.encodedSites(func(_ int, stored []byte) { _, _ = w.Write(stored) })
+	_, _ = w.Write(after)
+	return w.Flush()
 }
