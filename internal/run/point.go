@@ -30,9 +30,7 @@ type pointRun struct {
 
 // open makes the point's target, and begins or resumes its tuning.
 func (r *runner) open(index int) (*pointRun, error) {
-	r.trimHeap() // of the tables of points that were open before
-	p := &pointRun{runner: r, index: index, whole: r.job.Study.Points[index].Open()}
-	r.trimHeap()
+	p := &pointRun{runner: r, index: index, whole: r.openSystem(index)}
 	p.system = withColumns(p.whole, r.ledger.Plan.Columns)
 	if !r.ledger.Plan.Trains {
 		return p, nil
@@ -46,6 +44,20 @@ func (r *runner) open(index int) (*pointRun, error) {
 		return nil, fmt.Errorf("%s: %w", plan.PointName(index), err)
 	}
 	return p, nil
+}
+
+// openSystem makes a point's target. A large one takes seconds, so a run that is no scan does that only once.
+func (r *runner) openSystem(index int) *system.System {
+	r.trimHeap() // of the scratch and the tables that earlier work has left
+	if r.onlySystem != nil {
+		return r.onlySystem
+	}
+	s := r.job.Study.Points[index].Open()
+	if isLarge(r.job) && len(r.job.Study.Points) == 1 {
+		r.onlySystem = s
+	}
+	r.trimHeap()
+	return s
 }
 
 func (p *pointRun) problem() tuning.Problem {

@@ -16,6 +16,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/output"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 )
@@ -48,6 +49,8 @@ type runner struct {
 	tiles    *phase.Tiles
 	pacer    pacer
 	progress *progressBoard
+
+	onlySystem *system.System // see [runner.openSystem]
 }
 
 func newRunner(j *job.Job, o Options) *runner {
