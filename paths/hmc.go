@@ -26,7 +26,7 @@ func HMC(target phase.Target, start phase.Source, steps int, observer phase.Obse
 func tuningPlan(observer phase.Observer, burnIn, rungs int) burnin.Plan {
 	const overheadInForces = 2 // of a transition: drawing random numbers, and measuring
 	return burnin.Plan{
-		Observer:   observer,
+		Observer:   phase.Cheap(observer),
 		BurnIn:     burnIn,
 		Rungs:      rungs,
 		Acceptance: stepsize.ChainAcceptance,

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,12 +28,17 @@ type measureCommand struct {
 	Job    string `help:"${job_help}" placeholder:"JOB"`
 	Forces bool   `help:"Give the forces too."`
 	JSON   bool   `help:"Print JSON."`
+
+	Flow     *float64 `help:"Measure the clover energy and charge after this time of Wilson flow." placeholder:"TIME"`
+	FlowStep *float64 `help:"Flow with this fixed step, and not with graded ones." placeholder:"STEP"`
+	Cooling  *int     `help:"Measure the charge after so many sweeps of cooling." placeholder:"SWEEPS"`
 }
 
 func (*measureCommand) Help() string {
-	return `Example:
+	return `Examples:
 
-    nhmc-batch measure runs/phi4-8/point-000/hmc/configurations.npy --job phi4-8 --json`
+    nhmc-batch measure runs/phi4-8/point-000/hmc/configurations.npy --job phi4-8 --json
+    nhmc-batch measure configuration.nersc --flow 3`
 }
 
 // measurements is what measureCommand prints.
@@ -90,17 +96,45 @@ func (m *measureCommand) job(content *io.SectionReader) (*job.Job, error) {
 		if err != nil {
 			return nil, err
 		}
-		return definition.Resolve(nil)
+		definition.Sets = append(definition.Sets, m.sets()...)
+		j, err := definition.Resolve(nil)
+		return j, inTermsOfFlags(err)
 	}
-	j, err := jobArguments{Job: m.Job}.resolve()
+	j, err := jobArguments{Job: m.Job, Set: m.sets()}.resolve()
 	if err != nil {
-		return nil, err
+		return nil, inTermsOfFlags(err)
 	}
 	if len(j.Study.Points) > 1 {
 		err := fmt.Errorf("it is a scan, but an energy needs one value of target.%s", j.Study.ScanKey)
 		return nil, fault.InFile(m.Job, err)
 	}
 	return j, nil
+}
+
+// sets returns the keys of [measure] that the flags stand for.
+func (m *measureCommand) sets() (sets []string) {
+	// A job's flow_time of 0 turns the flow off, but --flow 0 asks for the links as they are. This time changes none.
+	const instant = 1e-30
+	if m.Flow != nil {
+		sets = append(sets, fmt.Sprint("measure.flow_time=", cmp.Or(*m.Flow, instant)))
+	}
+	if m.FlowStep != nil {
+		sets = append(sets, fmt.Sprint("measure.flow_step=", *m.FlowStep))
+	}
+	if m.Cooling != nil {
+		sets = append(sets, fmt.Sprint("measure.cooling=", *m.Cooling))
+	}
+	return sets
+}
+
+// inTermsOfFlags makes an error about one of those keys name its flag.
+func inTermsOfFlags(err error) error {
+	if err == nil || !strings.HasPrefix(err.Error(), "--set: measure.") {
+		return err
+	}
+	flags := strings.NewReplacer("--set: ", "",
+		"measure.flow_time", "--flow", "measure.flow_step", "--flow-step", "measure.cooling", "--cooling")
+	return fault.Input(errors.New(flags.Replace(err.Error())))
 }
 
 // String gives a line for each configuration, and another for its forces.

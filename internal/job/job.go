@@ -63,9 +63,13 @@ func (s Definition) Resolve(earlier []keys.Setting) (*Job, error) {
 	training := doc.Table("train")
 	sample := doc.Table("sample")
 	wantedErrors := doc.Table(ErrorTable)
+	measure := doc.Table("measure")
 	output := doc.Table("output")
 	if err := j.readTarget(target); err != nil {
 		return nil, err
+	}
+	if !doc.Failed() {
+		j.readMeasure(measure)
 	}
 	if !doc.Failed() {
 		j.readModelKey(doc, proposal)
@@ -120,6 +124,17 @@ func (j *Job) readCustom(t keys.Table) error {
 	}
 	j.Study = surveyed.Study()
 	return nil
+}
+
+// readMeasure reads the table [measure], which adds columns to the study.
+func (j *Job) readMeasure(t keys.Table) {
+	if j.Study.ReadMeasure != nil {
+		j.Study = j.Study.ReadMeasure(t)
+		return
+	}
+	for _, name := range t.Given() {
+		t.Fail(name, "does not apply: only su2 and su3 in four dimensions have the Wilson flow and cooling")
+	}
 }
 
 // readModelKey reads proposal.model, whose settings become the defaults of the other keys of [proposal].

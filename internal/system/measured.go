@@ -14,6 +14,7 @@ type Measured struct {
 	Columns  [][]float64
 	Weights  []float64       // nil for chains
 	Chains   int             // 0 for paths
+	BaseChains int // of an equilibrium base. The paths that start from one of them follow each other
 	Proposal *paths.Proposal // nil if the job has none
 	Kept     ensemble.Kept
 	Tile     *phase.Tile // with a random stream of its own

@@ -8,6 +8,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/paths"
 )
 
@@ -25,6 +26,10 @@ type Study struct {
 	// MeasureNanos is roughly what measuring one configuration takes, where that is far more than a force, as with the
 	// Wilson flow. It is 0 otherwise.
 	MeasureNanos float64
+
+	// ReadMeasure reads the table [measure], and returns the study with what that asks for. It is nil for a target
+	// without that table.
+	ReadMeasure func(measure keys.Table) Study
 
 	Configurations int // how many are kept by default; 0 leaves that to the job
 
@@ -67,6 +72,9 @@ type System struct {
 	Plots func(t *phase.Tile, measured []Measured) []figure.Plot
 	// Diagnose returns figures without errors from a sample. It may be nil.
 	Diagnose func(s Measured) map[string]float64
+	// Frozen says how a sample fails to move between sectors of the target, or returns "". The remedy is the setting
+	// whose paths do move, or has no key if only a larger sample helps. The function may be nil.
+	Frozen func(s Measured) (finding string, remedy keys.Setting)
 	// Review returns doubts about the target's input files. It may be nil.
 	Review func(t *phase.Tile) []string
 }

@@ -281,11 +281,3 @@ func TestChargeIsTheSumOfAngles(t *testing.T) {
 		t.Errorf("q2 and the charge are %v; want %v", got, want)
 	}
 }
-
-func TestSectorChangesAreCountedWithinChains(t *testing.T) {
-	twoChains := slices.Concat([]float64{0, 1, 1}, []float64{2, 2, 0})
-	got := countSectors(system.Measured{Columns: [][]float64{twoChains}, Chains: 2})
-	if got["sector_changes"] != 2 || got["sectors_seen"] != 3 {
-		t.Errorf("got %v; want 2 changes among 3 sectors", got)
-	}
-}

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -31,9 +33,12 @@ func loopName(size int) string {
 	return fmt.Sprintf("wilson_%dx%d", size, size)
 }
 
-// columns are the Wilson loops by size, and the Polyakov loop and its square. If there is a geometric charge, its
+// columns lists all that is measured.
+func (th theory) columns() []phase.Column { return append(th.loopColumns(), th.smoothedColumns()...) }
+
+// loopColumns are the Wilson loops by size, and the Polyakov loop and its square. If there is a geometric charge, its
 // square and the charge itself follow.
-func (th theory) columns() (columns []phase.Column) {
+func (th theory) loopColumns() (columns []phase.Column) {
 	for size := 1; size <= th.maxLoopSize(); size++ {
 		columns = append(columns, phase.Column{Name: loopName(size)})
 	}
@@ -63,7 +68,12 @@ func (th theory) observables(exact map[string]*float64) (observables []estimate.
 	}
 	addMean(polyakovName)
 	observables = append(observables, th.polyakovSusceptibility())
+	if th.flows() {
+		addMean(flowEnergyName)
+		observables = append(observables, th.t0())
+	}
 	addMean(chargeSquareName)
+	addMean(cooledPrefix + chargeSquareName)
 	return observables
 }
 
@@ -72,11 +82,18 @@ func (th theory) observables(exact map[string]*float64) (observables []estimate.
 func (th theory) polyakovSusceptibility() estimate.Observable {
 	modulus, square := th.column(polyakovName), th.column(polyakovSquareName)
 	volume := float64(th.spatialSites())
-	return estimate.Observable{
-		Name:   "polyakov_chi",
-		Inputs: []int{modulus, square},
-		Derive: func(means []float64) float64 { return volume * (means[square] - means[modulus]*means[modulus]) },
+	derive := func(means []float64) float64 {
+		return volume * (means[square] - float64(means[modulus]*means[modulus]))
 	}
+	return estimate.Observable{Name: "polyakov_chi", Inputs: []int{modulus, square}, Derive: derive}
+}
+
+// plots are those of a theory with a charge.
+func (th theory) plots(_ *phase.Tile, measured []system.Measured) (plots []figure.Plot) {
+	if th.flows() {
+		plots = append(plots, th.plotFlow(measured))
+	}
+	return append(plots, th.plotCharge(measured), th.plotChargeHistory(measured))
 }
 
 // loopObserver measures the columns that come from closed loops of the links as they are.
@@ -88,7 +105,7 @@ type loopObserver struct {
 }
 
 func newLoopObserver(g *geometry) *loopObserver {
-	o := &loopObserver{geometry: g, measured: g.columns(), lines: newPolyakovLines(g)}
+	o := &loopObserver{geometry: g, measured: g.loopColumns(), lines: newPolyakovLines(g)}
 	for mu := range g.shape {
 		for nu := mu + 1; nu < g.dimensions(); nu++ {
 			o.planes = append(o.planes, newPlaneLoops(g, mu, nu))

@@ -21,6 +21,7 @@ import (
 type theory struct {
 	groups.Group
 	shape lattice.Shape
+	smoothing
 }
 
 func (th theory) dimensions() int { return len(th.shape) }
@@ -72,6 +73,14 @@ func (th theory) study(betas []float64) system.Study {
 		Observables: estimate.Names(th.observables(nil)),
 		ForceNanos:  th.sweepNanos(),
 	}
+	study.MeasureNanos, study.MeasureRows = th.measureNanos(), th.measureRows()
+	if th.hasClover() {
+		study.ReadMeasure = func(t keys.Table) system.Study {
+			smoothed := th
+			smoothed.smoothing = th.readSmoothing(t)
+			return smoothed.study(betas)
+		}
+	}
 	for _, beta := range betas {
 		// A run opens a point more than once, and the character expansion need not be summed again.
 		exact := sync.OnceValue(func() map[string]*float64 { return th.exactValues(beta) })
@@ -89,15 +98,16 @@ func (th theory) open(beta float64, exact map[string]*float64) *system.System {
 	action := &wilsonAction{geometry: g, targetBeta: beta}
 	s := &system.System{
 		Target:      action,
-		Observer:    newLoopObserver(g),
+		Observer:    newObserver(g),
 		Start:       haarMeasure{g},
 		Sweeper:     action,
 		LogZ:        exact["log_z"],
 		Observables: th.observables(exact),
 	}
-	if th.hasGeometricCharge() {
-		s.Diagnose = countSectors
-		s.Plots = plotSectors
+	if th.hasCharge() {
+		s.Diagnose = th.countSectors
+		s.Frozen = th.frozenCharge
+		s.Plots = th.plots
 	}
 	return s
 }

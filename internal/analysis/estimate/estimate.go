@@ -19,6 +19,10 @@ type Observable struct {
 	Derive func(means []float64) float64 // must be smooth, because errors come from small changes in the means
 	Inputs []int                         // the columns that Derive reads
 	Exact  *float64                      // nil if it is not known
+
+	// Undefined says why a sample with these means has no such estimate, or returns "". It may be nil. The maker of a
+	// sample asks it, and leaves the observable out.
+	Undefined func(means []float64) string
 }
 
 // fromMeans evaluates the observable on the means of the columns.

@@ -89,6 +89,21 @@ type Observer interface {
 	Measure(t *Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row)
 }
 
+// CostlyObserver is an observer whose last columns cost far more than a transition of a chain.
+type CostlyObserver interface {
+	Observer
+	// Cheap returns the observer of the columns before those.
+	Cheap() Observer
+}
+
+// Cheap returns an observer without its costly columns.
+func Cheap(o Observer) Observer {
+	if costly, ok := o.(CostlyObserver); ok {
+		return costly.Cheap()
+	}
+	return o
+}
+
 // Column is a number measured on every configuration.
 type Column struct {
 	Name     string

@@ -90,6 +90,7 @@ type methodOutcome struct {
 	cost     result.Cost
 	excerpts []excerpt
 	advise   estimate.Adviser
+	leftOut  []string // why it lacks some observables
 }
 
 // Add makes the outputs of a point. Many points may be added at once.
@@ -106,7 +107,7 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 			return err
 		}
 	}
-	excerpts, err := c.concludeMethods(w, point.Methods, costs)
+	excerpts, err := c.concludeMethods(w, &point, costs)
 	if err != nil {
 		return err
 	}
@@ -123,7 +124,7 @@ func (r *Run) Add(w *sched.Worker, sampled Sampled) error {
 // concludeMethods fills in the result and the cost of each method that the point has, and returns what is to be
 // plotted of them.
 func (c *conclusion) concludeMethods(
-	w *sched.Worker, methods map[string]result.Method, costs map[string]result.Cost,
+	w *sched.Worker, point *result.Point, costs map[string]result.Cost,
 ) (excerpts []excerpt, err error) {
 	names := slices.DeleteFunc(slices.Clone(c.job.Sampling.Methods), func(method string) bool {
 		return slices.ContainsFunc(c.Series, func(s plan.Series) bool { return s.Method == method && s.Samples == 0 })
@@ -143,7 +144,8 @@ func (c *conclusion) concludeMethods(
 	}
 	crossCheck(names, outcomes, checks)
 	for m, name := range names {
-		methods[name] = outcomes[m].Method
+		point.Methods[name] = outcomes[m].Method
+		point.Warnings = append(point.Warnings, outcomes[m].leftOut...)
 		costs[name] = outcomes[m].cost
 		excerpts = append(excerpts, outcomes[m].excerpts...)
 	}
@@ -178,7 +180,7 @@ func (c *conclusion) concludeMethod(w *sched.Worker, method string) (o methodOut
 		}
 	}
 	first, last := series[0], series[len(series)-1]
-	o.Method = c.estimate(w, method, series)
+	o.Method, o.leftOut = c.estimate(w, method, series)
 	o.Forward, o.Reverse = first.records[paths.Work], last.records[paths.ReverseWork]
 	o.advise = c.adviser(series...)
 	hasObservables := len(o.Observables) > 0

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
@@ -33,17 +34,17 @@ func (c *conclusion) concludeChecks(w *sched.Worker) (checks []checkOutcome, cos
 // concludeCheck estimates the observables from a check, as from a method, and takes out its reverse paths.
 func (c *conclusion) concludeCheck(w *sched.Worker, s *gathered) (o checkOutcome) {
 	o.witness = estimate.Witness{Name: s.Name, ReverseWork: s.records[paths.ReverseWork], Inefficiency: 1}
+	observables := c.cheapObservables()
 	switch s.Name {
 	case plan.CheckAnnealing:
 		o.witness.Work = s.records[paths.Work]
-		o.Method = estimate.SNIS(estimate.Paths{Work: o.witness.Work, Columns: s.columns}, c.columns.observables)
+		o.Method = estimate.SNIS(estimate.Paths{Work: o.witness.Work, Columns: s.columns}, observables)
 	case plan.CheckExact:
 		equalWork := make([]float64, s.Samples)
-		o.Method = estimate.SNIS(estimate.Paths{Work: equalWork, Columns: s.columns}, c.columns.observables)
+		o.Method = estimate.SNIS(estimate.Paths{Work: equalWork, Columns: s.columns}, observables)
 		o.LogZ = nil
 	default:
-		o.Method = estimate.Markov(estimate.ChainSeries{Count: s.Width, Columns: s.columns, Worker: w},
-			c.columns.observables)
+		o.Method = estimate.Markov(estimate.ChainSeries{Count: s.Width, Columns: s.columns, Worker: w}, observables)
 		o.witness.Inefficiency = inefficiency(o.Method)
 		o.witness.ReverseWork = nil
 		for chain := range slices.Chunk(s.records[paths.ReverseWork], o.Transitions) {
@@ -51,6 +52,17 @@ func (c *conclusion) concludeCheck(w *sched.Worker, s *gathered) (o checkOutcome
 		}
 	}
 	return o
+}
+
+// cheapObservables returns those that checks have, as they leave out the costly columns.
+func (c *conclusion) cheapObservables() []estimate.Observable {
+	costly := func(column int) bool { return column >= len(phase.Cheap(c.System.Observer).Columns()) }
+	return slices.DeleteFunc(slices.Clone(c.columns.observables), func(o estimate.Observable) bool {
+		if o.Derive == nil {
+			return costly(c.columns.places[o.Column])
+		}
+		return slices.ContainsFunc(o.Inputs, costly)
+	})
 }
 
 // inefficiency returns how many of a method's transitions are worth one independent sample.

@@ -3,7 +3,9 @@ package output
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"sync"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
@@ -17,20 +19,54 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// estimate returns the result of a method from its series.
-func (c *conclusion) estimate(w *sched.Worker, method string, series []*gathered) result.Method {
+// estimate returns the result of a method from its series, and says why it leaves out any observables.
+func (c *conclusion) estimate(w *sched.Worker, method string, series []*gathered) (m result.Method, leftOut []string) {
+	var observables []estimate.Observable
+	if method != job.BAR {
+		observables, leftOut = c.definedObservables(series[0])
+	}
 	switch method {
 	case job.SNIS:
-		return estimate.SNIS(c.forwardPaths(w, series), c.columns.observables)
+		m = estimate.SNIS(c.forwardPaths(w, series), observables)
 	case job.BAR:
 		reverse := estimate.Reverse{Work: series[1].records[paths.ReverseWork]}
 		if series[1].Chained {
-			reverse.Source = new(c.markov(w, series[1]))
+			observables, _ = c.definedObservables(series[1])
+			reverse.Source = new(c.markov(w, series[1], observables))
 		}
-		return estimate.BAR(c.forwardPaths(w, series), reverse)
+		m = estimate.BAR(c.forwardPaths(w, series), reverse)
 	default:
-		return c.markov(w, series[0])
+		m = c.markov(w, series[0], observables)
 	}
+	c.checkFrozen(&m, series...)
+	return m, leftOut
+}
+
+// definedObservables returns the observables that a series gives, and says why it does not give the others.
+func (c *conclusion) definedObservables(s *gathered) (defined []estimate.Observable, leftOut []string) {
+	means := sync.OnceValue(func() []float64 {
+		return inSystemOrder(c.columns, stats.Block(s.columns, s.weights(), 1).Means(), math.NaN())
+	})
+	for _, o := range c.columns.observables {
+		var reason string
+		if o.Undefined != nil {
+			reason = o.Undefined(means())
+		}
+		if reason == "" {
+			defined = append(defined, o)
+		} else {
+			leftOut = append(leftOut, s.Method+" has no "+o.Name+", because "+reason)
+		}
+	}
+	return defined, leftOut
+}
+
+// weights returns those of a series of forward paths, and nil for any other.
+func (s *gathered) weights() []float64 {
+	if !s.Weighted || s.records[paths.Work] == nil {
+		return nil
+	}
+	return stats.Weigh(s.records[paths.Work]).Values
 }
 
 // forwardPaths returns the paths of a method, which are the first of its series.
@@ -48,7 +84,7 @@ func (c *conclusion) forwardPaths(w *sched.Worker, series []*gathered) estimate.
 	return forward
 }
 
-func (c *conclusion) markov(w *sched.Worker, s *gathered) result.Method {
+func (c *conclusion) markov(w *sched.Worker, s *gathered, observables []estimate.Observable) result.Method {
 	chains := estimate.ChainSeries{
 		Count: s.Width, Columns: s.columns, Accepted: s.records[paths.Accepted], Worker: w, Advise: c.adviser(s),
 	}
@@ -60,7 +96,7 @@ func (c *conclusion) markov(w *sched.Worker, s *gathered) result.Method {
 			chains.Finite = append(chains.Finite, values)
 		}
 	}
-	return estimate.Markov(chains, c.columns.observables)
+	return estimate.Markov(chains, observables)
 }
 
 // measured returns a series, or an excerpt of it, as the target's own diagnostics and plots take it.
@@ -68,9 +104,11 @@ func (c *conclusion) measured(s *gathered, kept ensemble.Kept) system.Measured {
 	m := system.Measured{
 		Method: s.Method, Columns: inSystemOrder(c.columns, s.columns, nil), Kept: kept, Proposal: c.Proposal,
 	}
-	if s.Method == job.SNIS {
-		m.Weights = stats.Weigh(s.records[paths.Work]).Values
-	} else {
+	m.Weights = s.weights()
+	switch {
+	case s.Chained && s.Weighted:
+		m.BaseChains = s.Width
+	case s.Chained:
 		m.Chains = s.Width
 	}
 	return m
