@@ -11,9 +11,9 @@ import (
 // chainsAndBack returns the sampler of [plan.CheckChains].
 func (p *pointRun) chainsAndBack(burnIn int) paths.Sampler {
 	_, baseline := plan.Baseline(p.job)
-	transitions := plan.CheckTransitions(p.job, p.pathNanos())
-	chains := p.sampler(plan.Series{Sampler: baseline, BurnIn: burnIn * transitions})
-	return andBack{Sampler: chains, proposal: p.proposal, transitions: transitions, first: burnIn + plan.CheckLeadIn}
+	updates := plan.CheckUpdates(p.job, p.pathNanos())
+	chains := p.sampler(plan.Series{Sampler: baseline, BurnIn: burnIn, Updates: updates})
+	return andBack{Sampler: chains, proposal: p.proposal, first: burnIn + plan.CheckLeadIn}
 }
 
 // annealingAndBack returns the sampler of [plan.CheckAnnealing]. Its schedule and its steps are those that a pilot
@@ -24,15 +24,14 @@ func (p *pointRun) annealingAndBack() paths.Sampler {
 	stages := max(plain.MinStages, int(min(affordable, family.MaxStages)))
 	path := plain.Build(p.index, p.system, stages).Path
 	annealing := paths.Independent(path.Freeze(path.Layout.Initial()))
-	return andBack{Sampler: annealing, proposal: p.proposal, transitions: 1}
+	return andBack{Sampler: annealing, proposal: p.proposal}
 }
 
 // andBack draws a reverse path of a proposal from each configuration of another sampler, and records its work.
 type andBack struct {
 	paths.Sampler
-	proposal    *paths.Proposal
-	transitions int // of that sampler, in each step
-	first       int // the first step with reverse paths. Those before it record 0
+	proposal *paths.Proposal
+	first    int // the first step with reverse paths. Those before it record 0
 }
 
 func (s andBack) Records() []string { return append(s.Sampler.Records(), paths.ReverseWork) }
@@ -40,11 +39,7 @@ func (s andBack) Records() []string { return append(s.Sampler.Records(), paths.R
 func (s andBack) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (end phase.Sample, ok bool) {
 	own, reverseWork := records[:len(records)-1], &records[len(records)-1]
 	ok = t.Attempt(state, func() {
-		mark := t.Arena.Mark()
-		for i := 0; i < s.transitions && !t.Stopped(); i++ {
-			t.Arena.Release(mark)
-			end, _ = s.Sampler.Step(t, state, step*s.transitions+i, own)
-		}
+		end, _ = s.Sampler.Step(t, state, step, own)
 		*reverseWork = kernels.Row{}
 		if step >= s.first && !t.Stopped() {
 			s.proposal.Reverse(t, end)

@@ -50,7 +50,7 @@ func (p *pointRun) forecast(speed float64) (c cost) {
 	force := p.job.Study.ForceNanos
 	for _, s := range p.expectedSeries() {
 		step := s.TransitionNanos(force, pathNanos)
-		burnInStep := step
+		burnInStep := s.MoveNanos(force, pathNanos)
 		if s.Sampler == plan.Fed { // only its chain runs then
 			burnInStep = plan.Series{Sampler: p.priorSampler()}.TransitionNanos(force, 0)
 		}
@@ -176,7 +176,9 @@ func (p *pointRun) try(ctx context.Context, limit time.Duration) (cost, error) {
 			return c, err
 		}
 		if seconds > 0 {
-			c.series[i] = seconds * float64(s.Units()*s.Steps(0))
+			force := p.job.Study.ForceNanos
+			unmeasured := float64(s.BurnIn) * s.MeasureNanos / s.TransitionNanos(force, 0) // in whole steps
+			c.series[i] = seconds * float64(s.Units()) * (float64(s.Steps(0)) - unmeasured)
 		}
 	}
 	return c, nil

@@ -64,7 +64,7 @@ func (p *pointRun) problem() tuning.Problem {
 	l := p.ledger
 	problem := tuning.Problem{
 		Recipe: p.job.Recipe, Train: p.job.Train, Model: p.job.ModelParams(),
-		Point: p.index, System: p.system, NeedsESS: !l.Plan.Fixed(),
+		Point: p.index, System: p.system, NeedsESS: !l.Plan.Fixed(), MeasureNanos: p.job.Study.MeasureNanos,
 	}
 	problem.Train.Key = p.key(plan.Training)
 	for point, scanned := range p.job.Study.Points {

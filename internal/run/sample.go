@@ -44,15 +44,20 @@ func (p *pointRun) sample(w *sched.Worker) error {
 type seriesRun struct {
 	*pointRun
 	plan.Series
-	sampler paths.Sampler
-	key     uint64
-	stored  []int   // the places of the series' records among the sampler's
-	nanos   float64 // the estimated cost of a step
+	sampler  paths.Sampler
+	observer phase.Observer
+	key      uint64
+	stored   []int   // the places of the series' records among the sampler's
+	nanos    float64 // the estimated cost of a step
 }
 
 func (p *pointRun) newSeriesRun(series plan.Series) *seriesRun {
 	s := &seriesRun{pointRun: p, Series: series, sampler: p.sampler(series), key: p.key(series.Name)}
 	s.nanos = p.stepNanos(series)
+	s.observer = p.system.Observer
+	if series.Method == plan.Check { // it stores zeros for the costly columns
+		s.observer = phase.Cheap(s.observer)
+	}
 	for _, name := range series.Records {
 		s.stored = append(s.stored, slices.Index(s.sampler.Records(), name))
 	}
@@ -123,7 +128,7 @@ func (s *seriesRun) step(w *sched.Worker, unit int, u *checkpoint.Unit) bool {
 	defer w.Arena().Release(w.Arena().Mark())
 	t := s.tile(w, unit, u.Done)
 	records := t.Arena.Rows(len(s.sampler.Records()))
-	columns := t.Arena.Rows(len(s.system.Columns()))
+	columns := t.Arena.Zeros(len(s.system.Columns()))
 	burnedIn := u.Done >= s.BurnIn
 	var end phase.Sample
 	var forces int
@@ -131,7 +136,7 @@ func (s *seriesRun) step(w *sched.Worker, unit int, u *checkpoint.Unit) bool {
 		end, _ = s.sampler.Step(t, u.State, u.Done, records)
 		forces = t.Forces
 		if burnedIn && !t.Stopped() {
-			s.system.Measure(t, end.X, end.Energy, columns)
+			s.observer.Measure(t, end.X, end.Energy, columns)
 		}
 	})
 	if !made {

@@ -12,6 +12,9 @@ import (
 
 // sampler returns the one that draws a series.
 func (p *pointRun) sampler(series plan.Series) paths.Sampler {
+	if updates := series.Updates; updates > 1 {
+		return repeated{p.sampler(plan.Series{Sampler: series.Sampler, BurnIn: series.BurnIn * updates}), updates}
+	}
 	s := p.system
 	switch series.Sampler {
 	case plan.Independent:
@@ -39,6 +42,24 @@ func (p *pointRun) sampler(series plan.Series) paths.Sampler {
 	}
 }
 
+// repeated makes one transition of several updates of a baseline. It records the last of them.
+type repeated struct {
+	paths.Sampler
+	updates int
+}
+
+func (s repeated) Step(t *phase.Tile, state []kernels.Row, step int, records []kernels.Row) (phase.Sample, bool) {
+	var end phase.Sample
+	ok := t.Attempt(state, func() {
+		mark := t.Arena.Mark()
+		for i := 0; i < s.updates && !t.Stopped(); i++ {
+			t.Arena.Release(mark)
+			end, _ = s.Sampler.Step(t, state, step*s.updates+i, records)
+		}
+	})
+	return end, ok
+}
+
 // withColumns returns a system that measures only the named columns, in that order. Chains tune themselves on their
 // observer's columns and keep rows for each, so those of a stored run must go on with the ones that they had.
 func withColumns(s *system.System, names []string) *system.System {
@@ -63,6 +84,16 @@ type selection struct {
 }
 
 func (s *selection) Columns() []phase.Column { return s.columns }
+
+// Cheap implements [phase.CostlyObserver].
+func (s *selection) Cheap() phase.Observer {
+	cheap := phase.Cheap(s.Observer)
+	count := slices.IndexFunc(s.places, func(place int) bool { return place >= len(cheap.Columns()) })
+	if count < 0 {
+		count = len(s.places)
+	}
+	return &selection{Observer: cheap, columns: s.columns[:count], places: s.places[:count]}
+}
 
 func (s *selection) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())

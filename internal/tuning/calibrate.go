@@ -28,7 +28,7 @@ func (t *Tuner) calibrate(w *sched.Worker, s *State) error {
 	point, opened := t.Calibrated[len(s.Variances)]()
 	design := t.construction(a).Build(point, opened, a.Stages)
 	proposal := design.Path.Freeze(a.Best)
-	count := calibrationPaths(t.pathNanos(a))
+	count := calibrationPaths(t.pathNanos(a) + t.MeasureNanos)
 
 	sampler := paths.Independent(proposal)
 	chains, burnIn := count, 0
@@ -66,7 +66,7 @@ func (t *Tuner) calibrate(w *sched.Worker, s *State) error {
 	if err != nil {
 		return err
 	}
-	s.Nanos += float64(count) * t.pathNanos(a)
+	s.Nanos += float64(count) * (t.pathNanos(a) + t.MeasureNanos)
 	s.Variances = append(s.Variances, variances(estimate.SNIS(trial, opened.Observables)))
 	t.chosen(s)
 	return nil

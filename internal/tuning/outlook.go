@@ -37,7 +37,8 @@ func (t *Tuner) Outlook(s *State) Outlook {
 	}
 	points := len(t.Calibrated) - len(s.Variances)
 	o.StepsLeft += points
-	o.NanosLeft += float64(points*calibrationPaths(o.PathNanos())) * o.PathNanos()
+	measuredPathNanos := o.PathNanos() + t.MeasureNanos
+	o.NanosLeft += float64(points*calibrationPaths(measuredPathNanos)) * measuredPathNanos
 	return o
 }
 

@@ -25,6 +25,8 @@ type Problem struct {
 
 	// NeedsESS asks for a measurement even if there is no choice to make, because the size of the sample depends on it.
 	NeedsESS bool
+	// MeasureNanos is [system.Study.MeasureNanos], which a trial sample pays.
+	MeasureNanos float64
 	// Calibrated opens each point whose variances are wanted.
 	Calibrated []func() (point int, s *system.System)
 }

@@ -92,9 +92,11 @@ func (u Tuner) Learn(t *phase.Tile, transition int, s phase.Sample, acceptance f
 	if transition >= u.plan.BurnIn {
 		return
 	}
-	measured := t.Arena.Rows(len(u.columns))
-	u.plan.Observer.Measure(t, s.X, s.Energy, measured)
 	first, end := u.ladder()
+	measured := t.Arena.Zeros(len(u.columns))
+	if first-1 <= transition && transition < end { // the first jump on the ladder starts from the transition before
+		u.plan.Observer.Measure(t, s.X, s.Energy, measured)
+	}
 	excess := acceptance - u.plan.Acceptance
 	switch {
 	case transition < first:

@@ -108,13 +108,11 @@ func Baseline(j *job.Job) (method string, sampler Sampler) {
 	return job.HMC, HMC
 }
 
-// CheckTransitions returns how many transitions of the baseline make one step of [CheckChains]. Where paths are costly
+// CheckUpdates returns how many updates of the baseline make one step of [CheckChains]. Where paths are costly
 // it is several.
-func CheckTransitions(j *job.Job, pathNanos float64) int {
-	const maxTransitions = 1000 // keeps a step short, for checkpoints and signals
+func CheckUpdates(j *job.Job, pathNanos float64) int {
 	_, baseline := Baseline(j)
-	transitions := pathNanos / stepsPerPath / (forcesPerTransition[baseline] * j.Study.ForceNanos)
-	return int(min(max(1, transitions), maxTransitions))
+	return updatesWithin(j, baseline, pathNanos/stepsPerPath)
 }
 
 // CheckAnnealingNanos returns the cost of a path of [CheckAnnealing]. A learned proposal can be so cheap that a

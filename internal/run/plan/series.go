@@ -27,7 +27,10 @@ type Series struct {
 	Weighted bool `json:"weighted"` // it draws sample.paths paths
 	Optional bool `json:"optional"` // a point may leave it out, with no samples
 
-	Sampler Sampler `json:"-"` // known only from the job
+	// These are known only from the job.
+	Sampler      Sampler `json:"-"`
+	Updates      int     `json:"-"` // of a baseline, in each of its transitions; 0 counts as 1
+	MeasureNanos float64 `json:"-"` // of a sample's costly columns, which checks leave out
 }
 
 // independentWidth cuts independent paths into enough units for many large nodes. Results depend on it.
@@ -38,6 +41,11 @@ func newSeries(j *job.Job, method string, d draw) Series {
 		Name: d.name, Method: method, Sampler: d.sampler, Records: records[d.sampler],
 		Chained: d.sampler.chained(), Weighted: d.sampler.weighted(),
 		Width: independentWidth, Length: j.Sampling.Paths, Every: 1,
+		MeasureNanos: j.Study.MeasureNanos,
+	}
+	if !d.sampler.NeedsProposal() {
+		// However fast or slow the chain is, that is within a factor of 2 of the least cost of an effective sample.
+		s.Updates = updatesWithin(j, d.sampler, s.MeasureNanos)
 	}
 	if d.name == method { // the two series of bar keep none
 		s.Keep = j.Output.Configurations

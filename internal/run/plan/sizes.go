@@ -60,8 +60,20 @@ const (
 // forcesPerTransition is roughly what a transition of each baseline costs, once it has tuned itself.
 var forcesPerTransition = map[Sampler]float64{HMC: 32, HeatBath: 5, Cluster: 30}
 
-// TransitionNanos is roughly what one step of one of a series' chains costs.
+// updatesWithin returns how many updates of a baseline take about so long. It is at least 1.
+func updatesWithin(j *job.Job, baseline Sampler, nanos float64) int {
+	const maxUpdates = 1000 // keeps a step short, for checkpoints and signals
+	updates := nanos / (forcesPerTransition[baseline] * j.Study.ForceNanos)
+	return int(min(max(1, updates), maxUpdates))
+}
+
+// TransitionNanos is roughly what one step of one of a series' chains costs, with its measurement.
 func (s Series) TransitionNanos(forceNanos, pathNanos float64) float64 {
+	return s.MoveNanos(forceNanos, pathNanos) + s.MeasureNanos
+}
+
+// MoveNanos is the same without the measurement, as in the burn-in.
+func (s Series) MoveNanos(forceNanos, pathNanos float64) float64 {
 	switch s.Sampler {
 	case Independent, Pullback, IMH:
 		return pathNanos
@@ -74,7 +86,7 @@ func (s Series) TransitionNanos(forceNanos, pathNanos float64) float64 {
 	case ChainsAndBack:
 		return forcesPerTransition[HMC]*forceNanos + pathNanos/stepsPerPath + s.reverseShare()*pathNanos
 	}
-	return forcesPerTransition[s.Sampler] * forceNanos
+	return float64(max(1, s.Updates)) * forcesPerTransition[s.Sampler] * forceNanos
 }
 
 // DefaultSizes sizes the sample of a point.
@@ -82,8 +94,9 @@ func (p *Plan) DefaultSizes(forceNanos float64, proposal Proposal) *Sizes {
 	const maxInefficiency = 30 // more paths would not make a worse proposal reliable
 	inefficiency := min(kernels.Exp(proposal.Loss), maxInefficiency)
 	minPaths := int(minEffective * inefficiency)
-	paths := roundPaths(pathBudgetNanos/proposal.PathNanos, minPaths)
-	budget := max(pathBudgetNanos, float64(paths)*proposal.PathNanos)
+	measuredPathNanos := proposal.PathNanos + p.Series[0].MeasureNanos // which is the same for all series
+	paths := roundPaths(pathBudgetNanos/measuredPathNanos, minPaths)
+	budget := max(pathBudgetNanos, float64(paths)*measuredPathNanos)
 
 	sizes := &Sizes{Series: map[string]Size{}, Variances: proposal.Variances}
 	for _, s := range p.Series {
@@ -100,7 +113,7 @@ func (p *Plan) DefaultSizes(forceNanos float64, proposal Proposal) *Sizes {
 			size = chainsWithin(budget / nanos)
 			size.Length = max(size.Length, int(MinTransitions*inefficiency/2))
 			size.BurnIn = min(BurnIn, size.Length/10) // ample, as they start from a weighted draw
-			size.TooCostly = 3*float64(size.Chains*size.Length)*proposal.PathNanos > maxChainedPathNanos
+			size.TooCostly = 3*float64(size.Chains*size.Length)*measuredPathNanos > maxChainedPathNanos
 		default:
 			size = chainsWithin(budget / nanos)
 		}
