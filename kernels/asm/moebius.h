@@ -76,6 +76,47 @@ KERNEL(MoebiusU1, entries_MoebiusU1)
 KERNEL(MoebiusSU2, entries_MoebiusSU2)
 	EACH_ITEM_WITH_TOTAL(nLinks, MOEBIUS_SU2, NEXT_LINK(4))
 
+// ConjugateMoebiusU1 and ConjugateMoebiusSU2 give the rotation that takes w to the conjugate of its Moebius map. That
+// is the formula above with y = conj(z) w in the place of z:
+//
+//	y        = g |w|^2 + sqrt(1 + g^2 |w|^2) w
+//	out      = conj(y)^2 / |y|^2
+//	stretch *= |y|^2 / |w|^2
+
+#define vYSquared    v6
+#define vRootSquared v9
+#define vStretch     v9
+
+// CONJUGATE_Y leaves y where MOEBIUS_ROTATION expects z, and the root in vG, as that is Im y / Im w.
+#define CONJUGATE_Y \
+	mul(vG, vLengthSquared, vZReal)                                     \ // g |w|^2
+	scalar(sOne, vOne)                                                  \
+	move(vOne, vRootSquared); fma(vG, vZReal, vRootSquared)             \ // 1 + g^2 |w|^2
+	sqrt(vRootSquared, vG)                                              \
+	fma(vG, vW, vZReal)                                                 \ // Re y
+	mul(vRootSquared, vImaginarySquared, vZImaginarySquared)            \ // |Im y|^2
+	move(vZImaginarySquared, vYSquared); fma(vZReal, vZReal, vYSquared) \ // |y|^2
+	div(vYSquared, vLengthSquared, vStretch)                            \ // |z|^2
+	move(vYSquared, vZSquared)
+
+#define CONJUGATE_MOEBIUS(imaginary, o, stretch) \
+	SQUARED_LENGTHS(imaginary, o) \
+	MOEBIUS_STRENGTH \
+	CONJUGATE_Y \
+	mul(stretch, vStretch, stretch) \
+	MOEBIUS_ROTATION(imaginary, o)
+
+#define CONJUGATE_MOEBIUS_U1(o, stretch) CONJUGATE_MOEBIUS(IMAGINARY_U1, o, stretch)
+KERNEL(ConjugateMoebiusU1, entries_ConjugateMoebiusU1)
+	EACH_ITEM_WITH_TOTAL(nLinks, CONJUGATE_MOEBIUS_U1, NEXT_LINK(2))
+
+#define CONJUGATE_MOEBIUS_SU2(o, stretch) CONJUGATE_MOEBIUS(IMAGINARY_SU2, o, stretch)
+KERNEL(ConjugateMoebiusSU2, entries_ConjugateMoebiusSU2)
+	EACH_ITEM_WITH_TOTAL(nLinks, CONJUGATE_MOEBIUS_SU2, NEXT_LINK(4))
+
+#undef vYSquared
+#undef vRootSquared
+#undef vStretch
 #undef sG0
 #undef sG1
 #undef sG2

@@ -22,7 +22,8 @@ type Entries struct {
 	MulU1, MulSU2, MulSU3, DaggerMulSU3, MulDaggerSU3                   Entry
 	StaplesU1, StaplesSU2, StaplesSU3                                   Entry
 	SubgroupPart, SubgroupMul                                           Entry
-	MoebiusU1, MoebiusSU2, HeatBathU1, HeatBathSU2                      Entry
+	MoebiusU1, MoebiusSU2, ConjugateMoebiusU1, ConjugateMoebiusSU2      Entry
+	HeatBathU1, HeatBathSU2                                             Entry
 	Sparse, ExpU1, ExpSU2, ExpSU3                                       Entry
 	Normalise, Orthogonalise, Complete                                  Entry
 	LennardJones, PairField, Centre                                     Entry

@@ -82,3 +82,42 @@ func (s Set) moebius(link Link, r []kernels.Row, stretch *kernels.Row, scalars [
 		}
 	}
 }
+
+// ConjugateMoebius is [Set.Moebius] followed by [Set.Overrelax], as one rotation. The two commute, so the opposite
+// strength undoes this too. With y = conj(z) w = g |w|^2 + sqrt(1 + g^2 |w|^2) w, the rotation is conj(y)^2 / |y|^2.
+//
+// stretch is multiplied by each |z|^2, which is |y|^2 / |w|^2.
+func (s Set) ConjugateMoebius(link Link, r []kernels.Row, stretch *kernels.Row, g [3]float64, w []kernels.Row) {
+	rows := int(link)
+	if n := len(w) / rows; !s.plain(n) {
+		var args abi.Args
+		args.P[0] = abi.Out(r, n*rows)
+		args.P[1] = abi.In(w, n*rows)
+		args.P[3] = abi.Out(stretch.One(), 1)
+		args.N[0] = n
+		args.S = [...]float64{g[0], g[1], g[2], 1, 1}
+		asm.Call(link.pick(s.native.ConjugateMoebiusU1, s.native.ConjugateMoebiusSU2), &args)
+		return
+	}
+	for i := 0; i+rows <= len(w); i += rows {
+		for l := range kernels.Lanes {
+			imaginary, whole := squaredLengths(w[i:i+rows], l)
+			strength := math.FMA(math.FMA(g[2], whole, g[1]), whole, g[0])
+			shift := float64(strength * whole)
+			root2 := math.FMA(strength, shift, 1)
+			root := math.Sqrt(root2)
+			realY := math.FMA(root, w[i][l], shift)
+			imaginaryY2 := float64(root2 * imaginary) // |Im y|^2
+			y2 := math.FMA(realY, realY, imaginaryY2) // |y|^2
+			stretch[l] *= y2 / whole
+
+			// conj(y)^2 = (Re y)^2 - |Im y|^2 - 2 root Re y Im w
+			inverse := 1 / y2
+			rootRealY := float64(root * realY)
+			r[i][l] = (float64(realY*realY) - imaginaryY2) * inverse
+			for c := i + 1; c < i+rows; c++ {
+				r[c][l] = w[c][l] * math.FMA(-(rootRealY+rootRealY), inverse, 0)
+			}
+		}
+	}
+}

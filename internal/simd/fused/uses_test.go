@@ -131,6 +131,7 @@ var uses = map[string]use{
 	"Moebius": onLinks(Quaternion, func(s Set, link Link, n int, o *operands) {
 		s.Moebius(link, o.field(link, n), o.row(), [3]float64{0.1, -0.01, 0.001}, o.field(link, n))
 		s.Overrelax(link, o.field(link, n), o.field(link, n))
+		s.ConjugateMoebius(link, o.field(link, n), o.row(), [3]float64{0.1, -0.01, 0.001}, o.field(link, n))
 	}),
 	"HeatBath": onLinks(Quaternion, func(s Set, link Link, n int, o *operands) {
 		s.HeatBath(link, o.field(link, n), o.row(), 0.7, o.field(link, n), o.field(link, n), o.stream())
