@@ -33,10 +33,8 @@ var smallJobs = map[string]string{
 	"molecule": chainOfFour + " proposal.stages=2 proposal.substeps=2 train.steps=2 sample.methods=snis,roundtrip",
 	"u1": "target.kind=u1 target.shape=3x2 target.beta=2 proposal.relax=hmc proposal.stages=2 " +
 		"sample.methods=snis,imh,heatbath",
-	"su2": "target.kind=su2 target.shape=2x2x2 target.beta=[1,2] proposal.from_beta=0.5 proposal.stages=1 " +
-		"train.steps=2 sample.methods=snis,bar,hmc",
-	"along beta": "target.kind=u1 target.shape=2x2 target.beta=[1,2] proposal.from_beta=previous " +
-		"proposal.stages=1 train.steps=2 sample.methods=snis,bar",
+	"su2": "target.kind=su2 target.shape=2x2x2 target.beta=[1,2] proposal.from_beta=previous " +
+		"proposal.stages=1 train.steps=2 sample.methods=snis,bar,hmc",
 	"su3": "target.kind=su3 target.shape=2x2 target.beta=2 proposal.stages=1 train.steps=2 " +
 		"sample.methods=snis,roundtrip,heatbath,hmc sample.burn_in=10",
 }

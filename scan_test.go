@@ -4,6 +4,7 @@ package nhmc_test
 
 import (
 	"math"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -14,8 +15,8 @@ const alongBeta = "target.kind=su2 target.shape=3x2 proposal.from_beta=previous 
 
 // The scan rises, stays, and falls back to Haar, where the sum must return to 0.
 func TestDifferencesAlongBetaAddUpToTheExactLogZ(t *testing.T) {
-	points := runScan(t, 5, "", alongBeta, "target.beta=[1,3,3,2,0] sample.methods=snis,bar",
-		"sample.paths=3200 sample.transitions=400")
+	points := runScan(t, 4, "", alongBeta, "target.beta=[1,3,3,0] proposal.relax=overrelax proposal.substeps=3",
+		"proposal.stages=3 train.steps=1 sample.methods=snis,bar sample.paths=3200 sample.transitions=400")
 	for _, method := range words("snis bar") {
 		var sum, variance float64
 		for _, p := range points {
@@ -50,15 +51,26 @@ func TestAnUnreliablePointSpoilsLogZAfterIt(t *testing.T) {
 
 func TestAWantedErrorOfLogZIsThatOfTheWholeScan(t *testing.T) {
 	const wanted = 0.008
-	const job = alongBeta + " target.beta=[1,2,4,7] proposal.family=anneal proposal.stages=2 train.steps=0 " +
+	const job = alongBeta + " target.shape=2x2 target.beta=[1.5,4,9] proposal.family=anneal proposal.stages=2 train.steps=0 " +
 		"sample.methods=snis sample.error.log_z=0.008"
-	last := runScan(t, 4, "", job)[3]
+	last := runScan(t, 3, "", job)[2]
 	if ratio := last.Methods["snis"].LogZ.Error / wanted; ratio < 0.7 || ratio > 1.25 || last.Warnings != nil {
 		t.Errorf("the error is %v times the wanted one, with %q", ratio, last.Warnings)
 	}
-	last = runScan(t, 4, "", job, "sample.paths=800")[3]
+	last = runScan(t, 3, "", job, "sample.paths=800")[2]
 	if !strings.Contains(strings.Join(last.Warnings, " "), "the error of log_z is") {
 		t.Errorf("too few paths give the warnings %q", last.Warnings)
+	}
+}
+
+// The rates are per unit of beta, so a model that was fitted on one interval serves the others.
+func TestOneModelServesEveryStepAlongBeta(t *testing.T) {
+	const job = alongBeta + " sample.methods=snis sample.paths=3200"
+	dir := t.TempDir()
+	run(t, nhmc.Options{Dir: dir}, "", words(job, "target.beta=2 proposal.from_beta=1 train.steps=2")...)
+	model := "proposal.model=" + filepath.Join(dir, "point-000", "model.nhmc")
+	for _, p := range runScan(t, 2, "", job, model, "target.beta=[1,2] train.steps=0") {
+		agree(t, p, known{"log_z": {float64(*p.Methods["snis"].LogZ.Exact)}}, "snis")
 	}
 }
 

@@ -80,11 +80,14 @@ func readModel(data []byte) (*model, error) {
 	return m, nil
 }
 
+// fromBetaKey is a coupling, which a model brings along but does not hold a job to: its rates are per unit of beta.
+const fromBetaKey = "proposal.from_beta"
+
 // check fails if one of the settings so far differs from the model's.
 func (m *model) check(t keys.Table, settings []keys.Setting) {
 	for _, trained := range m.settings {
 		for _, s := range settings {
-			if s.Key == trained.Key && s.Value != trained.Value {
+			if s.Key == trained.Key && s.Value != trained.Value && s.Key != fromBetaKey {
 				t.Fail("model",
 					fmt.Sprintf("was trained with %s = %s, but this job has %s", s.Key, trained.Value, s.Value))
 			}

@@ -34,6 +34,7 @@ type relaxOption struct {
 	relaxation       annealing.Relaxation
 	defaultSubsteps  int
 	sweepsPerSubstep float64 // roughly what a substep costs
+	overrelaxing     bool    // the transports are [overrelaxingTransport]
 }
 
 var relaxOptions = []relaxOption{
@@ -42,13 +43,30 @@ var relaxOptions = []relaxOption{
 	{name: "leapfrog", relaxation: annealing.Leapfrog, defaultSubsteps: 12, sweepsPerSubstep: 1.2},
 }
 
-func readRelaxOption(t keys.Table) relaxOption {
+// overrelaxOption has four substeps, because on 8^4 an error of log Z costs about the same from there to eight.
+var overrelaxOption = relaxOption{
+	name: "overrelax", relaxation: annealing.HeatBath, defaultSubsteps: 4, sweepsPerSubstep: 0.8, overrelaxing: true,
+}
+
+// readRelaxOption reads proposal.relax, for paths that stay at or above a beta.
+func (th theory) readRelaxOption(t keys.Table, minBeta float64) relaxOption {
+	options := append(slices.Clone(relaxOptions), overrelaxOption)
+	if th.hasSlowAction(minBeta) {
+		options = append([]relaxOption{overrelaxOption}, relaxOptions...) // the first is the default
+	}
 	var names []string
-	for _, option := range relaxOptions {
+	for _, option := range options {
 		names = append(names, option.name)
 	}
-	_, chosen := t.Choice(keys.Optional("relax", "at each stage: heatbath, hmc or leapfrog"), names...)
-	return relaxOptions[chosen]
+	_, chosen := t.Choice(keys.Optional("relax", "at each stage: heatbath, overrelax, hmc or leapfrog"), names...)
+	return options[chosen]
+}
+
+// hasSlowAction reports whether the action has modes that the heat bath alone is slow to move. SU(N) has them in four
+// dimensions, from the crossover to weak coupling on.
+func (th theory) hasSlowAction(beta float64) bool {
+	const crossover = 0.6 // in beta / N^2, which makes 2.4 for SU(2) and 5.4 for SU(3)
+	return th.dimensions() == 4 && th.N > 1 && beta/float64(th.N*th.N) >= crossover
 }
 
 // readBaseBetas reads proposal.from_beta. It returns the beta that the paths of each point start from, and whether the
@@ -74,7 +92,7 @@ func readBaseBetas(t keys.Table, betas []float64) (baseBetas []float64, fromPrev
 func (th theory) readAnnealing(t keys.Table, betas []float64, transported bool) system.Recipe {
 	const sweepsPerTransport = 0.6 // roughly what a transport costs
 	baseBetas, fromPrevious := readBaseBetas(t, betas)
-	relax := readRelaxOption(t)
+	relax := th.readRelaxOption(t, min(slices.Min(baseBetas), slices.Min(betas)))
 
 	rows := th.links() * th.Rows()
 	sweepNanos, small := th.sweepNanos(), th.miniature()
@@ -86,14 +104,14 @@ func (th theory) readAnnealing(t keys.Table, betas []float64, transported bool) 
 		EquilibriumBase: fromPrevious || slices.Max(baseBetas) > 0, // all points then have chains, even at beta = 0
 		Open: func(point int, s *system.System) annealing.Route {
 			action := s.Target.(*wilsonAction).startingAt(baseBetas[point])
-			route := action.route()
+			route := relax.route(action)
 			route.Prior = func(sweeps int) *system.Prior { return action.prior(s.Observer, sweeps) }
 			return route
 		},
 		MiniatureRows: small.links() * small.Rows(),
 		OpenMiniature: func(point int) annealing.Route {
 			action := &wilsonAction{geometry: newGeometry(small), targetBeta: betas[point]}
-			return action.startingAt(baseBetas[point]).route()
+			return relax.route(action.startingAt(baseBetas[point]))
 		},
 	}
 	if transported {
@@ -132,15 +150,30 @@ func (a *wilsonAction) route() annealing.Route {
 	return route
 }
 
+// route is an action's route with the transports that go with this way to relax.
+func (o relaxOption) route(a *wilsonAction) annealing.Route {
+	route := a.route()
+	if o.overrelaxing {
+		route.Overrelaxing = moebiusTransport{a}.overrelaxing
+	}
+	return route
+}
+
 // prior returns the heat-bath chains at the base coupling, for paths of so many sweeps.
 func (a *wilsonAction) prior(observer phase.Observer, pathSweeps int) *system.Prior {
-	// Between two paths the chains run for about half the time of one, at a few sweeps a transition.
-	const pathSweepsPerSkip = 8
+	// Between two paths the chains run for about half the time of one, at a few sweeps a transition. That helps with
+	// the charge, which in two dimensions is far slower than the action. In four, where paths are long and costly, they
+	// run for no more than the action's autocorrelation time: the work of a path remembers its start no longer.
+	const pathSweepsPerSkip, actionSkip = 8, 4
+	skip := pathSweeps / pathSweepsPerSkip
+	if a.dimensions() == 4 {
+		skip = min(skip, actionSkip)
+	}
 	chain := func(plan system.ChainPlan) paths.Sampler {
 		const alpha = 0
 		return paths.HeatBath(a, haarMeasure{a.geometry}, a, alpha, observer, plan.BurnIn)
 	}
-	return &system.Prior{Chain: chain, Skip: pathSweeps / pathSweepsPerSkip, LogZ: a.exactValues(a.baseBeta)["log_z"]}
+	return &system.Prior{Chain: chain, Skip: skip, LogZ: a.exactValues(a.baseBeta)["log_z"]}
 }
 
 // wilsonBase is the base distribution of a path: the theory at baseBeta.

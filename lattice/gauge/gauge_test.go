@@ -135,47 +135,50 @@ func TestGaugeInvariance(t *testing.T) {
 	})
 }
 
-// The Jacobian is that between the algebra's coordinates at x and at its image, in which the Haar measure is flat.
 func TestJacobianAgainstDifferences(t *testing.T) {
-	forEachTheory(t, []string{"2x2", "3x2"}, func(t *testing.T, f *fixture) {
-		const (
-			h    = 1e-5
-			lane = 3 // any would do
-		)
-		start := slices.Clone(f.x)
-		n := f.Tangents()
+	forEachTheory(t, []string{"2x2", "3x2"}, checkJacobian)
+}
 
-		// image moves the start along one coordinate, and transports it.
-		image := func(coordinate int, distance float64) fused.Links {
-			copy(f.x, start)
-			velocity := make([]kernels.Row, n)
-			velocity[coordinate] = kernels.Fill(1)
-			f.driftLinks(f.tile, f.x, distance, velocity)
-			f.tile.Work.Value[0] = kernels.Row{}
-			f.path.Moves[0].Forward(f.tile)
-			return fused.Links{Rows: slices.Clone(f.x)}
-		}
-		jacobian := mat.NewDense(n, n, nil)
-		column := make([]kernels.Row, n)
-		ratio := fused.Links{Rows: make([]kernels.Row, len(f.x))}
-		for j := range n {
-			f.tile.Kernels.LinkMul(f.Link, fused.DaggerRight, ratio, image(j, h), image(j, -h))
-			f.tile.Kernels.Project(f.Link, column, f.inverseGeneratorSquare()/(2*h), ratio.Rows)
-			for i := range n {
-				jacobian.Set(i, j, column[i][lane])
-			}
-		}
-		logDet, _ := mat.LogDet(jacobian)
+// checkJacobian tests a path's first move. The Jacobian is that between the algebra's coordinates at x and at its
+// image, in which the Haar measure is flat.
+func checkJacobian(t *testing.T, f *fixture) {
+	const (
+		h    = 1e-5
+		lane = 3 // any would do
+	)
+	start := slices.Clone(f.x)
+	n := f.Tangents()
 
-		image(0, 0)
-		work := f.tile.Work.Value[0][lane]
-		if !(math.Abs(work+logDet) < 1e-7) {
-			t.Errorf("the work is %v, and log det J is %v", work, logDet)
+	// image moves the start along one coordinate, and transports it.
+	image := func(coordinate int, distance float64) fused.Links {
+		copy(f.x, start)
+		velocity := make([]kernels.Row, n)
+		velocity[coordinate] = kernels.Fill(1)
+		f.driftLinks(f.tile, f.x, distance, velocity)
+		f.tile.Work.Value[0] = kernels.Row{}
+		f.path.Moves[0].Forward(f.tile)
+		return fused.Links{Rows: slices.Clone(f.x)}
+	}
+	jacobian := mat.NewDense(n, n, nil)
+	column := make([]kernels.Row, n)
+	ratio := fused.Links{Rows: make([]kernels.Row, len(f.x))}
+	for j := range n {
+		f.tile.Kernels.LinkMul(f.Link, fused.DaggerRight, ratio, image(j, h), image(j, -h))
+		f.tile.Kernels.Project(f.Link, column, f.inverseGeneratorSquare()/(2*h), ratio.Rows)
+		for i := range n {
+			jacobian.Set(i, j, column[i][lane])
 		}
-		if math.Abs(logDet) < 1e-3 {
-			t.Errorf("log det J is %v, which is too small to test", logDet)
-		}
-	})
+	}
+	logDet, _ := mat.LogDet(jacobian)
+
+	image(0, 0)
+	work := f.tile.Work.Value[0][lane]
+	if !(math.Abs(work+logDet) < 1e-7) {
+		t.Errorf("the work is %v, and log det J is %v", work, logDet)
+	}
+	if math.Abs(logDet) < 1e-3 {
+		t.Errorf("log det J is %v, which is too small to test", logDet)
+	}
 }
 
 func TestOverrelaxationIsReversible(t *testing.T) {

@@ -49,6 +49,10 @@ type Route struct {
 	Sweeper       phase.Sweeper         // used only by [HeatBath]
 	Step          float64               // the step size that the pilot starts from
 
+	// Overrelaxing, unless it is nil, returns transports that make so many sweeps of over-relaxation too. A path with
+	// transports then leaves only the first substep of each stage to its relax move.
+	Overrelaxing func(sweeps int) moves.TransportFamily
+
 	// Prior returns the chains that start paths of so many substeps in all. It is used only for an equilibrium base.
 	Prior func(substeps int) *system.Prior
 	// Decorrelate is that of [moves.Protocol].
@@ -122,6 +126,10 @@ func (s Spec) design(r Route, stages int) system.Design {
 	}
 	if s.Rates > 0 {
 		protocol.Transports = r.Transports
+		if r.Overrelaxing != nil && s.Substeps > 1 {
+			protocol.Transports = r.Overrelaxing(s.Substeps - 1)
+			protocol.Relaxer = s.Relaxation(r, stages, 1)
+		}
 	}
 	path := moves.Anneal(protocol)
 	return system.Design{Path: path.Path, Annealing: path}
