@@ -97,7 +97,7 @@ func (s *hmc) Step(t *phase.Tile, state []kernels.Row, step int, records []kerne
 		t.Reject(at.All, &test.Accepted, before)
 		if s.even {
 			change := t.FlipSigns(at.X)
-			t.Kernels.AddLanes(at.Force, change, at.Force)
+			t.Shared().AddLanes(at.Force, change, at.Force)
 		}
 		records[0], records[1] = test.Accepted, test.DeltaH
 		tune.Learn(t, step, at.Sample, burnin.LaneMean(&test.Probability))

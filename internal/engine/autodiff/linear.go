@@ -46,21 +46,21 @@ func (t *Tape) Filter(y Var, a Param, x Var) {
 	if t.Recording() {
 		t.Push(Node{Rule: RuleFunc(filterRule), Y: y, X: x, A: a, Old: t.Save(x.Value)})
 	}
-	t.Kernels.Filter(y.Value, t.Values(a), x.Value)
+	t.Shared().Filter(y.Value, t.Values(a), x.Value)
 }
 
 func filterRule(t *Tape, n *Node) { t.throughFilter(t.Take(n.Y), n.A, n.X, n.Old) }
 
 // throughFilter passes the adjoint of a[i]*x[i] on to both factors. value is what x held at the time.
 func (t *Tape) throughFilter(adjoint []kernels.Row, a Param, x Var, value []kernels.Row) {
-	t.Kernels.AddFilter(x.Adjoint, 1, t.Values(a), adjoint)
-	t.Kernels.Dots(t.Gradient(a), adjoint, value, 1, 1)
+	t.Shared().AddFilter(x.Adjoint, 1, t.Values(a), adjoint)
+	t.Shared().AddDots(t.Gradient(a), adjoint, value)
 }
 
 // AddFilter adds h*a[i]*x[i] to y[i], which must be another variable.
 func (t *Tape) AddFilter(y Var, h float64, a Param, x Var) {
 	t.recordAddFilter(y, h, a, x)
-	t.Kernels.AddFilter(y.Value, h, t.Values(a), x.Value)
+	t.Shared().AddFilter(y.Value, h, t.Values(a), x.Value)
 }
 
 // AddFilters adds h*(a[i]*x[i] + b[i]*z[i]) to y[i], which must be another variable.
@@ -69,7 +69,7 @@ func (t *Tape) AddFilters(y Var, h float64, a Param, x Var, b Param, z Var) {
 		t.recordAddFilter(y, h, a, x)
 		t.recordAddFilter(y, h, b, z)
 	}
-	t.Kernels.AddFilters(y.Value, h, t.Values(a), x.Value, t.Values(b), z.Value)
+	t.Shared().AddFilters(y.Value, h, t.Values(a), x.Value, t.Values(b), z.Value)
 }
 
 func (t *Tape) recordAddFilter(y Var, h float64, a Param, x Var) {
@@ -82,7 +82,7 @@ func addFilterRule(t *Tape, n *Node) {
 	adjoint := n.Y.Adjoint
 	if n.H != 1 {
 		adjoint = t.Arena.Rows(len(adjoint))
-		t.Kernels.Scale(adjoint, n.H, n.Y.Adjoint)
+		t.Shared().Scale(adjoint, n.H, n.Y.Adjoint)
 	}
 	t.throughFilter(adjoint, n.A, n.X, n.Old)
 }

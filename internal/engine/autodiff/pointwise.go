@@ -23,7 +23,7 @@ func (t *Tape) Mul(y, x, z Var) {
 	if t.Recording() {
 		t.Push(Node{Rule: RuleFunc(mulRule), Y: y, X: x, Z: z, Old: t.Save(x.Value), Other: t.Save(z.Value)})
 	}
-	t.Kernels.Mul(y.Value, x.Value, z.Value)
+	t.Shared().Mul(y.Value, x.Value, z.Value)
 }
 
 func mulRule(t *Tape, n *Node) {
@@ -43,7 +43,7 @@ func (t *Tape) Poly(y Var, p *kernels.Quartic, x Var) {
 
 // Exp sets y = exp(x).
 func (t *Tape) Exp(y, x Var) {
-	t.Kernels.Exp(y.Value, x.Value)
+	t.Shared().Exp(y.Value, x.Value)
 	if t.Recording() {
 		copy(t.slope(y, x), y.Value)
 	}

@@ -9,7 +9,7 @@ func (t *Tape) AddSum(total Var, h float64, x Var) {
 	if t.Recording() {
 		t.Push(Node{Rule: RuleFunc(sumRule), Y: total, X: x, H: h})
 	}
-	t.Kernels.Sum(&total.Value[0], h, x.Value)
+	t.Shared().Sum(&total.Value[0], h, x.Value)
 }
 
 func sumRule(t *Tape, n *Node) {
@@ -40,13 +40,13 @@ func (t *Tape) AddWeightedSquares(total Var, h float64, a Param, x Var) {
 	if t.Recording() {
 		t.Push(Node{Rule: RuleFunc(weightedSquaresRule), Y: total, X: x, A: a, H: 2 * h, Old: t.Save(x.Value)})
 	}
-	t.Kernels.WeightedSquares(&total.Value[0], h, t.Values(a), x.Value)
+	t.Shared().WeightedSquares(&total.Value[0], h, t.Values(a), x.Value)
 }
 
 func weightedSquaresRule(t *Tape, n *Node) {
 	// The adjoint of a[i]*x[i] is 2 h a[i] x[i] times that of the total.
 	adjoint := t.Arena.Zeros(len(n.Old))
-	t.Kernels.AddLanes(adjoint, t.laneFactor(n), n.Old)
-	t.Kernels.Filter(adjoint, t.Values(n.A), adjoint)
+	t.Shared().AddLanes(adjoint, t.laneFactor(n), n.Old)
+	t.Shared().Filter(adjoint, t.Values(n.A), adjoint)
 	t.throughFilter(adjoint, n.A, n.X, n.Old)
 }

@@ -36,6 +36,7 @@ type Tape struct {
 	Kernels fused.Set
 	Arena   *sched.Arena
 	Coef    []float64 // the values of every Param; see Layout
+	Team    Team      // may be nil
 
 	gradient []float64 // by coefficient; nil unless the tape records
 	nodes    []Node
@@ -108,7 +109,7 @@ func (t *Tape) Release(mark sched.Mark) {
 // Save returns a copy of x in the arena.
 func (t *Tape) Save(x []kernels.Row) []kernels.Row {
 	saved := t.Arena.Rows(len(x))
-	t.Kernels.Scale(saved, 1, x) // uses wider vectors than copy does
+	t.Shared().Copy(saved, x)
 	return saved
 }
 

@@ -20,7 +20,7 @@ type Gaussian struct {
 // Draw implements [MomentumDistribution].
 func (g *Gaussian) Draw(t *phase.Tile, sign float64) autodiff.Var {
 	p := t.Normal(g.Rows)
-	t.Kernels.SumProducts(&t.Work.Value[0], -sign/2, p.Value, p.Value)
+	t.Shared().SumProducts(&t.Work.Value[0], -sign/2, p.Value, p.Value)
 	t.AddParam(t.Work, -sign, g.Widths.LogNormaliser)
 	t.Filter(p, g.Widths.Width, p)
 	g.Mean.Add(t, p, 1)

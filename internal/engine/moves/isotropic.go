@@ -15,8 +15,8 @@ type Isotropic struct {
 
 // Draw implements [BaseDistribution].
 func (g *Isotropic) Draw(t *phase.Tile, x []kernels.Row) {
-	t.Kernels.Normal(x, &t.Random)
-	t.Kernels.Scale(x, g.Width, x)
+	t.DrawNormal(x)
+	t.Shared().Scale(x, g.Width, x)
 }
 
 // Energy implements [phase.Target].
@@ -24,7 +24,7 @@ func (g *Isotropic) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, 
 	stiffness := 1 / (g.Width * g.Width)
 	if energy != nil {
 		*energy = kernels.Fill(float64(len(x)) * math.Log(math.Sqrt2*math.SqrtPi*g.Width))
-		t.Kernels.SumProducts(energy, stiffness/2, x, x)
+		t.Shared().SumProducts(energy, stiffness/2, x, x)
 	}
-	t.Kernels.Scale(force, -stiffness, x)
+	t.Shared().Scale(force, -stiffness, x)
 }

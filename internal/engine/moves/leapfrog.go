@@ -51,6 +51,9 @@ func (m *Leapfrog) stage(t *phase.Tile, from, to MomentumDistribution, sign floa
 		m.Kick.Add(t, p, 0.5)
 	}
 	for range m.Steps - 1 {
+		if t.Stopped() {
+			return
+		}
 		m.Drift.Drift(t, p)
 		m.Kick.Add(t, p, 1)
 	}

@@ -1,8 +1,8 @@
 package moves
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
-	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -36,13 +36,13 @@ func (b *Linear) EnergyAt(t *phase.Tile, alpha float64, x []kernels.Row, energy 
 	}
 	b.From.Energy(t, x, baseEnergy, baseForce)
 	if energy != nil {
-		mix(t.Kernels, energy.One(), alpha, baseEnergy.One())
+		mix(t.Shared(), energy.One(), alpha, baseEnergy.One())
 	}
-	mix(t.Kernels, force, alpha, baseForce)
+	mix(t.Shared(), force, alpha, baseForce)
 }
 
 // mix sets y = alpha y + (1 - alpha) x.
-func mix(k fused.Set, y []kernels.Row, alpha float64, x []kernels.Row) {
+func mix(k autodiff.SharedKernels, y []kernels.Row, alpha float64, x []kernels.Row) {
 	k.Scale(y, alpha, y)
 	k.Axpy(y, 1-alpha, x)
 }

@@ -48,7 +48,7 @@ func (m *Hamiltonian) Relax(t *phase.Tile, alpha, step, sign float64) kernels.Ro
 	acceptedDrop := t.Arena.Zeros(1)
 	t.Kernels.Select(acceptedDrop, &test.Accepted, drop)
 	t.Kernels.Axpy(t.Work.Value, sign, acceptedDrop)
-	t.Kernels.Select(t.X.Value[:len(proposed.X)], &test.Accepted, proposed.X)
+	t.Shared().Select(t.X.Value[:len(proposed.X)], &test.Accepted, proposed.X)
 	t.Kernels.Shift(test.Probability.One(), -stepsize.RelaxAcceptance, test.Probability.One())
 	return test.Probability
 }
@@ -56,7 +56,7 @@ func (m *Hamiltonian) Relax(t *phase.Tile, alpha, step, sign float64) kernels.Ro
 // hmcStateAt copies t.X, and evaluates E_alpha on it.
 func hmcStateAt(t *phase.Tile, b phase.Interpolation, alpha float64) phase.HMCState {
 	at := phase.HMCStateIn(b, t.Arena.Rows(phase.HMCStateRows(b)))
-	t.Kernels.Scale(at.X, 1, t.X.Value)
+	t.Shared().Copy(at.X, t.X.Value)
 	b.EnergyAt(t, alpha, at.X, at.Energy, at.Force)
 	return at
 }

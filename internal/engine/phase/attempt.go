@@ -56,13 +56,7 @@ func (t *Tile) Clone(x []kernels.Row) []kernels.Row {
 }
 
 // Copy copies rows, with the help of idle workers if they are many. A stop may leave that unfinished.
-func (t *Tile) Copy(to, from []kernels.Row) {
-	if len(from) <= LargeRows {
-		t.Kernels.Scale(to[:len(from)], 1, from) // uses wider vectors than copy does
-		return
-	}
-	t.shareWithoutDrawing(len(from), func(first, end int) { copy(to[first:end], from[first:end]) })
-}
+func (t *Tile) Copy(to, from []kernels.Row) { t.Shared().Copy(to[:len(from)], from) }
 
 // Reject puts the rows from before back into x, in the lanes that were not accepted. A stop may leave that unfinished.
 func (t *Tile) Reject(x []kernels.Row, accepted *kernels.Row, before []kernels.Row) {
@@ -70,17 +64,5 @@ func (t *Tile) Reject(x []kernels.Row, accepted *kernels.Row, before []kernels.R
 	for l, a := range accepted {
 		rejected[l] = 1 - a
 	}
-	if len(x) <= LargeRows {
-		t.Kernels.Select(x, rejected, before)
-		return
-	}
-	t.shareWithoutDrawing(len(x), func(first, end int) { t.Kernels.Select(x[first:end], rejected, before[first:end]) })
-}
-
-// shareWithoutDrawing is [Tile.ShareRows] for work that needs no random numbers. It leaves the stream where it is, so
-// no result depends on which copies were needed.
-func (t *Tile) shareWithoutDrawing(rows int, work func(first, end int)) {
-	random := t.Random
-	t.ShareRows(rows, 1, nil, func(_ *Tile, first, end int, _ []kernels.Row) { work(first, end) })
-	t.Random = random
+	t.Shared().Select(x, rejected, before)
 }

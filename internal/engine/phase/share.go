@@ -45,15 +45,36 @@ func (t *Tile) Share(n int, sums []kernels.Row, part Part) {
 	}
 }
 
-// LargeRows is the size, 6 MiB, beyond which the work on a configuration is shared. It no longer fits the cache of one
-// core then, and a part of it takes long enough to hide the cost of a task.
-const LargeRows = 100000
+// LargeRows is the size beyond which the work on a configuration is shared, and PartRows that of a part of it.
+const LargeRows, PartRows = autodiff.LargeRows, autodiff.PartRows
 
 // ShareRows runs some work on consecutive stretches of n rows, which are shared if there are many. Each stretch is a
 // multiple of unit.
 func (t *Tile) ShareRows(n, unit int, sums []kernels.Row, work func(t *Tile, first, end int, sums []kernels.Row)) {
-	stretch := max(1, LargeRows/unit) * unit
+	stretch := LargeRows
+	if n > LargeRows {
+		stretch = max(1, PartRows/unit) * unit
+	}
 	t.Share((n+stretch-1)/stretch, sums, func(t *Tile, part int, sums []kernels.Row) {
 		work(t, part*stretch, min(n, (part+1)*stretch), sums)
+	})
+}
+
+// Split implements [autodiff.Team]. It is [Tile.Share] for work that draws no random numbers. It leaves the stream
+// where it is, so no result depends on which copies were needed.
+func (t *Tile) Split(n int, sums []kernels.Row, part func(t *autodiff.Tape, part int, sums []kernels.Row)) {
+	random := t.Random
+	t.Share(n, sums, func(t *Tile, i int, sums []kernels.Row) { part(&t.Tape, i, sums) })
+	t.Random = random
+}
+
+// DrawNormal fills x with standard normal numbers. If the run is stopped, it may leave out some of a large x.
+func (t *Tile) DrawNormal(x []kernels.Row) {
+	if len(x) <= LargeRows {
+		t.Kernels.Normal(x, &t.Random)
+		return
+	}
+	t.ShareRows(len(x), 1, nil, func(t *Tile, first, end int, _ []kernels.Row) {
+		t.Kernels.Normal(x[first:end], &t.Random)
 	})
 }

@@ -29,7 +29,7 @@ func (f Flat) Tangents() int { return int(f) }
 
 // KickDrift implements [Space].
 func (Flat) KickDrift(t *Tile, x, p, force []kernels.Row, kick, drift float64) {
-	t.Kernels.Leapfrog(x, p, force, kick, drift)
+	t.Shared().Leapfrog(x, p, force, kick, drift)
 }
 
 // Reproject implements [Space].
@@ -39,7 +39,7 @@ func (Flat) Reproject(*Tile, []kernels.Row) {}
 func (Flat) AddGradient(t *Tile, adjoint []kernels.Row, weight *kernels.Row, _, force []kernels.Row) {
 	var negative kernels.Row
 	t.Kernels.Scale(negative.One(), -1, weight.One())
-	t.Kernels.AddLanes(adjoint, &negative, force)
+	t.Shared().AddLanes(adjoint, &negative, force)
 }
 
 // Target is the distribution exp(-E(x)) / Z. Many workers call it at once.

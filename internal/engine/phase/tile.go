@@ -37,7 +37,7 @@ func (t *Tile) Stopped() bool { return t.worker.Err() != nil }
 // Normal returns n rows of standard normal numbers.
 func (t *Tile) Normal(n int) autodiff.Var {
 	z := t.New(n)
-	t.Kernels.Normal(z.Value, &t.Random)
+	t.DrawNormal(z.Value)
 	return z
 }
 
@@ -55,7 +55,7 @@ func (t *Tile) FlipSigns(x []kernels.Row) *kernels.Row {
 	for l, u := range change {
 		change[l] = math.Copysign(1, u-0.5) - 1
 	}
-	t.Kernels.AddLanes(x, change, x)
+	t.Shared().AddLanes(x, change, x)
 	return change
 }
 
@@ -109,6 +109,7 @@ func (ts *Tiles) of(w *sched.Worker) *Tile {
 	t := ts.tiles[w.Index()]
 	if t == nil {
 		t = &Tile{Tape: autodiff.Tape{Kernels: ts.kernels, Arena: w.Arena()}, Seed: ts.Seed, worker: w}
+		t.Team = t
 		ts.tiles[w.Index()] = t
 	}
 	return t

@@ -32,28 +32,29 @@ type MetropolisTest struct {
 	Accepted, Probability, DeltaH kernels.Row
 }
 
-// Integrate moves a state along the trajectory, and sets deltaH to the change of the Hamiltonian.
+// Integrate moves a state along the trajectory, and sets deltaH to the change of the Hamiltonian. If the run is
+// stopped, both mean nothing.
 func (h Trajectory) Integrate(t *Tile, at HMCState, deltaH *kernels.Row) {
 	k, energies := t.Kernels, h.Interpolation
 	p := t.Arena.Rows(len(at.Force))
-	k.Normal(p, &t.Random)
+	t.DrawNormal(p)
 	k.Scale(deltaH.One(), -1, at.Energy.One())
-	k.SumProducts(deltaH, -0.5, p, p)
+	t.Shared().SumProducts(deltaH, -0.5, p, p)
 
 	energies.KickDrift(t, at.X, p, at.Force, h.Step/2, h.Step)
 	for range h.Steps - 1 {
 		if t.Stopped() {
-			break
+			return
 		}
 		energies.EnergyAt(t, h.Alpha, at.X, nil, at.Force)
 		energies.KickDrift(t, at.X, p, at.Force, h.Step, h.Step)
 	}
 	energies.Reproject(t, at.X)
 	energies.EnergyAt(t, h.Alpha, at.X, at.Energy, at.Force)
-	k.Axpy(p, h.Step/2, at.Force)
+	t.Shared().Axpy(p, h.Step/2, at.Force)
 
 	k.Axpy(deltaH.One(), 1, at.Energy.One())
-	k.SumProducts(deltaH, 0.5, p, p)
+	t.Shared().SumProducts(deltaH, 0.5, p, p)
 }
 
 // Propose moves a state along the trajectory, and decides which lanes accept that.
