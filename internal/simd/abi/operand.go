@@ -21,3 +21,26 @@ func Out[E any](x []E, n int) unsafe.Pointer {
 	raceWrite(p, n*int(unsafe.Sizeof(x[0])))
 	return p
 }
+
+// InListed is [In] for assembly that reads only the listed elements, of which none lies beyond last. Other workers may
+// then write to the rest.
+func InListed[E any](x []E, list []uint32, last int) unsafe.Pointer {
+	_ = x[last]
+	if racing {
+		for _, i := range list {
+			In(x[i:], 1)
+		}
+	}
+	return unsafe.Pointer(unsafe.SliceData(x))
+}
+
+// OutListed is [InListed] for assembly that writes the elements.
+func OutListed[E any](x []E, list []uint32, last int) unsafe.Pointer {
+	_ = x[last]
+	if racing {
+		for _, i := range list {
+			Out(x[i:], 1)
+		}
+	}
+	return unsafe.Pointer(unsafe.SliceData(x))
+}

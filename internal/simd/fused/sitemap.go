@@ -71,7 +71,7 @@ func (s Set) SiteMap(
 	}
 	copy(table[:], m.Weights[:])
 	var args abi.Args
-	args.P[0] = abi.Out(phi, sites.last+1)
+	args.P[0] = abi.OutListed(phi, sites.offsets, sites.last)
 	args.P[1] = abi.In(sites.offsets, n)
 	args.P[2] = abi.In(smooth, sites.last+1)
 	args.P[3] = abi.Out(slopes.One(), 1)

@@ -12,8 +12,9 @@ func (s Set) NeighbourSums(sums, own, phi []kernels.Row, sites, neighbours Stenc
 	n := sites.Len()
 	pairs := neighbours.Len() / max(1, 2*n)
 	if !s.plain(n) {
+		abi.InListed(phi, neighbours.offsets, neighbours.last)
 		var args abi.Args
-		args.P[0] = abi.In(phi, max(sites.last, neighbours.last)+1)
+		args.P[0] = abi.InListed(phi, sites.offsets, sites.last)
 		args.P[1] = abi.In(sites.offsets, n)
 		if pairs > 0 {
 			args.P[2] = abi.In(neighbours.offsets, 2*pairs*n)

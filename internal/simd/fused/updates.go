@@ -55,8 +55,9 @@ func (u *LocalUpdate) pairs() int { return u.Neighbours.Len() / max(1, 2*u.Sites
 
 func (u *LocalUpdate) call(kernel abi.Entry, phi []kernels.Row, accepted *kernels.Row, size float64) {
 	n, pairs := u.Sites.Len(), u.pairs()
+	abi.InListed(phi, u.Neighbours.offsets, u.Neighbours.last)
 	var args abi.Args
-	args.P[0] = abi.Out(phi, max(u.Sites.last, u.Neighbours.last)+1)
+	args.P[0] = abi.OutListed(phi, u.Sites.offsets, u.Sites.last)
 	args.P[1] = abi.In(u.Sites.offsets, n)
 	if pairs > 0 {
 		args.P[2] = abi.In(u.Neighbours.offsets, 2*pairs*n)
