@@ -174,7 +174,7 @@ func phi4Force(k fused.Set, n int) func() {
 	force, phi, _ := operands(n)
 	steps := []int{1, -1, 16, -16}
 	stencil := fused.NewStencil(4*n, func(i int) int { return (i/4 + n + steps[i%4]) % n })
-	return func() { k.Phi4(force, nil, phi, stencil, 0.27, 0.022) }
+	return func() { k.Phi4(force, nil, phi, 0, stencil, 0.27, 0.022) }
 }
 
 // onSites is a case that works on the even sites of a plane like that of phi4Force, with 2 n sites in all.

@@ -84,6 +84,9 @@ func stepRows(j *job.Job, s plan.Series) float64 {
 	if runsHMC(j, s.Sampler) {
 		rows += tangentRows(j) // the momenta
 	}
+	if s.Sampler == plan.Cluster {
+		rows += float64(j.Study.ClusterRows)
+	}
 	if !s.Sampler.NeedsProposal() {
 		return rows
 	}

@@ -36,6 +36,7 @@ type Study struct {
 	// These are for the estimate of memory, and matter only for a large target.
 	TableBytes  float64 // that an open point holds, such as its lists of neighbours
 	MeasureRows int     // of scratch, while a tile is measured
+	ClusterRows int     // of scratch, in a transition of System.Cluster
 	SharesTiles bool    // its work on a large tile goes through [phase.Tile.Share]
 
 	HasExactSampler bool // each point's System.Exact is set

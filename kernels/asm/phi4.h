@@ -9,6 +9,7 @@
 #define pPhi        P1
 #define pNeighbours P2 // for each site, the rows in phi of its neighbours, as uint32
 #define pAction     P3 // one row, or nil for the force alone
+#define pSite       P4 // phi at the current site
 #define nSites      N0
 #define nPairs      N1 // half the number of neighbours of a site
 #define sHop        0
@@ -17,7 +18,6 @@
 #define sOfForce    3
 #define sOfCube     4
 
-#define pSite      P4 // phi at the current site
 #define nPairsLeft T0
 #define pUp        T1
 #define pDown      T2
@@ -63,7 +63,6 @@ label: \
 KERNEL(Phi4, entries_Phi4)
 	scalar(sHop, vHop); scalar(sLinear, vLinear); scalar(sCubic, vCubic)
 	scalar(sOfForce, vOfForce); scalar(sOfCube, vOfCube)
-	copyInt(pPhi, pSite)
 	ifZero(pAction, forces)
 
 	// The force and the action, which collects in row B.

@@ -33,8 +33,8 @@ func (b *meanFieldBuilder) base() *modeBase {
 		minPeak    = 0.1  // at 0, a peak would have no gradient
 		outerWidth = 0.85 // the quartic term makes the outer side the steeper one
 	)
-	widths := b.Layout.Widths(b.Rows-1, func(i int) float64 { return b.modeWidth(i + 1) }, b.Layout.Curve(b.others))
-	width, barrier := b.modeWidth(0), b.barrierShare()
+	widths := b.Layout.Widths(b.Rows-1, func(i int) float64 { return b.widths[i+1] }, b.Layout.Curve(b.others))
+	width, barrier := b.widths[0], b.barrierShare()
 	one := autodiff.Shared(1)
 	learned := func() autodiff.Curve { return b.Layout.Curve(one) }
 	fixed := func() autodiff.Curve { return autodiff.Curve{} }

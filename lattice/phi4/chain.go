@@ -58,21 +58,20 @@ func (c *clusterSampler) Step(
 ) (phase.Sample, bool) {
 	s := c.target
 	phi, tuner := c.view(state)
-	next := phase.Sample{X: t.Save(phi), Energy: t.Arena.Row()}
+	end := phase.Sample{X: phi, Energy: t.Arena.Row()}
 	step, sweeps := tuner.Settings(transition)
-	if tuner.Searching(transition) {
-		c.descend(t, next.X, step)
-	}
-	acceptance := s.localSweeps(t, next.X, s.kappa, s.lambda, step, int(sweeps), false)
-	s.swendsenWang(t, next.X, s.kappa)
-	if t.Stopped() {
-		return next, false
-	}
-	s.Energy(t, next.X, next.Energy, nil)
-	copy(phi, next.X)
-	records[0] = acceptance
-	tuner.Learn(t, transition, next, burnin.LaneMean(&acceptance))
-	return next, true
+	return end, t.Attempt(state, func() {
+		if tuner.Searching(transition) {
+			c.descend(t, phi, step)
+		}
+		records[0] = s.localSweeps(t, phi, s.kappa, s.lambda, step, int(sweeps), false)
+		s.swendsenWang(t, phi, s.kappa)
+		if t.Stopped() {
+			return
+		}
+		s.Energy(t, phi, end.Energy, nil)
+		tuner.Learn(t, transition, end, burnin.LaneMean(&records[0]))
+	})
 }
 
 // descend makes Metropolis sweeps with steps that fall from the size of the field to the tuned one. At large lambda or
@@ -81,7 +80,7 @@ func (c *clusterSampler) descend(t *phase.Tile, phi []kernels.Row, step float64)
 	const maxHalvings = 24 // more than any couplings need, so it only bounds the work on a field that is not finite
 	s := c.target
 	var squares kernels.Row
-	t.Kernels.SumProducts(&squares, 1/float64(len(phi)), phi, phi)
+	t.Shared().SumProducts(&squares, 1/float64(len(phi)), phi, phi)
 	size := 2 * math.Sqrt(burnin.LaneMean(&squares))
 	for range maxHalvings {
 		if !(size > step) || t.Stopped() {

@@ -22,7 +22,7 @@ type modeCoordinates struct {
 }
 
 func newModeCoordinates(m *meanField) *modeCoordinates {
-	sites, variance := len(m.k2), m.width*m.width
+	sites, variance := m.shape.Sites(), m.width*m.width
 	h := newHartley(m.shape)
 	return &modeCoordinates{
 		meanField:    m,
@@ -47,17 +47,17 @@ func (c *modeCoordinates) Refresh(t *phase.Tile) {
 	c.hartley.transform(&t.Tape, remainder, modes)
 	if t.Recording() {
 		slopes := t.Arena.Rows(c.sites + 1)
-		k.Poly(slopes[:c.sites], new(c.remainder.Derivative()), remainder)
+		t.Shared().Poly(slopes[:c.sites], new(c.remainder.Derivative()), remainder)
 		k.Poly(slopes[c.sites:], new(c.displacement.Derivative()), modes)
 		t.Push(autodiff.Node{Rule: refreshRule{c}, X: t.X, Old: slopes})
 	}
-	k.Poly(remainder, &c.remainder, remainder)
+	t.Shared().Poly(remainder, &c.remainder, remainder)
 	c.hartley.transform(&t.Tape, remainder, remainder)
 
 	// For the constant mode, the linear force is exchanged for that of the quartic potential.
 	k.Poly(displacement, &c.displacement, modes)
 	k.Axpy(remainder[:1], -c.shifted(0), modes)
-	k.Axpy(remainder[:1], c.modeStiffness(0), displacement)
+	k.Axpy(remainder[:1], c.peakStiffness(), displacement)
 }
 
 // refreshRule is the adjoint of Refresh.
@@ -66,13 +66,13 @@ type refreshRule struct{ *modeCoordinates }
 func (c refreshRule) Backward(t *autodiff.Tape, node *autodiff.Node) {
 	k, slopes := t.Kernels, node.Old
 	modes, remainder, displacement := c.split(node.X.Adjoint)
-	k.Axpy(displacement, c.modeStiffness(0), remainder)
+	k.Axpy(displacement, c.peakStiffness(), remainder)
 	k.Axpy(modes[:1], -c.shifted(0), remainder)
 	k.MulAdd(modes[:1], slopes[c.sites:], displacement)
 	c.hartley.transform(t, remainder, remainder)
-	k.Mul(remainder, remainder, slopes)
+	t.Shared().Mul(remainder, remainder, slopes)
 	c.hartley.transform(t, remainder, remainder)
-	k.Axpy(modes, 1, remainder)
+	t.Shared().Axpy(modes, 1, remainder)
 	clear(node.X.Adjoint[c.sites:])
 }
 
@@ -97,7 +97,7 @@ func (c *modeCoordinates) AddForces(t *phase.Tile, y autodiff.Var, h float64, li
 		inputs := t.Save(state[:2*c.sites])
 		t.Push(autodiff.Node{Rule: forcesRule{c}, Y: y, X: t.X, A: linear, B: force, H: h, Old: inputs})
 	}
-	t.Kernels.AddFilters(y.Value, h, t.Values(linear), state, t.Values(force), state[c.sites:])
+	t.Shared().AddFilters(y.Value, h, t.Values(linear), state, t.Values(force), state[c.sites:])
 	c.swapDisplacement(state)
 }
 
@@ -105,13 +105,13 @@ func (c *modeCoordinates) AddForces(t *phase.Tile, y autodiff.Var, h float64, li
 type forcesRule struct{ *modeCoordinates }
 
 func (c forcesRule) Backward(t *autodiff.Tape, node *autodiff.Node) {
-	k, n := t.Kernels, c.sites
+	k, n := t.Shared(), c.sites
 	adjoint := t.Arena.Rows(n)
 	k.Scale(adjoint, node.H, node.Y.Adjoint)
 	c.swapDisplacement(node.X.Adjoint)
 	for i, weights := range [...]autodiff.Param{node.A, node.B} {
 		k.AddFilter(node.X.Adjoint[i*n:][:n], 1, t.Values(weights), adjoint)
-		k.Dots(t.Gradient(weights), adjoint, node.Old[i*n:], 1, 1)
+		k.AddDots(t.Gradient(weights), adjoint, node.Old[i*n:])
 	}
 	c.swapDisplacement(node.X.Adjoint)
 }

@@ -13,9 +13,11 @@ func (c couplings) exact() known {
 		return known{}
 	}
 	var logZ, hopping float64
-	for _, k2 := range momenta(c.shape) {
-		logZ += math.Log(2*math.Pi/c.stiffness(k2)) / 2
-		hopping += (2*float64(len(c.shape)) - k2) / c.stiffness(k2) // the derivative of that by kappa
+	spectrum := newSpectrum(c.shape)
+	for i, k2 := range spectrum.k2 {
+		modes := float64(spectrum.modes[i])
+		logZ += modes * math.Log(2*math.Pi/c.stiffness(k2)) / 2
+		hopping += modes * (2*float64(len(c.shape)) - k2) / c.stiffness(k2) // the derivative of that by kappa
 	}
 	susceptibility := 1 / c.stiffness(0)
 	m2 := susceptibility / float64(c.shape.Sites())

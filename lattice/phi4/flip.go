@@ -20,5 +20,5 @@ func (m signFlip) Reverse(t *phase.Tile) {
 }
 
 func signFlipRule(t *autodiff.Tape, n *autodiff.Node) {
-	t.Kernels.AddLanes(n.X.Adjoint, &n.Old[0], n.X.Adjoint)
+	t.Shared().AddLanes(n.X.Adjoint, &n.Old[0], n.X.Adjoint)
 }

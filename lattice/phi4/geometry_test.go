@@ -1,6 +1,7 @@
 package phi4
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/nhmc-batch/nhmc/internal/testkit"
@@ -13,20 +14,20 @@ var awkwardShapes = []lattice.Shape{{1}, {2}, {3}, {1, 4}, {3, 2}, {5, 1, 3}, {2
 
 // Each colour in turn is marked with ones. Its sites must see no marked neighbour, and every site is marked once.
 func TestColoursCoverTheLatticeAndKeepNeighboursApart(t *testing.T) {
-	for _, shape := range awkwardShapes {
+	for _, shape := range slices.Concat(awkwardShapes, largeShapes) {
 		g, tile := newGeometry(shape), testkit.Tile(t, 1)
 		sums, own := tile.Arena.Rows(g.sites), tile.Arena.Rows(g.sites)
 		visits := make([]kernels.Row, g.sites)
 		for _, colour := range g.colours {
 			marked := make([]kernels.Row, g.sites)
 			for _, b := range colour {
-				for _, site := range b.numbers {
-					marked[site] = kernels.Fill(1)
+				for i := range b.sites.Len() {
+					marked[b.origin+b.sites.Row(i)] = kernels.Fill(1)
 				}
 			}
 			tile.Kernels.Axpy(visits, 1, marked)
 			for _, b := range colour {
-				tile.Kernels.NeighbourSums(sums, own, marked, b.sites, b.neighbours)
+				tile.Kernels.NeighbourSums(sums, own, marked[b.origin:], b.sites, b.neighbours)
 				for i := range b.sites.Len() {
 					if sums[i] != (kernels.Row{}) || own[i] != kernels.Fill(1) {
 						t.Fatalf("%v: a site has the mark %v, and its neighbours %v", shape, own[i], sums[i])

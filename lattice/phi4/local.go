@@ -52,10 +52,7 @@ func (g *geometry) localSweeps(
 func (g *geometry) metropolis(
 	t *phase.Tile, phi []kernels.Row, kappa, lambda, step float64, reverse bool,
 ) (acceptance kernels.Row) {
-	g.sweep(t, kappa, lambda, reverse, func(u fused.LocalUpdate) {
-		t.Kernels.Uniform(u.Uniform, &t.Random)
-		t.Kernels.Metropolis(phi, &acceptance, step, &u)
-	})
+	acceptance = g.sweep(t, phi, siteUpdate{action: g.siteAction(kappa, lambda), size: step}, reverse)
 	t.Kernels.Scale(acceptance.One(), 1/float64(g.sites), acceptance.One())
 	return acceptance
 }
@@ -64,12 +61,8 @@ func (g *geometry) metropolis(
 // and Woch, 1987; Creutz, 1987). In the free field the estimate is exact, and this is the over-relaxation of Adler
 // (1981). In the Ising limit it proposes to flip the sign. It is not ergodic alone.
 func (g *geometry) overrelax(t *phase.Tile, phi []kernels.Row, kappa, lambda float64, reverse bool) {
-	gain := g.reflectionGain(kappa, lambda)
-	var accepted kernels.Row
-	g.sweep(t, kappa, lambda, reverse, func(u fused.LocalUpdate) {
-		t.Kernels.CoarseUniform(u.Uniform, &t.Random)
-		t.Kernels.Reflect(phi, &accepted, gain, &u)
-	})
+	update := siteUpdate{action: g.siteAction(kappa, lambda), overrelaxes: true, size: g.reflectionGain(kappa, lambda)}
+	g.sweep(t, phi, update, reverse)
 }
 
 // reflectionGain returns the b of the reflection phi' = b h - phi, where h is the sum of the neighbours. Any b keeps
@@ -86,24 +79,57 @@ func (g *geometry) reflectionGain(kappa, lambda float64) float64 {
 	return min(symmetric, broken)
 }
 
-// sweep updates every block, colour by colour. Each site's update is reversible, and those of one colour commute, so
-// the colours in the opposite order make the time reverse. The update must fill its rows of random numbers.
-func (g *geometry) sweep(t *phase.Tile, kappa, lambda float64, reverse bool, update func(fused.LocalUpdate)) {
-	defer t.Arena.Release(t.Arena.Mark())
-	t.Forces++
-	action := fused.SiteAction{
+func (g *geometry) siteAction(kappa, lambda float64) fused.SiteAction {
+	return fused.SiteAction{
 		Hopping:   2 * kappa,
 		Quadratic: 1 - 2*lambda - float64(2*kappa*float64(g.selfAxes)),
 		Quartic:   lambda,
 	}
-	buffer := t.Arena.Rows(maxBlockSites)
+}
+
+// siteUpdate is what a sweep does at each site.
+type siteUpdate struct {
+	action      fused.SiteAction
+	overrelaxes bool
+	size        float64 // the step of Metropolis, or the gain of over-relaxation
+}
+
+// sweep updates every block, colour by colour, and returns the number of sites that accepted. Each site's update is
+// reversible, and those of one colour commute, so the colours in the opposite order make the time reverse.
+func (g *geometry) sweep(t *phase.Tile, phi []kernels.Row, update siteUpdate, reverse bool) kernels.Row {
+	defer t.Arena.Release(t.Arena.Mark())
+	t.Forces++
+	accepted := t.Arena.Zeros(1)
 	for colour := range g.colours {
 		if reverse {
 			colour = len(g.colours) - 1 - colour
 		}
-		for _, b := range g.colours[colour] {
-			uniform := buffer[:b.sites.Len()]
-			update(fused.LocalUpdate{Action: action, Sites: b.sites, Neighbours: b.neighbours, Uniform: uniform})
+		blocks := g.colours[colour]
+		if !isLarge(g.sites) {
+			update.apply(t, phi, blocks, &accepted[0])
+			continue
+		}
+		t.Share(partsOf(blocks), accepted, func(t *phase.Tile, part int, accepted []kernels.Row) {
+			update.apply(t, phi, blocksOfPart(blocks, part), &accepted[0])
+		})
+	}
+	return accepted[0]
+}
+
+// apply updates some blocks of one colour, and adds the number of sites that accept to accepted.
+func (s siteUpdate) apply(t *phase.Tile, phi []kernels.Row, blocks []siteBlock, accepted *kernels.Row) {
+	defer t.Arena.Release(t.Arena.Mark())
+	buffer := t.Arena.Rows(maxBlockSites)
+	for i := range blocks {
+		b := &blocks[i]
+		uniform := buffer[:b.sites.Len()]
+		u := fused.LocalUpdate{Action: s.action, Sites: b.sites, Neighbours: b.neighbours, Uniform: uniform}
+		if s.overrelaxes {
+			t.Kernels.CoarseUniform(uniform, &t.Random)
+			t.Kernels.Reflect(phi[b.origin:], accepted, s.size, &u)
+		} else {
+			t.Kernels.Uniform(uniform, &t.Random)
+			t.Kernels.Metropolis(phi[b.origin:], accepted, s.size, &u)
 		}
 	}
 }

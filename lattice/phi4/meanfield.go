@@ -12,26 +12,21 @@ import (
 // one.
 type meanField struct {
 	couplings
-	k2          []float64
+	spectrum    spectrum
 	square      float64 // the mean of phi^2
 	curvature   float64 // of the constant mode's potential at zero
 	peak, width float64 // of the constant mode's pair of Gaussians
 }
 
-// modeStiffness returns the inverse variance of a mode; for mode 0, of one peak.
-func (m *meanField) modeStiffness(mode int) float64 {
-	if mode == 0 {
-		return 1 / (m.width * m.width)
-	}
-	return m.shifted(m.k2[mode])
-}
+// peakStiffness returns the inverse variance of one peak of the constant mode.
+func (m *meanField) peakStiffness() float64 { return 1 / (m.width * m.width) }
 
 // shifted returns the stiffness of a mode with the Hartree term.
 func (m *meanField) shifted(k2 float64) float64 { return m.stiffness(k2) + 12*m.lambda*m.square }
 
 // meanField solves the gap equation for <phi^2> by bisection.
 func (c couplings) meanField() *meanField {
-	m := &meanField{couplings: c, k2: momenta(c.shape)}
+	m := &meanField{couplings: c, spectrum: newSpectrum(c.shape)}
 	low, high := 0.0, 1.0
 	for m.implied(high) > high {
 		low, high = high, 2*high
@@ -50,12 +45,13 @@ func (c couplings) meanField() *meanField {
 // implied assumes a mean of phi^2, and returns the one that follows from it.
 func (m *meanField) implied(square float64) float64 {
 	m.square = square
-	sites, others := float64(len(m.k2)), 0.0
-	for _, k2 := range m.k2[1:] {
-		if m.shifted(k2) <= 0 {
+	sites, others := float64(m.shape.Sites()), 0.0
+	for i := 1; i < len(m.spectrum.k2); i++ {
+		stiffness := m.shifted(m.spectrum.k2[i])
+		if stiffness <= 0 {
 			return math.Inf(1)
 		}
-		others += 1 / (m.shifted(k2) * sites)
+		others += float64(m.spectrum.modes[i]) / (stiffness * sites)
 	}
 	m.curvature = m.stiffness(0) + 12*m.lambda*others
 	m.peak, m.width = matchPair(m.curvature, m.lambda/sites)

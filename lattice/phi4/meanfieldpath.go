@@ -39,6 +39,8 @@ func meanFieldConstruction(points []couplings, substeps int) system.Construction
 type meanFieldBuilder struct {
 	diagonal.Builder
 	*meanField
+	k2     []float64       // of each mode
+	widths []float64       // the standard deviation of each mode in the mean field
 	others *autodiff.Basis // of all modes but the constant one
 }
 
@@ -46,12 +48,16 @@ type meanFieldBuilder struct {
 const movesBeforeStages = 2
 
 func meanFieldPath(m *meanField, target phase.Target, stages, substeps int) *paths.Path {
-	sites := len(m.k2)
-	b := &meanFieldBuilder{meanField: m}
+	k2 := momenta(m.shape)
+	sites := len(k2)
+	b := &meanFieldBuilder{meanField: m, k2: k2, widths: make([]float64, sites)}
+	for mode := range b.widths {
+		b.widths[mode] = 1 / math.Sqrt(b.modeStiffness(mode))
+	}
 	b.Builder = diagonal.Builder{
 		Layout: &autodiff.Layout{}, Coordinates: newModeCoordinates(m), Rows: sites, CacheRows: sites + 1,
 	}
-	b.Basis, b.others = filterBases(m.k2)
+	b.Basis, b.others = filterBases(k2)
 	base := b.base()
 	first := []paths.Move{signFlip(sites), moves.Transport{Bijection: b.widening()}}
 	all := make([]diagonal.Stage, stages)
@@ -61,8 +67,13 @@ func meanFieldPath(m *meanField, target phase.Target, stages, substeps int) *pat
 	return b.Path(target, base, first, all, substeps)
 }
 
-// modeWidth is a mode's standard deviation in the mean field.
-func (m *meanField) modeWidth(mode int) float64 { return 1 / math.Sqrt(m.modeStiffness(mode)) }
+// modeStiffness returns the inverse variance of a mode; for mode 0, of one peak.
+func (b *meanFieldBuilder) modeStiffness(mode int) float64 {
+	if mode == 0 {
+		return b.peakStiffness()
+	}
+	return b.shifted(b.k2[mode])
+}
 
 // stage starts as leapfrog at the annealing parameter alpha, between the mean field and the target.
 func (b *meanFieldBuilder) stage(alpha float64, substeps int) diagonal.Stage {
@@ -73,7 +84,7 @@ func (b *meanFieldBuilder) stage(alpha float64, substeps int) diagonal.Stage {
 	// With momenta of this width, leapfrog keeps a Gaussian mode's distribution exactly.
 	width := math.Sqrt(1 - step*step/4)
 	return diagonal.Stage{
-		Drift:          b.Drift(func(mode int) float64 { return step * b.modeWidth(mode) }, logGain),
+		Drift:          b.Drift(func(mode int) float64 { return step * b.widths[mode] }, logGain),
 		ForwardMomenta: b.Momenta(halfKick, width),
 		ReverseMomenta: b.Momenta(halfKick, width),
 		Kick:           b.Field(b.force(step, 1, alpha, logGain)),
@@ -83,8 +94,8 @@ func (b *meanFieldBuilder) stage(alpha float64, substeps int) diagonal.Stage {
 // force is size * (linear * the mean field's force + remainder * the rest), in units of each mode's width.
 func (b *meanFieldBuilder) force(size, linear, remainder float64, logGain autodiff.Curve) diagonal.Force {
 	return diagonal.Force{
-		Linear:  diagonal.Weight{Start: linear, Unit: func(mode int) float64 { return -size / b.modeWidth(mode) }},
-		Cached:  diagonal.Weight{Start: remainder, Unit: func(mode int) float64 { return size * b.modeWidth(mode) }},
+		Linear:  diagonal.Weight{Start: linear, Unit: func(mode int) float64 { return -size / b.widths[mode] }},
+		Cached:  diagonal.Weight{Start: remainder, Unit: func(mode int) float64 { return size * b.widths[mode] }},
 		LogGain: logGain,
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
@@ -71,7 +72,7 @@ func (s *target) Measure(t *phase.Tile, phi []kernels.Row, energy *kernels.Row, 
 	defer t.Arena.Release(t.Arena.Mark())
 	var mean kernels.Row
 	perSite := 1 / float64(len(phi))
-	t.Kernels.Sum(&mean, perSite, phi)
+	t.Shared().Sum(&mean, perSite, phi)
 	hopping := s.hoppingTerm(t, phi)
 	for l, m := range mean {
 		out[absM][l] = math.Abs(m)
@@ -88,24 +89,38 @@ func (s *target) Measure(t *phase.Tile, phi []kernels.Row, energy *kernels.Row, 
 }
 
 // hoppingTerm returns -dS/dkappa, which is the sum over sites of phi times the sum of its neighbours.
-func (g *geometry) hoppingTerm(t *phase.Tile, phi []kernels.Row) (hopping kernels.Row) {
+func (g *geometry) hoppingTerm(t *phase.Tile, phi []kernels.Row) kernels.Row {
 	defer t.Arena.Release(t.Arena.Mark())
-	colours, weight := g.colours, 1.0
+	colours := g.colours
 	if len(colours) == 2 { // every bond has one end of each colour
-		colours, weight = colours[:1], 2
+		colours = colours[:1]
 	}
-	sums, own := t.Arena.Rows(maxBlockSites), t.Arena.Rows(maxBlockSites)
-	for _, colour := range colours {
-		for _, b := range colour {
-			n := b.sites.Len()
-			t.Kernels.NeighbourSums(sums, own, phi, b.sites, b.neighbours)
-			t.Kernels.SumProducts(&hopping, weight, sums[:n], own[:n])
+	weight := float64(len(g.colours) / len(colours))
+	hopping := t.Arena.Zeros(1)
+	for _, blocks := range colours {
+		if !isLarge(g.sites) {
+			addHopping(&t.Tape, &hopping[0], weight, phi, blocks)
+			continue
 		}
+		t.Split(partsOf(blocks), hopping, func(t *autodiff.Tape, part int, sums []kernels.Row) {
+			addHopping(t, &sums[0], weight, phi, blocksOfPart(blocks, part))
+		})
 	}
 	if g.selfAxes > 0 {
-		t.Kernels.SumProducts(&hopping, 2*float64(g.selfAxes), phi, phi)
+		t.Shared().SumProducts(&hopping[0], 2*float64(g.selfAxes), phi, phi)
 	}
-	return hopping
+	return hopping[0]
+}
+
+// addHopping adds a weight times the hopping term of the sites of some blocks.
+func addHopping(t *autodiff.Tape, hopping *kernels.Row, weight float64, phi []kernels.Row, blocks []siteBlock) {
+	defer t.Arena.Release(t.Arena.Mark())
+	sums, own := t.Arena.Rows(maxBlockSites), t.Arena.Rows(maxBlockSites)
+	for _, b := range blocks {
+		n := b.sites.Len()
+		t.Kernels.NeighbourSums(sums, own, phi[b.origin:], b.sites, b.neighbours)
+		t.Kernels.SumProducts(hopping, weight, sums[:n], own[:n])
+	}
 }
 
 // longestWaves projects a field on the plane waves of the lowest momentum, which run along the longest axes.
@@ -141,20 +156,49 @@ func newLongestWaves(shape lattice.Shape) *longestWaves {
 // over the whole field. It leaves its temporaries in the arena.
 func (w *longestWaves) structureFactor(t *phase.Tile, phi []kernels.Row) (factor kernels.Row) {
 	for axis, extent := range w.shape {
-		rest := len(phi) / extent
-		parts := t.Arena.Rows(waveParts * rest)
-		t.Kernels.MatMul(parts, w.matrices[axis], phi, fused.Product{M: waveParts, N: rest, K: extent})
-		phi = parts[:rest]
-		if extent < w.extent {
-			continue
+		var amplitudes []kernels.Row
+		if isLarge(len(phi)) {
+			phi, amplitudes = sumOutShared(t, phi, w.matrices[axis])
+		} else {
+			phi, amplitudes = sumOut(t, phi, w.matrices[axis])
 		}
-		amplitudes := parts[rest:] // of the cosine and of the sine
-		if rest > 1 {
-			amplitudes = t.Arena.Zeros(2)
-			t.Kernels.Sum(&amplitudes[0], 1, parts[rest:2*rest])
-			t.Kernels.Sum(&amplitudes[1], 1, parts[2*rest:])
+		if extent == w.extent {
+			t.Kernels.SumProducts(&factor, w.weight, amplitudes, amplitudes)
 		}
-		t.Kernels.SumProducts(&factor, w.weight, amplitudes, amplitudes)
 	}
 	return factor
+}
+
+// sumOut returns the sum of a field along its first axis, and the amplitudes of the cosine and the sine along that.
+func sumOut(t *phase.Tile, phi []kernels.Row, matrix []float64) (summed, amplitudes []kernels.Row) {
+	extent := len(matrix) / waveParts
+	rest := len(phi) / extent
+	parts := t.Arena.Rows(waveParts * rest)
+	t.Kernels.MatMul(parts, matrix, phi, fused.Product{M: waveParts, N: rest, K: extent})
+	if rest == 1 {
+		return parts[:rest], parts[rest:]
+	}
+	amplitudes = t.Arena.Zeros(2)
+	t.Kernels.Sum(&amplitudes[0], 1, parts[rest:2*rest])
+	t.Kernels.Sum(&amplitudes[1], 1, parts[2*rest:])
+	return parts[:rest], amplitudes
+}
+
+// sumOutShared is sumOut for a large field. Each part takes the same run of sites from every plane.
+func sumOutShared(t *phase.Tile, phi []kernels.Row, matrix []float64) (summed, amplitudes []kernels.Row) {
+	const minRun = 64 // rows, or a small page. Memory streams badly in shorter runs
+	extent := len(matrix) / waveParts
+	rest, run := len(phi)/extent, max(minRun, phase.PartRows/extent)
+	summed, amplitudes = t.Arena.Rows(rest), t.Arena.Zeros(2)
+	t.Split(ceilDiv(rest, run), amplitudes, func(t *autodiff.Tape, part int, amplitudes []kernels.Row) {
+		own := summed[part*run : min(rest, (part+1)*run)]
+		clear(own)
+		for x := range extent {
+			sites := phi[x*rest+part*run:][:len(own)]
+			t.Kernels.Axpy(own, 1, sites)
+			t.Kernels.Sum(&amplitudes[0], matrix[waveParts*x+1], sites)
+			t.Kernels.Sum(&amplitudes[1], matrix[waveParts*x+2], sites)
+		}
+	})
+	return summed, amplitudes
 }

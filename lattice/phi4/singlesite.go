@@ -64,8 +64,17 @@ func newSingleSite(lambda float64) *singleSite {
 	return s
 }
 
-// draw fills a tile with independent sites. Each lane takes its accepted tries in turn.
+// draw fills a tile with independent sites.
 func (s *singleSite) draw(t *phase.Tile, phi []kernels.Row) {
+	if !isLarge(len(phi)) {
+		s.fill(t, phi)
+		return
+	}
+	t.ShareRows(len(phi), 1, nil, func(t *phase.Tile, first, end int, _ []kernels.Row) { s.fill(t, phi[first:end]) })
+}
+
+// fill is draw on one worker. Each lane takes its accepted tries in turn.
+func (s *singleSite) fill(t *phase.Tile, phi []kernels.Row) {
 	var filled [kernels.Lanes]int
 	for slices.Min(filled[:]) < len(phi) {
 		mark := t.Arena.Mark()

@@ -1,8 +1,6 @@
 package phi4
 
 import (
-	"slices"
-
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/family/annealing"
@@ -20,7 +18,7 @@ func sitesConstruction(points []couplings, substeps int, transported bool) syste
 
 	// A miniature has some hundreds of sites: enough for the longest filters to see more than the constant mode.
 	shape := points[0].shape
-	axes := len(slices.DeleteFunc(slices.Clone(shape), func(extent int) bool { return extent == 1 }))
+	axes := len(bondedAxes(shape))
 	small := checkerboard.Shrink(shape, []int{0: 2, 1: 128, 2: 16, 3: 8, 4: 4}[axes])
 	sites := float64(shape.Sites())
 	spec := annealing.Spec{
@@ -28,6 +26,7 @@ func sitesConstruction(points []couplings, substeps int, transported bool) syste
 		Substeps:     substeps,
 		SubstepNanos: perSweep * sites,
 		StageNanos:   perClusterUpdate * sites,
+		Scratch:      float64(clusterRows(shape)), // a transport takes less: one configuration
 		Relaxation: func(r annealing.Route, _, sweeps int) moves.Relaxer {
 			return &clusterRelaxer{r.Interpolation.(*risingKappa), sweeps}
 		},

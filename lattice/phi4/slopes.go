@@ -10,7 +10,9 @@ import (
 // Schwinger-Dyson equation, so each term of the transport is a control variate for the work.
 
 // addSiteSlopes adds that change for each term of the site map, on the sites of a block.
-func (f *fieldTransport) addSiteSlopes(t *phase.Tile, s *transportStep, b siteBlock, sums, own, smooth []kernels.Row) {
+func (f *fieldTransport) addSiteSlopes(
+	t *phase.Tile, slopes []kernels.Row, s *transportStep, b siteBlock, sums, own, smooth []kernels.Row,
+) {
 	defer t.Arena.Release(t.Arena.Mark())
 	k, n := t.Kernels, len(own)
 	rows := func() []kernels.Row { return t.Arena.Rows(n) }
@@ -48,7 +50,6 @@ func (f *fieldTransport) addSiteSlopes(t *phase.Tile, s *transportStep, b siteBl
 	uu, qu := times(u, u), times(q, u)
 	odd := [fused.ShiftTerms][]kernels.Row{u, q, times(qu, u), times(q, times(q, q))}
 
-	slopes := s.slopes
 	for _, change := range [...][]kernels.Row{shift, coreShift} {
 		for i, term := range odd {
 			k.SumProducts(&slopes[i], s.size, change, term)
@@ -63,18 +64,31 @@ func (f *fieldTransport) addSiteSlopes(t *phase.Tile, s *transportStep, b siteBl
 	}
 }
 
-// addFilterSlopes adds that change for each linear filter, from the modes of the field.
-func (f *fieldTransport) addFilterSlopes(t *phase.Tile, s *transportStep, modes []kernels.Row) {
+// addFilterSlopes adds that change for each linear filter, from the modes of the field. It overwrites the force.
+func (f *fieldTransport) addFilterSlopes(t *phase.Tile, s *transportStep, modes, force []kernels.Row) {
+	f.hartley.transform(&t.Tape, force, force)
+	slopes, size := s.slopes[fused.SiteMapTerms:], s.size
+	if isLarge(f.sites) {
+		t.ShareRows(f.sites, 1, slopes, func(t *phase.Tile, first, end int, slopes []kernels.Row) {
+			f.addFiltered(t, slopes, -size, modes[first:end], force[first:end], first)
+		})
+	} else {
+		f.addFiltered(t, slopes, -size, modes, force, 0)
+	}
+	for i, trace := range f.traces {
+		t.Kernels.Shift(slopes[i].One(), -size*trace, slopes[i].One())
+	}
+}
+
+// addFiltered adds for each filter h times its sum over the products of some modes and their forces.
+func (f *fieldTransport) addFiltered(
+	t *phase.Tile, sums []kernels.Row, h float64, modes, force []kernels.Row, first int,
+) {
 	defer t.Arena.Release(t.Arena.Mark())
-	k := t.Kernels
-	products, filtered := t.Arena.Rows(f.sites), t.Arena.Rows(f.sites)
-	f.action(t, s.kappa, t.X.Value, nil, products)
-	f.hartley.transform(&t.Tape, products, products)
-	k.Mul(products, products, modes)
+	filtered := t.Arena.Rows(len(modes))
+	t.Kernels.Mul(force, force, modes)
 	for i, filter := range f.filters {
-		slope := &s.slopes[fused.SiteMapTerms+i]
-		k.Filter(filtered, kernels.Flat(filter), products)
-		k.Sum(slope, -s.size, filtered)
-		k.Shift(slope.One(), -s.size*f.traces[i], slope.One())
+		t.Kernels.Filter(filtered, kernels.Flat(filter)[first:], force)
+		t.Kernels.Sum(&sums[i], h, filtered)
 	}
 }

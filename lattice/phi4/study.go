@@ -23,8 +23,8 @@ type couplings struct {
 
 func (c couplings) normalisable() bool { return c.lambda != 0 || c.stiffness(0) >= 1e-12 }
 
-// These limits only keep absurd input out. Memory is checked apart from them.
-const maxCoupling, maxExtent, maxSites = 1000, 4096, 1 << 24
+// These limits only keep absurd input out. Memory is checked apart from them: a tile of the most sites takes 64 GiB.
+const maxCoupling, maxExtent, maxSites = 1000, 4096, 1 << 30
 
 // forceNanos is roughly what a force and its leapfrog step take for each site.
 const forceNanos = 0.6
@@ -33,6 +33,9 @@ const forceNanos = 0.6
 func Read(t keys.Table) system.Study {
 	shape := lattice.Shape(t.Shape(keys.Required("shape", "extents of the periodic lattice"),
 		keys.ShapeLimits{MinAxes: 1, MaxAxes: 4, MinExtent: 1, MaxExtent: maxExtent, MaxSites: maxSites}))
+	if isLarge(shape.Sites()) && cutIntoSlabs(bondedAxes(shape)).forestRows() > maxSlabRows {
+		t.Fail("shape", "has too many sites across its first axis for the cluster update: put the longest axis first")
+	}
 	kappas := t.Scan(keys.Required("kappa", "hopping parameter; a list is a scan"), 0, 0, maxCoupling)
 	lambda := t.Float(keys.Required("lambda", "quartic coupling"), 1, -maxCoupling, maxCoupling)
 	if lambda < 0 {
@@ -43,6 +46,10 @@ func Read(t keys.Table) system.Study {
 		Observables: estimate.Names(couplings{shape: shape}.observables(known{})),
 		ForceNanos:  forceNanos * float64(shape.Sites()), HasCluster: true,
 	}
+	study.SharesTiles = true
+	study.TableBytes = tableBytes(shape)
+	study.ClusterRows = clusterRows(shape)
+	study.MeasureRows = measureRows(shape)
 	var points []couplings
 	for _, kappa := range kappas {
 		c := couplings{shape, kappa, lambda}

@@ -2,10 +2,12 @@ package phi4
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/lattice"
 )
 
 // swendsenWang updates the signs of the field at fixed magnitudes, as an embedded Ising model (Brower and Tamayo, 1989;
@@ -17,17 +19,63 @@ import (
 func (g *geometry) swendsenWang(t *phase.Tile, phi []kernels.Row, kappa float64) {
 	defer t.Arena.Release(t.Arena.Mark())
 	t.Forces++
-	labels := ownLabels(t, g.sites)
-	clusters := forest(kernels.Flat(labels))
-	if g.pairs > 0 {
-		clusters.join(g.drawBonds(t, labels, phi, kappa))
+	if isLarge(g.sites) {
+		g.bonds.flipBySlabs(t, phi, kappa)
+		return
 	}
-	clusters.flip(t, phi)
+	labels := t.Arena.Rows(g.sites)
+	clusters := newForest(t, labels)
+	if g.pairs > 0 {
+		clusters.join(g.bonds.draw(t, labels, phi, kappa))
+	}
+	clusters.drawSigns(t, 0)
+	t.Kernels.Mul(phi, phi, labels)
 }
 
-// ownLabels returns labels with which every site is a cluster of its own, in every lane.
-func ownLabels(t *phase.Tile, sites int) []kernels.Row {
-	labels := t.Arena.Rows(sites)
+// bondLists has every bond of a small lattice once. For a large one it has those of a slab and of its lower face.
+type bondLists struct {
+	slabs
+	pairs int           // the bonds that are listed for each site
+	first int           // the first site that has any
+	below fused.Stencil // for each of those sites, the neighbours below it
+	last  fused.Stencil // the same for the last slab, if that is thinner
+}
+
+// newBondLists takes a shape without extents of 1.
+func newBondLists(shape lattice.Shape) bondLists {
+	if !isLarge(shape.Sites()) {
+		return bondLists{pairs: len(shape), below: neighboursBelow(shape, 0)}
+	}
+	b := bondLists{slabs: cutIntoSlabs(shape), pairs: len(shape)}
+	b.first = b.faceSites()
+	list := func(planes int) fused.Stencil {
+		return neighboursBelow(slices.Concat(lattice.Shape{faces + planes}, shape[1:]), b.first)
+	}
+	b.below, b.last = list(b.thickness), list(b.extent%b.thickness)
+	return b
+}
+
+// neighboursBelow lists those of the sites from first on. Each site's are in ascending order, so that they begin with
+// an earlier site, unless the site is 0.
+func neighboursBelow(shape lattice.Shape, first int) fused.Stencil {
+	axes := len(shape)
+	var both []int
+	below := make([]int, axes)
+	return fused.NewStencil((shape.Sites()-first)*axes, func(i int) int {
+		if i%axes == 0 {
+			both = appendNeighbours(both[:0], shape, first+i/axes)
+			for axis := range below {
+				below[axis] = both[2*axis+1]
+			}
+			slices.Sort(below)
+		}
+		return below[i%axes]
+	})
+}
+
+// newForest sets the labels so that every site is a cluster of its own, in every lane.
+func newForest(t *phase.Tile, labels []kernels.Row) forest {
+	sites := len(labels)
 	for l := range labels[0] {
 		labels[0][l] = fused.FirstLabel + float64(l)
 	}
@@ -36,29 +84,34 @@ func ownLabels(t *phase.Tile, sites int) []kernels.Row {
 		t.Kernels.Poly(labels[done:done+n], &kernels.Quartic{float64(done * kernels.Lanes), 1}, labels[:n])
 		done += n
 	}
-	return labels
+	return kernels.Flat(labels)
 }
 
 // blockBonds are drawn at a time. In every dimension that is a whole number of sites, and half of it is a whole number
 // of the groups of six rows that the generator makes. Results depend on it.
 const blockBonds = 192
 
-// drawBonds makes the first pass of the labelling, and returns its clashes in the form of [fused.Set.Bonds].
-func (g *geometry) drawBonds(t *phase.Tile, labels, phi []kernels.Row, kappa float64) []float64 {
+// draw makes the first pass of the labelling, over as many sites as have labels. It returns its clashes in the form of
+// [fused.Set.Bonds].
+func (b *bondLists) draw(t *phase.Tile, labels, phi []kernels.Row, kappa float64) []float64 {
+	sites, below := len(labels)-b.first, b.below
+	if sites*b.pairs < below.Len() {
+		below = b.last
+	}
 	buffer := t.Arena.Rows(blockBonds)
-	clashes, count := kernels.Flat(t.Arena.Rows((g.pairs-1)*g.sites+1)), 0
-	for first := 0; first < g.below.Len(); first += blockBonds {
-		end := min(first+blockBonds, g.below.Len())
-		bonds := buffer[:end-first]
+	clashes, count := kernels.Flat(t.Arena.Rows((b.pairs-1)*sites+1)), 0
+	for first := 0; first < below.Len() && !t.Stopped(); first += blockBonds {
+		end := min(first+blockBonds, below.Len())
+		bonds, site := buffer[:end-first], b.first+first/b.pairs
 		t.Kernels.CoarseUniform(bonds, &t.Random)
-		t.Kernels.Bonds(labels, bonds, phi, first/g.pairs, g.pairs, g.below.Slice(first, end), 4*kappa)
+		t.Kernels.Bonds(labels, bonds, phi, site, b.pairs, below.Slice(first, end), 4*kappa)
 
 		// A site's first bond leads to an earlier site, and so cannot clash. Only site 0 has no such bond.
-		if first == 0 {
+		if site == 0 {
 			count += keepClashes(clashes, bonds[:1], 1)
 		}
-		for bond := 1; bond < g.pairs; bond++ {
-			count += keepClashes(clashes[count:], bonds[bond:], g.pairs)
+		for bond := 1; bond < b.pairs; bond++ {
+			count += keepClashes(clashes[count:], bonds[bond:], b.pairs)
 		}
 	}
 	return clashes[:count]
@@ -112,12 +165,15 @@ func (f forest) join(clashes []float64) {
 			old := f.parent(high)
 			lower, higher := ordered(old, low)
 			f.setParent(high, lower)
-			clashes[left] = math.Float64frombits(uint64(higher)<<32 | uint64(lower))
+			clashes[left] = clashOf(higher, lower)
 			left += isPositive(uint64(old^high)) & isPositive(uint64(a^b)) & isPositive(uint64(old^low))
 		}
 		clashes = clashes[:left]
 	}
 }
+
+// clashOf returns the entry in a list of clashes that joins two nodes.
+func clashOf(a, b uint32) float64 { return math.Float64frombits(uint64(a)<<32 | uint64(b)) }
 
 // ordered is min and max in arithmetic. The compiler would branch, because the results are used as addresses.
 func ordered(a, b uint32) (low, high uint32) {
@@ -126,12 +182,12 @@ func ordered(a, b uint32) (low, high uint32) {
 	return b + shift, a - shift
 }
 
-// flip changes the sign of each tree's part of phi with the probability 1/2, and overwrites the forest.
-func (f forest) flip(t *phase.Tile, phi []kernels.Row) {
+// drawSigns gives each tree a random sign, and replaces the entries from the row first on by those of their trees. The
+// rows before it must hold their signs already.
+func (f forest) drawSigns(t *phase.Tile, first int) {
 	const sitesPerNumber = 4 // a uniform number gives them 32 coins
-	const sitesPerRow = sitesPerNumber * kernels.Lanes
-	random := kernels.Flat(t.Uniform((len(phi) + sitesPerRow - 1) / sitesPerRow))
-	signs := kernels.Rows(f)
+	signs := kernels.Rows(f)[first:]
+	random := kernels.Flat(t.Uniform(ceilDiv(len(signs), sitesPerNumber*kernels.Lanes)))
 	var coins uint64
 	for site := range signs {
 		if site%sitesPerNumber == 0 {
@@ -148,7 +204,6 @@ func (f forest) flip(t *phase.Tile, phi []kernels.Row) {
 		f.inherit(&row[7], coins>>7)
 		coins >>= kernels.Lanes
 	}
-	t.Kernels.Mul(phi, phi, signs)
 }
 
 // inherit replaces a node's entry by its root's sign, 1 or -1, if all lower nodes have theirs. The node first takes a

@@ -47,13 +47,13 @@ func TestTheLabelsAreThoseOfAPlainSearch(t *testing.T) {
 		kappa := 0.4 / float64(len(shape))
 		phi := tile.Normal(g.sites).Value
 		tile.Kernels.Poly(phi, &kernels.Quartic{1, 0.5}, phi)
-		random, stream := make([]kernels.Row, g.below.Len()), tile.Random
+		random, stream := make([]kernels.Row, g.bonds.below.Len()), tile.Random
 		for block := range slices.Chunk(random, blockBonds) {
 			tile.Kernels.CoarseUniform(block, &stream)
 		}
-		labels := ownLabels(tile, g.sites)
-		clashes := g.drawBonds(tile, labels, phi, kappa)
-		clusters := forest(kernels.Flat(labels))
+		labels := tile.Arena.Rows(g.sites)
+		clusters := newForest(tile, labels)
+		clashes := g.bonds.draw(tile, labels, phi, kappa)
 		wrongRoots := func() (wrong int) {
 			for l := range kernels.Lanes {
 				for site, want := range plainClusters(shape, testkit.Lane(phi, l), testkit.Lane(random, l), kappa) {

@@ -52,8 +52,8 @@ func newFieldTransport(line *risingKappa) *fieldTransport {
 	for _, colour := range f.colours {
 		others := slices.Repeat([]float64{1}, f.sites)
 		for _, b := range colour {
-			for _, site := range b.numbers {
-				others[site] = 0
+			for i := range b.sites.Len() {
+				others[b.origin+b.sites.Row(i)] = 0
 			}
 		}
 		f.others = append(f.others, others)
@@ -102,6 +102,9 @@ func (f *fieldTransport) Transport(
 		f.filter(t, &s, rates[fused.SiteMapTerms:])
 	}
 	for colour := range f.colours {
+		if t.Stopped() {
+			return
+		}
 		if inverse {
 			colour = len(f.colours) - 1 - colour
 		}
@@ -114,28 +117,66 @@ func (f *fieldTransport) Transport(
 
 func (f *fieldTransport) moveColour(t *phase.Tile, s *transportStep, colour int) {
 	defer t.Arena.Release(t.Arena.Mark())
-	k, phi, blocks := t.Kernels, t.X.Value, f.colours[colour]
-	smooth := t.Arena.Rows(f.sites)
-	k.Filter(smooth, f.others[colour], phi)
-	f.hartley.transform(&t.Tape, smooth, smooth)
-	weights := t.Arena.Rows(len(f.smoothing))
-	k.Scale(weights, 2/s.Scale, f.smoothing) // the 2 makes up for the sites that are left out
-	k.Filter(smooth, kernels.Flat(weights), smooth)
-	f.hartley.transform(&t.Tape, smooth, smooth)
+	phi, blocks := t.X.Value, f.colours[colour]
+	smooth := f.smoothOthers(t, phi, colour, s.Scale)
+	if !isLarge(f.sites) {
+		f.moveBlocks(t, s, phi, smooth, blocks, &t.Work.Value[0], s.slopes)
+		return
+	}
+	step := *s // so that the step of a small lattice can stay on the stack
+	sums := t.Arena.Zeros(1 + len(s.slopes))
+	t.Share(partsOf(blocks), sums, func(t *phase.Tile, part int, sums []kernels.Row) {
+		f.moveBlocks(t, &step, phi, smooth, blocksOfPart(blocks, part), &sums[0], sums[1:])
+	})
+	t.Kernels.Axpy(t.Work.Value, 1, sums)
+	t.Kernels.Axpy(s.slopes, 1, sums[1:])
+}
 
+// smoothOthers returns the smoothed field of the sites that do not have a colour, in units of a scale.
+func (f *fieldTransport) smoothOthers(t *phase.Tile, phi []kernels.Row, colour int, scale float64) []kernels.Row {
+	smooth := t.Arena.Rows(f.sites)
+	t.Shared().Filter(smooth, f.others[colour], phi)
+	f.hartley.transform(&t.Tape, smooth, smooth)
+	gain := 2 / scale // the 2 makes up for the sites that are left out
+	if isLarge(f.sites) {
+		t.ShareRows(f.sites, kernels.Lanes, nil, func(t *phase.Tile, first, end int, _ []kernels.Row) {
+			f.smoothModes(t, smooth[first:end], first, gain)
+		})
+	} else {
+		f.smoothModes(t, smooth, 0, gain)
+	}
+	f.hartley.transform(&t.Tape, smooth, smooth)
+	return smooth
+}
+
+// smoothModes multiplies some modes by a gain and by the smoothing filter. The first is a multiple of the lanes.
+func (f *fieldTransport) smoothModes(t *phase.Tile, modes []kernels.Row, first int, gain float64) {
+	defer t.Arena.Release(t.Arena.Mark())
+	weights := t.Arena.Rows(ceilDiv(len(modes), kernels.Lanes))
+	t.Kernels.Scale(weights, gain, f.smoothing[first/kernels.Lanes:])
+	t.Kernels.Filter(modes, kernels.Flat(weights), modes)
+}
+
+// moveBlocks applies the site map to some blocks of one colour. It adds to the work, and to the slopes if there are
+// any.
+func (f *fieldTransport) moveBlocks(
+	t *phase.Tile, s *transportStep, phi, smooth []kernels.Row, blocks []siteBlock,
+	work *kernels.Row, slopes []kernels.Row,
+) {
+	k := t.Kernels
 	sums, own := t.Arena.Rows(maxBlockSites), t.Arena.Rows(maxBlockSites)
 	jacobians := t.Arena.Rows(len(blocks))
 	for i, b := range blocks {
-		k.NeighbourSums(sums, own, phi, b.sites, b.neighbours)
-		if s.slopes != nil {
+		k.NeighbourSums(sums, own, phi[b.origin:], b.sites, b.neighbours)
+		if len(slopes) > 0 {
 			n := b.sites.Len()
-			f.addSiteSlopes(t, s, b, sums[:n], own[:n], smooth)
+			f.addSiteSlopes(t, slopes, s, b, sums[:n], own[:n], smooth[b.origin:])
 		}
 		jacobians[i] = kernels.Fill(1)
-		k.SiteMap(phi, &jacobians[i], &s.SiteMap, s.inverse, b.sites, sums, smooth)
+		k.SiteMap(phi[b.origin:], &jacobians[i], &s.SiteMap, s.inverse, b.sites, sums, smooth[b.origin:])
 	}
 	k.Log(jacobians, jacobians)
-	k.Sum(&t.Work.Value[0], s.h*s.sign(), jacobians)
+	k.Sum(work, s.h*s.sign(), jacobians)
 }
 
 // sign is that of the log Jacobian of what is applied, over that of the forward map.
@@ -150,20 +191,43 @@ func (s *transportStep) sign() float64 {
 func (f *fieldTransport) filter(t *phase.Tile, s *transportStep, rates []float64) {
 	defer t.Arena.Release(t.Arena.Mark())
 	t.Forces++
-	k, phi := t.Kernels, t.X.Value
-	gains := t.Arena.Zeros(len(f.filters[0]))
+	phi := t.X.Value
+	var weights [len(filterMasses)]float64
 	var logDet float64
 	for i, rate := range rates {
-		k.Axpy(gains, s.sign()*s.size*rate, f.filters[i])
-		logDet += float64(s.sign() * s.size * rate * f.traces[i])
+		weights[i] = s.sign() * s.size * rate
+		logDet += float64(weights[i] * f.traces[i])
 	}
-	k.Exp(gains, gains)
-	modes := t.Arena.Rows(f.sites)
-	f.hartley.transform(&t.Tape, modes, phi)
+	var force []kernels.Row
 	if s.slopes != nil {
-		f.addFilterSlopes(t, s, modes)
+		force = t.Arena.Rows(f.sites)
+		f.action(t, s.kappa, phi, nil, force)
 	}
-	k.Filter(modes, kernels.Flat(gains), modes)
-	f.hartley.transform(&t.Tape, phi, modes)
-	k.Shift(t.Work.Value, s.h*logDet, t.Work.Value)
+	f.hartley.transform(&t.Tape, phi, phi)
+	if s.slopes != nil {
+		f.addFilterSlopes(t, s, phi, force)
+	}
+	if isLarge(f.sites) {
+		t.ShareRows(f.sites, kernels.Lanes, nil, func(t *phase.Tile, first, end int, _ []kernels.Row) {
+			f.amplifyModes(t, phi[first:end], first, weights)
+		})
+	} else {
+		f.amplifyModes(t, phi, 0, weights)
+	}
+	f.hartley.transform(&t.Tape, phi, phi)
+	t.Kernels.Shift(t.Work.Value, s.h*logDet, t.Work.Value)
+}
+
+// amplifyModes multiplies some modes by the exponential of a weighted sum of the filters. The first is a multiple of
+// the lanes.
+func (f *fieldTransport) amplifyModes(
+	t *phase.Tile, modes []kernels.Row, first int, weights [len(filterMasses)]float64,
+) {
+	defer t.Arena.Release(t.Arena.Mark())
+	gains := t.Arena.Zeros(ceilDiv(len(modes), kernels.Lanes))
+	for i, weight := range weights {
+		t.Kernels.Axpy(gains, weight, f.filters[i][first/kernels.Lanes:])
+	}
+	t.Kernels.Exp(gains, gains)
+	t.Kernels.Filter(modes, kernels.Flat(gains), modes)
 }

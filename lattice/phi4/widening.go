@@ -20,7 +20,7 @@ type widening struct {
 const typicalNearness = 0.45
 
 func (b *meanFieldBuilder) widening() *widening {
-	square := b.peak*b.peak + b.modeWidth(0)*b.modeWidth(0)
+	square := b.peak*b.peak + b.widths[0]*b.widths[0]
 
 	// This is the share of a mode's stiffness that the constant mode makes.
 	share := func(i int) float64 { return min(1, 12*b.lambda*square/float64(b.Rows)/b.modeStiffness(i+1)) }

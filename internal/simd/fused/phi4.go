@@ -12,10 +12,10 @@ import (
 //
 //	S = sum over sites of -kappa phi (sum of neighbours) + (1 - 2 lambda) phi^2 + lambda phi^4
 //
-// and action, unless it is nil, to S. The stencil lists an even number of neighbours for each site.
-// force must not overlap phi.
+// and action, unless it is nil, to S. It takes len(force) sites of phi, from first on, and the stencil lists an even
+// number of neighbours for each. force must not overlap phi.
 func (s Set) Phi4(
-	force []kernels.Row, action *kernels.Row, phi []kernels.Row, neighbours Stencil, kappa, lambda float64,
+	force []kernels.Row, action *kernels.Row, phi []kernels.Row, first int, neighbours Stencil, kappa, lambda float64,
 ) {
 	n := len(force)
 	pairs := neighbours.Len() / max(1, 2*n) // of neighbours, for each site
@@ -28,11 +28,12 @@ func (s Set) Phi4(
 	if !s.plain(n * pairs) {
 		var args abi.Args
 		args.P[0] = abi.Out(force, n)
-		args.P[1] = abi.In(phi, max(n, neighbours.last+1))
+		args.P[1] = abi.In(phi, neighbours.last+1)
 		args.P[2] = abi.In(neighbours.offsets, 2*pairs*n)
 		if action != nil {
 			args.P[3] = abi.Out(action.One(), 1)
 		}
+		args.P[4] = abi.In(phi[first:], n)
 		args.N[0] = n
 		args.N[1] = pairs
 		args.S = [...]float64{hopping, linear, cubic, -0.5, -lambda}
@@ -42,7 +43,7 @@ func (s Set) Phi4(
 	var total kernels.Row
 	for i := range n {
 		neighbourSum := sumNeighbours(phi, neighbours, pairs, i)
-		for l, v := range &phi[i] {
+		for l, v := range &phi[first+i] {
 			f := math.FMA(math.FMA(cubic, v*v, linear), v, hopping*neighbourSum[l])
 			force[i][l] = f
 			if action != nil {

@@ -161,8 +161,8 @@ var uses = map[string]use{
 func usePhi4(s Set, n int, o *operands) {
 	for dimension := 1; dimension <= 4; dimension++ {
 		neighbours := NewStencil(2*dimension*n, func(i int) int { return (i*i + 1) % n })
-		s.Phi4(o.rows(n), o.row(), o.rows(n), neighbours, 0.27, 0.022)
-		s.Phi4(o.rows(n), nil, o.rows(n), neighbours, 0.27, 0.022)
+		s.Phi4(o.rows(n), o.row(), o.rows(n), 0, neighbours, 0.27, 0.022)
+		s.Phi4(o.rows(n), nil, o.rows(n+3), 3, neighbours, 0.27, 0.022)
 	}
 }
 
