@@ -185,8 +185,8 @@ func TestSharedUpdatesReachTheFreeField(t *testing.T) {
 // A transport commutes with translations. So on a field that repeats a small lattice's, it repeats that one's image.
 func TestASharedTransportRepeatsThatOfASmallLattice(t *testing.T) {
 	const period, extent, copies = 40, 320, 64
-	small := newTransportBench(t, couplings{lattice.Shape{period, period}, 0.34, 1}, 0.4, 0.6)
-	large := newTransportBench(t, couplings{lattice.Shape{extent, extent}, 0.34, 1}, 0.4, 0.6)
+	small := newTransportBench(t, couplings{lattice.Shape{period, period}, 0.34, 1}, 0.7, 0.9)
+	large := newTransportBench(t, couplings{lattice.Shape{extent, extent}, 0.34, 1}, 0.7, 0.9)
 	repeat := func(phi []kernels.Row) (repeated []kernels.Row) {
 		for site := range large.sites {
 			repeated = append(repeated, phi[site/extent%period*period+site%period])

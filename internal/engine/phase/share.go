@@ -45,8 +45,12 @@ func (t *Tile) Share(n int, sums []kernels.Row, part Part) {
 	}
 }
 
-// LargeRows is the size beyond which the work on a configuration is shared, and PartRows that of a part of it.
-const LargeRows, PartRows = autodiff.LargeRows, autodiff.PartRows
+const (
+	// LargeRows is the size beyond which the work on a configuration is shared.
+	LargeRows = autodiff.LargeRows
+	// PartRows is the size of a part of that work.
+	PartRows = autodiff.PartRows
+)
 
 // ShareRows runs some work on consecutive stretches of n rows, which are shared if there are many. Each stretch is a
 // multiple of unit.
