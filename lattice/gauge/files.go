@@ -36,7 +36,10 @@ func (th theory) files() system.Files {
 		files.ToArray = th.Matrices
 	}
 	if th.dimensions() == 4 && th.N > 1 { // the formats of lattice QCD are for SU(N) in four dimensions
-		files.Exports = []system.Export{th.export("nersc", gaugefile.WriteNERSC), th.export("ildg", gaugefile.WriteILDG)}
+		files.Exports = []system.Export{
+			th.export("nersc", gaugefile.WriteNERSC),
+			th.export("ildg", gaugefile.WriteILDG),
+		}
 	}
 	return files
 }

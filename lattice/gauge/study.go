@@ -31,6 +31,13 @@ func (th theory) plaquettes() int { return th.links() * (th.dimensions() - 1) / 
 // sweepNanos is roughly what a sweep or a force takes: a nanosecond for each row and direction.
 func (th theory) sweepNanos() float64 { return float64(th.links() * th.Rows() * th.dimensions()) }
 
+// tableBytes is the size of the stencils. For each link and each other direction they list the six links of two
+// staples, and half of the four of a plaquette.
+func (th theory) tableBytes() float64 {
+	const entryBytes, entriesPerPlane = 4, 8
+	return float64(th.links() * (1 + entriesPerPlane*(th.dimensions()-1)) * entryBytes)
+}
+
 // linkAt returns the number of the link that leaves a site in the direction mu.
 func (th theory) linkAt(site, mu int) int { return site*th.dimensions() + mu }
 
@@ -70,6 +77,7 @@ func (th theory) study(betas []float64) system.Study {
 		Families:    []system.Family{th.guidedFamily(betas), th.neuralFamily(), th.annealFamily(betas)},
 		HasHeatBath: true,
 		SharesTiles: true,
+		TableBytes:  th.tableBytes(),
 		Observables: estimate.Names(th.observables(nil)),
 		ForceNanos:  th.sweepNanos(),
 	}

@@ -26,7 +26,8 @@ func TestAStoppedAttemptIsUndoneFromOneCopy(t *testing.T) {
 				for _, want := range []float64{1, 2} {
 					tile.Attempt(state, func() {
 						before := tile.Before(state)
-						if copied := tile.Arena.Mark() != mark; copied != (want == 2) || before[largeRows-1][0] != want {
+						copied := tile.Arena.Mark() != mark
+						if copied != (want == 2) || before[largeRows-1][0] != want {
 							t.Errorf("the state was %v, but Before has %v; copied: %v", want, before[0], copied)
 						}
 						tile.Kernels.Shift(state, 1, state)
