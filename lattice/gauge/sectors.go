@@ -93,7 +93,7 @@ func (h sectorHistory) freezing() string {
 	case h.changes == 0 && slices.Equal(h.seen(), []float64{0}):
 		return "the topological charge never left 0, so it is frozen or other sectors are too rare for this sample"
 	case h.changes < minSectorChanges:
-		return fmt.Sprintf("the topological charge is frozen, as it changed sector in only %d of %d transitions",
+		return fmt.Sprintf("the topological charge is frozen, as it changed sector in %d of %d transitions",
 			h.changes, transitions)
 	}
 	if rHat := (stats.Chains{Values: h.sectors, Count: h.chains}).RHat(); rHat > maxSectorRHat {

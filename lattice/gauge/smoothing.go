@@ -86,7 +86,7 @@ func (s smoothing) energyName(leg int) string {
 
 // measureNanos is roughly what smoothing and measuring a configuration take. It is 0 without smoothing.
 func (th theory) measureNanos() float64 {
-	const sweepsPerFlowStep, sweepsPerClover, sweepsPerCooling = 4.5, 2, 1.3 // measured for SU(3)
+	const sweepsPerFlowStep, sweepsPerClover, sweepsPerCooling = 3.8, 1.2, 1.1 // measured for SU(3)
 	var sweeps float64
 	for _, leg := range th.legs {
 		sweeps += float64(sweepsPerFlowStep*float64(leg.steps)) + sweepsPerClover
