@@ -40,10 +40,11 @@ func (s smoothing) curve(means []float64, places []int) flowCurve {
 	return c
 }
 
-// at interpolates by the cubic through the four points nearest to the interval that ends at the point end.
+// at interpolates by the cubic through the four points nearest to the interval that ends at the point end. No cubic
+// follows the steep rise from the time 0, so that point serves the first interval alone.
 func (c flowCurve) at(time float64, end int) (value float64) {
 	const points = 4
-	first := max(0, min(end-points/2, len(c.times)-points))
+	first := max(min(1, end-1), min(end-points/2, len(c.times)-points))
 	times := c.times[first:min(first+points, len(c.times))]
 	for i, own := range times {
 		term := c.values[first+i] // Lagrange's formula
@@ -128,13 +129,12 @@ func (th theory) plotFlow(measured []system.Measured) figure.Plot {
 		c := th.curve(stats.Block(m.Columns, m.Weights, 1).Means(), places)
 		series := figure.Series{Name: m.Method, Style: figure.Line}
 		series.Add(0, 0)
-		for end := 2; end <= len(c.times); end++ {
-			from, to := c.times[end-2], c.times[end-1]
+		series.Add(c.times[1], c.values[1])
+		for end := 2; end < len(c.times); end++ {
+			from, to := c.times[end-1], c.times[end]
 			for i := 1; i <= pointsPerLeg; i++ {
 				time := from + (to-from)*float64(i)/pointsPerLeg
-				if end > 2 || i == pointsPerLeg { // no cubic follows the rise from 0
-					series.Add(time, c.at(time, end-1))
-				}
+				series.Add(time, c.at(time, end))
 			}
 		}
 		plot.Series = append(plot.Series, series)
