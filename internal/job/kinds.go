@@ -9,6 +9,7 @@ import (
 	"github.com/nhmc-batch/nhmc/groups"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
+	"github.com/nhmc-batch/nhmc/internal/gaugefile"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/lattice/gauge"
 	"github.com/nhmc-batch/nhmc/lattice/phi4"
@@ -33,6 +34,6 @@ var kinds = []Kind{
 
 // ForFile returns the job of a file of configurations that says what it holds. Its coupling is 0.
 func ForFile(name string, file *io.SectionReader) (Definition, error) {
-	sets, err := gauge.Identify(file)
+	sets, err := gaugefile.Identify(file)
 	return Definition{Name: name, Sets: sets}, fault.InFile(name, err)
 }

@@ -1,7 +1,6 @@
 package gauge
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"math/cmplx"
@@ -10,9 +9,9 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/ensemble"
 	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/files/store"
+	"github.com/nhmc-batch/nhmc/internal/files/text"
+	"github.com/nhmc-batch/nhmc/internal/gaugefile"
 	"github.com/nhmc-batch/nhmc/internal/system"
-	"github.com/nhmc-batch/nhmc/lattice"
-	"github.com/nhmc-batch/nhmc/lattice/gauge/internal/gaugefile"
 )
 
 // arrayFormat is that of a configuration in a .npy file: a complex N x N matrix for each site and direction.
@@ -64,48 +63,7 @@ func (th theory) export(format string, write func(io.Writer, *gaugefile.Field, i
 }
 
 // Identify returns the keys of the target that a file of gauge fields belongs to, with beta = 0.
-func Identify(file *io.SectionReader) ([]string, error) {
-	n, shape, err := groupAndShape(file)
-	if err != nil {
-		return nil, err
-	}
-	kind := [...]string{1: "u1", 2: "su2", 3: "su3"}[n]
-	return []string{"target.kind=" + kind, "target.shape='" + shape.String() + "'", "target.beta=0"}, nil
-}
-
-// groupAndShape returns the size N of the matrices in a file, and the shape of its lattice.
-func groupAndShape(file *io.SectionReader) (n int, shape lattice.Shape, err error) {
-	switch head := ensemble.Head(file); {
-	case gaugefile.Is(head):
-		stored, err := gaugefile.Open(file, nil)
-		if err != nil {
-			return 0, nil, err
-		}
-		return stored.N, stored.Shape, nil
-	case npy.Is(head):
-		array, err := npy.Open(file)
-		if err != nil {
-			return 0, nil, err
-		}
-		return groupAndShapeOfArray(array.Format)
-	default:
-		return 0, nil, errors.New("it is not a NERSC, an ILDG, a SciDAC or a .npy file")
-	}
-}
-
-// groupAndShapeOfArray inverts [theory.arrayFormat]. A list of configurations has one more axis in front.
-func groupAndShapeOfArray(format npy.Format) (n int, shape lattice.Shape, err error) {
-	const linkAxes = 3 // the direction, and the row and the column of the matrix
-	leading := len(format.Shape) - linkAxes
-	if format.Complex && leading >= 2 {
-		dimensions := format.Shape[leading]
-		n = format.Shape[leading+2]
-		if 1 <= n && n <= 3 && (leading == dimensions || leading == dimensions+1) {
-			return n, format.Shape[leading-dimensions : leading], nil
-		}
-	}
-	return 0, nil, fmt.Errorf("an array of the shape %v is no gauge field, so give its target with --job", format)
-}
+func Identify(data []byte) ([]string, error) { return gaugefile.Identify(text.Section(data)) }
 
 // importFile opens the configurations in a NERSC, an ILDG, a SciDAC or a .npy file. Reading a link that is not in the
 // group is an error.
