@@ -54,6 +54,31 @@ func gaugeTrials() (trials []trial) {
 	return trials
 }
 
+// scanTrials sum log Z along beta, with each point starting from the one before.
+func scanTrials() (trials []trial) {
+	const previous = "proposal.from_beta=previous"
+	add := func(group, shape, betas string, sets ...string) *trial {
+		target := fmt.Sprintf("shape = %q, beta = [%s]", shape, betas)
+		sets = append([]string{previous, "sample.methods=snis,bar", "sample.paths=3200", "sample.chains=8",
+			"sample.transitions=400"}, sets...)
+		trials = append(trials, trial{kind: group, target: target, sets: sets})
+		return &trials[len(trials)-1]
+	}
+	add("u1", "5x4", "0.4, 0.9, 1.5, 2.2, 3")
+	add("u1", "3x6", "2.5, 1.5, 1.5, 0")
+	add("su2", "4x3", "0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11")
+	add("su2", "3x3", "2, 9, 4, 20", "proposal.relax=overrelax")
+	add("su3", "3x3", "3, 6, 10, 17", "proposal.relax=overrelax")
+	add("su3", "2x3", "5, 12, 40", "proposal.family=anneal")
+	add("su2", "4x4x4", "0.3, 0.6").truth = strongCoupling("su2", "4x4x4", 0.6)
+	add("u1", "4x4x4x4", "0.15, 0.33").truth = strongCoupling("u1", "4x4x4x4", 0.33)
+
+	// Later points build on a step that the paths cannot make, and on chains that freeze.
+	add("su2", "4x3", "1, 25, 26", "proposal.family=anneal", "proposal.stages=2").poor = true
+	add("u1", "6x6", "3, 6, 9, 10").poor = true
+	return trials
+}
+
 // strongCoupling sums the character expansion of log Z up to its first closed surface, the cube. With u the mean of a
 // free plaquette, each cube adds u^6 times the squared dimension of the representation, and again for its conjugate if
 // that differs. Every extent must be at least 4, so that no surface of under 16 plaquettes winds round the lattice.

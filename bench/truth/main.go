@@ -21,11 +21,11 @@ type known struct{ value, error float64 }
 // trial is a job with what is known of its answer, beyond the exact values that the product itself shows.
 type trial struct {
 	kind   string
-	target string       // its keys, or the name of own
-	own    *nhmc.Target // a target of the library, in place of the keys
-	sets   []string     // that depart from the defaults
-	poor   bool         // they spoil the proposal on purpose
-	truth  map[string]known
+	target string           // its keys, or the name of own
+	own    *nhmc.Target     // a target of the library, in place of the keys
+	sets   []string         // that depart from the defaults
+	poor   bool             // they spoil the proposal on purpose
+	truth  map[string]known // of its last point
 }
 
 func (t trial) job() (*nhmc.Job, error) {
@@ -48,7 +48,8 @@ func grid(dir string, firstSeed int) ([]trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := slices.Concat(fields, gaugeTrials(), manyWellTrials(), clusterTrials(), molecules, libraryTrials())
+	all := slices.Concat(fields, gaugeTrials(), manyWellTrials(), clusterTrials(), molecules, libraryTrials(),
+		scanTrials())
 	for i := range all {
 		all[i].sets = append(slices.Clone(all[i].sets), fmt.Sprintf("seed=%d", firstSeed+i))
 		if i%3 != 0 {
@@ -88,7 +89,7 @@ func run(t trial) outcome {
 	if err != nil {
 		return outcome{trial: t, err: err}
 	}
-	return score(t, results.Points[0], results.Timing.Points[0])
+	return score(t, results)
 }
 
 func truth() error {

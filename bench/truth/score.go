@@ -34,8 +34,8 @@ type outcome struct {
 	err        error
 	pulls      []pull   // of the methods that are ok
 	unreliable []string // the other methods, each with its first warning
-	snisOK     bool
-	allMethods bool // the job had its default methods
+	snisOK     bool     // at every point
+	allMethods bool     // the job had its default methods
 
 	seconds, checkSeconds float64
 }
@@ -48,21 +48,40 @@ func believed(m nhmc.Method) bool {
 	})
 }
 
-func score(t trial, p nhmc.Point, costs map[string]nhmc.Cost) outcome {
-	o := outcome{trial: t, allMethods: len(p.Methods) > 1, checkSeconds: costs["check"].CoreSeconds}
-	for _, cost := range costs {
-		o.seconds += cost.CoreSeconds
-	}
-	for _, name := range slices.Sorted(maps.Keys(p.Methods)) {
-		m := p.Methods[name]
-		if !believed(m) {
-			o.unreliable = append(o.unreliable, name+": "+m.Warnings[0])
-			continue
+// score holds every point of a job to what is known of it.
+func score(t trial, results *nhmc.Results) outcome {
+	points := results.Points
+	o := outcome{trial: t, snisOK: true, allMethods: len(points) == 1 && len(points[0].Methods) > 1}
+	for i, p := range points {
+		var truths map[string]known
+		if i == len(points)-1 {
+			truths = t.truth
 		}
-		o.snisOK = o.snisOK || name == "snis"
-		o.pulls = append(o.pulls, pullsOf(name, m, t.truth)...)
+		var place string
+		if len(points) > 1 {
+			place = fmt.Sprintf(" at point %d", i)
+		}
+		o.addPoint(p, place, truths)
+		costs := results.Timing.Points[i]
+		o.checkSeconds += costs["check"].CoreSeconds
+		for _, cost := range costs {
+			o.seconds += cost.CoreSeconds
+		}
 	}
 	return o
+}
+
+// addPoint scores the methods of a point. The place follows their names.
+func (o *outcome) addPoint(p nhmc.Point, place string, truths map[string]known) {
+	snis, ran := p.Methods["snis"]
+	o.snisOK = o.snisOK && ran && believed(snis)
+	for _, name := range slices.Sorted(maps.Keys(p.Methods)) {
+		if m := p.Methods[name]; believed(m) {
+			o.pulls = append(o.pulls, pullsOf(name+place, m, truths)...)
+		} else {
+			o.unreliable = append(o.unreliable, name+place+": "+m.Warnings[0])
+		}
+	}
 }
 
 func pullsOf(method string, m nhmc.Method, truths map[string]known) (pulls []pull) {
