@@ -37,40 +37,49 @@ func (s *scanPlotter) coupling(p result.Point) result.Number {
 
 // addMethod adds what a method found at one coupling.
 func (s *scanPlotter) addMethod(coupling result.Number, method string, m result.Method) {
-	add := func(quantity, name string, style figure.Style, y result.Number) *figure.Series {
-		series := seriesOf(s.plotOf(quantity), name, style)
-		series.X = append(series.X, coupling)
-		series.Y = append(series.Y, y)
-		return series
-	}
 	for quantity, e := range estimatesOf(m) {
-		if isBound(quantity) {
-			continue
+		if !isBound(quantity) {
+			s.addEstimate(quantity, method, coupling, e)
 		}
-		series := add(quantity, method, figure.Points, e.Value)
-		series.Error = append(series.Error, e.Error)
-		if e.Raw != nil {
-			add(quantity, figure.Raw, figure.Line, *e.Raw)
-		}
-		if e.Exact != nil {
-			add(quantity, figure.Exact, figure.Line, *e.Exact)
-		}
-	}
-
-	// Along a scan, log Z changes by far more than its errors, whose bars would not be seen on its own plot.
-	if m.LogZ != nil && m.DeltaLogZ != nil {
-		add("error of log_z", method, figure.Points, m.LogZ.Error)
-		s.plotOf("log_z").Caption = "Each point adds its delta_log_z to the one before, so their errors are correlated."
-		if m.LogZ.Exact != nil {
-			const deviation = "log_z - exact"
-			series := add(deviation, method, figure.Points, m.LogZ.Value-*m.LogZ.Exact)
-			series.Error = append(series.Error, m.LogZ.Error)
-			add(deviation, figure.Exact, figure.Line, 0)
+		if quantity == "log_z" && m.DeltaLogZ != nil {
+			s.addErrorOfSum(method, coupling, e)
 		}
 	}
 	if m.ESS != nil {
-		add("ESS", method, figure.Points, 100*(*m.ESS))
+		s.add("ESS", method, figure.Points, coupling, 100*(*m.ESS))
 	}
+}
+
+// addEstimate adds a value with its error bar, and its raw and exact values if it has them.
+func (s *scanPlotter) addEstimate(quantity, method string, coupling result.Number, e result.Estimate) {
+	series := s.add(quantity, method, figure.Points, coupling, e.Value)
+	series.Error = append(series.Error, e.Error)
+	if e.Raw != nil {
+		s.add(quantity, figure.Raw, figure.Line, coupling, *e.Raw)
+	}
+	if e.Exact != nil {
+		s.add(quantity, figure.Exact, figure.Line, coupling, *e.Exact)
+	}
+}
+
+// addErrorOfSum shows the error of a log Z that is summed along the scan. It changes by far more than that, so the bars
+// on its own plot are too small to see.
+func (s *scanPlotter) addErrorOfSum(method string, coupling result.Number, logZ result.Estimate) {
+	s.plotOf("log_z").Caption = "Each point adds its delta_log_z to the one before, so their errors are correlated."
+	if logZ.Exact == nil {
+		s.add("error of log_z", method, figure.Points, coupling, logZ.Error)
+		return
+	}
+	deviation := result.Estimate{Value: logZ.Value - *logZ.Exact, Error: logZ.Error, Exact: result.Of(0)}
+	s.addEstimate("log_z - exact", method, coupling, deviation)
+}
+
+// add appends a point to the named series in the plot of a quantity, and returns that series.
+func (s *scanPlotter) add(quantity, name string, style figure.Style, x, y result.Number) *figure.Series {
+	series := seriesOf(s.plotOf(quantity), name, style)
+	series.X = append(series.X, x)
+	series.Y = append(series.Y, y)
+	return series
 }
 
 // plotOf returns the plot of a quantity, which it adds if there is none yet.
