@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from free_energy import free_energy
 from integration import integration
 from timing import HERE, PROGRAM, ROOT, SETS, least, ours, output, peer
 
@@ -134,7 +135,7 @@ def profile():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in [kernels, networks, forces, baselines, integration, workers, profile]}
+    parts = {part.__name__: part for part in [kernels, networks, forces, baselines, integration, free_energy, workers, profile]}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"{Path(__file__).name}: there is no part {unknown.pop()}; there are {', '.join(parts)}")
     for name in sys.argv[1:] or parts:
