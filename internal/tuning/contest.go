@@ -90,8 +90,7 @@ func (t *Tuner) judge(w *sched.Worker, s *State) error {
 		// mean.
 		hugeWeight = 100
 
-		// The weight that is missed is the bias of log Z. This much is the error of the largest default sample.
-		maxMissed = 0.002
+		largestDefaultSample = 1e5
 
 		budgetNanos = 0.5e9
 	)
@@ -119,6 +118,9 @@ func (t *Tuner) judge(w *sched.Worker, s *State) error {
 			missed += weight
 		}
 	}
+
+	// The weight that is missed is the bias of log Z. It may be as much as the error of the largest default sample.
+	maxMissed := math.Sqrt((kernels.Exp(min(s.Current.Last.Loss, goalLoss)) - 1) / largestDefaultSample)
 	if missed <= maxMissed*total {
 		t.chosen(s)
 	} else {

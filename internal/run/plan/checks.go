@@ -25,9 +25,10 @@ const (
 )
 
 const (
-	// The chains are kept for CheckLeadIn transitions before their reverse paths begin. Those show whether they mix,
+	// CheckLeadIn is the steps that the chains keep before their reverse paths begin. Those show whether they mix,
 	// however few the paths are: they are 50 tau_int of a baseline that works well.
-	checkBurnIn, CheckLeadIn = 100, 100
+	CheckLeadIn = 100
+	checkBurnIn = CheckLeadIn
 
 	// So many steps of the chains take as long as a path, at least. Their burn-in and lead-in are then 8 % of the
 	// smallest default sample.
@@ -118,6 +119,6 @@ func CheckUpdates(j *job.Job, pathNanos float64) int {
 // CheckAnnealingNanos returns the cost of a path of [CheckAnnealing]. A learned proposal can be so cheap that a
 // multiple of its cost would buy no stages to speak of.
 func CheckAnnealingNanos(pathNanos float64) float64 {
-	const multiple, minNanos = 4, 40e3
+	const multiple, minNanos = 4, 15e3
 	return max(multiple*pathNanos, minNanos)
 }
