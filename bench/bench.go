@@ -26,12 +26,12 @@ type Report struct {
 type Timing struct {
 	Kernel    string  `json:"kernel"`
 	Set       string  `json:"set"`
-	Place     string  `json:"place"` // of the operands: "cache" or "memory"
+	Place     string  `json:"place"` // of the operands: "cache", "memory", or the lattice of a sweep
 	Nanos     float64 `json:"ns_per_element"`
 	GFLOPS    float64 `json:"gflops,omitempty"`
 	GBPS      float64 `json:"gb_per_s"`
 	PeakShare float64 `json:"peak_share,omitempty"` // of the set's own FMA peak
-	SpeedUp   float64 `json:"speed_up"`             // over plain Go
+	SpeedUp   float64 `json:"speed_up"`             // over plain Go; 0 for sweeps
 }
 
 // place is a size of all operands together, in rows.
@@ -104,6 +104,7 @@ func Kernels(budget time.Duration, names ...string) Report {
 			}
 		}
 	}
+	r.timeSweeps(budget, names)
 	return r
 }
 
@@ -149,19 +150,24 @@ func (r Report) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s, one core. FMA peak in GFLOP/s:", r.CPU)
 	for _, k := range fused.Available() {
-		fmt.Fprintf(&b, " %s %.1f", k.Name(), r.Peak[k.Name()])
+		if peak, measured := r.Peak[k.Name()]; measured {
+			fmt.Fprintf(&b, " %s %.1f", k.Name(), peak)
+		}
 	}
 	fmt.Fprintf(&b, "\n\n%-20s %-7s %-7s %10s %16s %8s %8s\n",
 		"kernel", "in", "set", "ns/element", "rate", "of peak", "over go")
 	for _, t := range r.Timings {
 		rate := fmt.Sprintf("%.1f GB/s   ", t.GBPS)
-		share := ""
+		var share, speedUp string
+		if t.SpeedUp > 0 {
+			speedUp = fmt.Sprintf("%.1fx", t.SpeedUp)
+		}
 		if t.GFLOPS > 0 {
 			rate = fmt.Sprintf("%.1f GFLOP/s", t.GFLOPS)
 			share = fmt.Sprintf("%.0f %%", 100*t.PeakShare)
 		}
-		fmt.Fprintf(&b, "%-20s %-7s %-7s %10.3f %16s %8s %7.1fx\n",
-			t.Kernel, t.Place, t.Set, t.Nanos, rate, share, t.SpeedUp)
+		fmt.Fprintf(&b, "%-20s %-7s %-7s %10.3f %16s %8s %8s\n", t.Kernel, t.Place, t.Set, t.Nanos, rate, share,
+			speedUp)
 	}
 	return b.String()
 }

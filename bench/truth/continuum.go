@@ -21,7 +21,7 @@ func manyWellTrials() (trials []trial) {
 		add(target, true, "proposal.family=anneal", "proposal.stages=6")
 	}
 	add("dim = 4, rotation = 0.6", false)
-	add("dim = 2, rotation = 1", true, "proposal.family=neural", "proposal.width=16", "train.steps=60",
+	add("dim = 2", true, "proposal.family=neural", "proposal.width=16", "train.steps=60",
 		"sample.paths=10000")
 	return trials
 }

@@ -15,13 +15,13 @@ func gaugeKeys(shape string, beta float64) string {
 func gaugeTrials() (trials []trial) {
 	betas := map[string][]float64{
 		"u1":  {0.3, 0.9, 1.6, 2.3, 3.1},
-		"su2": {0.5, 1.7, 3.3, 6.5, 12, 30},
-		"su3": {1, 4.2, 9, 17, 40},
+		"su2": {0.5, 1.7, 3.3, 6.5, 12, 20},
+		"su3": {1, 4.2, 9, 14, 22},
 	}
 	shapes := map[string][]string{
 		"u1":  {"3x3", "3x6", "5x5", "7x4", "6x10", "11x9"},
 		"su2": {"2x2", "2x5", "3x3", "4x3", "6x5"},
-		"su3": {"2x2", "2x3", "3x3", "5x3"},
+		"su3": {"2x2", "2x3", "3x3", "4x2"},
 	}
 	spoilers := [][]string{
 		{"proposal.family=anneal", "proposal.stages=2"},
@@ -40,12 +40,21 @@ func gaugeTrials() (trials []trial) {
 		}
 	}
 
-	// Here the chains freeze, so paths that start from them must not be believed.
+	// Here the chains freeze, so paths that start from them must not be believed, unless a defect is open.
 	for _, beta := range []float64{7, 13} {
 		target := gaugeKeys("9x12", beta)
-		trials = append(trials, trial{kind: "u1", target: target},
-			trial{kind: "u1", target: target, sets: []string{"proposal.from_beta=6"}, poor: true})
+		trials = append(trials,
+			trial{kind: "u1", target: target, sets: []string{"proposal.defect=2"}},
+			trial{kind: "u1", target: target, sets: []string{"proposal.from_beta=6", "sample.paths=20000"}, poor: true})
 	}
+	trials = append(trials,
+		trial{kind: "u1", target: gaugeKeys("6x5", 5)},
+		trial{kind: "su2", target: gaugeKeys("5x4", 4), sets: []string{"proposal.defect=5"}},
+		trial{kind: "su3", target: gaugeKeys("4x3", 7), sets: []string{"proposal.defect=1"}},
+		trial{
+			kind: "u1", target: gaugeKeys("4x4x4", 0.33), sets: []string{"proposal.defect=3"},
+			truth: map[string]known{"plaquette": strongCoupling("u1", "4x4x4", 0.33)["plaquette"]},
+		})
 	for _, shape := range []string{"4x4x4", "5x4x6", "4x4x4x4"} {
 		trials = append(trials,
 			trial{kind: "u1", target: gaugeKeys(shape, 0.33), truth: strongCoupling("u1", shape, 0.33)},

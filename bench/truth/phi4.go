@@ -105,7 +105,9 @@ func ring(sites int, lambda, kappa float64) map[string]known {
 	}
 	var eigen mat.EigenSym
 	var vectors, field mat.Dense
-	eigen.Factorize(transfer, true)
+	if !eigen.Factorize(transfer, true) {
+		return map[string]known{"log_z": {value: math.NaN()}} // which fails the trial
+	}
 	eigen.VectorsTo(&vectors)
 	field.Product(vectors.T(), mat.NewDiagDense(nodes, phi), &vectors)
 	values := eigen.Values(nil)

@@ -21,7 +21,7 @@ func (p *pointRun) sampler(series plan.Series) paths.Sampler {
 		return paths.Independent(p.proposal)
 	case plan.Fed:
 		prior := p.design.Prior
-		chain := prior.Chain(system.ChainPlan{Count: series.Width, BurnIn: series.BurnIn})
+		chain := prior.Chain(system.ChainPlan{Count: series.Width, BurnIn: series.BurnIn, Skip: prior.Skip})
 		return paths.Fed(p.proposal, chain, prior.Skip, series.BurnIn)
 	case plan.Pullback:
 		return paths.Pullback(p.proposal, s.Exact)

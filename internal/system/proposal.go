@@ -25,6 +25,7 @@ type Recipe struct {
 
 	EquilibriumBase bool // paths start from chains, and give a difference of log Z
 	FromPrevious    bool // that base is the point before, and has log Z = 0 at the first, so the differences add up
+	SlowBase        bool // tuning measures how long its chains must run between two paths
 	NoMoves         bool // a round trip would end where it began
 	Shared          bool // all points use the parameters that the first is trained to
 }
@@ -44,7 +45,7 @@ type Construction struct {
 
 // Miniature is the same proposal for a smaller target, such as a smaller lattice, whose parameters carry over.
 type Miniature struct {
-	Ratio float64 // of the target's size to its own. A path's cost and Var W both grow by it
+	Ratio float64 // by which a path's cost and Var W both grow on the target: that of their sizes, or 1
 	Build func(point, stages int) Design
 }
 
@@ -91,4 +92,5 @@ type Prior struct {
 // ChainPlan is how many chains a job has, and how many of their steps it discards.
 type ChainPlan struct {
 	Count, BurnIn int
+	Skip          int // as in [Prior], once it is tuned
 }

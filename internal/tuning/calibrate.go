@@ -26,7 +26,7 @@ const calibrationChains, calibrationBurnIn = 64, 60
 func (t *Tuner) calibrate(w *sched.Worker, s *State) error {
 	a := &s.Current
 	point, opened := t.Calibrated[len(s.Variances)]()
-	design := t.construction(a).Build(point, opened, a.Stages)
+	design := s.spaced(t.construction(a).Build(point, opened, a.Stages))
 	proposal := design.Path.Freeze(a.Best)
 	count := calibrationPaths(t.pathNanos(a) + t.MeasureNanos)
 
@@ -35,7 +35,8 @@ func (t *Tuner) calibrate(w *sched.Worker, s *State) error {
 	trial := estimate.Paths{}
 	if prior := design.Prior; prior != nil {
 		chains, burnIn = calibrationChains, calibrationBurnIn
-		sampler = paths.Fed(proposal, prior.Chain(system.ChainPlan{Count: chains, BurnIn: burnIn}), prior.Skip, burnIn)
+		sampler = paths.Fed(proposal, prior.Chain(system.ChainPlan{Count: chains, BurnIn: burnIn, Skip: prior.Skip}),
+			prior.Skip, burnIn)
 		trial.Chains = chains
 	}
 	length := count / chains

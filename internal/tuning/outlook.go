@@ -28,12 +28,15 @@ func (t *Tuner) Outlook(s *State) Outlook {
 		return o
 	}
 	o.StepsLeft = 1
-	if s.Phase != Calibrating && s.Phase != Judging {
+	if s.Phase != Calibrating && s.Phase != Judging && s.Phase != Spacing {
 		if t.size(a).Piloted() {
 			t.expectPilot(s, &o)
 		} else {
 			t.expectDescent(s, &o)
 		}
+	}
+	if t.Recipe.SlowBase && s.Spacing == 0 {
+		o.NanosLeft += float64(t.probeSteps(a)*kernels.Lanes) * t.probeStepNanos(a)
 	}
 	points := len(t.Calibrated) - len(s.Variances)
 	o.StepsLeft += points

@@ -127,7 +127,7 @@ const pilotOverhead = 1.3
 
 // atFullSize reports whether an attempt runs on the target itself, and nothing limits its stages.
 func (t *Tuner) atFullSize(a *Attempt) bool {
-	return a.FullSize || t.ratio(a) == 1 && a.Stages < maxEarlyStages
+	return a.FullSize || !t.onMiniature(a) && a.Stages < maxEarlyStages
 }
 
 // settle counts a round, in which the windows of the path had this variance.

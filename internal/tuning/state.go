@@ -22,6 +22,7 @@ const (
 	Descending  Phase = "descending"
 	Measuring   Phase = "measuring"
 	Judging     Phase = "judging"
+	Spacing     Phase = "spacing"
 	Calibrating Phase = "calibrating"
 	Done        Phase = "done"
 )
@@ -35,6 +36,9 @@ type State struct {
 	Current   Attempt  `json:"current"`
 	Incumbent *Attempt `json:"incumbent,omitempty"` // the best finished attempt, while another is made
 	Contested bool     `json:"contested"`           // the second construction has had its turn
+
+	// Spacing is the factor on the transitions between two paths from an equilibrium base, or 0 if none is measured.
+	Spacing float64 `json:"spacing,omitempty"`
 
 	// Variances has, for each point that the proposal serves, the squared error of each estimate times the paths.
 	Variances []map[string]float64 `json:"variances,omitempty"`

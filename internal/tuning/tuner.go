@@ -39,9 +39,14 @@ type Tuner struct {
 
 	// These are kept from step to step, and say what they were made for.
 	built     system.Design
-	builtFor  [3]int
+	builtFor  designID
 	descent   train.Trainer
 	descentOf int
+}
+
+type designID struct {
+	construction, stages int
+	miniature            bool
 }
 
 // New returns a tuner.
@@ -66,6 +71,9 @@ func (t *Tuner) Resume(s *State) error {
 			s.Phase = Done
 		}
 	}
+	if s.Spacing != 0 && !(t.Recipe.SlowBase && 1 <= s.Spacing && s.Spacing <= maxProbeSteps) {
+		return errors.New("the checkpoint's spacing of paths is not one of this job")
+	}
 	for _, a := range []*Attempt{s.Incumbent, a} {
 		if a == nil {
 			continue
@@ -82,14 +90,14 @@ func (t *Tuner) Resume(s *State) error {
 }
 
 // Design returns the path that a finished tuning has chosen.
-func (t *Tuner) Design(s *State) system.Design { return t.design(&s.Current) }
+func (t *Tuner) Design(s *State) system.Design { return s.spaced(t.design(&s.Current)) }
 
 // Advance makes one step. If it returns an error, it has left the state as it was.
 func (t *Tuner) Advance(w *sched.Worker, s *State) error {
 	t.clock.Start()
 	step, known := map[Phase]func(*sched.Worker, *State) error{
 		Screening: t.screen, Piloting: t.pilot, Descending: t.descend,
-		Measuring: t.measure, Judging: t.judge, Calibrating: t.calibrate,
+		Measuring: t.measure, Judging: t.judge, Spacing: t.space, Calibrating: t.calibrate,
 	}[s.Phase]
 	if !known {
 		return fmt.Errorf("the checkpoint's tuning is in the unknown phase %q", s.Phase)
@@ -108,10 +116,14 @@ func (t *Tuner) construction(a *Attempt) *system.Construction {
 
 func (t *Tuner) size(a *Attempt) system.Size { return t.construction(a).Size(a.Stages) }
 
-// ratio is how many times as large the target is as what an attempt runs on.
+func (t *Tuner) onMiniature(a *Attempt) bool {
+	return t.construction(a).Miniature != nil && !a.FullSize
+}
+
+// ratio is how many times as large Var W is on the target as on what an attempt runs on.
 func (t *Tuner) ratio(a *Attempt) float64 {
-	if m := t.construction(a).Miniature; m != nil && !a.FullSize {
-		return m.Ratio
+	if t.onMiniature(a) {
+		return t.construction(a).Miniature.Ratio
 	}
 	return 1
 }
@@ -120,11 +132,11 @@ func (t *Tuner) ratio(a *Attempt) float64 {
 func (t *Tuner) pathNanos(a *Attempt) float64 { return t.size(a).Nanos / t.ratio(a) }
 
 func (t *Tuner) design(a *Attempt) system.Design {
-	wanted := [3]int{a.Construction, a.Stages, int(t.ratio(a))}
+	wanted := designID{a.Construction, a.Stages, t.onMiniature(a)}
 	if t.built.Path != nil && t.builtFor == wanted {
 		return t.built
 	}
-	if c := t.construction(a); t.ratio(a) > 1 {
+	if c := t.construction(a); t.onMiniature(a) {
 		t.built = c.Miniature.Build(t.Point, a.Stages)
 	} else {
 		t.built = c.Build(t.Point, t.System, a.Stages)
@@ -191,6 +203,8 @@ func (t *Tuner) chosen(s *State) {
 	switch {
 	case len(s.Current.Curve) < t.Train.Steps: // it was cut short for the contest, and has won
 		s.Phase = t.fittingPhase(&s.Current)
+	case t.Recipe.SlowBase && s.Spacing == 0:
+		s.Phase = Spacing
 	case len(s.Variances) < len(t.Calibrated):
 		s.Phase = Calibrating
 	default:

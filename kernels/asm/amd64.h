@@ -20,7 +20,7 @@
 #define advance(n, r) ADDQ $(n), r
 #define advanceBy(a, r) ADDQ a, r
 #define address(o, p, base, r) MOVL (o)(p), r; SHLQ $6, r; ADDQ base, r
-#define prefetch(o, p) PREFETCHT0 (o)(p)
+#define prefetch(o, p) PREFETCHT1 (o)(p)
 #define repeat(r, label) DECQ r; JNZ label
 #define leave(r, label) DECQ r; JZ label
 #define ifZero(r, label) TESTQ r, r; JZ label

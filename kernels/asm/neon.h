@@ -62,7 +62,7 @@
 #define advance(n, r) ADD $(n), r
 #define advanceBy(a, r) ADD a, r
 #define address(o, p, base, r) MOVWU (o)(p), r; ADD r<<6, base, r
-#define prefetch(o, p) PRFM (o)(p), PLDL1KEEP
+#define prefetch(o, p) PRFM (o)(p), PLDL2KEEP
 #define vectors(r) LSL $2, r
 #define repeat(r, label) SUB $1, r; CBNZ r, label
 #define leave(r, label) SUB $1, r; CBZ r, label

@@ -8,7 +8,7 @@
 
 #define pSum     P0
 #define pField   P1
-#define pList    P2 // the rows of a, b and c in the field, staple after staple
+#define pList    P2 // for each staple, the rows in the field of a, b and c, and of a link that SU(3) fetches early
 #define pSpare   P3 // six rows
 #define nAhead   P4 // bytes from a staple's entries in the list to those that are fetched meanwhile
 #define nStaples P5
@@ -30,7 +30,7 @@ label: \
 	address(0, pList, pField, pA); address(4, pList, pField, pB); address(8, pList, pField, pC) \
 	copyInt(pList, pAhead); advanceBy(nAhead, pAhead) \
 	rowA(body) \
-	advance(12, pList) \
+	advance(16, pList) \
 	repeat(nStaples, label) \
 done:
 #define EACH_SUM(rows, clear, above, below) \
@@ -131,9 +131,9 @@ KERNEL(StaplesSU2, entries_StaplesSU2)
 #define M_TERM(o, j, k, cAt, times) \
 	LOAD_COMPLEX(o+cAt(k, j), pC, vY0Re, vY0Im) \
 	COLUMN_TERM(o, pB, TRANSPOSED, k, times, vY0Re, vY0Im, vM0Re, vM0Im, vM1Re, vM1Im, vM2Re, vM2Im)
-#define Y_TERM(o, k, aAt, times, re, im) COLUMN_TERM(o, pA, aAt, k, times, re, im, vY0Re, vY0Im, vY1Re, vY1Im, vY2Re, vY2Im)
+#define Y_TERM(o, k, aAt, times, re, im) \
+	COLUMN_TERM(o, pA, aAt, k, times, re, im, vY0Re, vY0Im, vY1Re, vY1Im, vY2Re, vY2Im)
 #define FETCH_THIRD(k) FETCH_ENTRY(3*k); FETCH_ENTRY(3*k+1); FETCH_ENTRY(3*k+2)
-#define FETCH_NOTHING(k)
 #define M_COLUMN(o, j, cAt, times, fetch) \
 	zero(vM0Re); zero(vM0Im); zero(vM1Re); zero(vM1Im); zero(vM2Re); zero(vM2Im) \
 	M_TERM(o, j, 0, cAt, times); fetch(0) \
@@ -148,9 +148,9 @@ KERNEL(StaplesSU2, entries_StaplesSU2)
 	Y_TERM(o, 2, aAt, times, vM2Re, vM2Im); fetch(2) \
 	ADD_ENTRY(o+AT(0, j), vY0Re, vY0Im); ADD_ENTRY(o+AT(1, j), vY1Re, vY1Im); ADD_ENTRY(o+AT(2, j), vY2Re, vY2Im)
 
-// STAPLE_CROSS_TERM takes entry k of the first column, p[k], from pSpare. With q the second column, it adds conj(p[k] q[k+1])
+// THIRD_TERM takes entry k of the first column, p[k], from pSpare. With q the second column, it adds conj(p[k] q[k+1])
 // to entry k + 2 of the third, and subtracts conj(p[k] q[k+2]) from entry k + 1.
-#define STAPLE_CROSS_TERM(o, k, q1Re, q1Im, q2Re, q2Im, re1, im1, re2, im2) \
+#define THIRD_TERM(o, k, q1Re, q1Im, q2Re, q2Im, re1, im1, re2, im2) \
 	LOAD_COMPLEX(o+2*k*ROW, pSpare, vRe, vIm) \
 	fma(vRe, q1Re, re2); fnma(vRe, q1Im, im2); fnma(vIm, q1Im, re2); fnma(vIm, q1Re, im2) \
 	fnma(vRe, q2Re, re1); fma(vRe, q2Im, im1); fma(vIm, q2Im, re1); fma(vIm, q2Re, im1)
@@ -158,9 +158,9 @@ KERNEL(StaplesSU2, entries_StaplesSU2)
 	LOAD_COMPLEX(o+AT(0, 2), pSum, vM0Re, vM0Im) \
 	LOAD_COMPLEX(o+AT(1, 2), pSum, vM1Re, vM1Im) \
 	LOAD_COMPLEX(o+AT(2, 2), pSum, vM2Re, vM2Im) \
-	STAPLE_CROSS_TERM(o, 0, vY1Re, vY1Im, vY2Re, vY2Im, vM1Re, vM1Im, vM2Re, vM2Im) \
-	STAPLE_CROSS_TERM(o, 1, vY2Re, vY2Im, vY0Re, vY0Im, vM2Re, vM2Im, vM0Re, vM0Im) \
-	STAPLE_CROSS_TERM(o, 2, vY0Re, vY0Im, vY1Re, vY1Im, vM0Re, vM0Im, vM1Re, vM1Im) \
+	THIRD_TERM(o, 0, vY1Re, vY1Im, vY2Re, vY2Im, vM1Re, vM1Im, vM2Re, vM2Im) \
+	THIRD_TERM(o, 1, vY2Re, vY2Im, vY0Re, vY0Im, vM2Re, vM2Im, vM0Re, vM0Im) \
+	THIRD_TERM(o, 2, vY0Re, vY0Im, vY1Re, vY1Im, vM0Re, vM0Im, vM1Re, vM1Im) \
 	STORE_COMPLEX(vM0Re, vM0Im, o+AT(0, 2), pSum) \
 	STORE_COMPLEX(vM1Re, vM1Im, o+AT(1, 2), pSum) \
 	STORE_COMPLEX(vM2Re, vM2Im, o+AT(2, 2), pSum)
@@ -170,8 +170,8 @@ KERNEL(StaplesSU2, entries_StaplesSU2)
 	STORE_COMPLEX(vY0Re, vY0Im, o, pSpare) \
 	STORE_COMPLEX(vY1Re, vY1Im, o+2*ROW, pSpare) \
 	STORE_COMPLEX(vY2Re, vY2Im, o+4*ROW, pSpare) \
-	M_COLUMN(o, 1, cAt, bTimes, FETCH_NOTHING) \
-	LATER(0); Y_COLUMN(o, 1, aAt, aTimes, FETCH_THIRD) \
+	LATER(0); M_COLUMN(o, 1, cAt, bTimes, FETCH_THIRD) \
+	LATER(3); Y_COLUMN(o, 1, aAt, aTimes, FETCH_THIRD) \
 	THIRD_COLUMN(o)
 #define SU3_ABOVE(o, r) SU3_STAPLE(o, TRANSPOSED, TIMES, AT, TIMES_CONJ)
 #define SU3_BELOW(o, r) SU3_STAPLE(o, AT, CONJ_TIMES, TRANSPOSED, CONJ_TIMES)

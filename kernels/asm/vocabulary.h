@@ -30,7 +30,7 @@
 //   advanceBy(a, r)         r += a, for a register a
 //   next(p)                 moves p on by a row
 //   address(o, p, base, r)  r = base + as many rows as the uint32 at o(p), which means o bytes after the pointer p
-//   prefetch(o, p)          starts to bring the row at o(p) into the cache. It never faults
+//   prefetch(o, p)          starts to bring the row at o(p) into the second cache. It never faults
 //   vectors(r)              turns a count of rows into a count of vectors
 //   repeat(r, label)        r--, and jump unless it is zero
 //   leave(r, label)         r--, and jump if it is zero

@@ -37,8 +37,10 @@ type relaxOption struct {
 	overrelaxing     bool    // the transports are [overrelaxingTransport]
 }
 
+const heatBathOption = "heatbath"
+
 var relaxOptions = []relaxOption{
-	{name: "heatbath", relaxation: annealing.HeatBath, defaultSubsteps: 1, sweepsPerSubstep: 1},
+	{name: heatBathOption, relaxation: annealing.HeatBath, defaultSubsteps: 1, sweepsPerSubstep: 1},
 	{name: "hmc", relaxation: annealing.HMC, defaultSubsteps: 4, sweepsPerSubstep: 1.5},
 	{name: "leapfrog", relaxation: annealing.Leapfrog, defaultSubsteps: 12, sweepsPerSubstep: 1.2},
 }
@@ -92,6 +94,15 @@ func readBaseBetas(t keys.Table, betas []float64) (baseBetas []float64, fromPrev
 func (th theory) readAnnealing(t keys.Table, betas []float64, transported bool) system.Recipe {
 	const sweepsPerTransport = 0.6 // roughly what a transport costs
 	baseBetas, fromPrevious := readBaseBetas(t, betas)
+	if side := th.readDefect(t); side > 0 {
+		if fromPrevious || slices.Max(baseBetas) > 0 {
+			t.Fail("defect", "cannot go with proposal.from_beta: paths start from one base")
+		}
+		const uniformBeta = 0 // the action as a whole does not change, so its slow modes do not matter
+		recipe := annealing.Read(t, th.defectSpec(betas, side, th.readRelaxOption(t, uniformBeta), transported))
+		recipe.SlowBase = true
+		return recipe
+	}
 	relax := th.readRelaxOption(t, min(slices.Min(baseBetas), slices.Min(betas)))
 
 	rows := th.links() * th.Rows()
@@ -131,9 +142,10 @@ func (th theory) miniature() theory {
 	return th
 }
 
+const initialStep = 0.1 // of leapfrog. It is a convention: the pilot tunes it
+
 // route leads from an action's base coupling to its target.
 func (a *wilsonAction) route() annealing.Route {
-	const initialStep = 0.1 // a convention: the pilot tunes it
 	base := wilsonBase{a}
 	route := annealing.Route{
 		Target:        a,

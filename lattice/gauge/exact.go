@@ -40,6 +40,16 @@ func (th theory) exactValues(beta float64) map[string]*float64 {
 	return values
 }
 
+// exactOpenLogZ returns log Z with an open defect of so many plaquettes, or nil if it is not known. The hole leaves
+// only the trivial representation, so the plaquettes are independent.
+func (th theory) exactOpenLogZ(beta float64, weighted int) *float64 {
+	if th.dimensions() != 2 || beta > maxExactBeta {
+		return nil
+	}
+	ofOne := func(beta float64) float64 { return math.Log(newCharacterExpansion(th.N, beta).trivial) }
+	return new(float64(th.plaquettes()-weighted)*ofOne(beta) + float64(weighted)*ofOne(beta*openWeight))
+}
+
 // loopTraceSum returns Z / c_0^V times the mean trace of a Wilson loop that encloses an area.
 //
 // Inside the loop, the Young diagram has one box more than outside. The disc contributes the dimension of its

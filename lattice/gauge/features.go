@@ -117,9 +117,14 @@ func (f *loopFeatures) listProducts() {
 	crossingLink := func(site, mu int) int { return f.linkAt(site, 1-mu) }
 	sitePlaquette := func(site, _ int) int { return site }
 
-	sides := &f.plaquetteLoops[0]
-	f.lowerHalf = product(0, sides.bottom, sides.right)
-	f.upperHalf = product(0, sides.left, sides.top)
+	// side lists, for each site, the link in a direction that starts some steps to the right of it and above it.
+	side := func(direction, right, up int) fused.Stencil {
+		return f.stencil(f.shape.Sites(), func(site int) int {
+			return f.linkAt(f.shifted(site, 0, right, 1, up), direction)
+		})
+	}
+	f.lowerHalf = product(0, side(0, 0, 0), side(1, 1, 0))
+	f.upperHalf = product(0, side(1, 0, 0), side(0, 0, 1))
 	f.plaquette = product(fused.DaggerRight, eachSite, eachSite)
 	f.plaquetteSquared = product(0, eachSite, eachSite)
 

@@ -57,7 +57,7 @@ func (f flowForce) on(t *phase.Tile, at blockAt, _ []kernels.Row) {
 
 // setFlowForce sets z to a multiple of Z on the links of a block.
 func (at *blockAt) setFlowForce(t *phase.Tile, z []kernels.Row, factor float64) {
-	at.sumStaples(t)
+	at.sumStaples(t, periodic)
 	at.multiplyByLinks(t)
 	t.Kernels.Project(at.Link, z, -factor*2*float64(at.N)*at.Overlap(), at.sums)
 }

@@ -20,7 +20,7 @@ type geometry struct {
 
 	identities []kernels.Row // a block of unit matrices
 
-	plaquetteLoops []squareLoops
+	weighted map[int]weightedLink // by link; nil without an open defect
 }
 
 // brick is the blocks that one worker updates in turn.
@@ -31,6 +31,8 @@ type linkBlock struct {
 	class   int           // direction * maxColours + colour
 	list    fused.Stencil // of the links
 	staples fused.Staples // the planes are in the order of falling nu
+
+	weightedLinks []weightedLink // those that an open defect touches
 }
 
 func (b *linkBlock) direction() int { return b.class / maxColours }
@@ -43,18 +45,7 @@ const maxColours = checkerboard.MaxColours
 
 func newGeometry(th theory) *geometry {
 	g := &geometry{theory: th, linkRows: th.Rows(), blockSize: min(fused.Block, maxBlockRows/th.Rows())}
-	for _, boxes := range th.brickWaves() {
-		var wave []brick
-		for _, b := range boxes {
-			var cells [][]int
-			for _, cell := range th.cells(b) {
-				cells = append(cells, th.linksAt(cell.sites(th.shape)))
-			}
-			wave = append(wave, g.newBrick(cells))
-		}
-		g.waves = append(g.waves, wave)
-		g.bricks = append(g.bricks, wave...)
-	}
+	g.setWaves(g.wavesOf(func(int) bool { return true }))
 	g.identities = make([]kernels.Row, g.blockRows())
 	for matrix := range slices.Chunk(g.identities, g.linkRows) {
 		const diagonalStep = 8 // rows from one entry on the diagonal of SU(3) to the next
@@ -62,8 +53,30 @@ func newGeometry(th theory) *geometry {
 			matrix[row] = kernels.Fill(1)
 		}
 	}
-	g.plaquetteLoops = g.loopsOfSize(1)
 	return g
+}
+
+func (g *geometry) setWaves(waves [][]brick) { g.waves, g.bricks = waves, slices.Concat(waves...) }
+
+// wavesOf returns the links that are wanted, in the order of a sweep.
+func (g *geometry) wavesOf(wanted func(link int) bool) (waves [][]brick) {
+	unwanted := func(link int) bool { return !wanted(link) }
+	for _, boxes := range g.brickWaves() {
+		var wave []brick
+		for _, box := range boxes {
+			var cells [][]int
+			for _, cell := range g.cells(box) {
+				cells = append(cells, slices.DeleteFunc(g.linksAt(cell.sites(g.shape)), unwanted))
+			}
+			if b := g.newBrick(cells); b != nil {
+				wave = append(wave, b)
+			}
+		}
+		if wave != nil {
+			waves = append(waves, wave)
+		}
+	}
+	return waves
 }
 
 // linksAt returns the links that leave some sites.
@@ -98,12 +111,17 @@ func (g *geometry) newBrick(cells [][]int) (b brick) {
 	}
 	list := g.stencil(len(links), func(i int) int { return links[i] })
 	planes := g.dimensions() - 1
-	staples := fused.NewStaples(len(links), planes, planes, func(i int, above, below []fused.Staple) {
-		g.staplesOf(links[i], above, below)
-	})
+	terms := make([]fused.Staple, 2*planes*len(links))
+	for i, link := range links {
+		g.staplesOf(link, terms[2*i*planes:], terms[(2*i+1)*planes:])
+	}
+	staples := fused.NewStaples(planes, planes, terms, g.earlyFetches(terms))
 	first := 0
 	for i, end := range ends {
 		b[i].list, b[i].staples = list.Slice(first, end), staples.Slice(first, end)
+		if g.weighted != nil {
+			g.mark(&b[i])
+		}
 		first = end
 	}
 	return b
@@ -146,12 +164,6 @@ func (th theory) steps(site int) (up, down [maxDimensions]int) {
 // linkOf returns the number of link i of a block.
 func (g *geometry) linkOf(b *linkBlock, i int) int { return b.list.Row(i) / g.linkRows }
 
-// squareLoops lists the sides of the square that has its lower left corner at each site of one plane, where mu points
-// to the right and nu points up. A side is a straight line of links, and is known by its first link.
-type squareLoops struct {
-	bottom, right, left, top fused.Stencil
-}
-
 // stencil lists n matrices of a field, given the number of each.
 func (g *geometry) stencil(n int, number func(i int) int) fused.Stencil {
 	return fused.NewStencil(n, func(i int) int { return number(i) * g.linkRows })
@@ -160,26 +172,6 @@ func (g *geometry) stencil(n int, number func(i int) int) fused.Stencil {
 // shifted returns the site that lies some steps along mu and along nu from another.
 func (g *geometry) shifted(site, mu, muSteps, nu, nuSteps int) int {
 	return g.shape.Shift(g.shape.Shift(site, mu, muSteps), nu, nuSteps)
-}
-
-// loopsOfSize returns, plane by plane, the square loops whose sides have so many links.
-func (g *geometry) loopsOfSize(size int) (planes []squareLoops) {
-	for mu := range g.shape {
-		for nu := mu + 1; nu < g.dimensions(); nu++ {
-			side := func(direction, muSteps, nuSteps int) fused.Stencil {
-				return g.stencil(g.shape.Sites(), func(site int) int {
-					return g.linkAt(g.shifted(site, mu, muSteps, nu, nuSteps), direction)
-				})
-			}
-			planes = append(planes, squareLoops{
-				bottom: side(mu, 0, 0),
-				right:  side(nu, size, 0),
-				left:   side(nu, 0, 0),
-				top:    side(mu, 0, size),
-			})
-		}
-	}
-	return planes
 }
 
 // blockRows is how many rows a temporary needs to hold one matrix for each link of a block.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/lattice"
 )
 
@@ -84,15 +85,14 @@ func (th theory) brickWaves() [][]box {
 	return slices.DeleteFunc(waves, func(wave []box) bool { return wave == nil })
 }
 
-// cells returns those of a brick. A lattice that fits the second cache is one cell.
-func (th theory) cells(brick box) []box {
-	const (
-		cachedRows = 20000 // 1.2 MiB
+// cachedRows is 1.2 MiB, about the second cache of a core.
+const cachedRows = 20000
 
-		// A cell of SU(3) in four dimensions is 2x2x2x4. That is one block for each direction and colour, and with the
-		// links round it takes 0.7 MiB.
-		cellRows = 2304
-	)
+// cells returns those of a brick. A lattice that fits the cache is one cell.
+func (th theory) cells(brick box) []box {
+	// A cell of SU(3) in four dimensions is 2x2x2x4. That is one block for each direction and colour, and with the
+	// links round it takes 0.7 MiB.
+	const cellRows = 2304
 	if th.shape.Sites()*th.siteRows() <= cachedRows {
 		return []box{brick}
 	}
@@ -107,4 +107,42 @@ func (th theory) cells(brick box) []box {
 		pieces[axis] = max(1, (brick.high[axis]-brick.low[axis])/side)
 	}
 	return brick.cut(pieces)
+}
+
+// earlyFetches returns, for each staple of a brick, a link to fetch from memory while that staple is multiplied. It
+// returns nil where that would not pay.
+//
+// The first links of a cell need nearly all that is new in it, and memory cannot deliver that so fast. So links are
+// fetched at an even pace, in the order of their first use, and each as late as that allows.
+func (g *geometry) earlyFetches(staples []fused.Staple) []int {
+	const (
+		minLead = 8   // staples, which take several times as long as a read from memory
+		haste   = 1.5 // over the mean pace, so that no link comes so early that it is gone again
+	)
+	if g.Link != fused.Matrix || g.Rows() <= phase.LargeRows {
+		return nil
+	}
+	type firstUse struct{ row, staple int }
+	var firstUses []firstUse
+	used := make(map[uint32]bool, len(staples))
+	early := make([]int, len(staples))
+	for i, staple := range staples {
+		early[i] = staple[0] // which is fetched anyway
+		for _, row := range staple {
+			if !used[uint32(row)] {
+				used[uint32(row)] = true
+				firstUses = append(firstUses, firstUse{row, i})
+			}
+		}
+	}
+	spacing := max(1, float64(len(staples))/float64(len(firstUses))/haste)
+	slot := float64(len(staples))
+	for _, use := range slices.Backward(firstUses) {
+		slot = min(slot-spacing, float64(use.staple-minLead))
+		if slot < 0 {
+			break
+		}
+		early[int(slot)] = use.row
+	}
+	return early
 }

@@ -52,7 +52,7 @@ func (m conjugateMaps) on(t *phase.Tile, at blockAt, sums []kernels.Row) {
 		m.betaStep * m.rates[2] * unit * unit,
 	}
 	stretch := at.scratch[:1]
-	at.sumStaples(t)
+	at.sumStaples(t, periodic)
 	for i := range at.Parts() {
 		at.setFields(t, i)
 		stretch[0] = kernels.Fill(1)

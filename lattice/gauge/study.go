@@ -31,8 +31,8 @@ func (th theory) plaquettes() int { return th.links() * (th.dimensions() - 1) / 
 // sweepNanos is roughly what a sweep or a force takes: a nanosecond for each row and direction.
 func (th theory) sweepNanos() float64 { return float64(th.links() * th.Rows() * th.dimensions()) }
 
-// tableBytes is the size of the stencils. For each link and each other direction they list the six links of two
-// staples, and half of the four of a plaquette.
+// tableBytes is the size of the stencils. They list each link, and for each other direction two staples with four
+// entries each.
 func (th theory) tableBytes() float64 {
 	const entryBytes, entriesPerPlane = 4, 8
 	return float64(th.links() * (1 + entriesPerPlane*(th.dimensions()-1)) * entryBytes)

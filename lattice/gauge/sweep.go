@@ -73,10 +73,18 @@ func inOrder(i, n int, reverse bool) int {
 
 func (at *blockAt) ownLinks() fused.Links { return fused.Links{Rows: at.x, At: at.list} }
 
+// periodic is the weight of a defect that is closed, or not there.
+const periodic = 1
+
 // sumStaples sets at.sums to the sum A of the staples of each link U. Re tr(U A) / N is then the sum of the plaquettes
-// that contain U.
-func (at *blockAt) sumStaples(t *phase.Tile) {
+// that contain U. Those of an open defect count with a weight.
+func (at *blockAt) sumStaples(t *phase.Tile, weight float64) {
 	t.Kernels.SumStaples(at.Link, at.sums, at.x, at.staples, at.scratch)
+	for i := range at.weightedLinks {
+		w, weighted := &at.weightedLinks[i], at.scratch[fused.StaplesScratch:][:at.linkRows]
+		at.weightedStaples(t, weighted, w)
+		t.Kernels.Axpy(at.matrixOf(at.sums, w), weight-1, weighted)
+	}
 }
 
 // The local field of a link U with the staple sum A is w = U A: a complex number for U(1), and a quaternion for SU(2).
@@ -95,10 +103,10 @@ func (at *blockAt) rotate(t *phase.Tile, i int) {
 
 // heatBath draws each local field afresh from its distribution given all other links (Creutz, 1980). Its one sum is the
 // gain in Re w.
-type heatBath struct{ coupling float64 }
+type heatBath struct{ coupling, weight float64 }
 
 func (h heatBath) on(t *phase.Tile, at blockAt, gain []kernels.Row) {
-	at.sumStaples(t)
+	at.sumStaples(t, h.weight)
 	for i := range at.Parts() {
 		at.setFields(t, i)
 		t.Kernels.HeatBath(at.Sphere(), at.rotations, &gain[0], h.coupling, at.fields, at.scratch, &t.Random)
@@ -108,10 +116,10 @@ func (h heatBath) on(t *phase.Tile, at blockAt, gain []kernels.Row) {
 
 // overrelaxation takes each local field to its conjugate (Creutz, 1987; Brown and Woch, 1987), which moves the link far
 // and leaves the action as it was.
-type overrelaxation struct{}
+type overrelaxation struct{ weight float64 }
 
-func (overrelaxation) on(t *phase.Tile, at blockAt, _ []kernels.Row) {
-	at.sumStaples(t)
+func (o overrelaxation) on(t *phase.Tile, at blockAt, _ []kernels.Row) {
+	at.sumStaples(t, o.weight)
 	for i := range at.Parts() {
 		at.setFields(t, i)
 		t.Kernels.Overrelax(at.Sphere(), at.rotations, at.fields)
@@ -125,12 +133,12 @@ func (a *wilsonAction) HeatBath(t *phase.Tile, alpha float64, x []kernels.Row, c
 	t.Forces++
 	coupling := a.beta(alpha) * a.PartWeight()
 	gain := t.Arena.Zeros(1)
-	sweep(a.geometry, t, a.waves, x, reverse, gain, heatBath{coupling})
+	sweep(a.geometry, t, a.waves, x, reverse, gain, heatBath{coupling, periodic})
 	t.Kernels.Axpy(change.One(), -coupling, gain)
 }
 
 // Overrelax implements [phase.Sweeper].
 func (a *wilsonAction) Overrelax(t *phase.Tile, x []kernels.Row, reverse bool) {
 	t.Forces++
-	sweep(a.geometry, t, a.waves, x, reverse, nil, overrelaxation{})
+	sweep(a.geometry, t, a.waves, x, reverse, nil, overrelaxation{periodic})
 }

@@ -29,19 +29,23 @@ func (th theory) inverseMaxFieldSquare() float64 {
 	return 1 / (th.staplesPerLink() * th.staplesPerLink())
 }
 
-// Rates implements [moves.TransportFamily]. It starts from the strength that leaves no variance of the work at
-// beta = 0, and lets that fall as the links get stiffer.
+// Rates implements [moves.TransportFamily].
 func (m moebiusTransport) Rates(alpha float64) []float64 {
+	rates := make([]float64, m.transportRates())
+	rates[0] = m.initialRate(m.beta(alpha))
+	return rates
+}
+
+// initialRate starts from the strength that leaves no variance of the work at beta = 0, and lets that fall as the links
+// get stiffer.
+func (th theory) initialRate(beta float64) float64 {
 	const stiffening = 0.4 // a rough value is enough, as the pilot fits the rates anew
-	fieldRows := float64(m.Sphere())
-	multiplicity := float64(m.Parts()+1) / 2 // the subgroups of SU(3) count each diagonal entry twice
+	fieldRows := float64(th.Sphere())
+	multiplicity := float64(th.Parts()+1) / 2 // the subgroups of SU(3) count each diagonal entry twice
 
 	// The 8 is the 2 of the log Jacobian (see addSlopes), times the 4 links that share a plaquette.
-	atHaar := m.PartWeight() / (8 * (fieldRows - 1) * multiplicity)
-	stiffness := stiffening * m.beta(alpha) * m.PartWeight() * m.staplesPerLink() / fieldRows
-	rates := make([]float64, m.transportRates())
-	rates[0] = atHaar / (1 + stiffness)
-	return rates
+	atHaar := th.PartWeight() / (8 * (fieldRows - 1) * multiplicity)
+	return atHaar / (1 + stiffening*beta*th.PartWeight()*th.staplesPerLink()/fieldRows)
 }
 
 // Transport implements [moves.TransportFamily].
@@ -79,7 +83,7 @@ func (m moebiusMaps) on(t *phase.Tile, at blockAt, sums []kernels.Row) {
 		m.betaStep * m.rates[1] * unit,
 		m.betaStep * m.rates[2] * unit * unit,
 	}
-	at.sumStaples(t)
+	at.sumStaples(t, periodic)
 	for i := range at.Parts() {
 		at.setFields(t, i)
 		at.moebius(t, strength, sums[:1])

@@ -46,16 +46,16 @@ func (a *wilsonAction) EnergyAt(
 // setForce sets the force on each link U to beta Re tr(T_a U A) / N, where A is the sum of its staples.
 func (g *geometry) setForce(t *phase.Tile, force []kernels.Row, beta float64, x []kernels.Row) {
 	t.Forces++
-	pass(g, t, g.bricks, x, false, nil, forceWork{force, beta})
+	pass(g, t, g.bricks, x, false, nil, forceWork{force: force, beta: beta, weight: periodic})
 }
 
 type forceWork struct {
-	force []kernels.Row
-	beta  float64
+	force        []kernels.Row
+	beta, weight float64
 }
 
 func (f forceWork) on(t *phase.Tile, at blockAt, _ []kernels.Row) {
-	at.sumStaples(t)
+	at.sumStaples(t, f.weight)
 	at.multiplyByLinks(t)
 	t.Kernels.Project(at.Link, at.scratch, -f.beta*at.Overlap(), at.sums)
 	generators := at.Link.Generators()
@@ -92,31 +92,4 @@ func (plaquetteWork) on(t *phase.Tile, at blockAt, traces []kernels.Row) {
 		t.Kernels.SumStaples(at.Link, at.sums, at.x, at.staples.FirstAbove(laterAxes), at.scratch)
 		at.addTraces(t, &traces[0])
 	}
-}
-
-// addLoopTraces adds to sum a factor times the sum of Re tr / N over square loops. The field lines holds, in the place
-// of each link, the side that starts with it. For plaquettes that is the configuration itself.
-func (g *geometry) addLoopTraces(
-	t *phase.Tile, sum *kernels.Row, factor float64, lines []kernels.Row, planes []squareLoops,
-) {
-	defer t.Arena.Release(t.Arena.Mark())
-	lower := t.Arena.Rows(g.blockRows())
-	upper := t.Arena.Rows(g.blockRows())
-	sites := g.shape.Sites()
-	for i := range planes {
-		for first := 0; first < sites; first += g.blockSize {
-			end := min(first+g.blockSize, sites)
-			rows := (end - first) * g.linkRows
-			g.halfLoops(t.Kernels, lower[:rows], upper[:rows], lines, &planes[i], first, end)
-			t.Kernels.SumProducts(sum, factor*g.Overlap(), lower[:rows], upper)
-		}
-	}
-}
-
-// halfLoops multiplies along the two ways from the start of a loop to its far corner, for the loops first to end-1. The
-// whole loop is lower times the dagger of upper.
-func (g *geometry) halfLoops(k fused.Set, lower, upper, lines []kernels.Row, loops *squareLoops, first, end int) {
-	side := func(list fused.Stencil) fused.Links { return fused.Links{Rows: lines, At: list.Slice(first, end)} }
-	k.LinkMul(g.Link, 0, fused.Links{Rows: lower}, side(loops.bottom), side(loops.right))
-	k.LinkMul(g.Link, 0, fused.Links{Rows: upper}, side(loops.left), side(loops.top))
 }

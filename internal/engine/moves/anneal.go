@@ -106,7 +106,11 @@ func Anneal(p Protocol) *Annealing {
 			a.Moves = append(a.Moves, Transport{a.intervals[i]})
 		}
 		if i < n {
-			a.relaxes = append(a.relaxes, &relaxMove{p.Relaxer, schedule.Slice(i, i+1), steps.Slice(i, i+1)})
+			relaxer := p.Relaxer
+			if staged, ok := relaxer.(StagedRelaxer); ok {
+				relaxer = staged.AtStage(i)
+			}
+			a.relaxes = append(a.relaxes, &relaxMove{relaxer, schedule.Slice(i, i+1), steps.Slice(i, i+1)})
 			a.Moves = append(a.Moves, a.relaxes[i])
 		}
 	}

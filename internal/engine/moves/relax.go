@@ -17,6 +17,13 @@ type Relaxer interface {
 	Relax(t *phase.Tile, alpha, step, sign float64) kernels.Row
 }
 
+// StagedRelaxer is a relaxer that does not do the same at every stage.
+type StagedRelaxer interface {
+	Relaxer
+	// AtStage returns the relaxer of a stage, counted from 0.
+	AtStage(stage int) Relaxer
+}
+
 // relaxMove applies a relaxer.
 type relaxMove struct {
 	Relaxer

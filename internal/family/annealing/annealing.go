@@ -38,6 +38,7 @@ type Spec struct {
 	// tune first.
 	OpenMiniature func(point int) Route
 	MiniatureRows int
+	Local         bool // a path changes only a part of the target, so its work does not grow with the rest
 }
 
 // Route is the way from a base to one target.
@@ -93,6 +94,9 @@ func (s Spec) Construction() system.Construction {
 		c.Miniature = &system.Miniature{
 			Ratio: float64(s.Rows) / float64(s.MiniatureRows),
 			Build: func(point, stages int) system.Design { return s.design(s.OpenMiniature(point), stages) },
+		}
+		if s.Local {
+			c.Miniature.Ratio = 1
 		}
 	}
 	return c

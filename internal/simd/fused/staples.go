@@ -21,29 +21,29 @@ type Staples struct {
 }
 
 const (
-	stapleLinks = len(Staple{})
+	stapleEntries = len(Staple{}) + 1 // its links, and one to fetch early
 
-	// staplesAhead is how far the assembly fetches ahead. So many staples of SU(3) take about as long as a read from
-	// memory, and still fit the first cache.
-	staplesAhead = 2
+	// staplesAhead is how far the assembly fetches ahead. So many staples of SU(3) take a few times as long as a read
+	// from memory.
+	staplesAhead = 6
 
 	// StaplesScratch is the rows of scratch that [Set.SumStaples] needs.
 	StaplesScratch = vectorRows
 )
 
-// NewStaples lists n sums. The function terms sets those of one sum.
-func NewStaples(n, above, below int, terms func(sum int, above, below []Staple)) Staples {
-	stride := above + below
-	s := Staples{sums: n, above: above, below: below, stride: stride}
-	padding := max(stride, staplesAhead)
-	s.list.offsets = make([]uint32, 0, stapleLinks*(n*stride+padding))
-	own := make([]Staple, stride)
-	for sum := range n {
-		terms(sum, own[:above], own[above:])
-		for _, staple := range own {
-			for _, row := range staple {
-				s.list.add(row)
-			}
+// NewStaples lists sums of so many staples of each form. Each staple's links are fetched shortly before their use, and
+// with those of staple i, for SU(3), the link at the row early[i]. That changes no result, and early may be nil.
+func NewStaples(above, below int, staples []Staple, early []int) Staples {
+	s := Staples{sums: len(staples) / (above + below), above: above, below: below, stride: above + below}
+	s.list.offsets = make([]uint32, 0, stapleEntries*(len(staples)+max(staplesAhead, s.stride)))
+	for i, staple := range staples {
+		for _, row := range staple {
+			s.list.add(row)
+		}
+		if early != nil {
+			s.list.add(early[i])
+		} else {
+			s.list.add(staple[0])
 		}
 	}
 	s.list.offsets = s.list.offsets[:cap(s.list.offsets)]
@@ -52,7 +52,7 @@ func NewStaples(n, above, below int, terms func(sum int, above, below []Staple))
 
 // Slice returns the sums first to end-1.
 func (s Staples) Slice(first, end int) Staples {
-	s.list.offsets = s.list.offsets[stapleLinks*s.stride*first:]
+	s.list.offsets = s.list.offsets[stapleEntries*s.stride*first:]
 	s.sums = end - first
 	return s
 }
@@ -73,7 +73,7 @@ func (s Set) SumStaples(link Link, y, x []kernels.Row, staples Staples, scratch 
 		}
 		return
 	}
-	const stapleBytes = 4 * stapleLinks
+	const stapleBytes = 4 * stapleEntries
 	skipped := staples.stride - staples.above - staples.below
 	ahead := staplesAhead
 	if skipped > 0 {
@@ -82,7 +82,7 @@ func (s Set) SumStaples(link Link, y, x []kernels.Row, staples Staples, scratch 
 	var args abi.Args
 	args.P[0] = abi.Out(y, n*rows)
 	args.P[1] = abi.In(x, staples.list.last+rows)
-	args.P[2] = abi.In(staples.list.offsets, stapleLinks*(n*staples.stride+ahead))
+	args.P[2] = abi.In(staples.list.offsets, stapleEntries*(n*staples.stride+ahead))
 	args.P[3] = abi.Out(scratch, StaplesScratch)
 	args.N = [...]int{0: n, 2: staples.above, staples.below, skipped * stapleBytes, ahead * stapleBytes, 0}
 	kernel := s.native.StaplesSU3
@@ -97,7 +97,7 @@ func (s Staples) sum(link Link, y, x []kernels.Row, sum int) {
 	clear(y)
 	var corner [quaternionRows]kernels.Row
 	for i := range s.above + s.below {
-		first := stapleLinks * (sum*s.stride + i)
+		first := stapleEntries * (sum*s.stride + i)
 		a, b, c := x[s.list.Row(first):], x[s.list.Row(first+1):], x[s.list.Row(first+2):]
 		switch {
 		case link == Matrix:

@@ -108,14 +108,11 @@ var uses = map[string]use{
 	}),
 	"SumStaples": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
 		for above, below := range []int{1: 0, 2: 3, 0: 1} {
-			staples := NewStaples(n, above, below, func(sum int, above, below []Staple) {
-				for i := range above {
-					above[i] = Staple{(sum + i) % n * int(link), 3 * sum % n * int(link), i % n * int(link)}
-				}
-				for i := range below {
-					below[i] = Staple{i % n * int(link), (sum + 2*i) % n * int(link), 5 * sum % n * int(link)}
-				}
-			})
+			terms := make([]Staple, n*(above+below))
+			for i := range terms {
+				terms[i] = Staple{i % n * int(link), 3 * i % n * int(link), i / 5 % n * int(link)}
+			}
+			staples := NewStaples(above, below, terms, nil)
 			for _, part := range []Staples{staples, staples.Slice(n/2, n), staples.FirstAbove(1)} {
 				s.SumStaples(link, o.field(link, n), o.field(link, n), part, make([]kernels.Row, StaplesScratch))
 			}
