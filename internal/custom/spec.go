@@ -26,6 +26,7 @@ type Spec struct {
 	Energy      func(x []kernels.Row, energy *kernels.Row, force []kernels.Row)
 	Curvature   func(x, v, product []kernels.Row)
 	Observables []UserObservable
+	Variables   []Variable // may be nil: then no coordinate has a name or a prior
 }
 
 // UserObservable is a measured column.
@@ -59,6 +60,16 @@ func (s Spec) validate() error {
 	case len(s.Observables) > maxObservables:
 		return fmt.Errorf("it has more than %d Observables", maxObservables)
 	}
+	rows := 0
+	for _, v := range s.Variables {
+		if v.Size < 0 || v.Size > maxDim {
+			return fmt.Errorf("the Size of variable %q must be from 0 to %d, not %d", v.Name, maxDim, v.Size)
+		}
+		rows += v.Rows()
+	}
+	if rows > 0 && rows != s.Dim {
+		return fmt.Errorf("its Variables have %d coordinates, but its Dim is %d", rows, s.Dim)
+	}
 	names := slices.Clone(taken)
 	for i, o := range s.Observables {
 		switch {
@@ -82,7 +93,7 @@ func (s Spec) try(key uint64, f func(t *phase.Tile, s *target) error) error {
 	if err == nil {
 		err = sched.New(1).Run(context.Background(), func(w *sched.Worker) error {
 			tile := phase.NewTiles(kernels.Best(), 1).On(w, kernels.Stream{Key: key})
-			return f(tile, &target{Flat: phase.Flat(s.Dim), spec: s, scales: slices.Repeat([]float64{1}, s.Dim)})
+			return f(tile, newTarget(s))
 		})
 	}
 	if err != nil {

@@ -2,17 +2,27 @@ package custom
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/prior"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
 // target measures momenta and forces in a natural length of each coordinate, which gives HMC a mass matrix.
+//
+// Its coordinates z are unbounded. Its energy is the user's at the variables x(z), plus that of the priors in z.
 type target struct {
 	phase.Flat
 	spec   Spec
+	priors prior.Product
 	scales []float64
+}
+
+// newTarget returns the target of a valid spec, with unit scales.
+func newTarget(s Spec) *target {
+	return &target{Flat: phase.Flat(s.Dim), spec: s, priors: s.priors(), scales: slices.Repeat([]float64{1}, s.Dim)}
 }
 
 func (s *target) KickDrift(t *phase.Tile, x, p, force []kernels.Row, kick, drift float64) {
@@ -41,8 +51,26 @@ func (s *target) Energy(t *phase.Tile, x []kernels.Row, energy *kernels.Row, for
 	}
 }
 
-// evaluate returns the user's energy and force.
-func (s *target) evaluate(t *autodiff.Tape, x []kernels.Row) (*kernels.Row, []kernels.Row) {
+// evaluate returns the whole energy at z, with the priors and the Jacobians, and its force.
+func (s *target) evaluate(t *autodiff.Tape, z []kernels.Row) (*kernels.Row, []kernels.Row) {
+	energy, force := s.evaluateLikelihood(t, z)
+	s.priors.AddEnergy(t, z, energy, force)
+	return energy, force
+}
+
+// evaluateLikelihood returns the user's energy alone, and its force on z.
+func (s *target) evaluateLikelihood(t *autodiff.Tape, z []kernels.Row) (*kernels.Row, []kernels.Row) {
+	if !s.priors.Any() {
+		return s.evaluateVariables(t, z)
+	}
+	x, slope := s.priors.Map(t, z[:s.spec.Dim])
+	energy, force := s.evaluateVariables(t, x)
+	t.Kernels.Mul(force, force, slope)
+	return energy, force
+}
+
+// evaluateVariables returns the user's energy at the user's variables, and the force on them.
+func (s *target) evaluateVariables(t *autodiff.Tape, x []kernels.Row) (*kernels.Row, []kernels.Row) {
 	energy, force := t.Arena.Row(), t.Arena.Zeros(s.spec.Dim)
 	s.spec.Energy(x[:len(force):len(force)], energy, force)
 	return energy, force
@@ -50,7 +78,7 @@ func (s *target) evaluate(t *autodiff.Tape, x []kernels.Row) (*kernels.Row, []ke
 
 // curvature adds the Hessian at x times v to product, which is zero.
 func (s *target) curvature(t *autodiff.Tape, x, v, product []kernels.Row) {
-	if s.spec.Curvature != nil {
+	if s.spec.Curvature != nil && !s.priors.Any() {
 		s.spec.Curvature(x, v, product)
 	} else {
 		s.differenceForce(t, x, v, product)
