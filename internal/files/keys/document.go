@@ -52,6 +52,7 @@ type entry struct {
 	value value
 	place string // where it was written, for messages
 	dir   string // the folder that a file name in the value is relative to
+	start position
 }
 
 // findEntry returns the first entry with a key, or nil.
@@ -86,9 +87,18 @@ func (d *Document) Set(assignment string) error {
 	if !ok || key == "" {
 		return fault.Input(fmt.Errorf("--set %s: write KEY=VALUE, as in sample.paths=1e6", text.Quote(assignment)))
 	}
-	v := parseValue(strings.TrimSpace(source))
-	d.entries = slices.DeleteFunc(d.entries, func(e entry) bool { return e.key == key })
-	d.entries = append(d.entries, entry{key: key, value: v, place: "--set", dir: "."})
+	entries := parseAssigned(strings.TrimSpace(source))
+	for i, e := range entries {
+		entries[i] = entry{key: key + e.key, value: e.value, place: "--set", dir: "."}
+	}
+	replaced := func(e entry) bool { return e.key == key || len(entries) > 1 && strings.HasPrefix(e.key, key+".") }
+
+	// A key keeps its place, because the order of a formula's variables is that of its coordinates.
+	at := slices.IndexFunc(d.entries, replaced)
+	if at < 0 {
+		at = len(d.entries)
+	}
+	d.entries = slices.Insert(slices.DeleteFunc(d.entries, replaced), at, entries...)
 	return nil
 }
 

@@ -18,13 +18,12 @@ func format(settings []Setting, commentOutDefaults bool) string {
 	var b strings.Builder
 	currentTable := ""
 	for _, s := range settings {
-		dot := strings.LastIndex(s.Key, ".")
-		table, name := s.Key[:max(0, dot)], s.Key[dot+1:]
+		table, name := splitForFile(s.Key)
 		if table != currentTable {
 			currentTable = table
 			fmt.Fprintf(&b, "\n[%s]\n", table)
 		}
-		line := name + " = " + s.Value
+		line := name + " = " + withLineBreaks(s)
 		switch {
 		case s.Value == "": // an input file that was not given
 			line = "# " + name + ` = "FILE"`
@@ -34,6 +33,30 @@ func format(settings []Setting, commentOutDefaults bool) string {
 		fmt.Fprintf(&b, "%-*s # %s\n", helpColumn, line, s.Help)
 	}
 	return b.String()
+}
+
+// splitForFile returns the table under whose heading a key is written, and the rest of it. A heading has at most two
+// parts, so that a deeper table does not end the one that it lies in.
+func splitForFile(key string) (table, name string) {
+	const maxHeadingParts = 2
+	parts := strings.Split(key, ".")
+	for i, part := range parts {
+		if strings.ContainsFunc(part, func(r rune) bool { return r > unicode.MaxASCII }) {
+			parts[i] = Quote(part)
+		}
+	}
+	cut := min(len(parts)-1, maxHeadingParts)
+	return strings.Join(parts[:cut], "."), strings.Join(parts[cut:], ".")
+}
+
+// withLineBreaks returns a setting's value, with a text of several lines as a multi-line string where TOML allows that.
+func withLineBreaks(s Setting) string {
+	lines := s.Text()
+	needsEscape := func(r rune) bool { return r == '\'' || r != '\n' && r != '\t' && unicode.IsControl(r) }
+	if !s.Given || !strings.Contains(lines, "\n") || strings.ContainsFunc(lines, needsEscape) {
+		return s.Value
+	}
+	return "'''\n" + lines + "'''"
 }
 
 // FormatFloat writes a number so that both TOML and JSON read it, and TOML reads it as a float.

@@ -3,6 +3,8 @@ package keys
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -52,11 +54,17 @@ const (
 	maxDots     = 20000
 )
 
+// textsAndComments matches TOML's four kinds of string, and its comments. Nothing nests in those, and a formula may
+// have many brackets.
+var textsAndComments = regexp.MustCompile(
+	`"""(?s:\\.|[^\\])*?"{3,5}|'''(?s:.)*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*`)
+
 // parse lists the tables and keys of a document in the order in which they were written.
 func parse(name, source, dir string) ([]entry, error) {
 	lines := strings.Count(source, "\n")
-	brackets := strings.Count(source, "[") + strings.Count(source, "{")
-	dots := strings.Count(source, ".")
+	bare := textsAndComments.ReplaceAllString(source, "")
+	brackets := strings.Count(bare, "[") + strings.Count(bare, "{")
+	dots := strings.Count(bare, ".")
 	if lines > maxLines || brackets > maxBrackets || dots > maxDots {
 		return nil, fmt.Errorf("%s: too much for a job: the limits are %d lines, %d brackets and %d dots",
 			name, maxLines, maxBrackets, maxDots)
@@ -125,6 +133,9 @@ func (w *walker) addEntry(prefix string, node *unstable.Node, v value) (key stri
 func (w *walker) addAssignment(prefix string, node *unstable.Node) {
 	v := valueOf(node.Value())
 	key := w.addEntry(prefix, node, v)
+	if v.kind == textKind {
+		w.entries[len(w.entries)-1].start = w.startOf(node.Value())
+	}
 	if v.kind != tableKind {
 		return
 	}
@@ -132,6 +143,16 @@ func (w *walker) addAssignment(prefix string, node *unstable.Node) {
 	for inner.Next() {
 		w.addAssignment(key+".", inner.Node())
 	}
+}
+
+// startOf returns where the text of a string begins, after its quotes.
+func (w *walker) startOf(node *unstable.Node) position {
+	raw := string(w.parser.Raw(node.Raw))
+	quotes := strings.Index(raw[1:], string(node.Data)) + 1
+	if quotes == 0 {
+		return position{}
+	}
+	return position{w.name, 1, 1}.after(string(w.parser.Data()[:int(node.Raw.Offset)+quotes]))
 }
 
 func valueOf(node *unstable.Node) value {
@@ -158,10 +179,18 @@ func valueOf(node *unstable.Node) value {
 }
 
 // parseValue reads one TOML value, or else takes the source as text.
-func parseValue(source string) value {
-	entries, err := parse("", "v = "+source, "")
-	if err != nil || len(entries) != 1 {
-		return value{kind: textKind, text: source}
+func parseValue(source string) value { return parseAssigned(source)[0].value }
+
+// parseAssigned is parseValue with the keys within an inline table too, each after a dot. The value's own key is empty.
+func parseAssigned(source string) []entry {
+	const key = "v"
+	entries, err := parse("", key+" = "+source, "")
+	outside := func(e entry) bool { return !strings.HasPrefix(e.key, key+".") }
+	if err != nil || slices.ContainsFunc(entries[1:], outside) {
+		return []entry{{value: value{kind: textKind, text: source}}}
 	}
-	return entries[0].value
+	for i := range entries {
+		entries[i].key = entries[i].key[len(key):]
+	}
+	return entries
 }
