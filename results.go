@@ -15,6 +15,8 @@ type (
 	Method = result.Method
 	// Estimate is a Value with its standard Error.
 	Estimate = result.Estimate
+	// Quantiles describe the distribution of a user's variable or observable.
+	Quantiles = result.Quantiles
 	// Number is a float64 that is NaN where JSON has null.
 	Number = result.Number
 	// Timing is what the run cost.

@@ -6,7 +6,6 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/custom"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/job"
-	"github.com/nhmc-batch/nhmc/internal/prior"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -58,10 +57,10 @@ type Observable struct {
 func (t Target) spec() (custom.Spec, error) {
 	s := custom.Spec{Name: t.Name, Dim: t.Dim, Energy: t.Energy, Curvature: t.Curvature}
 	for _, o := range t.Observables {
-		s.Observables = append(s.Observables, custom.UserObservable(o))
+		s.Observables = append(s.Observables, custom.UserObservable{Name: o.Name, Measure: o.Measure})
 	}
 	for _, v := range t.Variables {
-		p, err := prior.Parse(v.Prior)
+		p, err := custom.ParsePrior(v.Prior)
 		if err != nil {
 			return s, fault.Input(fmt.Errorf("target %q: the Prior of variable %q: %w", t.Name, v.Name, err))
 		}

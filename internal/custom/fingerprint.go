@@ -73,7 +73,7 @@ func (s *target) fixedPoints(t *phase.Tile) []kernels.Row {
 func (s *target) hashAt(t *phase.Tile, points []kernels.Row) (string, error) {
 	const hexDigits = 16 // 64 bits
 	var text []byte
-	o := newObserver(s.spec.Observables)
+	o := s.observer()
 	for x := range slices.Chunk(points, s.Rows()) {
 		energy, force := s.evaluate(&t.Tape, x)
 		if i := slices.IndexFunc(energy[:], notFinite); i >= 0 {

@@ -14,9 +14,9 @@ import (
 )
 
 // guided anneals from the survey's diagonal Gaussian with the true force. Each coordinate has parameters of its own.
-func (s *Surveyed) guided() system.Family {
+func (s scan) guided() system.Family {
 	return system.Family{Name: "guided", Read: func(t keys.Table) system.Recipe {
-		dim := s.Rows()
+		dim := s.outline.Rows()
 		stages := family.Stages(t)
 		substeps := family.Substeps(t, 3)
 		const minStages = 4 // a quarter period each, so a path turns once and a round trip forgets its start
@@ -24,15 +24,15 @@ func (s *Surveyed) guided() system.Family {
 			MinStages: minStages,
 			Size: func(stages int) system.Size {
 				return system.Size{
-					Nanos:        s.forceNanos() * float64(stages*substeps),
+					Nanos:        s.outline.forceNanos() * float64(stages*substeps),
 					Moves:        stages + diagonal.MovesBesideStages,
 					State:        2 * dim,
 					Scratch:      float64(dim) * float64(20*substeps+30),
 					Coefficients: 20 * float64(dim) * float64(stages),
 				}
 			},
-			Build: func(_ int, _ *system.System, stages int) system.Design {
-				return system.Design{Path: s.path(stages, substeps)}
+			Build: func(point int, _ *system.System, stages int) system.Design {
+				return system.Design{Path: s.surveyed(point).path(stages, substeps)}
 			},
 		}
 
@@ -42,9 +42,6 @@ func (s *Surveyed) guided() system.Family {
 		return system.Recipe{Constructions: []system.Construction{construction}, Stages: stages, Train: training}
 	}}
 }
-
-// forceNanos is a guess at what a force takes: that of a few scalar operations for each coordinate.
-func (s *Surveyed) forceNanos() float64 { return 8 * float64(s.Rows()+4) }
 
 func (s *Surveyed) path(stages, substeps int) *paths.Path {
 	dim := s.Rows()

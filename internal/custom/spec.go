@@ -27,6 +27,8 @@ type Spec struct {
 	Curvature   func(x, v, product []kernels.Row)
 	Observables []UserObservable
 	Variables   []Variable // may be nil: then no coordinate has a name or a prior
+
+	warnings []string // about its input files
 }
 
 // UserObservable is a measured column.
@@ -60,16 +62,6 @@ func (s Spec) validate() error {
 	case len(s.Observables) > maxObservables:
 		return fmt.Errorf("it has more than %d Observables", maxObservables)
 	}
-	rows := 0
-	for _, v := range s.Variables {
-		if v.Size < 0 || v.Size > maxDim {
-			return fmt.Errorf("the Size of variable %q must be from 0 to %d, not %d", v.Name, maxDim, v.Size)
-		}
-		rows += v.Rows()
-	}
-	if rows > 0 && rows != s.Dim {
-		return fmt.Errorf("its Variables have %d coordinates, but its Dim is %d", rows, s.Dim)
-	}
 	names := slices.Clone(taken)
 	for i, o := range s.Observables {
 		switch {
@@ -83,7 +75,7 @@ func (s Spec) validate() error {
 		}
 		names = append(names, o.Name)
 	}
-	return nil
+	return s.validateVariables()
 }
 
 // try validates the spec and calls f on it, with unit scales and the random numbers of a key. A panic in the user's

@@ -8,40 +8,49 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
-	"github.com/nhmc-batch/nhmc/internal/files/npy"
 	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
+// scan is a user's target at one or more points, which have the same variables. Its families size their paths from the
+// outline alone, because a formula is surveyed only when the run comes to a point.
+type scan struct {
+	outline  *target // that of the costliest point, with unit scales
+	surveyed func(point int) *Surveyed
+}
+
 // Study returns the target with all methods. Its baselines start from the survey.
 func (s *Surveyed) Study() system.Study {
-	dim, opened := s.Rows(), s.open()
+	study := scan{s.target, func(int) *Surveyed { return s }}.study()
+	study.Points = []system.ScanPoint{{Label: s.spec.Name, Open: s.open}}
+	return study
+}
+
+// study returns all of a study but its points.
+func (s scan) study() system.Study {
+	o := s.outline.observer()
 	return system.Study{
-		Files: system.Files{Array: npy.Format{Shape: []int{dim}}}, Rows: dim, Columns: opened.Columns(),
-		Observables: estimate.Names(opened.Observables), ForceNanos: s.forceNanos(),
-		Points:   []system.ScanPoint{{Label: s.spec.Name, Open: func() *system.System { return opened }}},
+		Files: s.outline.files(), Rows: s.outline.Rows(), Columns: o.Columns(),
+		Observables: estimate.Names(o.estimates()), ForceNanos: s.outline.forceNanos(),
 		Families: []system.Family{s.guided(), s.anneal()},
 	}
 }
 
 func (s *Surveyed) open() *system.System {
-	o := newObserver(s.spec.Observables)
-	opened := &system.System{Target: s.target, Observer: o, Start: gaussian{s}}
-	for i, c := range o.columns {
-		opened.Observables = append(opened.Observables, estimate.Observable{Name: c.Name, Column: i})
-	}
+	opened := s.system()
+	opened.Start = gaussian{s}
 	return opened
 }
 
 // anneal starts from the survey's Gaussian. Its steps are in the scales of this survey, even in a job whose baselines
 // have another.
-func (s *Surveyed) anneal() system.Family {
+func (s scan) anneal() system.Family {
 	spec := annealing.Linear{
-		Rows: s.Rows(), Substeps: 4, Step: 0.3,
-		Base: func(int) moves.BaseDistribution { return gaussian{s} },
+		Rows: s.outline.Rows(), Substeps: 4, Step: 0.3,
+		Base: func(point int) moves.BaseDistribution { return gaussian{s.surveyed(point)} },
 	}.Spec()
 	route := spec.Open
-	spec.Open = func(point int, _ *system.System) annealing.Route { return route(point, s.open()) }
+	spec.Open = func(point int, _ *system.System) annealing.Route { return route(point, s.surveyed(point).open()) }
 	return system.Family{Name: "anneal", Read: func(t keys.Table) system.Recipe { return annealing.Read(t, spec) }}
 }
 

@@ -107,27 +107,5 @@ func (s *target) differenceForce(t *autodiff.Tape, x, v, product []kernels.Row) 
 	}
 }
 
-// observer has the user's columns, and then the energy.
-type observer struct {
-	observables []UserObservable
-	columns     []phase.Column
-}
-
-func newObserver(observables []UserObservable) *observer {
-	o := &observer{observables: observables}
-	for _, observable := range observables {
-		o.columns = append(o.columns, phase.Column{Name: observable.Name})
-	}
-	o.columns = append(o.columns, phase.Column{Name: "energy", Unit: "kT"})
-	return o
-}
-
-func (o *observer) Columns() []phase.Column { return o.columns }
-
-func (o *observer) Measure(_ *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
-	for i, observable := range o.observables {
-		out[i] = kernels.Row{}
-		observable.Measure(x, &out[i])
-	}
-	out[len(o.observables)] = *energy
-}
+// forceNanos is a guess at what a force takes: that of a few scalar operations for each coordinate.
+func (s *target) forceNanos() float64 { return 8 * float64(s.Rows()+4) }

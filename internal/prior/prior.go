@@ -8,10 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
-
-	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
 // Prior is the distribution of a variable. The zero value is none: the Lebesgue measure on the whole line, with x = z.
@@ -61,21 +58,8 @@ func (f family) String() string {
 	return f.name + "(" + strings.Join(f.parameters, ", ") + ")"
 }
 
-// New returns the prior of a name with its parameters.
-func New(name string, parameters ...float64) (Prior, error) {
-	i := slices.IndexFunc(families, func(f family) bool { return f.name == name })
-	if i < 0 {
-		var known []string
-		for _, f := range families {
-			known = append(known, f.String())
-		}
-		return Prior{}, fmt.Errorf("there is no prior %s; the priors are %s", text.Quote(name),
-			strings.Join(known, ", "))
-	}
-	f := families[i]
-	if len(parameters) != len(f.parameters) {
-		return Prior{}, fmt.Errorf("write this prior as %v", f)
-	}
+// with returns the family's prior with as many parameters as it has.
+func (f family) with(parameters []float64) (Prior, error) {
 	for i, v := range parameters {
 		if !(math.Abs(v) <= maxParameter) {
 			return Prior{}, fmt.Errorf("the %s of %v is %v, but must lie within %g of 0", f.parameters[i], f, v,

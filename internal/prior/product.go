@@ -5,6 +5,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
@@ -68,7 +69,21 @@ func (p Product) AddEnergy(t *autodiff.Tape, z []kernels.Row, energy *kernels.Ro
 func (p Product) Map(t *autodiff.Tape, z []kernels.Row) (x, slope []kernels.Row) {
 	x, slope = t.Arena.Rows(len(z)), t.Arena.Rows(len(z))
 	for _, b := range p.blocks {
-		b.Map(t, z[b.first:b.end], x[b.first:b.end], slope[b.first:b.end])
+		b.Map(t.Kernels, z[b.first:b.end], x[b.first:b.end], slope[b.first:b.end])
 	}
 	return x, slope
+}
+
+// AppendMapped appends the variables at the coordinates of one configuration. It needs [Product.Any].
+func (p Product) AppendMapped(out, z []float64) []float64 {
+	for _, b := range p.blocks {
+		count := b.end - b.first
+		rows := kernels.Padded(count) / kernels.Lanes // the maps go number by number, so the lanes may be coordinates
+		scratch := make([]kernels.Row, 3*rows)
+		from, x, slope := scratch[:rows], scratch[rows:2*rows], scratch[2*rows:]
+		copy(kernels.Flat(from), z[b.first:b.end])
+		b.Map(fused.Set{}, from, x, slope)
+		out = append(out, kernels.Flat(x)[:count]...)
+	}
+	return out
 }

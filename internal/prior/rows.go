@@ -5,12 +5,12 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
 
 // Map sets x to the variables at the coordinates z, and slope to dx/dz. None of them may overlap.
-func (p Prior) Map(t *autodiff.Tape, z, x, slope []kernels.Row) {
-	k := t.Kernels
+func (p Prior) Map(k fused.Set, z, x, slope []kernels.Row) {
 	switch p.standard {
 	case lebesgue:
 		copy(x, z)

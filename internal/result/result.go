@@ -97,6 +97,17 @@ type Estimate struct {
 	TauInt *Number `json:"tau_int,omitempty"` // the autocorrelation time in transitions; 1/2 if there is none
 	RHat   *Number `json:"r_hat,omitempty"`   // the rank-normalised split R-hat; near 1 if the chains agree
 	Exact  *Number `json:"exact,omitempty"`   // where it is known
+
+	Quantiles *Quantiles `json:"quantiles,omitempty"` // of a user's variable or observable itself, not of its mean
+}
+
+// Quantiles are the values below which a quantity lies with the probabilities 2.5, 16, 50, 84 and 97.5 %.
+type Quantiles struct {
+	Q025 Number `json:"q025"`
+	Q16  Number `json:"q16"`
+	Q50  Number `json:"q50"`
+	Q84  Number `json:"q84"`
+	Q975 Number `json:"q975"`
 }
 
 // Unreliable reports whether any method has that verdict.

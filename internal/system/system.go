@@ -67,6 +67,10 @@ type System struct {
 
 	// Histograms lists the columns that the report shows raw and corrected, beside the first.
 	Histograms []int
+	// Corner lists the columns of the report's corner plot. It may be nil.
+	Corner []int
+	// ToArray takes the place of [Files.ToArray] where that differs between the points. It may be nil.
+	ToArray func(out, x []float64) []float64
 	// Reference returns the columns of configurations that are known to be right, to compare with. It may be nil.
 	Reference func(t *phase.Tile) [][]float64
 	// Plots returns the target's own figures, from the sample of each method. It may be nil.

@@ -33,19 +33,21 @@ type Route struct {
 // unreliable already is no evidence against another.
 //
 // The limit is the number of errors that any of the comparisons exceeds with the probability falseAlarms, by
-// Bonferroni's bound. That is 3.9 for one comparison, and 4.9 for a hundred.
-func Compare(routes []Route) {
+// Bonferroni's bound. That is 3.9 for one comparison, and 4.9 for a hundred. The estimates that are named
+// in except take no part.
+func Compare(routes []Route, except ...string) {
 	routes = slices.DeleteFunc(slices.Clone(routes), func(r Route) bool { return r.Result.Verdict != result.OK })
 	type pair struct {
 		route, other Route
 		differences  []difference
 	}
+	excepted := func(d difference) bool { return slices.Contains(except, d.name) }
 	var pairs []pair
 	var comparisons int
 	for i, r := range routes {
 		exact := Route{Name: Exact, Result: exactValues(*r.Result)}
 		for _, other := range append(slices.Clone(routes[i+1:]), exact) {
-			if d := differences(*r.Result, *other.Result); d != nil {
+			if d := slices.DeleteFunc(differences(*r.Result, *other.Result), excepted); len(d) > 0 {
 				pairs = append(pairs, pair{r, other, d})
 				comparisons += len(d)
 			}

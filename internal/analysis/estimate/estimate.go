@@ -20,6 +20,8 @@ type Observable struct {
 	Inputs []int                         // the columns that Derive reads
 	Exact  *float64                      // nil if it is not known
 
+	Distribution Distribution // of the column, if Derive is nil
+
 	// Undefined says why a sample with these means has no such estimate, or returns "". It may be nil. The maker of a
 	// sample asks it, and leaves the observable out.
 	Undefined func(means []float64) string

@@ -7,7 +7,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/result"
 )
 
-// Plot is one figure, which has either series or a surface. Its JSON is stored in runs.
+// Plot is one figure, which has series, a surface or a corner plot. Its JSON is stored in runs.
 type Plot struct {
 	Title   string   `json:"title"`
 	Caption string   `json:"caption"`
@@ -16,7 +16,11 @@ type Plot struct {
 	LogY    bool     `json:"log_y,omitempty"`
 	Series  []Series `json:"series,omitempty"`
 	Surface *Surface `json:"surface,omitempty"`
+	Corner  *Corner  `json:"corner,omitempty"`
 }
+
+// Empty reports whether there is nothing to draw.
+func (p Plot) Empty() bool { return p.Series == nil && p.Surface == nil && p.Corner == nil }
 
 // Style is how a series is drawn.
 type Style string

@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/csv"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
@@ -18,9 +19,11 @@ var csvHeader = []string{
 const csvMissing = "nan"
 
 // CSV writes one row for each estimate. The column "coupling" holds the value of the target's key scanKey. Every column
-// has one type, and no cell is a user's free text.
+// has one type, and no cell is a user's free text: a name starts with a letter, so no spreadsheet takes it for a
+// formula. The columns of the quantiles are there only if an estimate has them.
 func CSV(w io.Writer, r *result.Results, scanKey string) error {
-	rows := [][]string{csvHeader}
+	rows := [][]string{slices.Concat(csvHeader, quantileColumns)}
+	width := len(csvHeader)
 	for i, p := range r.Points {
 		coupling := csvMissing
 		if value, ok := p.Target[scanKey]; ok {
@@ -28,14 +31,21 @@ func CSV(w io.Writer, r *result.Results, scanKey string) error {
 		}
 		for _, method := range methodsOf(p) {
 			m := p.Methods[method]
+			if hasQuantiles(m) {
+				width = len(rows[0])
+			}
 			for name, e := range estimatesOf(m) {
 				row := []string{strconv.Itoa(i), coupling, method, m.Verdict, name}
-				for _, n := range []*result.Number{&e.Value, &e.Error, e.Exact, e.Raw, e.TauInt, e.RHat} {
+				numbers := []*result.Number{&e.Value, &e.Error, e.Exact, e.Raw, e.TauInt, e.RHat}
+				for _, n := range append(numbers, listQuantiles(e.Quantiles)...) {
 					row = append(row, csvNumber(n))
 				}
 				rows = append(rows, row)
 			}
 		}
+	}
+	for i := range rows {
+		rows[i] = rows[i][:width]
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

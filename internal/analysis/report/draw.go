@@ -26,9 +26,13 @@ const (
 // svg returns a plot as an element of an HTML page. Its text is escaped by the SVG writer.
 func svg(f figure.Plot) (template.HTML, error) {
 	canvas := vgsvg.New(plotWidth, plotHeight)
-	if f.Surface != nil {
+	switch {
+	case f.Corner != nil:
+		canvas = vgsvg.New(cornerSide(f.Corner), cornerSide(f.Corner))
+		drawCorner(draw.New(canvas), f.Corner)
+	case f.Surface != nil:
 		drawSurface(draw.New(canvas), f)
-	} else {
+	default:
 		drawSeries(draw.New(canvas), f)
 	}
 	var file strings.Builder

@@ -47,7 +47,7 @@ func estimateGrid(p result.Point) *grid {
 			}
 		}
 	}
-	slices.SortStableFunc(g.Rows, func(a, b string) int { return displayRank(a) - displayRank(b) })
+	slices.SortStableFunc(g.Rows, byDisplayRank)
 	return g
 }
 
@@ -85,12 +85,17 @@ func newScanTable(points []result.Point, maxPoints, maxEstimates int) scanTable 
 
 func (t scanTable) addRow(row string, p result.Point, maxEstimates int) {
 	m := p.Methods[t.method]
-	shown := 0
+	var names []string
+	cells := map[string]string{}
 	for name, e := range estimatesOf(m) {
-		if !isBound(name) && shown < maxEstimates {
-			t.grid.set(row, name, WithError(e))
-			shown++
+		if !isBound(name) {
+			names = append(names, name)
+			cells[name] = WithError(e)
 		}
+	}
+	slices.SortStableFunc(names, byDisplayRank)
+	for _, name := range names[:min(len(names), maxEstimates)] {
+		t.grid.set(row, name, cells[name])
 	}
 	if m.ESS != nil {
 		t.grid.set(row, "ESS", percent(*m.ESS))

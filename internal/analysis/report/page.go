@@ -46,6 +46,8 @@ type pointSection struct {
 	Index                  int
 	Proposal               string
 	Estimates, Diagnostics *grid
+	Quantiles              *grid
+	QuantileMethod         string
 	MethodRows             []methodRow
 	Figures                []drawing
 }
@@ -92,14 +94,17 @@ func (r *Run) newPage() (*page, error) {
 			return nil, err
 		}
 		costs := r.Timing.Points[i]
+		quantiles, quantileMethod := quantileGrid(point)
 		p.Points = append(p.Points, pointSection{
-			Point:       point,
-			Index:       i,
-			Proposal:    describeTraining(point, costs),
-			Estimates:   estimateGrid(point),
-			Diagnostics: diagnosticGrid(point),
-			MethodRows:  methodRows(point, costs),
-			Figures:     figures,
+			Point:          point,
+			Index:          i,
+			Proposal:       describeTraining(point, costs),
+			Estimates:      estimateGrid(point),
+			Diagnostics:    diagnosticGrid(point),
+			Quantiles:      quantiles,
+			QuantileMethod: quantileMethod,
+			MethodRows:     methodRows(point, costs),
+			Figures:        figures,
 		})
 		p.VerdictCount += len(point.Methods)
 		p.UnreliableCount += len(unreliableMethods(point))

@@ -75,9 +75,14 @@ func displayRank(name string) int {
 		return i - len(logZNames)
 	}
 	suffix := name[strings.LastIndex(name, "_")+1:]
-	number, _ := strconv.Atoi(suffix) // 0 if it is no number
-	return number
+	number, err := strconv.ParseInt(suffix, 10, 32)
+	if err != nil {
+		return 0
+	}
+	return 1 + int(number)
 }
+
+func byDisplayRank(a, b string) int { return displayRank(a) - displayRank(b) }
 
 // samplingRate returns a method's effective samples per core-second, or 0 if that is not finite.
 func samplingRate(m result.Method, c result.Cost) float64 {

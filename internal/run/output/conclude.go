@@ -91,6 +91,8 @@ type methodOutcome struct {
 	excerpts []excerpt
 	advise   estimate.Adviser
 	leftOut  []string // why it lacks some observables
+
+	heavyTailed []string // the observables whose tails are too heavy for the error of a mean
 }
 
 // Add makes the outputs of a point. Many points may be added at once.
@@ -142,7 +144,9 @@ func (c *conclusion) concludeMethods(
 	if checks != nil {
 		costs[plan.Check] = cost
 	}
-	crossCheck(names, outcomes, checks)
+	heavyTailed := c.heavyTailed(outcomes)
+	point.Warnings = append(point.Warnings, heavyTailWarnings(heavyTailed)...)
+	crossCheck(names, outcomes, checks, append(c.angles(), heavyTailed...)...)
 	for m, name := range names {
 		point.Methods[name] = outcomes[m].Method
 		point.Warnings = append(point.Warnings, outcomes[m].leftOut...)
@@ -180,7 +184,7 @@ func (c *conclusion) concludeMethod(w *sched.Worker, method string) (o methodOut
 		}
 	}
 	first, last := series[0], series[len(series)-1]
-	o.Method, o.leftOut = c.estimate(w, method, series)
+	c.estimate(w, &o, method, series)
 	o.Forward, o.Reverse = first.records[paths.Work], last.records[paths.ReverseWork]
 	o.advise = c.adviser(series...)
 	hasObservables := len(o.Observables) > 0

@@ -48,6 +48,9 @@ func (c *conclusion) kept(s *gathered) ensemble.Kept {
 // resampled for a format that has no place for those.
 func (c *conclusion) configurationFiles(s *gathered) map[string]store.Content {
 	kept, format := c.kept(s), c.job.Study.Files
+	if c.System.ToArray != nil {
+		format.ToArray = c.System.ToArray
+	}
 	n := kept.Count
 	files := map[string]store.Content{}
 	if export := c.job.Output.Export; export != nil {

@@ -70,8 +70,9 @@ func inefficiency(m result.Method) float64 {
 	return max(1, float64(m.Chains*m.Transitions)/float64(m.EffectiveSamples))
 }
 
-// crossCheck holds the methods of a point against each other and against its checks, and amends their verdicts.
-func crossCheck(names []string, methods []methodOutcome, checks []checkOutcome) {
+// crossCheck holds the methods of a point against each other and against its checks, and amends their verdicts. The
+// estimates in except are not compared.
+func crossCheck(names []string, methods []methodOutcome, checks []checkOutcome, except ...string) {
 	var routes []estimate.Route
 	var witnesses []estimate.Witness
 	for i, o := range methods {
@@ -94,7 +95,7 @@ func crossCheck(names []string, methods []methodOutcome, checks []checkOutcome) 
 			witnesses = append(witnesses, o.witness)
 		}
 	}
-	estimate.Compare(routes)
+	estimate.Compare(routes, except...)
 	for i := range methods {
 		methods[i].checkCover(witnesses)
 	}

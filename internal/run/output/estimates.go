@@ -19,27 +19,34 @@ import (
 	"github.com/nhmc-batch/nhmc/sched"
 )
 
-// estimate returns the result of a method from its series, and says why it leaves out any observables.
-func (c *conclusion) estimate(w *sched.Worker, method string, series []*gathered) (m result.Method, leftOut []string) {
-	var observables []estimate.Observable
-	if method != job.BAR {
-		observables, leftOut = c.definedObservables(series[0])
-	}
-	switch method {
-	case job.SNIS:
-		m = estimate.SNIS(c.forwardPaths(w, series), observables)
-	case job.BAR:
+// estimate fills in the result of a method from its series, and says why it leaves out any observables.
+func (c *conclusion) estimate(w *sched.Worker, o *methodOutcome, method string, series []*gathered) {
+	if method == job.BAR {
 		reverse := estimate.Reverse{Work: series[1].records[paths.ReverseWork]}
 		if series[1].Chained {
-			observables, _ = c.definedObservables(series[1])
+			observables, _ := c.definedObservables(series[1])
 			reverse.Source = new(c.markov(w, series[1], observables))
 		}
-		m = estimate.BAR(c.forwardPaths(w, series), reverse)
-	default:
-		m = c.markov(w, series[0], observables)
+		o.Method = estimate.BAR(c.forwardPaths(w, series), reverse)
+	} else {
+		c.estimateObservables(w, o, series[0])
 	}
-	c.checkFrozen(&m, series...)
-	return m, leftOut
+	c.checkFrozen(&o.Method, series...)
+}
+
+// estimateObservables is estimate for a method that has observables, which are all but BAR.
+func (c *conclusion) estimateObservables(w *sched.Worker, o *methodOutcome, s *gathered) {
+	observables, leftOut := c.definedObservables(s)
+	sample := estimate.Sample{Columns: s.columns, Weights: s.weights()}
+	linearised := *s
+	linearised.columns = sample.Linearised(observables)
+	if s.Method == job.SNIS {
+		o.Method = estimate.SNIS(c.forwardPaths(w, []*gathered{&linearised}), observables)
+	} else {
+		o.Method = c.markov(w, &linearised, observables)
+	}
+	o.leftOut = leftOut
+	o.heavyTailed = sample.AddQuantiles(w, &o.Method, observables)
 }
 
 // definedObservables returns the observables that a series gives, and says why it does not give the others.

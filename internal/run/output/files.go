@@ -2,12 +2,14 @@ package output
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"maps"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/report"
@@ -76,11 +78,11 @@ func (c *conclusion) writeSeries(w *sched.Worker, s *gathered) error {
 	for name, values := range s.records {
 		files[name+".npy"] = s.file(values)
 	}
-	for i, name := range c.plan.Columns {
-		files[name+".npy"] = s.file(s.columns[i])
-	}
 	if s.Kept() > 0 {
 		maps.Copy(files, c.configurationFiles(s))
+	}
+	for i, name := range c.plan.Columns {
+		files[distinctFile(files, name)] = s.file(s.columns[i])
 	}
 	names := slices.Sorted(maps.Keys(files))
 	rows := c.System.Rows()
@@ -88,6 +90,18 @@ func (c *conclusion) writeSeries(w *sched.Worker, s *gathered) error {
 		defer heap.Trim(rows) // of a configuration that was converted
 		return c.write(path.Join(s.Name, names[i]), files[names[i]])
 	})
+}
+
+// distinctFile returns the name of a column's file. A user's variables may differ by case alone, which some file
+// systems ignore, so a later one then gets a number, as in "A-2.npy".
+func distinctFile(files map[string]store.Content, column string) string {
+	name := column + ".npy"
+	clashes := func(other string) bool { return strings.EqualFold(other, name) }
+	others := slices.Collect(maps.Keys(files))
+	for number := 2; slices.ContainsFunc(others, clashes); number++ {
+		name = fmt.Sprintf("%s-%d.npy", column, number)
+	}
+	return name
 }
 
 // Finish writes the summaries of all points. It returns the hashes of all outputs.

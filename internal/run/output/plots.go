@@ -65,8 +65,9 @@ func (c *conclusion) plots(w *sched.Worker, found result.Point, excerpts []excer
 			measured = append(measured, *e.measured)
 		}
 	}
+	plots = append(plots, c.cornerPlot(found, measured))
 	if c.plan.TrainSteps != 0 {
-		plots = trainingPlots(c.Tuning.Current.Curve)
+		plots = append(plots, trainingPlots(c.Tuning.Current.Curve)...)
 	}
 	first := c.columns.places[0]
 	plots = append(plots, workPlot(found, excerpts))
@@ -78,7 +79,7 @@ func (c *conclusion) plots(w *sched.Worker, found result.Point, excerpts []excer
 	if c.System.Plots != nil && measured != nil {
 		plots = append(plots, c.System.Plots(tile, measured)...)
 	}
-	return slices.DeleteFunc(plots, func(plot figure.Plot) bool { return plot.Series == nil && plot.Surface == nil })
+	return slices.DeleteFunc(plots, figure.Plot.Empty)
 }
 
 // trainingPlots shows the medians of groups of steps.

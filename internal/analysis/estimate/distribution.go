@@ -1,0 +1,115 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
+	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// Distribution says what is wanted of a column beside its mean.
+type Distribution int
+
+// The distributions.
+const (
+	MeanAlone Distribution = iota
+	OnLine                 // its quantiles
+	OnCircle               // an angle's circular mean, and its quantiles. The next two columns are its cosine and sine
+)
+
+// Sample is measured columns with their weights, which are nil for chains.
+type Sample struct {
+	Columns [][]float64
+	Weights []float64
+}
+
+// Linearised returns the columns with each angle replaced by a series whose mean is the circular mean,
+// c = atan2(<sin>, <cos>), and whose error is that of c to first order:
+//
+//	c + sin(angle - c) / |<exp(i angle)>|
+//
+// The plain mean of angles would depend on where the circle is cut.
+func (s Sample) Linearised(observables []Observable) [][]float64 {
+	columns := slices.Clone(s.Columns)
+	for _, o := range observables {
+		if o.Distribution != OnCircle {
+			continue
+		}
+		cosines, sines := s.Columns[o.Column+1], s.Columns[o.Column+2]
+		cos, sin := stats.Mean(cosines, s.Weights, 1).Value, stats.Mean(sines, s.Weights, 1).Value
+		centre, squaredLength := math.Atan2(sin, cos), float64(cos*cos)+float64(sin*sin)
+		series := make([]float64, len(sines))
+		for i := range series {
+			series[i] = centre + (float64(sines[i]*cos)-float64(cosines[i]*sin))/squaredLength
+		}
+		columns[o.Column] = series
+	}
+	return columns
+}
+
+// AddQuantiles completes a method's estimates of the observables whose distribution is wanted. It returns the names of
+// those whose tails are too heavy for the error of a mean.
+func (s Sample) AddQuantiles(w *sched.Worker, m *result.Method, observables []Observable) (heavyTailed []string) {
+	meanAlone := func(o Observable) bool { return o.Distribution == MeanAlone }
+	wanted := slices.DeleteFunc(slices.Clone(observables), meanAlone)
+	estimates, heavy := make([]result.Estimate, len(wanted)), make([]bool, len(wanted))
+	stats.Each(w, len(wanted), func(_ *sched.Worker, i int) {
+		e, values := m.Observables[wanted[i].Name], s.Columns[wanted[i].Column]
+		if wanted[i].Distribution == OnCircle {
+			e, values = onCircle(e, values)
+		} else {
+			heavy[i] = s.hasHeavyTails(values, independentSamples(*m, e))
+		}
+		e.Quantiles = s.quantiles(values)
+		estimates[i] = e
+	})
+	for i, o := range wanted {
+		m.Observables[o.Name] = estimates[i]
+		if heavy[i] {
+			heavyTailed = append(heavyTailed, o.Name)
+		}
+	}
+	return heavyTailed
+}
+
+func (s Sample) quantiles(values []float64) *result.Quantiles {
+	q := stats.Quantiles(values, s.Weights, 0.025, 0.16, 0.5, 0.84, 0.975)
+	return &result.Quantiles{
+		Q025: result.Number(q[0]), Q16: result.Number(q[1]), Q50: result.Number(q[2]),
+		Q84: result.Number(q[3]), Q975: result.Number(q[4]),
+	}
+}
+
+// independentSamples returns how many of those a method is worth for one of its estimates.
+func independentSamples(m result.Method, e result.Estimate) float64 {
+	if e.TauInt == nil {
+		return float64(m.EffectiveSamples)
+	}
+	return float64(m.Chains*m.Transitions) / max(1, 2*float64(*e.TauInt))
+}
+
+// hasHeavyTails reports whether fewer than minEvents samples, far out, carry a column's variance. That stays so at any
+// size of the sample if the variance is infinite, and then the mean may not exist either.
+func (s Sample) hasHeavyTails(values []float64, samples float64) bool {
+	const exponentialKurtosis = 9 // up to this, it is the sample that is small and not the tail that is heavy
+	kurtosis := stats.Kurtosis(values, s.Weights)
+	return kurtosis > exponentialKurtosis && samples/kurtosis < minEvents
+}
+
+// onCircle returns the angles within half a turn of their circular mean. If the sample shows no direction, it drops
+// that mean and leaves the angles between -pi and pi.
+func onCircle(e result.Estimate, angles []float64) (result.Estimate, []float64) {
+	const maxError = 0.2 // radians. Then <exp(i angle)> is five of its errors from 0, which a uniform angle is not
+	e.Raw = nil          // the linearisation holds only about the weighted mean
+	if !(e.Error < maxError) {
+		e.Value, e.Error = result.Number(math.NaN()), result.Number(math.NaN())
+		return e, angles
+	}
+	centre, around := float64(e.Value), make([]float64, len(angles))
+	for i, angle := range angles {
+		around[i] = angle - float64(2*math.Pi*math.Round((angle-centre)/(2*math.Pi)))
+	}
+	return e, around
+}

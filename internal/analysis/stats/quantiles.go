@@ -1,0 +1,49 @@
+package stats
+
+import (
+	"math"
+	"slices"
+)
+
+// Quantiles returns, for each of some ascending probabilities, the smallest value at which the weighted empirical
+// distribution function reaches it. Values that are not finite are left out. If no weight remains, all are NaN.
+func Quantiles(x, weights []float64, probabilities ...float64) []float64 {
+	sorted := make([]indexedValue, 0, len(x))
+	var total float64
+	for i, v := range x {
+		if weight := weightAt(weights, i); weight > 0 && Finite(v) {
+			sorted = append(sorted, indexedValue{v, i})
+			total += weight
+		}
+	}
+	if len(sorted) == 0 {
+		return slices.Repeat([]float64{math.NaN()}, len(probabilities))
+	}
+	slices.SortFunc(sorted, compareValues)
+	quantiles := make([]float64, len(probabilities))
+	at, reached := 0, weightAt(weights, sorted[0].index)
+	for i, p := range probabilities {
+		for reached < p*total && at < len(sorted)-1 {
+			at++
+			reached += weightAt(weights, sorted[at].index)
+		}
+		quantiles[i] = sorted[at].value
+	}
+	return quantiles
+}
+
+// Kurtosis returns the weighted fourth central moment over the square of the second, which is 3 for a Gaussian. Of n
+// independent values, about n / kurtosis carry the variance.
+func Kurtosis(x, weights []float64) float64 {
+	mean := Mean(x, weights, 1).Value
+	var total, second, fourth float64
+	for i, v := range x {
+		if weight := weightAt(weights, i); weight > 0 {
+			square := (v - mean) * (v - mean)
+			total += weight
+			second += float64(weight * square)
+			fourth += float64(weight * square * square)
+		}
+	}
+	return fourth * total / (second * second)
+}

@@ -1,0 +1,68 @@
+package output
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
+	"github.com/nhmc-batch/nhmc/internal/result"
+	"github.com/nhmc-batch/nhmc/internal/system"
+)
+
+// heavyTailed returns the observables whose tails are too heavy for the error of a mean, in any reliable method.
+func (c *conclusion) heavyTailed(methods []methodOutcome) (names []string) {
+	for _, o := range c.columns.observables {
+		shows := func(m methodOutcome) bool { return m.Verdict == result.OK && slices.Contains(m.heavyTailed, o.Name) }
+		if slices.ContainsFunc(methods, shows) {
+			names = append(names, o.Name)
+		}
+	}
+	return names
+}
+
+// heavyTailWarnings warns of those observables. Their tails are the target's and no fault of a method, so no verdict
+// changes.
+func heavyTailWarnings(names []string) []string {
+	if names == nil {
+		return nil
+	}
+	return []string{estimate.Warning(
+		strings.Join(names, ", ")+": a few samples far out carry the variance, so the error of the mean is rough, "+
+			"and the mean may not exist", "use the quantiles")}
+}
+
+// angles names the circular means. Methods are compared in their cosines and sines, which have no cut.
+func (c *conclusion) angles() (names []string) {
+	for _, o := range c.columns.observables {
+		if o.Distribution == estimate.OnCircle {
+			names = append(names, o.Name)
+		}
+	}
+	return names
+}
+
+// cornerPlot shows the target's variables as the first reliable method has them, or else the first of all.
+func (c *conclusion) cornerPlot(found result.Point, measured []system.Measured) figure.Plot {
+	if c.System.Corner == nil || measured == nil {
+		return figure.Plot{}
+	}
+	reliable := func(m system.Measured) bool { return found.Methods[m.Method].Verdict == result.OK }
+	m := measured[max(0, slices.IndexFunc(measured, reliable))]
+	var variables []figure.Weighted
+	for _, column := range c.System.Corner {
+		variable := m.Weighted(column)
+		variable.Name = c.System.Columns()[column].Name
+		variables = append(variables, variable)
+	}
+	title := "The variables, by " + m.Method
+	if !reliable(m) {
+		title += " (unreliable)"
+	}
+	return figure.Plot{
+		Title: title, Corner: figure.NewCorner(variables),
+		Caption: "On the diagonal is each variable's density, with its quantiles at 16, 50 and 84 %. Below it, " +
+			"from dark to light, are the densest cells that hold 50, 80, 95 and 99 % of each pair's weight. " +
+			"Far tails are left out.",
+	}
+}
