@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/nhmc-batch/nhmc/internal/files/text"
 )
 
 // The distance between two keys is the edit distance of their names plus that of their tables, with these weights. They
@@ -44,35 +46,11 @@ func (d *Document) nearest(e entry) (known string, isClose bool) {
 func keyDistance(a, b string) int {
 	tableA, nameA := splitKey(a)
 	tableB, nameB := splitKey(b)
-	return costPerNameEdit*editDistance(nameA, nameB) + min(maxTableCost, editDistance(tableA, tableB))
+	return costPerNameEdit*text.EditDistance(nameA, nameB) + min(maxTableCost, text.EditDistance(tableA, tableB))
 }
 
 // splitKey cuts a key after its last dot.
 func splitKey(key string) (table, name string) {
 	i := strings.LastIndexByte(key, '.')
 	return key[:i+1], key[i+1:]
-}
-
-// editDistance returns the Levenshtein distance: the fewest insertions, deletions and substitutions of bytes that turn
-// a into b. It is the algorithm of Wagner and Fischer (1974), with one row of its matrix in memory.
-func editDistance(a, b string) int {
-	// After i turns of the outer loop, row[j] is the distance between a[:i] and b[:j].
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			substitution := diagonal
-			if a[i] != b[j] {
-				substitution++
-			}
-			insertion, deletion := row[j]+1, row[j+1]+1
-			diagonal = row[j+1]
-			row[j+1] = min(substitution, insertion, deletion)
-		}
-	}
-	return row[len(b)]
 }
