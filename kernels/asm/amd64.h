@@ -20,6 +20,7 @@
 #define advance(n, r) ADDQ $(n), r
 #define advanceBy(a, r) ADDQ a, r
 #define address(o, p, base, r) MOVL (o)(p), r; SHLQ $6, r; ADDQ base, r
+#define loadWord(o, p, r) MOVL (o)(p), r
 #define prefetch(o, p) PREFETCHT1 (o)(p)
 #define repeat(r, label) DECQ r; JNZ label
 #define leave(r, label) DECQ r; JZ label
@@ -30,6 +31,8 @@
 
 #define load(o, p, d) VMOVUPD (o)(p), d
 #define store(a, o, p) VMOVUPD a, (o)(p)
+#define loadAt(o, p, r, d) VMOVUPD (o)(p)(r*1), d
+#define storeAt(a, o, p, r) VMOVUPD a, (o)(p)(r*1)
 #define broadcast(o, p, d) VBROADCASTSD (o)(p), d
 #define move(a, d) VMOVAPD a, d
 #define zero(d) VXORPD d, d, d

@@ -50,6 +50,9 @@
 #include "descreen.h"
 #include "nonbonded.h"
 
+// Formulas.
+#include "interpret.h"
+
 #include "peak.h"
 
 DATA ENTRIES+entries_PanelHeight(SB)/8, $PANEL

@@ -23,92 +23,52 @@
 // LOG replaces a positive normal x by its logarithm. k, t and u are scratch.
 #define LOG(x, k, t, u) LOG_SPLIT(x, k, t); LOG_JOIN(x, k, t, u)
 
-// Log sets y = log(x), for any x.
-#define pY              P0
-#define pX              P1
-#define nRows           N0
-#define vX              v0 // x, and then its logarithm
-#define vBelow          v1
-#define vAbove          v2
-#define vSpecial        v1
-#define vScaled         v1
-#define vK              v1
-#define vResult         v4 // x, until the special cases replace it
-#define vSubnormal      v5 // a mask, like the next three
-#define vFinite         v5
-#define vNotPositive    v6
-#define vNegative       v7
-#define vShift          v5
-#define vSmallestNormal v8
-#define vTwo52          v9
-#define vFiftyTwo       v10
-#define vInfinity       v11
-#define vZero           v12
-#define vSmallest       v13
-#define vMinusInfinity  v14
+// LOG_SPECIAL sets the sign bit of special wherever x is not positive and normal. It takes 1 from the exponent field,
+// and adds 1 to it: only a positive normal x keeps a clear sign bit in both. t is scratch.
+#define LOG_SPECIAL(x, special, t) \
+	constant(SMALLEST_NORMAL, t); subInt(x, t, special); addInt(x, t, t); or(special, t, special)
 
-#define LOG_NEXT(result) \
-	store(result, 0, pY) \
+// LOG_ANY is LOG for any x, and slower. y, mask, k, t and u are scratch.
+#define LOG_ANY(x, y, mask, k, t, u) \
+	constant(SMALLEST_NORMAL, t); less(x, t, mask)                   \ // subnormal numbers
+	move(x, y); constant(TWO_52, t); mul(x, t, t); blend(mask, t, y) \ // are multiplied by 2^52,
+	LOG_SPLIT(y, k, t)                                               \
+	constant(FIFTY_TWO, t); and(mask, t, t); sub(k, t, k)            \ // and 52 is taken from their k
+	LOG_JOIN(y, k, t, u)                                             \
+	constant(INT_ONE, t); less(x, t, k)                              \ // a mask of the x that are not positive
+	zero(u); less(x, u, mask)                                        \ // and one of those that are negative
+	constant(INFINITY, t); sub(u, t, u); less(x, t, t)               \
+	blend(t, y, x)                                                   \ // infinity and NaN stay as they are
+	blend(k, u, x)                                                   \ // zero gives -infinity
+	or(x, mask, x)                                                     // a negative number gives all ones, a NaN
+
+// Log sets y = log(x), for any x.
+#define pY       P0
+#define pX       P1
+#define nRows    N0
+#define vX       v0 // x, and then its logarithm
+#define vSpecial v1
+
+#define LOG_NEXT \
+	store(vX, 0, pY) \
 	advance(VECTOR, pY); advance(VECTOR, pX) \
 	repeat(nRows, loop) \
 	finish
 KERNEL(Log, entries_Log)
-	constant(SMALLEST_NORMAL, vSmallestNormal)
-	constant(TWO_52, vTwo52)
-	constant(FIFTY_TWO, vFiftyTwo)
-	constant(INFINITY, vInfinity)
-	zero(vZero)
-	constant(INT_ONE, vSmallest)
-	sub(vZero, vInfinity, vMinusInfinity)
 	vectors(nRows)
 loop:
-	// Take 1 from the exponent field, and add 1 to it. Only a positive normal x keeps a clear sign bit in both.
 	load(0, pX, vX)
-	subInt(vX, vSmallestNormal, vBelow)
-	addInt(vX, vSmallestNormal, vAbove)
-	or(vBelow, vAbove, vSpecial)
+	LOG_SPECIAL(vX, vSpecial, v2)
 	ifNoSign(vSpecial, normal)
-
-	// Multiply subnormal numbers by 2^52, and take 52 from their k.
-	move(vX, vResult)
-	less(vResult, vSmallestNormal, vSubnormal)
-	mul(vResult, vTwo52, vScaled); blend(vSubnormal, vScaled, vX)
-	LOG_SPLIT(vX, vK, v2)
-	and(vSubnormal, vFiftyTwo, vShift); sub(vK, vShift, vK)
-	LOG_JOIN(vX, vK, v2, v3)
-
-	// Put the special cases right.
-	less(vResult, vInfinity, vFinite)
-	less(vResult, vSmallest, vNotPositive)
-	less(vResult, vZero, vNegative)
-	blend(vFinite, vX, vResult)                  // infinity and NaN stay as they are
-	blend(vNotPositive, vMinusInfinity, vResult) // zero gives -infinity
-	or(vResult, vNegative, vResult)              // a negative number gives all ones, which is a NaN
-	LOG_NEXT(vResult)
+	LOG_ANY(vX, v1, v2, v3, v4, v5)
+	LOG_NEXT
 
 normal:
-	LOG(vX, vK, v2, v3)
-	LOG_NEXT(vX)
+	LOG(vX, v1, v2, v3)
+	LOG_NEXT
 
 #undef pY
 #undef pX
 #undef nRows
 #undef vX
-#undef vBelow
-#undef vAbove
 #undef vSpecial
-#undef vScaled
-#undef vK
-#undef vResult
-#undef vSubnormal
-#undef vFinite
-#undef vNotPositive
-#undef vNegative
-#undef vShift
-#undef vSmallestNormal
-#undef vTwo52
-#undef vFiftyTwo
-#undef vInfinity
-#undef vZero
-#undef vSmallest
-#undef vMinusInfinity

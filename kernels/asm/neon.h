@@ -62,6 +62,7 @@
 #define advance(n, r) ADD $(n), r
 #define advanceBy(a, r) ADD a, r
 #define address(o, p, base, r) MOVWU (o)(p), r; ADD r<<6, base, r
+#define loadWord(o, p, r) MOVWU (o)(p), r
 #define prefetch(o, p) PRFM (o)(p), PLDL2KEEP
 #define vectors(r) LSL $2, r
 #define repeat(r, label) SUB $1, r; CBNZ r, label
@@ -100,6 +101,8 @@
 
 #define load(o, p, d) FMOVQ (o)(p), d(NAME)
 #define store(a, o, p) FMOVQ a(NAME), (o)(p)
+#define loadAt(o, p, r, d) ADD r, p, R13; load(o, R13, d)
+#define storeAt(a, o, p, r) ADD r, p, R13; store(a, o, R13)
 #define broadcast(o, p, d) FMOVD (o)(p), d(NAME); duplicate(d, d)
 #define move(a, d) or(a, a, d)
 #define zero(d) xor(d, d, d)

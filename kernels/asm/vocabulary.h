@@ -30,6 +30,7 @@
 //   advanceBy(a, r)         r += a, for a register a
 //   next(p)                 moves p on by a row
 //   address(o, p, base, r)  r = base + as many rows as the uint32 at o(p), which means o bytes after the pointer p
+//   loadWord(o, p, r)       r = the uint32 at o(p)
 //   prefetch(o, p)          starts to bring the row at o(p) into the second cache. It never faults
 //   vectors(r)              turns a count of rows into a count of vectors
 //   repeat(r, label)        r--, and jump unless it is zero
@@ -42,6 +43,7 @@
 //
 // Vectors of float64, each operation correctly rounded
 //   load(o, p, d)  store(a, o, p)  move(a, d)  zero(d)
+//   loadAt(o, p, r, d)      load, at as many bytes further on as the register r holds. storeAt(a, o, p, r) likewise
 //   broadcast(o, p, d)      d = the float64 at o(p), in every lane
 //   scalar(i, d)            d = Args.S[i], in every lane
 //   constant(i, d)          d = row i of TABLE

@@ -28,6 +28,7 @@ type Entries struct {
 	Normalise, Orthogonalise, Complete                                  Entry
 	LennardJones, PairField, Centre                                     Entry
 	Distances, Push, Descreen, Nonbonded                                Entry
+	Interpret                                                           Entry
 	Peak                                                                Entry
 
 	// PanelHeight is the number of output rows that one call of MatPanel computes.

@@ -97,6 +97,9 @@ var uses = map[string]use{
 		s.SiLU(o.rows(3*n), o.rows(3*n), o.rows(3*n), Affine{Gain: o.rows(n), Shift: o.rows(n)})
 	},
 
+	// Formulas.
+	"Interpret": useInterpret,
+
 	// Gauge links.
 	"LinkMul": onLinks(Matrix, func(s Set, link Link, n int, o *operands) {
 		for _, form := range []Form{0, DaggerLeft, DaggerRight} {
