@@ -35,6 +35,8 @@ var tinyTargets = map[string]string{
 	"su2":      "target.kind=su2 target.shape=2x2 target.beta=1 " + allMethods + ",heatbath",
 	"su3":      "target.kind=su3 target.shape=2x2 target.beta=1 " + allMethods + ",heatbath",
 	"lj":       "target.kind=lj target.particles=3 " + allMethods,
+	"formula": "target.kind=formula target.energy=k*(a-b)^2 target.constants.k=[1,2] target.variables.a=angle " +
+		"target.variables.b=normal(0,1) " + allMethods,
 	"molecule": chainOfFour + " sample.methods=snis,roundtrip,bar,hmc",
 }
 
@@ -63,6 +65,8 @@ var tinyJobs = []struct{ kind, family, overrides string }{
 	{"molecule", "guided", tinyPath},
 	{"molecule", "anneal", tinyPath},
 	{"molecule", "neural", tinyNeural},
+	{"formula", "guided", tinyLearned},
+	{"formula", "anneal", tinyPath},
 }
 
 // checkOnSeveralWorkers checks that a job gives the same results on several workers as on one. The run on several has

@@ -51,7 +51,8 @@ func TestAnUnreliablePointSpoilsLogZAfterIt(t *testing.T) {
 
 func TestAWantedErrorOfLogZIsThatOfTheWholeScan(t *testing.T) {
 	const wanted = 0.008
-	const job = alongBeta + " target.shape=2x2 target.beta=[1.5,4,9] proposal.family=anneal proposal.stages=2 train.steps=0 " +
+	const job = alongBeta + " target.shape=2x2 target.beta=[1.5,4,9] proposal.family=anneal " +
+		"proposal.stages=2 train.steps=0 " +
 		"sample.methods=snis sample.error.log_z=0.008"
 	last := runScan(t, 3, "", job)[2]
 	if ratio := last.Methods["snis"].LogZ.Error / wanted; ratio < 0.7 || ratio > 1.25 || last.Warnings != nil {

@@ -50,7 +50,6 @@ func (f *Fingerprinted) Keys() string {
 // Read reads the keys beside the kind, which are there for a run's folder to refuse another target. It returns the key
 // of the job's survey.
 func (f *Fingerprinted) Read(t keys.Table, seed uint64) (surveyKey uint64) {
-	const purpose = 1 << 32 // beyond the points of a scan, which number the seed's other sub-keys
 	dim := f.spec.Dim
 	t.Choice(keys.Required("name", "of a target that a Go program supplies"), f.spec.Name)
 	t.Int(keys.Required("dim", "number of coordinates"), dim, dim, dim)
@@ -58,6 +57,12 @@ func (f *Fingerprinted) Read(t keys.Table, seed uint64) (surveyKey uint64) {
 	if form, _ := t.Choice(fingerprint, f.fingerprint+seededEnding, f.fingerprint); form == f.fingerprint {
 		return FixedKey
 	}
+	return SurveyKey(seed)
+}
+
+// SurveyKey returns the key of the survey that follows a seed.
+func SurveyKey(seed uint64) uint64 {
+	const purpose = 1 << 32 // beyond the points of a scan, which number the seed's other sub-keys
 	return kernels.SubKey(seed, purpose)
 }
 

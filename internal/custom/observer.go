@@ -32,7 +32,11 @@ func (o *observer) Columns() []phase.Column { return o.columns }
 func (o *observer) Measure(t *phase.Tile, x []kernels.Row, energy *kernels.Row, out []kernels.Row) {
 	for i, observable := range o.observables {
 		out[i] = kernels.Row{}
-		observable.Measure(x, &out[i])
+		if observable.formula != nil {
+			observable.formula.Value(t.Kernels, t.Arena, x, &out[i])
+		} else {
+			observable.Measure(x, &out[i])
+		}
 	}
 	out[len(o.observables)] = *energy
 }
@@ -71,7 +75,7 @@ func (o *variableObserver) Measure(t *phase.Tile, z []kernels.Row, energy *kerne
 	defer t.Arena.Release(t.Arena.Mark())
 	x := o.target.variables(&t.Tape, z)
 	if o.target.priors.Any() {
-		energy, _ = o.target.evaluateVariables(&t.Tape, x)
+		energy = o.target.userEnergy(&t.Tape, x)
 	}
 	o.observer.Measure(t, x, energy, out)
 	for _, e := range o.elements {

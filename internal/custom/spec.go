@@ -14,6 +14,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/internal/fault"
+	"github.com/nhmc-batch/nhmc/internal/formula"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/paths"
 	"github.com/nhmc-batch/nhmc/sched"
@@ -28,13 +29,16 @@ type Spec struct {
 	Observables []UserObservable
 	Variables   []Variable // may be nil: then no coordinate has a name or a prior
 
-	warnings []string // about its input files
+	formula  *formula.Formula // takes the place of Energy
+	warnings []string         // about its input files
 }
 
 // UserObservable is a measured column.
 type UserObservable struct {
 	Name    string
 	Measure func(x []kernels.Row, value *kernels.Row)
+
+	formula *formula.Formula // takes the place of Measure
 }
 
 // These limits only keep absurd input out.
@@ -50,7 +54,11 @@ var (
 	}
 )
 
+// validate checks a spec from the library. That of a formula has been checked as it was compiled.
 func (s Spec) validate() error {
+	if s.formula != nil {
+		return nil
+	}
 	oneLine := utf8.ValidString(s.Name) && !strings.ContainsFunc(s.Name, unicode.IsControl)
 	switch {
 	case strings.TrimSpace(s.Name) == "" || len(s.Name) > maxNameBytes || !oneLine:

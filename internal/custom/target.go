@@ -71,9 +71,25 @@ func (s *target) evaluateLikelihood(t *autodiff.Tape, z []kernels.Row) (*kernels
 
 // evaluateVariables returns the user's energy at the user's variables, and the force on them.
 func (s *target) evaluateVariables(t *autodiff.Tape, x []kernels.Row) (*kernels.Row, []kernels.Row) {
+	if f := s.spec.formula; f != nil {
+		energy, force := t.Arena.Row(), t.Arena.Rows(s.spec.Dim)
+		f.Force(t.Kernels, t.Arena, x, energy, force)
+		return energy, force
+	}
 	energy, force := t.Arena.Row(), t.Arena.Zeros(s.spec.Dim)
 	s.spec.Energy(x[:len(force):len(force)], energy, force)
 	return energy, force
+}
+
+// userEnergy is the energy of evaluateVariables, which a formula gives more cheaply without the force.
+func (s *target) userEnergy(t *autodiff.Tape, x []kernels.Row) *kernels.Row {
+	if s.spec.formula == nil {
+		energy, _ := s.evaluateVariables(t, x)
+		return energy
+	}
+	energy := t.Arena.Row()
+	s.spec.formula.Value(t.Kernels, t.Arena, x, energy)
+	return energy
 }
 
 // curvature adds the Hessian at x times v to product, which is zero.
@@ -107,5 +123,11 @@ func (s *target) differenceForce(t *autodiff.Tape, x, v, product []kernels.Row) 
 	}
 }
 
-// forceNanos is a guess at what a force takes: that of a few scalar operations for each coordinate.
-func (s *target) forceNanos() float64 { return 8 * float64(s.Rows()+4) }
+// forceNanos is what a force takes. For the library that is a guess: a few scalar operations for each coordinate.
+func (s *target) forceNanos() float64 {
+	const guessPerRow, overheadInRows = 8, 4
+	if s.spec.formula == nil {
+		return guessPerRow * float64(s.Rows()+overheadInRows)
+	}
+	return s.spec.formula.Nanos() + s.priors.Nanos() + float64(s.Rows()+overheadInRows) // a leapfrog step is 1 ns a row
+}

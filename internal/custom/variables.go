@@ -5,11 +5,13 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/formula"
 	"github.com/nhmc-batch/nhmc/internal/prior"
+	"github.com/nhmc-batch/nhmc/internal/simd/fused"
 	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/sched"
 )
 
 // Variable is a scalar or an array among a target's coordinates, which follow each other in the variables' order.
@@ -132,11 +134,22 @@ func (s Spec) priors() prior.Product {
 	return product
 }
 
-// ParsePrior reads a prior whose parameters are numbers.
+// ParsePrior reads a prior whose parameters are formulas of numbers alone.
 func ParsePrior(written string) (prior.Prior, error) {
 	return prior.Parse(written, func(start, end int) (float64, error) {
-		return strconv.ParseFloat(strings.TrimSpace(written[start:end]), 64)
+		return evaluateConstant(written[start:end], formula.Names{})
 	})
+}
+
+// evaluateConstant returns the value of a formula without variables.
+func evaluateConstant(text string, names formula.Names) (float64, error) {
+	f, err := formula.CompileValue(text, names)
+	if err != nil {
+		return 0, err
+	}
+	var value kernels.Row
+	f.Value(fused.Set{}, &sched.Arena{}, nil, &value)
+	return value[0], nil
 }
 
 // variables returns the user's variables at the coordinates z, which may be z itself.

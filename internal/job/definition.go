@@ -18,7 +18,7 @@ import (
 // maxBytes is the size of the largest job file.
 const maxBytes = 1 << 20
 
-//go:embed presets/*.toml presets/inputs/*.xml presets/inputs/*.pdb
+//go:embed presets/*.toml presets/inputs/*.xml presets/inputs/*.pdb presets/inputs/*.csv
 var presets embed.FS
 
 // Definition is a job as it was written.

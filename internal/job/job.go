@@ -31,7 +31,8 @@ type Job struct {
 
 	model *model // to start from; may be nil
 
-	surveyKey uint64 // of the survey that the proposal of a user's target is built on
+	surveyKey uint64          // of the survey that the proposal of a user's target is built on
+	formula   *custom.Formula // nil for any other kind
 }
 
 // Output is the table [output].
@@ -104,11 +105,28 @@ func (j *Job) readTarget(t keys.Table) error {
 	for _, k := range kinds {
 		names = append(names, k.Name)
 	}
-	if _, i := t.Choice(keys.Required("kind", "one of "+strings.Join(names, ", ")), names...); !t.Failed() {
-		j.Kind = kinds[i].Name
+	if j.Definition.Kind == nil {
+		names = append(names, custom.FormulaKind)
+	}
+	var i int
+	j.Kind, i = t.Choice(keys.Required("kind", "one of "+strings.Join(names, ", ")), names...)
+	switch {
+	case t.Failed():
+	case i < len(kinds):
 		j.Study = kinds[i].Read(t)
+	default:
+		j.readFormula(t)
 	}
 	return nil
+}
+
+// readFormula reads a target that the job spells out. Unlike a built-in one, its surveys follow the seed.
+func (j *Job) readFormula(t keys.Table) {
+	j.formula = custom.ReadFormula(t)
+	if j.formula != nil {
+		j.surveyKey = custom.SurveyKey(j.Seed)
+		j.Study = j.formula.Study(j.surveyKey, j.surveyKey)
+	}
 }
 
 // readCustom reads the keys of a user's target, and surveys it.
@@ -159,6 +177,10 @@ func (j *Job) readModelKey(doc *keys.Document, t keys.Table) {
 // takeModelsSurvey builds the proposals of a user's target on the survey that the job's model was trained on, because
 // the schedule and the base that its parameters fit come from there. The baselines keep the job's own survey.
 func (j *Job) takeModelsSurvey() error {
+	if j.formula != nil && j.model != nil {
+		j.Study = j.formula.Study(j.surveyKey, j.model.surveyKey)
+		j.surveyKey = j.model.surveyKey
+	}
 	if j.Definition.Custom == nil || j.model == nil {
 		return nil
 	}

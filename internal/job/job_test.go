@@ -244,7 +244,9 @@ func keysOfPresets(t *testing.T) map[string]bool {
 				continue // the preset sets a key that this family lacks
 			}
 			for _, setting := range variant.Settings {
-				all[setting.Key] = true
+				parts := strings.SplitN(setting.Key, ".",
+					3) // the reference lists a table of the user's names as one key
+				all[strings.Join(parts[:min(2, len(parts))], ".")] = true
 			}
 		}
 	}

@@ -21,7 +21,7 @@ type Kind struct {
 	Read func(target keys.Table) system.Study
 }
 
-// kinds is the only place that knows every target.
+// kinds is the only place that knows every built-in target.
 var kinds = []Kind{
 	{"phi4", phi4.Read},
 	{"manywell", manywell.Read},

@@ -50,7 +50,7 @@ func (j *Job) ModelFile(c *system.Construction, stages int, params []float64) (s
 			settings = append(settings, keys.Setting{Key: s.Key, Value: s.Value})
 		}
 	}
-	if j.Definition.Custom != nil {
+	if j.Definition.Custom != nil || j.formula != nil {
 		settings = append(settings, keys.Setting{Key: surveySetting, Value: strconv.FormatUint(j.surveyKey, 10)})
 	}
 	text, err := json.Marshal(settings)
@@ -110,6 +110,9 @@ func (j *Job) CheckModel() error {
 	}
 	if len(j.Recipe.Constructions) > 1 || j.Recipe.Stages == keys.Auto {
 		return fault.InFile(j.Definition.Name, errors.New("proposal.model does not say its base and its stages"))
+	}
+	if err := j.Study.Points[0].Ready(); err != nil {
+		return err
 	}
 	design := j.Recipe.Constructions[0].Build(0, j.Study.Points[0].Open(), j.Recipe.Stages)
 	if want := len(design.Path.Layout.Initial()); want != len(j.model.params) {

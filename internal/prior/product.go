@@ -87,3 +87,15 @@ func (p Product) AppendMapped(out, z []float64) []float64 {
 	}
 	return out
 }
+
+// Nanos is roughly the time of [Product.Map] and [Product.AddEnergy] for each path of a tile.
+func (p Product) Nanos() (nanos float64) {
+	const perBlock, perRow, perFunction = 10, 1, 1 // the calls of the kernels, the arithmetic, and an exp or a log
+	functions := map[standard]float64{logistic: 4, logHalfNormal: 2, logExponential: 2}
+	for _, b := range p.blocks {
+		if b.Proper() {
+			nanos += perBlock + float64(b.end-b.first)*(perRow+perFunction*functions[b.standard])
+		}
+	}
+	return nanos
+}

@@ -30,6 +30,9 @@ type pointRun struct {
 
 // open makes the point's target, and begins or resumes its tuning.
 func (r *runner) open(index int) (*pointRun, error) {
+	if err := r.job.Study.Points[index].Ready(); err != nil {
+		return nil, err
+	}
 	p := &pointRun{runner: r, index: index, whole: r.openSystem(index)}
 	p.system = withColumns(p.whole, r.ledger.Plan.Columns)
 	if !r.ledger.Plan.Trains {

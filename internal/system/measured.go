@@ -11,13 +11,13 @@ import (
 type Measured struct {
 	Method string
 	// Columns has the order of [Study.Columns]. A column that is newer than a stored run is nil.
-	Columns  [][]float64
-	Weights  []float64       // nil for chains
-	Chains   int             // 0 for paths
-	BaseChains int // of an equilibrium base. The paths that start from one of them follow each other
-	Proposal *paths.Proposal // nil if the job has none
-	Kept     ensemble.Kept
-	Tile     *phase.Tile // with a random stream of its own
+	Columns    [][]float64
+	Weights    []float64       // nil for chains
+	Chains     int             // 0 for paths
+	BaseChains int             // of an equilibrium base. The paths that start from one of them follow each other
+	Proposal   *paths.Proposal // nil if the job has none
+	Kept       ensemble.Kept
+	Tile       *phase.Tile // with a random stream of its own
 }
 
 // Weighted returns one column, for a plot.

@@ -35,6 +35,7 @@ type Study struct {
 
 	// These are for the estimate of memory, and matter only for a large target.
 	TableBytes  float64 // that an open point holds, such as its lists of neighbours
+	PointBytes  float64 // that a point keeps once it is prepared, such as its compiled formulas
 	MeasureRows int     // of scratch, while a tile is measured
 	ClusterRows int     // of scratch, in a transition of System.Cluster
 	SharesTiles bool    // its work on a large tile goes through [phase.Tile.Share]
@@ -49,6 +50,18 @@ type ScanPoint struct {
 	Label    string
 	Coupling float64 // the value of the study's ScanKey
 	Open     func() *System
+
+	// Prepare does the work on a point that can fail, such as the survey of a formula. It may be nil. Otherwise it must
+	// have returned nil before the point is opened or its proposal is built.
+	Prepare func() error
+}
+
+// Ready calls Prepare if there is one.
+func (p ScanPoint) Ready() error {
+	if p.Prepare == nil {
+		return nil
+	}
+	return p.Prepare()
 }
 
 // System is a target with all that is needed to sample and judge it.

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/nhmc-batch/nhmc/internal/custom"
 	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/job"
@@ -55,14 +56,23 @@ func compare(dir string, now, earlier []keys.Setting) (resized bool, err error) 
 	}
 	for _, e := range earlier {
 		kept := slices.ContainsFunc(now, func(s keys.Setting) bool { return s.Key == e.Key })
-		if !kept && strings.HasPrefix(e.Key, job.ErrorTable) {
+		if !kept && namedByUser(e) {
 			return false, fault.Input(fmt.Errorf(
 				"%s holds a run of another job: %s was %s, and is now not set. Use another folder",
-				dir, e.Key, e.Value))
+				dir, e.Key, orUnset(e.Value)))
 		}
+	}
+	if !slices.Equal(custom.VariableNames(now), custom.VariableNames(earlier)) {
+		return false, fault.Input(fmt.Errorf(
+			"%s holds a run of another job: its variables were in the order %s. Use that order, or another folder",
+			dir, orUnset(strings.Join(custom.VariableNames(earlier), ", "))))
 	}
 	return resized, nil
 }
+
+// namedByUser reports whether a key lies in a table within a table, such as [sample.error] or [target.constants]. Only
+// those have keys that a job may drop.
+func namedByUser(s keys.Setting) bool { return strings.Count(s.Key, ".") > 1 }
 
 // extends reports whether any setting of a job asks for a larger sample than an earlier job did.
 func extends(now, earlier []keys.Setting) bool {

@@ -146,6 +146,7 @@ func (c *conclusion) concludeMethods(
 	}
 	heavyTailed := c.heavyTailed(outcomes)
 	point.Warnings = append(point.Warnings, heavyTailWarnings(heavyTailed)...)
+	point.Warnings = append(point.Warnings, c.notFiniteWarnings(outcomes)...)
 	crossCheck(names, outcomes, checks, append(c.angles(), heavyTailed...)...)
 	for m, name := range names {
 		point.Methods[name] = outcomes[m].Method

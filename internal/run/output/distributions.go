@@ -6,6 +6,7 @@ import (
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
+	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/result"
 	"github.com/nhmc-batch/nhmc/internal/system"
 )
@@ -65,4 +66,20 @@ func (c *conclusion) cornerPlot(found result.Point, measured []system.Measured) 
 			"from dark to light, are the densest cells that hold 50, 80, 95 and 99 % of each pair's weight. " +
 			"Far tails are left out.",
 	}
+}
+
+// notFiniteWarnings warns of the user's observables that have no value on a part of a method's sample.
+func (c *conclusion) notFiniteWarnings(methods []methodOutcome) (warnings []string) {
+	for _, o := range c.columns.observables {
+		lacksMean := func(m methodOutcome) bool {
+			e, estimated := m.Observables[o.Name]
+			return estimated && m.EffectiveSamples != 0 && !stats.Finite(float64(e.Value))
+		}
+		if o.Distribution == estimate.OnLine && slices.ContainsFunc(methods, lacksMean) {
+			warnings = append(warnings, estimate.Warning(
+				o.Name+" is not finite on a part of the sample, so it has no mean, and quantiles only of the rest",
+				"define it wherever the target has weight"))
+		}
+	}
+	return warnings
 }
