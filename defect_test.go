@@ -9,8 +9,8 @@ import (
 func TestPathsFromAnOpenDefectUnfreezeTheCharge(t *testing.T) {
 	p := runPoint(t, "u1-8", "target.shape=12x10", "target.beta=9", "proposal.defect=2", "sample.paths=24000",
 		"proposal.stages=20",
-		"sample.chains=8", "sample.transitions=500", "sample.methods=snis,heatbath")
-	agree(t, p, nil, "snis")
+		"sample.chains=8", "sample.transitions=3000", "sample.methods=snis,roundtrip,heatbath")
+	agree(t, p, nil, "snis", "roundtrip")
 	checkWarns(t, p, "heatbath", "frozen")
 
 	// The control: without their weights, the endpoints are too rough next to the defect.

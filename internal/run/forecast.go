@@ -54,10 +54,14 @@ func (p *pointRun) forecast(speed float64) (c cost) {
 		if s.Sampler == plan.Fed { // only its chain runs then
 			burnInStep = plan.Series{Sampler: p.priorSampler()}.TransitionNanos(force, 0)
 		}
-		if s.Sampler == plan.Fed && p.job.Recipe.SlowBase {
+		if p.tuner != nil && p.job.Recipe.SlowBase {
 			const burnInShare = 0.2 // of the spacing
 			spacing := max(1, p.state.Spacing) * (pathNanos + s.MeasureNanos)
-			step, burnInStep = pathNanos+s.MeasureNanos+spacing, burnInShare*spacing
+			if s.Sampler == plan.Fed {
+				step, burnInStep = pathNanos+s.MeasureNanos+spacing, burnInShare*spacing
+			} else if s.Sampler == plan.RoundTrip {
+				step, burnInStep = step+spacing, burnInStep+spacing
+			}
 		}
 		chains := float64(s.Units() * kernels.Lanes)
 		c.series = append(c.series, speed*(float64(s.Samples)*step+chains*float64(s.BurnIn)*burnInStep))

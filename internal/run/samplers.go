@@ -28,7 +28,7 @@ func (p *pointRun) sampler(series plan.Series) paths.Sampler {
 	case plan.IMH:
 		return paths.IMH(p.proposal)
 	case plan.RoundTrip:
-		return paths.RoundTrip(p.proposal)
+		return paths.RoundTrip(p.roundTripProposal())
 	case plan.HeatBath:
 		return paths.HeatBath(s.Target, s.Start, s.Sweeper, 1, s.Observer, series.BurnIn)
 	case plan.Cluster:
@@ -40,6 +40,18 @@ func (p *pointRun) sampler(series plan.Series) paths.Sampler {
 	default:
 		return paths.HMC(s.Target, s.Start, 0, s.Observer, series.BurnIn)
 	}
+}
+
+// roundTripProposal returns the proposal, after a move at its base if that is slow. A trip passes that move twice, and
+// so relaxes for as long as the base's chains do between two paths.
+func (p *pointRun) roundTripProposal() *paths.Proposal {
+	prior := p.design.Prior
+	if prior == nil || prior.Move == nil {
+		return p.proposal
+	}
+	path := *p.design.Path
+	path.Moves = slices.Concat([]paths.Move{prior.Move(plan.CeilDiv(prior.Skip+1, 2))}, path.Moves)
+	return path.Freeze(p.state.Current.Best)
 }
 
 // repeated makes one transition of several updates of a baseline. It records the last of them.

@@ -82,6 +82,10 @@ type Prior struct {
 	Skip  int                           // further transitions of a chain between two paths
 	LogZ  *float64                      // nil if it is not known
 
+	// Move returns so many transitions of the chains as a move of a path. It is set for a [Recipe.SlowBase], whose
+	// paths leave most of a configuration as it is, so that a round trip gets nowhere unless it relaxes at the base.
+	Move func(transitions int) paths.Move
+
 	// Frames is how many configurations the chains replay from a file, or 0 if they make their own.
 	Frames int
 	// Review returns reasons to doubt that those frames are in equilibrium, each with its remedy. Any makes the methods

@@ -99,7 +99,9 @@ func (a *wilsonAction) closing(side int) annealing.Route {
 func (a *defectAction) prior(pathNanos float64) *system.Prior {
 	transitions := int(math.Ceil(pathNanos / (openSweeps * a.sweepNanos())))
 	chain := func(plan system.ChainPlan) paths.Sampler { return openChain{a, plan} }
-	return &system.Prior{Chain: chain, Skip: transitions - 1, LogZ: a.exactOpenLogZ(a.beta, a.weightedPlaquettes)}
+	move := func(transitions int) paths.Move { return openMove{a, transitions} }
+	return &system.Prior{Chain: chain, Move: move, Skip: transitions - 1,
+		LogZ: a.exactOpenLogZ(a.beta, a.weightedPlaquettes)}
 }
 
 // openSweeps is one of heat bath and four of over-relaxation, which is usual where topology is slow.
@@ -110,6 +112,24 @@ func (a *defectAction) openTransition(t *phase.Tile, x []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	t.Forces += openSweeps
 	a.update(t, a.waves, x, openWeight, openSweeps, false, t.Arena.Zeros(1))
+}
+
+// openMove is some of those transitions as a relax move of a path.
+type openMove struct {
+	*defectAction
+	transitions int
+}
+
+func (m openMove) Forward(t *phase.Tile) { m.relax(t, 1) }
+func (m openMove) Reverse(t *phase.Tile) { m.relax(t, -1) }
+
+func (m openMove) relax(t *phase.Tile, sign float64) {
+	gain := t.Arena.Zeros(1)
+	for i := 0; i < m.transitions && !t.Stopped(); i++ {
+		t.Forces += openSweeps
+		m.update(t, m.waves, t.X.Value, openWeight, openSweeps, sign < 0, gain)
+	}
+	t.Kernels.Axpy(t.Work.Value, sign*m.beta*m.PartWeight(), gain)
 }
 
 // coldStart sets every link to 1. A hot start would freeze in far more charge than is typical, all of which would have
