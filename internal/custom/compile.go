@@ -1,6 +1,7 @@
 package custom
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -211,9 +212,14 @@ func (c *compilation) definitionsStart() int {
 // locateInObservable is [passage.locate] for an error in the text that withDefinitions returns.
 func (c *compilation) locateInObservable(o writtenObservable, err error) error {
 	own := len(o.text + "\n")
-	if e, located := errors.AsType[*formula.Error](err); located && e.Offset > own {
+	e, located := errors.AsType[*formula.Error](err)
+	switch {
+	case located && e.Offset > own:
 		return fmt.Errorf("%w\nThat is a definition of the energy, as the observable %s has it",
 			c.energy.locate(err, c.definitionsStart()-own), o.name)
+	case located && e.Offset == own: // the observable ends too soon, which its own text shows better
+		_, alone := formula.CompileValue(o.text, c.names)
+		err = cmp.Or(alone, err)
 	}
 	return o.locate(err, 0)
 }

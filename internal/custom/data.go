@@ -29,7 +29,7 @@ type dataTable struct {
 
 // parseData reads a table. A column has the name in its header, or else "column" and its number from 1.
 func parseData(content []byte) (*dataTable, error) {
-	t, err := table.Parse(content)
+	t, err := parseEveryRow(content)
 	if err != nil {
 		return nil, err
 	}
@@ -55,6 +55,25 @@ func parseData(content []byte) (*dataTable, error) {
 		d.notes = append(d.notes, "target.data: "+note)
 	}
 	return d, nil
+}
+
+// parseEveryRow is [table.Parse] for data whose evidence would change with a row that is left out.
+func parseEveryRow(content []byte) (*table.Table, error) {
+	t, err := table.Parse(content)
+	if err != nil {
+		return nil, err
+	}
+	if t.Spoilt != nil || t.Notes == nil {
+		return t, t.Spoilt
+	}
+
+	// A last line without a line end may have been dropped as cut short. In a finished file it is more likely whole.
+	source, _ := text.Decode(content) // only text has notes
+	whole, err := table.Parse([]byte(source + "\n"))
+	if err == nil && whole.Rows > t.Rows {
+		whole.Notes = append(whole.Notes, "its last line has no line end and looks cut short, but is taken as whole")
+	}
+	return whole, err
 }
 
 var (

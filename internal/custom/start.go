@@ -32,13 +32,12 @@ func (c *compilation) checkStart() (fault error) {
 }
 
 func (c *compilation) checkEnergyAt(t *phase.Tile, s *target, points [][]kernels.Row) error {
-	const remedy = "The energy and its force must be finite wherever the priors allow, " +
-		"and everywhere for a variable without one: bound the variables by priors"
+	const remedy = "The energy and its force must be finite for every value of the variables: bound those by priors"
 	for _, x := range points {
 		energy, force := s.evaluateVariables(&t.Tape, x)
 		if i := slices.IndexFunc(slices.Concat(energy[:], kernels.Flat(force)), notFinite); i >= 0 {
 			at := lane(x, i%kernels.Lanes)
-			return fmt.Errorf("%w\nThat is at the start, with %s. %s",
+			return fmt.Errorf("%w\nThat is at the start, with %s.\n%s",
 				c.energy.locate(whyNotFinite(c.spec.formula, at), 0), c.describe(at), remedy)
 		}
 	}

@@ -51,6 +51,7 @@ func TestBadFormulasNameTheCauseAndThePlace(t *testing.T) {
 		{"r^2", "log(r)", "line 4, column 18: target.energy: "},
 		{"r^2", "log(r)", "That is at the start, with a = "},
 		{"0, 0, r)", "0, 0, r) / 0", "line 14, column 10: target.observables.first: "},
+		{"0, 0, r)", "0, 0, r) +", "line 14, column 27: target.observables.first: the formula ends"},
 		{"0, 0, r)", "0, 3, r)", "a definition of the energy, as the observable first has it"},
 		{"10 * n", "10 * s", "line 10, column 21: target.variables.a: s is a variable, but a size or a prior"},
 		{"10 * n", "-n", "line 10: target.variables.a: normal(mean, deviation) needs a positive deviation, not -3"},
@@ -75,6 +76,8 @@ func TestBadFormulasNameTheCauseAndThePlace(t *testing.T) {
 	checkRefused(t, "x.size changes with n", job, "target.constants.n=[2,3]", "target.variables.x.size=n")
 	checkRefused(t, "is both a prior and a table", job, "target.variables.x=angle")
 	checkRefused(t, "it has NaN at line 3, column 2", withData(t, "t,y\n0,1\n1,nan\n2,4\n"))
+	checkRefused(t, "line 2 is neither a header nor a row", withData(t, "t,y\n,1\n0,1.5\n1,3.5\n2,4.5\n"))
+	checkRefused(t, "never reads x[3], x[4], x[5]", withData(t, "t,y\n0,1.5\n1,2.5\n2,3.5\n3,4.5\n4,5.5\n5,6"))
 	checkRefused(t, "line 6: target.data cannot be used", withData(t, "t,y\n"))
 }
 

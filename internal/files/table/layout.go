@@ -18,6 +18,7 @@ type layout struct {
 	isText    []bool   // for each column
 	header    string   // the line that may name the columns, comments aside; empty if there is none
 	notes     []string // for Table.Notes
+	spoilt    error    // for Table.Spoilt
 }
 
 var (
@@ -80,6 +81,11 @@ func (l *layout) setHeader(above []line) {
 		notNames := hasRepeats || hasUnit || slices.ContainsFunc(cells, isNumber)
 		if notNames && len(names) == len(cells) && !slices.ContainsFunc(names, isNumber) {
 			l.header = upper
+			hasNumber := slices.ContainsFunc(cells, isNumber) || decimalFraction.MatchString(header.text)
+			if hasNumber && !hasUnit {
+				l.spoilt = fmt.Errorf("line %d is neither a header nor a row of numbers: %s; correct it, or delete it",
+					header.number, text.Quote(header.text))
+			}
 		}
 	}
 	if decimalFraction.MatchString(header.text) { // it may have been meant as data

@@ -29,6 +29,10 @@ type Table struct {
 	Headers  []int     // the rows above which the header is written again, as where files were joined
 	Notes    []string  // for the user: what looked like data but was left out, and what may be damaged
 
+	// Spoilt is set if a line between the header and the rows looks like a damaged row. It is left out, which is
+	// harmless for a series, but not where every row counts.
+	Spoilt error
+
 	lines []int32 // the line of each row in a text file
 }
 

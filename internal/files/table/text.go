@@ -110,7 +110,7 @@ type rowReader struct {
 const noColumn = -1
 
 func newRowReader(l layout) *rowReader {
-	r := &rowReader{layout: l, table: &Table{Columns: make([]Column, l.width), Notes: l.notes}}
+	r := &rowReader{layout: l, table: &Table{Columns: make([]Column, l.width), Notes: l.notes, Spoilt: l.spoilt}}
 	for column := range l.width {
 		r.columnOf = append(r.columnOf, column)
 	}
