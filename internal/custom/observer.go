@@ -96,6 +96,12 @@ func (o *variableObserver) estimates() []estimate.Observable {
 			all[i].Distribution = estimate.OnLine
 		}
 	}
+	if energy := o.target.spec.formula; energy != nil {
+		for i, observable := range o.observables {
+			all[i].Fixed = observable.formula.Constant()
+		}
+		all[len(o.observables)].Fixed = energy.Constant()
+	}
 	for _, e := range o.elements {
 		all[e.column].Distribution = estimate.OnLine
 		if e.isAngle {

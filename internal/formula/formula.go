@@ -53,6 +53,8 @@ type Formula struct {
 	named map[string]bool // the variables, constants and arrays that the text refers to
 	read  []bool          // for each coordinate, whether the expansion reads it
 
+	constant bool
+
 	value, force *program // force is nil after CompileValue
 }
 
@@ -74,6 +76,7 @@ func compile(text string, names Names, withForce bool) (*Formula, error) {
 	}
 	f := &Formula{text: text, names: names, named: resolved.named, read: e.read}
 	g, root := regroup(e.graph, root)
+	f.constant = root.isConstant()
 	f.value = schedule(g, root, nil)
 	if withForce {
 		f.force = schedule(g, root, differentiate(g, root))
@@ -120,6 +123,9 @@ func (f *Formula) fullest() *program {
 	}
 	return f.value
 }
+
+// Constant reports whether the formula has folded to a number, as one does whose coupling is 0.
+func (f *Formula) Constant() bool { return f.constant }
 
 // Uses reports whether the formula refers to a variable, a constant or an array.
 func (f *Formula) Uses(name string) bool { return f.named[name] }

@@ -67,6 +67,9 @@ type chainAverage struct {
 }
 
 func (c ChainSeries) average(w *sched.Worker, o Observable) chainAverage {
+	if o.Fixed {
+		return chainAverage{Observable: o, value: stats.Value{Value: c.Columns[o.Column][0]}, tau: 0.5, rHat: 1}
+	}
 	series := stats.Chains{Values: o.series(c.Columns), Count: c.Count, Worker: w}
 	tau := series.TauInt()
 	return chainAverage{

@@ -21,6 +21,7 @@ type Observable struct {
 	Exact  *float64                      // nil if it is not known
 
 	Distribution Distribution // of the column, if Derive is nil
+	Fixed        bool         // the column is a constant by its definition, and not because a sample is stuck
 
 	// Undefined says why a sample with these means has no such estimate, or returns "". It may be nil. The maker of a
 	// sample asks it, and leaves the observable out.

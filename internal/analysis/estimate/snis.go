@@ -46,7 +46,7 @@ func (a *assessment) addWeightedMeans(p Paths, weights stats.Weights, c correlat
 		e.Raw = result.Of(o.fromMeans(rawMeans))
 		a.Observables[o.Name] = *e
 		switch {
-		case o.Derive != nil:
+		case o.Derive != nil, o.Fixed:
 		case stats.Constant(p.Columns[o.Column]):
 			constant = append(constant, o.Name)
 		case isRare(p.Columns[o.Column]):

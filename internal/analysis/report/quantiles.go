@@ -63,13 +63,16 @@ func formatQuantile(q result.Number, all *result.Quantiles) string {
 	return significant(float64(q), min(maxDigits, minDigits+decade(widths)))
 }
 
-// writeQuantiles shows the quantiles of a point's first few quantities, if it has any.
-func writeQuantiles(b *strings.Builder, p result.Point) {
+// writeQuantiles shows the quantiles of a point's first few quantities, if it has any. It returns how many it
+// leaves out.
+func writeQuantiles(b *strings.Builder, p result.Point) (hidden int) {
 	g, method := quantileGrid(p)
 	if len(g.Rows) == 0 {
-		return
+		return 0
 	}
-	g.Rows = g.Rows[:min(len(g.Rows), maxQuantileRows)]
+	hidden = max(0, len(g.Rows)-maxQuantileRows)
+	g.Rows = g.Rows[:len(g.Rows)-hidden]
 	b.WriteString("\n")
 	writeGrid(b, g, "quantiles by "+method)
+	return hidden
 }

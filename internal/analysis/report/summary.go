@@ -13,7 +13,7 @@ import (
 const (
 	screenWidth      = 110
 	maxQuantityRows  = 16 // the estimates and diagnostics of a single point
-	maxQuantileRows  = 8
+	maxQuantileRows  = 10
 	maxScanRows      = 24
 	maxScanEstimates = 4
 )
@@ -35,7 +35,7 @@ func writePoint(b *strings.Builder, p result.Point, costs map[string]result.Cost
 	g, hidden := quantityGrid(p)
 	addEfficiency(g, p, costs)
 	writeGrid(b, g, "")
-	writeQuantiles(b, p)
+	hidden = max(hidden, writeQuantiles(b, p))
 	if hidden > 0 {
 		fmt.Fprintf(b, "\n%d more quantities are in the files.\n", hidden)
 	}
