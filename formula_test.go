@@ -125,11 +125,12 @@ observables.ab = "a * b"
 	}
 }
 
-// At zero coupling the energy is a constant, which is no sign of a stuck sample. One that is so only in the sample is.
+// At zero coupling the energy is a constant, which is no sign of a stuck sample, and nor is an observable without a
+// mean. One that is constant only in the sample is.
 func TestAConstantFormulaIsNotStuck(t *testing.T) {
 	const job = "target.kind=formula target.energy=beta*a target.constants.beta=0 target.variables.a=normal(0,1) " +
 		"sample.methods=hmc sample.chains=8 sample.transitions=400 target.observables.c="
-	for observable, want := range map[string]string{"2*pi": "ok", "step(a-100)": "unreliable"} {
+	for observable, want := range map[string]string{"2*pi": "ok", "log(a)": "ok", "step(a-100)": "unreliable"} {
 		if m := runPoint(t, "", job+observable).Methods["hmc"]; m.Verdict != want {
 			t.Errorf("with %s the verdict is %s: %v", observable, m.Verdict, m.Warnings)
 		}

@@ -67,8 +67,13 @@ type chainAverage struct {
 }
 
 func (c ChainSeries) average(w *sched.Worker, o Observable) chainAverage {
-	if o.Fixed {
+	// Neither a constant nor a user's observable without a mean says how the chains mix.
+	switch {
+	case o.Fixed:
 		return chainAverage{Observable: o, value: stats.Value{Value: c.Columns[o.Column][0]}, tau: 0.5, rHat: 1}
+	case o.Distribution == OnLine && !stats.AllFinite(c.Columns[o.Column]):
+		none := stats.Value{Value: math.NaN(), Error: math.NaN()}
+		return chainAverage{Observable: o, value: none, tau: 0.5, rHat: math.NaN()}
 	}
 	series := stats.Chains{Values: o.series(c.Columns), Count: c.Count, Worker: w}
 	tau := series.TauInt()
