@@ -37,11 +37,11 @@ type differentiator struct {
 func differentiate(g *graph, root value) []id { return (&differentiator{graph: g}).force(root) }
 
 func (d *differentiator) force(root value) []id {
+	d.clock = 0 // so that each operation of the force comes as soon as its operands are there
 	d.shares = make([][]share, len(d.nodes))
 	d.pass(root.node, adjoint{inner: constant(-1)}, constant(root.factor))
 	outputs := make([]id, d.dim)
 	for n := id(len(d.shares) - 1); n > one; n-- {
-		d.clock = d.nodes[n].time
 		if d.nodes[n].kind == leafNode {
 			outputs[n-inputNode(0)] = d.output(d.shares[n])
 		} else if len(d.shares[n]) > 0 {
@@ -198,15 +198,15 @@ func innerTerms(shares []share) []product {
 	return terms
 }
 
-// groups yields each stretch of shares that have the same key.
-func groups(shares []share, key func(share) id) iter.Seq2[id, []share] {
-	return func(yield func(id, []share) bool) {
+// groups yields each stretch of a list whose elements have the same key.
+func groups[E any, K comparable](list []E, key func(E) K) iter.Seq2[K, []E] {
+	return func(yield func(K, []E) bool) {
 		start := 0
-		for end := 1; end <= len(shares); end++ {
-			if end < len(shares) && key(shares[end]) == key(shares[start]) {
+		for end := 1; end <= len(list); end++ {
+			if end < len(list) && key(list[end]) == key(list[start]) {
 				continue
 			}
-			if !yield(key(shares[start]), shares[start:end]) {
+			if !yield(key(list[start]), list[start:end]) {
 				return
 			}
 			start = end

@@ -10,16 +10,13 @@ import (
 
 // program is code for the kernel.
 type program struct {
-	code   *fused.Code
-	result int     // the scratch row in which it leaves the value
-	nanos  float64 // for a tile
+	code  *fused.Code
+	nanos float64 // for a tile
 }
 
 func (p *program) run(k fused.Set, arena *sched.Arena, x []kernels.Row, value *kernels.Row, force []kernels.Row) {
 	mark := arena.Mark()
-	scratch := arena.Rows(p.code.Rows())
-	k.Interpret(force, scratch, p.code, x)
-	*value = scratch[p.result]
+	k.Interpret(value, force, arena.Rows(p.code.Rows()), p.code, x)
 	arena.Release(mark)
 }
 
@@ -27,14 +24,30 @@ func (p *program) run(k fused.Set, arena *sched.Arena, x []kernels.Row, value *k
 type shape struct {
 	op               fused.Operation
 	linear, products int32
+	scratchOperands  int32 // 1 if an operand is not a coordinate. Otherwise the step reads the inputs themselves
+
+	// numbers is a hash of the constant and the factors of a sum in a uniform run, and otherwise 0.
+	numbers uint64
 }
 
 func (s shape) compare(t shape) int32 {
-	return cmp.Or(int32(s.op)-int32(t.op), s.linear-t.linear, s.products-t.products)
+	return cmp.Or(int32(s.op)-int32(t.op), s.linear-t.linear, s.products-t.products,
+		s.scratchOperands-t.scratchOperands, int32(cmp.Compare(s.numbers, t.numbers)))
 }
 
-// shapeOf returns the shape of the step for a node. The plainest sums have operations of their own, which load less.
+// shapeOf returns the shape of the step for a node.
 func (g *graph) shapeOf(n id) shape {
+	s := g.operationOf(n)
+	for operand := range g.rowsRead(n) {
+		if g.nodes[operand].kind != leafNode {
+			s.scratchOperands = 1
+		}
+	}
+	return s
+}
+
+// operationOf returns the operation and the counts of terms. The plainest sums have operations of their own.
+func (g *graph) operationOf(n id) shape {
 	if g.nodes[n].kind == stepNode {
 		return shape{op: g.nodes[n].op}
 	}
@@ -45,7 +58,7 @@ func (g *graph) shapeOf(n id) shape {
 	}
 	switch {
 	case g.nodes[n].kind == outputNode:
-		return shape{fused.OpOutput, count[1], count[2]}
+		return shape{op: fused.OpOutput, linear: count[1], products: count[2]}
 	case count == [3]int32{2: 1} && terms[0].factor == 1:
 		return shape{op: fused.OpMultiply}
 	case count == [3]int32{1: 2} && terms[0].factor == 1 && terms[1].factor == 1:
@@ -53,13 +66,13 @@ func (g *graph) shapeOf(n id) shape {
 	case count == [3]int32{1: 2} && max(terms[0].factor, terms[1].factor) == 1 && terms[0].factor == -terms[1].factor:
 		return shape{op: fused.OpSubtract}
 	}
-	return shape{fused.OpSum, count[1], count[2]}
+	return shape{op: fused.OpSum, linear: count[1], products: count[2]}
 }
 
 // The model of the cost, in nanoseconds for a tile. The numbers are from the benchmarks, with AVX-512.
 const (
-	callNanos    = 12
-	runNanos     = 1.5
+	callNanos    = 20
+	runNanos     = 2
 	stepNanos    = 0.7 // for any step, and for the copy of a coordinate
 	linearNanos  = 0.5
 	productNanos = 0.8
@@ -84,12 +97,14 @@ type emitter struct {
 	cosines       map[id]id
 	free          []int32 // the last of them is the warmest in the cache
 	rowsHandedOut int32
+	copied        int // how many of the first coordinates have a scratch row
 }
 
-func newEmitter(g *graph, uses []int32, outputs []id) *emitter {
+func newEmitter(g *graph, uses []int32, outputs []id, copied int) *emitter {
 	e := &emitter{
-		graph: g, uses: uses, rows: make([]int32, len(g.nodes)), cosines: map[id]id{}, rowsHandedOut: int32(g.dim),
-		program: program{code: fused.NewCode(g.dim)},
+		graph: g, uses: uses, rows: make([]int32, len(g.nodes)), cosines: map[id]id{}, rowsHandedOut: int32(copied),
+		copied:  copied,
+		program: program{code: fused.NewCode(copied)},
 	}
 	for coordinate := range g.dim {
 		e.rows[inputNode(coordinate)] = int32(coordinate)
@@ -121,26 +136,31 @@ func (e *emitter) allocate(n id) int {
 // release notes that one use of a node is past.
 func (e *emitter) release(n id) {
 	e.uses[n]--
-	if e.uses[n] == 0 {
+	hasRow := e.nodes[n].kind != leafNode || int(e.rows[n]) < e.copied
+	if e.uses[n] == 0 && hasRow {
 		e.free = append(e.free, e.rows[n])
 	}
 }
 
 func (e *emitter) emit(s step) {
 	e.nanos += s.shape.nanos()
+	e.code.ReadInputs(s.shape.scratchOperands == 0)
 	for operand := range e.rowsRead(s.node) {
 		e.release(operand)
 	}
 	switch op := s.shape.op; op {
 	case fused.OpOutput:
-		e.code.Output(e.rowOf(s.node), e.sumOf(s.node))
+		e.code.Output(e.rowOf(s.node), e.sumOf(s))
 	case fused.OpSum:
-		e.code.Sum(e.allocate(s.node), e.sumOf(s.node))
+		e.code.Sum(e.allocate(s.node), e.sumOf(s))
 	case fused.OpSinCos:
 		e.emitSinCos(s.node)
+	case fused.OpExp:
+		x := e.scaledOperand(s.node)
+		e.code.Apply(op, e.allocate(s.node), [3]int{e.rowOf(x.node)}, x.factor)
 	default:
 		args := e.argsOf(s)
-		e.code.Apply(op, e.allocate(s.node), [3]int{e.rowOf(args[0]), e.rowOf(args[1]), e.rowOf(args[2])})
+		e.code.Apply(op, e.allocate(s.node), [3]int{e.rowOf(args[0]), e.rowOf(args[1]), e.rowOf(args[2])}, 1)
 	}
 }
 
@@ -166,11 +186,13 @@ func (e *emitter) emitSinCos(sine id) {
 		cosineRow = e.allocate(cosine)
 		e.release(sine)
 	}
-	e.code.Apply(fused.OpSinCos, sineRow, [3]int{e.rowOf(e.nodes[sine].args[0]), cosineRow})
+	x := e.scaledOperand(sine)
+	e.code.Apply(fused.OpSinCos, sineRow, [3]int{e.rowOf(x.node), cosineRow}, x.factor)
 }
 
-func (e *emitter) sumOf(n id) (sum fused.Sum) {
-	for _, term := range e.termsOf(n) {
+func (e *emitter) sumOf(s step) fused.Sum {
+	sum := fused.Sum{Uniform: s.shape.numbers != 0}
+	for _, term := range e.termsOf(s.node) {
 		switch term.degree() {
 		case 0:
 			sum.Constant = term.factor
@@ -184,6 +206,7 @@ func (e *emitter) sumOf(n id) (sum fused.Sum) {
 }
 
 func (e *emitter) finish(result id) *program {
-	overhead := callNanos + float64(stepNanos*float64(e.dim)) + float64(runNanos*float64(e.code.Runs()))
-	return &program{e.code, e.rowOf(result), e.nanos + overhead}
+	overhead := callNanos + float64(stepNanos*float64(e.copied)) + float64(runNanos*float64(e.code.Runs()))
+	e.code.Finish(uint32(e.rowOf(result)))
+	return &program{e.code, e.nanos + overhead}
 }

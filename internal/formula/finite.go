@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/nhmc-batch/nhmc/internal/files/text"
 	"github.com/nhmc-batch/nhmc/internal/simd/fused"
@@ -34,20 +35,13 @@ func (f *Formula) CheckFinite(x []float64) error {
 }
 
 func (f *Formula) isFiniteAt(x []float64) bool {
-	tile := make([]kernels.Row, len(x)+1) // the last row gets the value
+	tile := make([]kernels.Row, len(x))
 	for i := range x {
 		tile[i] = kernels.Fill(x[i])
 	}
-	f.fullest().run(fused.Set{}, &sched.Arena{}, tile, &tile[len(x)], tile)
-	if f.force == nil {
-		tile = tile[len(x):]
-	}
-	for i := range tile {
-		if !isFinite(tile[i][0]) {
-			return false
-		}
-	}
-	return true
+	results := make([]kernels.Row, 1+len(x)) // the value and the force
+	f.fullest().run(fused.Set{}, &sched.Arena{}, tile, &results[0], results[1:])
+	return !slices.ContainsFunc(results, func(row kernels.Row) bool { return !isFinite(row[0]) })
 }
 
 func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

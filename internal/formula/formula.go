@@ -7,7 +7,7 @@
 //	resolve        names to their meanings. Each term moves to the outermost sum in which it changes
 //	count          the size of the expansion, which is held to a limit before it is made
 //	expand         sums written out, as a graph of operations on rows, with constants folded and no operation twice
-//	regroup        chains of additions and products to a few sums of products
+//	regroup        chains of additions and products to a few sums of products, and least squares to a triangle
 //	differentiate  reverse mode, which adds the operations of the force to the graph
 //	schedule       the graph to blocks that stay in the cache, as code for the kernel [fused.Set.Interpret]
 package formula
@@ -105,7 +105,7 @@ func (f *Formula) Value(k fused.Set, arena *sched.Arena, x []kernels.Row, value 
 	f.value.run(k, arena, x[:f.Dim()], value, nil)
 }
 
-// Force is [Formula.Value], with the same bits, and also sets force to minus the gradient. It may be x itself.
+// Force is [Formula.Value], with the same bits, and also sets force to minus the gradient. It must not overlap x.
 func (f *Formula) Force(k fused.Set, arena *sched.Arena, x []kernels.Row, value *kernels.Row, force []kernels.Row) {
 	f.force.run(k, arena, x[:f.Dim()], value, force)
 }

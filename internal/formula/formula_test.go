@@ -128,6 +128,8 @@ func TestEdges(t *testing.T) {
 		{"x % y", 49, 49, [3]float64{0, 1, -1}},
 		{"x^0 + y^1", 0, 0, [3]float64{1, 0, 1}},
 		{"x^2 + y^3", 0, 0, [3]float64{0, 0, 0}},
+		{"(x / 2)^7 + y^5", -4, 0, [3]float64{-128, 224, 0}},
+		{"x^-6", 2, 0, [3]float64{1. / 64, -6. / 128, 0}},
 		{"x^1.5", 0, 0, [3]float64{0, 0, 0}},
 		{"x^y", 0, 2.5, [3]float64{0, 0, 0}},
 		{"x^y", 0, 1, [3]float64{0, 1, 0}},
@@ -175,6 +177,17 @@ func TestUnusedVariablesAndElements(t *testing.T) {
 	}
 	if !f.Uses("zero") || f.Uses("idle") {
 		t.Errorf("zero is used: %v, and idle: %v", f.Uses("zero"), f.Uses("idle"))
+	}
+}
+
+func TestLongSumsStayInTheCache(t *testing.T) {
+	const maxRows = 1000 // half a row for each term
+	for _, term := range []string{"log(1 + (x + i * y)^2)", "(x + i)^y / v[0]", "max(x * i, y)",
+		"cos(x * i) * exp(y)"} {
+		f := mustCompile(t, "v[1] * sum(i, 1, 2000, "+term+")", testNames)
+		if f.ScratchRows() > maxRows {
+			t.Errorf("a sum of %s takes %d rows", term, f.ScratchRows())
+		}
 	}
 }
 

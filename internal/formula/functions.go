@@ -95,8 +95,14 @@ func (g *graph) mod(x, y value) value {
 // maxProductPower is the largest exponent that is done by products. They then take no longer than exp and log.
 const maxProductPower = 1024
 
+// minHighPower is the first exponent that takes three products.
+const minHighPower = 5
+
 func (g *graph) pow(x, y value) value {
 	if y.isConstant() && math.Abs(y.factor) <= maxProductPower && y.factor == math.Floor(y.factor) {
+		if y.factor >= minHighPower && !x.isConstant() {
+			return g.highPower(x, int(y.factor))
+		}
 		return g.wholePower(x, int(y.factor))
 	}
 	if y == constant(0.5) {
@@ -132,6 +138,13 @@ func (g *graph) wholePower(x value, n int) value {
 		return g.mul(g.wholePower(x, n-1), x)
 	}
 	return g.square(g.wholePower(x, n/2))
+}
+
+// highPower is [graph.wholePower] with the derivative n x^(n-1), which takes fewer steps than the products do
+// backwards.
+func (g *graph) highPower(x value, n int) value {
+	x = g.row(x).value()
+	return g.composite(powerRule, g.wholePower(x, n), x, constant(float64(n)))
 }
 
 // logAddExp returns log(exp(x) + exp(y)), as the larger of the two plus log(1 + ratio).

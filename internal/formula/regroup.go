@@ -15,6 +15,7 @@ func regroup(old *graph, root value) (*graph, value) {
 	r := regrouper{old: old, graph: newGraph(old.dim, nil), moved: make([]value, len(old.nodes))}
 	uses := countUses(old, root.node)
 	r.absorbed = findAbsorbed(old, uses)
+	r.wide, r.lone = map[id][]product{}, map[id]bool{}
 	for i, n := range old.nodes {
 		switch {
 		case n.kind == leafNode:
@@ -22,7 +23,7 @@ func regroup(old *graph, root value) (*graph, value) {
 		case uses[i] == 0 || r.absorbed[i]:
 		case n.kind == sumNode:
 			r.clock = n.time
-			r.moved[i] = r.longSum(r.appendTerms(nil, 1, id(i)))
+			r.moved[i] = r.moveSum(id(i), uses[i])
 		default:
 			r.clock = n.time
 			r.moved[i] = r.moveStep(n)
@@ -37,6 +38,10 @@ type regrouper struct {
 	old      *graph
 	moved    []value // for each old node, its value in the new graph
 	absorbed []bool  // for each old node, whether it becomes terms of the sum that uses it
+
+	// These are about nodes of the new graph.
+	wide map[id][]product // the terms of a sum that was cut into partial sums, if they may be columns of a fit
+	lone map[id]bool      // whether the node is a product with just one use
 }
 
 // countUses returns how often each node is an operand of those that root depends on. root itself counts once.
@@ -73,6 +78,36 @@ func distributes(factor float64, terms []product) bool {
 	}
 	isExtreme := func(term product) bool { return !isModerate(factor * term.factor) }
 	return math.Abs(factor) == 1 || !slices.ContainsFunc(terms, isExtreme)
+}
+
+// moveSum adds an old sum to the new graph.
+func (r *regrouper) moveSum(old id, uses int32) value {
+	terms := r.simplify(r.appendTerms(nil, 1, old), 0)
+	var uncut []product
+	if maxSumTerms < len(terms) && len(terms) <= maxColumns {
+		uncut = slices.Clone(terms)
+	}
+	sum := r.longSum(terms)
+	if uncut != nil {
+		r.wide[sum.node] = uncut
+	}
+	if uses == 1 && r.isProduct(sum.node) {
+		r.lone[sum.node] = true
+	}
+	return sum
+}
+
+// simplify returns terms of the same sum that are less work, in the order of [collect]. factorsOut counts the common
+// factors that were taken out of them already.
+func (r *regrouper) simplify(terms []product, factorsOut int) []product {
+	terms = collect(terms)
+	if len(terms) <= maxSumTerms {
+		return terms
+	}
+	if factorsOut < maxFactorsOut {
+		terms = r.factorOut(terms, factorsOut)
+	}
+	return collect(r.foldSquares(terms))
 }
 
 // appendTerms appends a factor times the terms of an old sum, and of the sums that it absorbs.

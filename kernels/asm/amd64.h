@@ -15,6 +15,7 @@
 #define T3 R14
 
 #define count(i, r) MOVQ (args_N+8*i)(ARGS), r
+#define pointer(i, r) MOVQ (args_P+8*i)(ARGS), r
 #define setInt(n, r) MOVQ $(n), r
 #define copyInt(a, r) MOVQ a, r
 #define advance(n, r) ADDQ $(n), r
@@ -43,6 +44,8 @@
 #define sqrt(a, d) VSQRTPD a, d
 #define fma(a, b, d) VFMADD231PD b, a, d
 #define fmaLoad(o, p, a, d) VFMADD231PD (o)(p), a, d
+#define fmaAt(o, p, r, a, d) VFMADD231PD (o)(p)(r*1), a, d
+#define mulAt(o, p, r, a, d) VMULPD (o)(p)(r*1), a, d
 #define fnma(a, b, d) VFNMADD231PD b, a, d
 #define horner(x, o, p, d) VFMADD213PD (o)(p), x, d
 #define atLeast(a, d) VMAXPD d, a, d

@@ -57,6 +57,7 @@
 #define ENCODE(opcode, n, m, d) WORD $(opcode | (m(NUMBER))<<16 | (n(NUMBER))<<5 | (d(NUMBER)))
 
 #define count(i, r) MOVD (args_N+8*i)(ARGS), r
+#define pointer(i, r) MOVD (args_P+8*i)(ARGS), r
 #define setInt(n, r) MOVD $(n), r
 #define copyInt(a, r) MOVD a, r
 #define advance(n, r) ADD $(n), r
@@ -108,6 +109,8 @@
 #define zero(d) xor(d, d, d)
 #define horner(x, o, p, d) load(o, p, v31); fma(d, x, v31); move(v31, d)
 #define fmaLoad(o, p, a, d) load(o, p, v31); fma(v31, a, d)
+#define fmaAt(o, p, r, a, d) loadAt(o, p, r, v31); fma(v31, a, d)
+#define mulAt(o, p, r, a, d) loadAt(o, p, r, v31); mul(a, v31, d)
 #define fmaFrom(o, p, a, d) broadcast(o, p, v31); fma(v31, a, d)
 #define orSigns(a) shiftRight(63, a, v31); seconds(v31, v31, v30); or(v30, v31, v31)
 #define xor3(a, b, d) xor(b, d, d); xor(a, d, d)

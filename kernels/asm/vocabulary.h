@@ -15,7 +15,7 @@
 //     nName          a register that holds a count, a step in bytes or a flag
 //     vName          a vector register
 //     sName          an index into Args.S, for scalar
-//     iName          an index into Args.N, for count
+//     iName          an index into Args.N, for count, or into Args.P, for pointer
 //   A register that holds several values in turn has a name for each, so search the scope for a register before you
 //   give it another. A bare register, such as v2, is scratch that is lent to a shared macro, or one of a list of
 //   like registers. The kernels' macros and constants have names in capitals, and stay defined.
@@ -24,6 +24,7 @@
 //
 // Integers
 //   count(i, r)             r = Args.N[i]
+//   pointer(i, r)           r = Args.P[i]
 //   setInt(n, r)            r = n
 //   copyInt(a, r)           r = a
 //   advance(n, r)           r += n, for a constant n
@@ -51,6 +52,7 @@
 //   fma(a, b, d)            d += a*b
 //   fnma(a, b, d)           d -= a*b
 //   fmaLoad(o, p, a, d)     d += a * the vector at o(p)
+//   fmaAt(o, p, r, a, d)    d += a * the vector that loadAt reads. mulAt(o, p, r, a, d) sets d to that product
 //   fmaFrom(o, p, a, d)     d += a * the float64 at o(p)
 //   horner(x, o, p, d)      d = d*x + the vector at o(p)
 //   term(x, i, d)           d = d*x + row i of TABLE

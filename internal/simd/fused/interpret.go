@@ -9,11 +9,11 @@ import (
 	"github.com/nhmc-batch/nhmc/kernels/asm"
 )
 
-// Interpret runs code on the scratch rows. The outputs may be the inputs, but neither may overlap the scratch.
-func (s Set) Interpret(outputs, scratch []kernels.Row, code *Code, inputs []kernels.Row) {
+// Interpret runs code on the scratch rows, and sets the value and the outputs. No two of its operands may overlap.
+func (s Set) Interpret(value *kernels.Row, outputs, scratch []kernels.Row, code *Code, inputs []kernels.Row) {
 	if !s.plain(code.runs) {
 		var args abi.Args
-		args.P[0] = abi.Out(scratch, max(code.rows, 1))
+		args.P[0] = abi.Out(scratch, code.rows)
 		args.P[1] = abi.InAll(code.words)
 		if code.inputs > 0 {
 			args.P[2] = abi.In(inputs, code.inputs)
@@ -21,31 +21,38 @@ func (s Set) Interpret(outputs, scratch []kernels.Row, code *Code, inputs []kern
 		if code.outputs > 0 {
 			args.P[3] = abi.Out(outputs, code.outputs)
 		}
+		args.P[4] = abi.Out(value.One(), 1)
 		args.P[5] = abi.InAll(elementary.Table)
-		args.N[0] = code.inputs
+		args.N[0] = code.copied
 		args.N[1] = code.runs
+		args.N[2] = code.value * rowBytes
 		asm.Call(s.native.Interpret, &args)
 		return
 	}
-	copy(scratch[:code.inputs], inputs[:code.inputs])
+	copy(scratch[:code.copied], inputs[:code.copied])
 	r := codeReader{words: code.words}
 	for range code.runs {
-		head := r.take(headWords)
-		op := Operation(head[headOperation])
-		for range head[headSteps] {
+		r.startRun()
+		op := Operation(r.head[headOperation])
+		operands := scratch
+		if r.head[headReadsInputs] != 0 {
+			operands = inputs
+		}
+		for range r.head[headSteps] {
 			switch op {
 			case OpSum:
-				r.sum(scratch, head, scratch)
+				r.sum(scratch, operands)
 			case OpOutput:
-				r.sum(outputs, head, scratch)
+				r.sum(outputs, operands)
 			default:
-				r.apply(op, scratch)
+				r.apply(op, scratch, operands)
 			}
 		}
 	}
+	*value = scratch[code.value]
 }
 
-// Of returns the operation's result for one lane. It is not for sums.
+// Of returns the operation's result for one lane, with a factor of 1. It is not for sums.
 func (op Operation) Of(a, b, c float64) float64 {
 	switch op {
 	case OpAdd:
@@ -94,6 +101,17 @@ func choose(condition bool, yes, no float64) float64 {
 type codeReader struct {
 	words []uint32
 	next  int
+	head  runHead     // of the current run
+	held  heldNumbers // if that is uniform
+}
+
+func (r *codeReader) startRun() {
+	r.head = runHead(r.take(headWords))
+	if r.head[headUniform] != 0 {
+		for i := range r.held {
+			r.held[i] = r.number()
+		}
+	}
 }
 
 func (r *codeReader) take(n int) []uint32 {
@@ -108,20 +126,28 @@ func (r *codeReader) number() float64 {
 	return math.Float64frombits(uint64(halves[0]) | uint64(halves[1])<<32)
 }
 
+// numberOfSum returns the held number at a place if the run is uniform, and otherwise reads one.
+func (r *codeReader) numberOfSum(place int) float64 {
+	if r.head[headUniform] != 0 {
+		return r.held[place]
+	}
+	return r.number()
+}
+
 // sum runs one step of a run of sums.
-func (r *codeReader) sum(results []kernels.Row, head []uint32, scratch []kernels.Row) {
-	total := kernels.Fill(r.number())
-	for range head[headLinear] {
-		factor := r.number()
-		a := r.row(scratch)
+func (r *codeReader) sum(results, operands []kernels.Row) {
+	total := kernels.Fill(r.numberOfSum(0))
+	for k := range int(r.head[headLinear]) {
+		factor := r.numberOfSum(1 + k)
+		a := r.row(operands)
 		for l := range total {
 			total[l] = math.FMA(a[l], factor, total[l])
 		}
 	}
-	for range head[headProducts] {
+	for range r.head[headProducts] {
 		factor := r.number()
-		a := r.row(scratch)
-		b := r.row(scratch)
+		a := r.row(operands)
+		b := r.row(operands)
 		for l := range total {
 			total[l] = math.FMA(a[l]*b[l], factor, total[l])
 		}
@@ -130,20 +156,29 @@ func (r *codeReader) sum(results []kernels.Row, head []uint32, scratch []kernels
 }
 
 // apply runs one step of any other run.
-func (r *codeReader) apply(op Operation, scratch []kernels.Row) {
+func (r *codeReader) apply(op Operation, scratch, operands []kernels.Row) {
 	result := r.row(scratch)
-	operands := [3]*kernels.Row{result, result, result} // those that the operation does not have are ignored
-	for i := range op.Operands() {
-		operands[i] = r.row(scratch)
+	a := r.row(operands)
+	b, c, factor := a, a, 1.0 // for the operations that do not have them
+	if op == OpSinCos {
+		b = r.row(scratch)
+	} else if op.Operands() > 1 {
+		b = r.row(operands)
 	}
-	a, b, c := operands[0], operands[1], operands[2]
+	if op.Operands() > 2 {
+		c = r.row(operands)
+	}
+	if op.HasFactor() {
+		factor = r.number()
+	}
 	for l := range result {
+		x := float64(factor * a[l])
 		if op == OpSinCos {
-			sin, cos := elementary.SinCos(a[l])
+			sin, cos := elementary.SinCos(x)
 			b[l] = cos
-			result[l] = sin
+			result[l] = sin // last, as in the assembly, for the two rows may be one
 		} else {
-			result[l] = op.Of(a[l], b[l], c[l])
+			result[l] = op.Of(x, b[l], c[l])
 		}
 	}
 }
