@@ -65,7 +65,7 @@ var tinyJobs = []struct{ kind, family, overrides string }{
 	{"molecule", "guided", tinyPath},
 	{"molecule", "anneal", tinyPath},
 	{"molecule", "neural", tinyNeural},
-	{"formula", "guided", tinyLearned},
+	{"formula", "guided", tinyPath},
 	{"formula", "anneal", tinyPath},
 }
 

@@ -85,6 +85,9 @@ func TestAModelOfAUsersTargetIsTheSameProposalUnderAnySeed(t *testing.T) {
 	}
 	const modelFile = "point-000/model.nhmc"
 	for family, proposal := range surveyFamilies {
+		if family == "anneal" {
+			proposal += " proposal.stages=160" // for the long way from the wide base
+		}
 		trained, dir := finishIn(t, targetJob(t, skewedTarget(), surveyJob, proposal, "sample.methods=snis"))
 
 		// A run with another seed passes the model on. With the first seed, that must draw the first run's paths.

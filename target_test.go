@@ -3,6 +3,7 @@ package nhmc_test
 import (
 	"errors"
 	"math"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -74,9 +75,15 @@ func TestAUsersTargetGetsEveryCorrection(t *testing.T) {
 		snis := p.Methods["snis"]
 		return snis.LogZ.Value - snis.ELBO.Value
 	}
-	checkProposal("proposal.family=anneal")
-	untrained := checkProposal("train.steps=0")
-	trained := checkProposal("train.steps=300")
+	fromWideBase := targetJob(t, skewedTarget(), "proposal.family=anneal sample.methods=snis sample.paths=1000")
+	agree(t, finish(t, fromWideBase, nhmc.Options{}).Points[0], skewedExact(), "snis")
+	checkProposal("proposal.family=guided")
+
+	// Descent trains the proposal of a target that is not explored, such as that of a stored run.
+	fingerprint := regexp.MustCompile(`(\w+)-explored`).FindStringSubmatch(targetJob(t, skewedTarget()).String())[1]
+	surveyed := "target.fingerprint=" + fingerprint + "-seeded "
+	untrained := checkProposal(surveyed + "train.steps=0")
+	trained := checkProposal(surveyed + "train.steps=300")
 	if !(trained <= untrained/2) {
 		t.Errorf("training took the dissipated work only from %v to %v", untrained, trained)
 	}

@@ -66,7 +66,9 @@ func TestPhysics(t *testing.T) {
 	read := func(target keys.Table) system.Study {
 		target.Choice(keys.Required("kind", ""), Kind)
 		own.Read(target, 1)
-		return surveyed.Study()
+		study := surveyed.Study()
+		study.Families = surveyed.SurveyFamilies()
+		return study
 	}
 	s, path := testkit.Open(t, read, "guided", own.Keys()+"[proposal]\nstages = 2")
 	testkit.Force(t, s)

@@ -19,8 +19,9 @@ const Kind = "custom"
 // must be the same in every job. So has the survey of a stored run or model that names no other.
 const FixedKey = 0
 
-// seededEnding follows the fingerprint of a run whose survey follows its seed.
-const seededEnding = "-seeded"
+// The fingerprint of a new run ends in exploredEnding. A stored run without that builds its proposals on the survey
+// alone, which follows its seed if it has seededEnding.
+const exploredEnding, seededEnding = "-explored", "-seeded"
 
 // Fingerprinted is a valid spec that a folder can tell from any other.
 type Fingerprinted struct {
@@ -48,16 +49,17 @@ func (f *Fingerprinted) Keys() string {
 }
 
 // Read reads the keys beside the kind, which are there for a run's folder to refuse another target. It returns the key
-// of the job's survey.
-func (f *Fingerprinted) Read(t keys.Table, seed uint64) (surveyKey uint64) {
+// of the job's survey, and whether the target is explored beyond that.
+func (f *Fingerprinted) Read(t keys.Table, seed uint64) (surveyKey uint64, explored bool) {
 	dim := f.spec.Dim
 	t.Choice(keys.Required("name", "of a target that a Go program supplies"), f.spec.Name)
 	t.Int(keys.Required("dim", "number of coordinates"), dim, dim, dim)
 	fingerprint := keys.Optional("fingerprint", "of its energy and its observables")
-	if form, _ := t.Choice(fingerprint, f.fingerprint+seededEnding, f.fingerprint); form == f.fingerprint {
-		return FixedKey
+	form, _ := t.Choice(fingerprint, f.fingerprint+exploredEnding, f.fingerprint+seededEnding, f.fingerprint)
+	if form == f.fingerprint {
+		return FixedKey, false
 	}
-	return SurveyKey(seed)
+	return SurveyKey(seed), form == f.fingerprint+exploredEnding
 }
 
 // SurveyKey returns the key of the survey that follows a seed.

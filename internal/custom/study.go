@@ -32,7 +32,7 @@ func (s scan) study() system.Study {
 	return system.Study{
 		Files: s.outline.files(), Rows: s.outline.Rows(), Columns: o.Columns(),
 		Observables: estimate.Names(o.estimates()), ForceNanos: s.outline.forceNanos(),
-		Families: []system.Family{s.guided(), s.anneal()},
+		Families: s.families(),
 	}
 }
 

@@ -29,6 +29,8 @@ type Job struct {
 	Sampling Sampling
 	Output   Output
 
+	IdleTrainKeys []string // of descent, which the job gives though a pilot tunes its proposal
+
 	model *model // to start from; may be nil
 
 	surveyKey uint64          // of the survey that the proposal of a user's target is built on
@@ -132,7 +134,8 @@ func (j *Job) readFormula(t keys.Table) {
 // readCustom reads the keys of a user's target, and surveys it.
 func (j *Job) readCustom(t keys.Table) error {
 	j.Kind, _ = t.Choice(keys.Required("kind", "one of "+custom.Kind), custom.Kind)
-	j.surveyKey = j.Definition.Custom.Read(t, j.Seed)
+	var explored bool
+	j.surveyKey, explored = j.Definition.Custom.Read(t, j.Seed)
 	if t.Failed() {
 		return nil
 	}
@@ -141,6 +144,9 @@ func (j *Job) readCustom(t keys.Table) error {
 		return err
 	}
 	j.Study = surveyed.Study()
+	if !explored {
+		j.Study.Families = surveyed.SurveyFamilies()
+	}
 	return nil
 }
 
@@ -176,12 +182,16 @@ func (j *Job) readModelKey(doc *keys.Document, t keys.Table) {
 
 // takeModelsSurvey builds the proposals of a user's target on the survey that the job's model was trained on, because
 // the schedule and the base that its parameters fit come from there. The baselines keep the job's own survey.
+// The model of an explored target has its base in it, and needs none.
 func (j *Job) takeModelsSurvey() error {
-	if j.formula != nil && j.model != nil {
+	if j.model == nil || j.model.exploration != nil {
+		return nil
+	}
+	if j.formula != nil {
 		j.Study = j.formula.Study(j.surveyKey, j.model.surveyKey)
 		j.surveyKey = j.model.surveyKey
 	}
-	if j.Definition.Custom == nil || j.model == nil {
+	if j.Definition.Custom == nil {
 		return nil
 	}
 	j.surveyKey = j.model.surveyKey
@@ -189,7 +199,7 @@ func (j *Job) takeModelsSurvey() error {
 	if err != nil {
 		return err
 	}
-	j.Study.Families = surveyed.Study().Families
+	j.Study.Families = surveyed.SurveyFamilies()
 	return nil
 }
 

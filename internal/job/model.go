@@ -17,7 +17,8 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/system"
 )
 
-const modelRecord = "model"
+// The records of a model. Only that of an explored target has the second.
+const modelRecord, explorationRecord = "model", "exploration"
 
 // surveySetting holds, in the model of a user's target, the key of its survey. It is no key of a job.
 const surveySetting = "survey"
@@ -27,6 +28,8 @@ type model struct {
 	settings  []keys.Setting
 	params    []float64
 	surveyKey uint64
+
+	exploration []float64 // the record of a [system.Explorer], with the base that was fitted; may be nil
 }
 
 // shapesModel reports whether a model fits only jobs that agree with it on a key. Sizes and couplings are free.
@@ -36,7 +39,7 @@ func shapesModel(key string) bool {
 
 // ModelFile is the content of the file that holds parameters trained for this job. It has the choices that tuning made
 // in the place of "auto".
-func (j *Job) ModelFile(c *system.Construction, stages int, params []float64) (store.Content, error) {
+func (j *Job) ModelFile(c *system.Construction, stages int, params, exploration []float64) (store.Content, error) {
 	chosen := map[string]string{BaseKey: keys.Quote(c.Base), "proposal.stages": strconv.Itoa(stages)}
 	for _, s := range c.Fixed {
 		chosen[s.Key] = s.Value
@@ -54,16 +57,23 @@ func (j *Job) ModelFile(c *system.Construction, stages int, params []float64) (s
 		settings = append(settings, keys.Setting{Key: surveySetting, Value: strconv.FormatUint(j.surveyKey, 10)})
 	}
 	text, err := json.Marshal(settings)
-	return store.Records([]store.Record{{Name: modelRecord, Text: string(text), Numbers: params}}), err
+	records := []store.Record{{Name: modelRecord, Text: string(text), Numbers: params}}
+	if exploration != nil {
+		records = append(records, store.Record{Name: explorationRecord, Numbers: exploration})
+	}
+	return store.Records(records), err
 }
 
 func readModel(data []byte) (*model, error) {
-	wanted := func(record string) bool { return record == modelRecord }
+	wanted := func(record string) bool { return record == modelRecord || record == explorationRecord }
 	records, err := store.Read(bytes.NewReader(data), int64(len(data)), wanted)
 	if err != nil {
 		return nil, err
 	}
 	m := &model{surveyKey: custom.FixedKey}
+	if len(records) == 2 && records[1].Name == explorationRecord {
+		m.exploration, records = records[1].Numbers, records[:1]
+	}
 	if len(records) != 1 || json.Unmarshal([]byte(records[0].Text), &m.settings) != nil ||
 		slices.ContainsFunc(records[0].Numbers, func(v float64) bool { return !stats.Finite(v) }) {
 		return nil, errors.New("it is not a model")
@@ -103,6 +113,14 @@ func (j *Job) ModelParams() []float64 {
 	return j.model.params
 }
 
+// ModelExploration returns the exploration that the job's model was made with, or nil.
+func (j *Job) ModelExploration() []float64 {
+	if j.model == nil {
+		return nil
+	}
+	return j.model.exploration
+}
+
 // CheckModel returns an error if the job starts from a model that does not fit its target.
 func (j *Job) CheckModel() error {
 	if j.model == nil {
@@ -113,6 +131,12 @@ func (j *Job) CheckModel() error {
 	}
 	if err := j.Study.Points[0].Ready(); err != nil {
 		return err
+	}
+	if j.Recipe.Explorer != nil {
+		if found, _ := j.Recipe.Explorer(0).Findings(j.model.exploration); found == nil {
+			return fault.InFile(j.Definition.Name,
+errors.New("proposal.model was fitted to a target with other variables"))
+		}
 	}
 	design := j.Recipe.Constructions[0].Build(0, j.Study.Points[0].Open(), j.Recipe.Stages)
 	if want := len(design.Path.Layout.Initial()); want != len(j.model.params) {

@@ -1,6 +1,9 @@
 package job
 
 import (
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/family"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/train"
 )
@@ -22,6 +25,15 @@ func (j *Job) readTrain(t keys.Table) {
 	o.Batch = readCount(t, keys.Optional("batch", "paths in a step"), o.Batch, 2, maxBatch)
 	if o.Rate > 0 { // a family that a pilot tunes has no use for the rest
 		readDescent(t, &o)
+	}
+
+	// A user's target is trained by descent only if it is not explored. The same job must be sound for both.
+	if j.Recipe.Explorer != nil {
+		ofPilot := func(name string) bool { return name == "steps" || name == "batch" }
+		j.IdleTrainKeys = slices.DeleteFunc(t.Given(), ofPilot)
+		if len(j.IdleTrainKeys) > 0 {
+			readDescent(t, new(family.GuidedTraining()))
+		}
 	}
 	j.Train = o
 }

@@ -59,6 +59,13 @@ type Training struct {
 	Parameters int    `json:"parameters"`
 	Steps      int    `json:"steps"`
 	Skipped    int    `json:"skipped"` // steps whose work or gradient was not finite
+
+	// Components counts those of the mixture that was fitted to a user's target, if paths start from one.
+	Components int `json:"components,omitempty"`
+	// MinReach and MaxReach say how far modes were looked for, along the coordinates of a user's target without a
+	// prior.
+	MinReach Number `json:"min_reach,omitempty"`
+	MaxReach Number `json:"max_reach,omitempty"`
 }
 
 // Method is what one method of sampling found. Fields that do not apply to the method are nil or zero.

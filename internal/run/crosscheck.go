@@ -20,6 +20,9 @@ func (p *pointRun) chainsAndBack(burnIn int) paths.Sampler {
 // would start from, so nothing that misled the tuning can mislead it.
 func (p *pointRun) annealingAndBack() paths.Sampler {
 	plain := p.job.PlainAnnealing()
+	if found := p.findings(); found != nil {
+		plain = &found.Plain
+	}
 	affordable := plan.CheckAnnealingNanos(p.pathNanos()) / plain.Size(1).Nanos
 	stages := max(plain.MinStages, int(min(affordable, family.MaxStages)))
 	path := plain.Build(p.index, p.system, stages).Path

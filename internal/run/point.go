@@ -66,7 +66,7 @@ func (r *runner) openSystem(index int) *system.System {
 func (p *pointRun) problem() tuning.Problem {
 	l := p.ledger
 	problem := tuning.Problem{
-		Recipe: p.job.Recipe, Train: p.job.Train, Model: p.job.ModelParams(),
+		Recipe: p.job.Recipe, Train: p.job.Train, Model: p.job.ModelParams(), Exploration: p.job.ModelExploration(),
 		Point: p.index, System: p.system, NeedsESS: !l.Plan.Fixed(), MeasureNanos: p.job.Study.MeasureNanos,
 	}
 	problem.Train.Key = p.key(plan.Training)
@@ -81,6 +81,14 @@ func (p *pointRun) problem() tuning.Problem {
 }
 
 func (p *pointRun) key(purpose string) uint64 { return plan.Key(p.job.Seed, p.index, purpose) }
+
+// findings returns what exploring the target has found, or nil.
+func (p *pointRun) findings() *system.Findings {
+	if p.tuner == nil {
+		return nil
+	}
+	return p.tuner.Findings()
+}
 
 // pathNanos returns the estimated cost of a path, or 0 if the job has none.
 func (p *pointRun) pathNanos() float64 {
@@ -157,6 +165,6 @@ func (p *pointRun) sampled() output.Sampled {
 	p.freeze()
 	return output.Sampled{
 		Index: p.index, System: p.whole, Series: p.ledger.Series(p.index), Units: p.ledger.Units(p.index),
-		Tuning: p.state, Proposal: p.proposal, Prior: p.design.Prior,
+		Tuning: p.state, Proposal: p.proposal, Prior: p.design.Prior, Findings: p.findings(),
 	}
 }

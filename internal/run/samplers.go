@@ -37,9 +37,11 @@ func (p *pointRun) sampler(series plan.Series) paths.Sampler {
 		return p.chainsAndBack(series.BurnIn)
 	case plan.AnnealingAndBack:
 		return p.annealingAndBack()
-	default:
-		return paths.HMC(s.Target, s.Start, 0, s.Observer, series.BurnIn)
 	}
+	if found := p.findings(); found != nil {
+		return found.Jumping(paths.HMC(s.Target, found.Start, 0, s.Observer, series.BurnIn), s.Target)
+	}
+	return paths.HMC(s.Target, s.Start, 0, s.Observer, series.BurnIn)
 }
 
 // roundTripProposal returns the proposal, after a move at its base if that is slow. A trip passes that move twice, and

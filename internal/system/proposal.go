@@ -20,6 +20,9 @@ type Recipe struct {
 	// that covers the whole target, because it is the judge of the second.
 	Constructions []Construction
 
+	// Explorer, unless it is nil, returns that of a point. The one construction then only stands in for its findings.
+	Explorer func(point int) Explorer
+
 	Stages int           // or [keys.Auto]
 	Train  train.Options // the defaults; Steps and Batch may be [keys.Auto]
 

@@ -28,6 +28,9 @@ func (t *Tuner) Outlook(s *State) Outlook {
 		return o
 	}
 	o.StepsLeft = 1
+	if s.Phase == Exploring { // nothing says how long it will be, so it is taken to be half done
+		o.StepsLeft += s.Steps
+	}
 	if s.Phase != Calibrating && s.Phase != Judging && s.Phase != Spacing {
 		if t.size(a).Piloted() {
 			t.expectPilot(s, &o)
@@ -120,6 +123,8 @@ func (o Outlook) Variances() map[string]float64 {
 func (s *State) Foreseeable() bool {
 	a := &s.Current
 	switch s.Phase {
+	case Exploring:
+		return false
 	case Piloting:
 		return a.Settled > 0 || a.Rounds >= minExploring
 	case Screening, Descending:

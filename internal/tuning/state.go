@@ -14,9 +14,10 @@ import (
 // Phase is what the next step does.
 type Phase string
 
-// The phases. An attempt is fitted by a pilot or by descent, and then measured. If it challenges another, it is
-// screened before that and judged afterwards.
+// The phases. A user's target is first explored. An attempt is fitted by a pilot or by descent, and then measured. If
+// it challenges another, it is screened before that and judged afterwards.
 const (
+	Exploring   Phase = "exploring"
 	Screening   Phase = "screening"
 	Piloting    Phase = "piloting"
 	Descending  Phase = "descending"
@@ -36,6 +37,9 @@ type State struct {
 	Current   Attempt  `json:"current"`
 	Incumbent *Attempt `json:"incumbent,omitempty"` // the best finished attempt, while another is made
 	Contested bool     `json:"contested"`           // the second construction has had its turn
+
+	// Exploration is the record of a [system.Explorer], if the recipe has one.
+	Exploration []float64 `json:"-"`
 
 	// Spacing is the factor on the transitions between two paths from an equilibrium base, or 0 if none is measured.
 	Spacing float64 `json:"spacing,omitempty"`

@@ -20,6 +20,9 @@ type Problem struct {
 	Train  train.Options // as the job has them, with the key of the random numbers
 	Model  []float64     // the parameters to start from; may be nil
 
+	// Exploration is the model's finished one, if the recipe has an explorer.
+	Exploration []float64
+
 	Point  int
 	System *system.System
 
@@ -37,6 +40,9 @@ type Tuner struct {
 	tiles *phase.Tiles
 	clock coretime.Clock
 
+	explorer system.Explorer // may be nil
+	findings *system.Findings
+
 	// These are kept from step to step, and say what they were made for.
 	built     system.Design
 	builtFor  designID
@@ -50,14 +56,25 @@ type designID struct {
 }
 
 // New returns a tuner.
-func New(p Problem, tiles *phase.Tiles) *Tuner { return &Tuner{Problem: p, tiles: tiles} }
+func New(p Problem, tiles *phase.Tiles) *Tuner {
+	t := &Tuner{Problem: p, tiles: tiles}
+	if p.Recipe.Explorer != nil {
+		t.explorer = p.Recipe.Explorer(p.Point)
+	}
+	return t
+}
 
 // Start returns the state before the first step.
 func (t *Tuner) Start() *State {
-	s := &State{}
+	s := &State{Exploration: t.Exploration}
 	t.attempt(s, 0, keys.Auto)
+	if t.explorer != nil && s.Exploration == nil {
+		s.Phase = Exploring
+	}
 	return s
 }
+
+var errNotOfThisJob = errors.New("the checkpoint's proposal is not one of this job")
 
 // Resume makes a stored state ready for more steps. It returns an error if the state is not of this problem.
 func (t *Tuner) Resume(s *State) error {
@@ -71,6 +88,11 @@ func (t *Tuner) Resume(s *State) error {
 			s.Phase = Done
 		}
 	}
+	if t.explorer != nil {
+		if t.adopt(s.Exploration) != nil || (t.findings == nil) != (s.Phase == Exploring) {
+			return errNotOfThisJob
+		}
+	}
 	if s.Spacing != 0 && !(t.Recipe.SlowBase && 1 <= s.Spacing && s.Spacing <= maxProbeSteps) {
 		return errors.New("the checkpoint's spacing of paths is not one of this job")
 	}
@@ -80,7 +102,7 @@ func (t *Tuner) Resume(s *State) error {
 		}
 		known := 0 <= a.Construction && a.Construction < len(t.Recipe.Constructions)
 		if !known || a.Stages < 0 || a.Stages > family.MaxStages {
-			return errors.New("the checkpoint's proposal is not one of this job")
+			return errNotOfThisJob
 		}
 		if want := len(t.design(a).Path.Layout.Initial()); len(a.Params) != want {
 			return fmt.Errorf("the checkpoint has %d parameters, but its proposal has %d", len(a.Params), want)
@@ -96,7 +118,7 @@ func (t *Tuner) Design(s *State) system.Design { return s.spaced(t.design(&s.Cur
 func (t *Tuner) Advance(w *sched.Worker, s *State) error {
 	t.clock.Start()
 	step, known := map[Phase]func(*sched.Worker, *State) error{
-		Screening: t.screen, Piloting: t.pilot, Descending: t.descend,
+		Exploring: t.explore, Screening: t.screen, Piloting: t.pilot, Descending: t.descend,
 		Measuring: t.measure, Judging: t.judge, Spacing: t.space, Calibrating: t.calibrate,
 	}[s.Phase]
 	if !known {

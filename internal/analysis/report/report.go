@@ -103,6 +103,12 @@ func describeTraining(p result.Point, costs map[string]result.Cost) string {
 	if t.Base != "" {
 		line += " on the base " + t.Base
 	}
+	switch {
+	case t.Components == 1:
+		line += " from one fitted component"
+	case t.Components > 1:
+		line += fmt.Sprintf(" from a mixture of %d components", t.Components)
+	}
 	line += ": "
 	if t.Stages > 0 {
 		line += fmt.Sprintf("%d stages, ", t.Stages)
@@ -112,5 +118,21 @@ func describeTraining(p result.Point, costs map[string]result.Cost) string {
 	if t.Skipped > 0 {
 		line += fmt.Sprintf(", %d of them skipped as not finite", t.Skipped)
 	}
-	return line
+	return line + describeSearch(t)
+}
+
+// describeSearch says how far modes were looked for along the coordinates without a prior, if there are any.
+func describeSearch(t *result.Training) string {
+	if t.MaxReach == 0 {
+		return ""
+	}
+	round := func(v result.Number) string { // to two digits, without a needless exponent
+		rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", v), 64) // it was just formatted
+		return fmt.Sprint(rounded)
+	}
+	reach := round(t.MinReach)
+	if furthest := round(t.MaxReach); furthest != reach {
+		reach += " to " + furthest
+	}
+	return "\nwithout a prior, it looked for modes within a distance of " + reach + "; one further out would be missed"
 }

@@ -136,7 +136,13 @@ func (l *Ledger) mergeTuning(point int, p part) bool {
 	if p.text != "" && json.Unmarshal([]byte(p.text), s) != nil {
 		return false
 	}
-	if s.Incumbent == nil && !p.has(currentArrays) || s.Incumbent != nil && !p.has(currentArrays+incumbentArrays) {
+	arrays := currentArrays
+	if s.Incumbent != nil {
+		arrays += incumbentArrays
+	}
+	if p.has(arrays + 1) {
+		s.Exploration = p.arrays[arrays]
+	} else if !p.has(arrays) {
 		return false
 	}
 	curve, ok := decodeCurve(p.arrays[4])

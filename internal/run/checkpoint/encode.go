@@ -82,6 +82,9 @@ func encodeTuning(point int, s *tuning.State) []store.Record {
 	if rival := s.Incumbent; rival != nil {
 		arrays = append(arrays, []float64{float64(rival.Skipped)}, rival.Best, CurveNumbers(rival.Curve))
 	}
+	if s.Exploration != nil {
+		arrays = append(arrays, s.Exploration)
+	}
 	return encodePart(plan.PointName(point)+"/"+plan.Training, counters, arrays...)
 }
 

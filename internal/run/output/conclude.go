@@ -65,7 +65,8 @@ type Sampled struct {
 	// These are nil if no method needs a proposal.
 	Tuning   *tuning.State
 	Proposal *paths.Proposal
-	Prior    *system.Prior // nil too unless the base is in equilibrium
+	Prior    *system.Prior    // nil too unless the base is in equilibrium
+	Findings *system.Findings // nil too unless the target was explored
 }
 
 // conclusion is a point while its outputs are made.
@@ -163,6 +164,17 @@ func (c *conclusion) describeTraining(point *result.Point) result.Cost {
 	point.Training = &result.Training{
 		Family: c.job.Family, Base: c.construction().Base, Stages: s.Stages,
 		Parameters: len(s.Best), Steps: len(s.Curve), Skipped: s.Skipped,
+	}
+	if c.Findings != nil {
+		point.Training.Components = c.Findings.Components
+		if reach := c.Findings.Searched; reach != nil {
+			point.Training.MinReach = result.Number(slices.Min(reach))
+			point.Training.MaxReach = result.Number(slices.Max(reach))
+		}
+	}
+	if idle := c.job.IdleTrainKeys; len(idle) > 0 {
+		const finding = "a pilot tunes this proposal, so these keys of [train] have no effect: "
+		point.Warnings = append(point.Warnings, finding+strings.Join(slices.Sorted(slices.Values(idle)), ", "))
 	}
 	start := c.job.ModelParams()
 	if start == nil {

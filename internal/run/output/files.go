@@ -61,7 +61,7 @@ func (c *conclusion) write(name string, content store.Content) error {
 
 func (c *conclusion) writeTraining() error {
 	chosen := &c.Tuning.Current
-	model, err := c.job.ModelFile(c.construction(), chosen.Stages, chosen.Best)
+	model, err := c.job.ModelFile(c.construction(), chosen.Stages, chosen.Best, c.Tuning.Exploration)
 	if err != nil {
 		return err
 	}

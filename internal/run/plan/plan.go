@@ -67,7 +67,8 @@ func (p *Plan) Models() int {
 // PointsToTrain returns how many of a job's points have a proposal to train.
 func PointsToTrain(j *job.Job) int {
 	p := New(j)
-	if !p.Trains || p.TrainSteps == 0 && j.Recipe.Stages != keys.Auto && !j.Recipe.SlowBase {
+	explores := j.Recipe.Explorer != nil && j.ModelExploration() == nil
+	if !p.Trains || p.TrainSteps == 0 && j.Recipe.Stages != keys.Auto && !j.Recipe.SlowBase && !explores {
 		return 0
 	}
 	return p.Models()

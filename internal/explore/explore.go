@@ -1,0 +1,153 @@
+// Package explore finds where the weight of a user's target lies, and builds annealing paths from what it has found.
+//
+// It anneals a population from a wide base, by sequential Monte Carlo (Del Moral, Doucet and Jasra, 2006), and widens
+// that base until the population ends well inside it. It quenches members to their minima, which finds modes that are
+// too narrow for annealing to notice. Then it fits a mixture, and refines that on populations that start from it.
+//
+// All this only chooses a base. Paths from any base have exact weights.
+package explore
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/nhmc-batch/nhmc/internal/engine/autodiff"
+	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/explore/mixture"
+	"github.com/nhmc-batch/nhmc/internal/prior"
+	"github.com/nhmc-batch/nhmc/internal/system"
+	"github.com/nhmc-batch/nhmc/kernels"
+	"github.com/nhmc-batch/nhmc/sched"
+)
+
+// MaxDim is the largest dimension that is explored. A population fits one Gaussian with a divergence of about the
+// dimension over its size, and the cost of annealing it grows faster than the dimension.
+const MaxDim = 1024
+
+// Target is what is explored. It is a [system.Explorer].
+type Target struct {
+	// Evaluate returns the whole energy and its force, in rows of the arena.
+	Evaluate   func(t *autodiff.Tape, z []kernels.Row) (*kernels.Row, []kernels.Row)
+	ForceNanos float64
+	Priors     prior.Product
+
+	// Centres and Widths are a first guess of where each coordinate lies. Those with a prior need none.
+	Centres, Widths []float64
+
+	// Name returns what messages call a coordinate.
+	Name func(coordinate int) string
+
+	free, angles []int // the coordinates without a prior, and those of angles
+}
+
+// New returns a target that is ready to be explored.
+func New(g Target) *Target {
+	for i := range g.Centres {
+		switch p := g.Priors.Of(i); {
+		case !p.Proper():
+			g.free = append(g.free, i)
+		case p.IsAngle():
+			g.angles = append(g.angles, i)
+		}
+	}
+	return &g
+}
+
+func (g *Target) dim() int { return len(g.Centres) }
+
+func (g *Target) evaluate(t *phase.Tile, z []kernels.Row) (*kernels.Row, []kernels.Row) {
+	t.Forces++
+	return g.Evaluate(&t.Tape, z)
+}
+
+// firstReach is the width of the first wide base, in those of the first guess. Annealing from there costs only its
+// logarithm, and one draw in twenty lies more than sixty widths away.
+const firstReach = 32
+
+// start returns the state before the first step.
+func (g *Target) start() *state {
+	s := &state{centres: make([]float64, g.dim()), widths: make([]float64, g.dim())}
+	for i := range s.widths {
+		if p := g.Priors.Of(i); p.Proper() {
+			s.widths[i] = p.Deviation()
+		} else {
+			s.centres[i], s.widths[i] = g.Centres[i], firstReach*g.Widths[i]
+		}
+	}
+	s.metric = mixture.NewShape(slices.Clone(s.widths), nil, nil)
+	return s
+}
+
+// explorer makes one step.
+type explorer struct {
+	*Target
+	*state
+	system.Workshop
+
+	worker *sched.Worker
+	forks  uint64 // made so far. They key the random numbers
+	forces int    // of one lane
+	err    error  // after which the rest of the step does nothing, or means nothing
+}
+
+// each runs a task on each of n tiles.
+func (e *explorer) each(n int, task func(t *phase.Tile, i int)) {
+	if e.err != nil {
+		return
+	}
+	e.forks++
+	forces := make([]int, n)
+	e.err = e.Clock.Each(e.worker, n, func(w *sched.Worker, i int) {
+		key := kernels.SubKey(e.Random.Key, e.forks)
+		t := e.Tiles.On(w, kernels.Stream{Key: key, Step: e.Random.Step, Path: uint32(i * kernels.Lanes)})
+		defer t.Arena.Release(t.Arena.Mark())
+		task(t, i)
+		forces[i] = t.Forces
+	})
+	if e.err == nil {
+		e.err = e.worker.Err()
+	}
+	for _, count := range forces {
+		e.forces += count
+	}
+}
+
+// alone runs one task.
+func (e *explorer) alone(task func(t *phase.Tile)) {
+	e.each(1, func(t *phase.Tile, _ int) { task(t) })
+}
+
+// Advance implements [system.Explorer].
+func (g *Target) Advance(w *sched.Worker, shop system.Workshop, record []float64) (system.Explored, error) {
+	s, err := g.decode(record)
+	if err != nil {
+		return system.Explored{}, err
+	}
+	e := &explorer{Target: g, state: s, Workshop: shop, worker: w}
+	switch {
+	case s.points == nil:
+		e.populate()
+	case s.alpha() < 1:
+		e.climb()
+	case s.task == searching:
+		e.concludeSearch()
+	default:
+		e.concludeRefinement()
+	}
+	if e.err != nil {
+		return system.Explored{}, e.err
+	}
+	return system.Explored{Record: s.encode(), Nanos: float64(e.forces*kernels.Lanes) * g.ForceNanos}, nil
+}
+
+var errRecord = errors.New("its exploration is not one of this target")
+
+// base returns the one that the population starts from.
+func (e *explorer) base() base {
+	if e.task == searching {
+		return e.wide(e.state)
+	}
+	return e.fitted(&e.fit)
+}
+
+func (g *Target) wide(s *state) *wideBase { return &wideBase{g, s.centres, s.widths, s.rungs} }
