@@ -60,7 +60,7 @@ func (s Sample) AddQuantiles(w *sched.Worker, m *result.Method, observables []Ob
 		if wanted[i].Distribution == OnCircle {
 			e, values = onCircle(e, values)
 		} else {
-			heavy[i] = s.hasHeavyTails(values, independentSamples(*m, e))
+			heavy[i] = s.hasHeavyTails(values, e)
 		}
 		e.Quantiles = s.quantiles(values)
 		estimates[i] = e
@@ -82,20 +82,15 @@ func (s Sample) quantiles(values []float64) *result.Quantiles {
 	}
 }
 
-// independentSamples returns how many of those a method is worth for one of its estimates.
-func independentSamples(m result.Method, e result.Estimate) float64 {
-	if e.TauInt == nil {
-		return float64(m.EffectiveSamples)
-	}
-	return float64(m.Chains*m.Transitions) / max(1, 2*float64(*e.TauInt))
-}
-
 // hasHeavyTails reports whether fewer than minEvents samples, far out, carry a column's variance. That stays so at any
 // size of the sample if the variance is infinite, and then the mean may not exist either.
-func (s Sample) hasHeavyTails(values []float64, samples float64) bool {
+func (s Sample) hasHeavyTails(values []float64, e result.Estimate) bool {
 	const exponentialKurtosis = 9 // up to this, it is the sample that is small and not the tail that is heavy
-	kurtosis := stats.Kurtosis(values, s.Weights)
-	return kurtosis > exponentialKurtosis && samples/kurtosis < minEvents
+	tails := stats.MeasureTails(values, s.Weights)
+	if e.TauInt != nil {
+		tails.Carriers /= max(1, 2*float64(*e.TauInt))
+	}
+	return tails.Kurtosis > exponentialKurtosis && tails.Carriers < minEvents
 }
 
 // onCircle returns the angles within half a turn of their circular mean. If the sample shows no direction, it drops

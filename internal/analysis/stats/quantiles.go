@@ -32,18 +32,29 @@ func Quantiles(x, weights []float64, probabilities ...float64) []float64 {
 	return quantiles
 }
 
-// Kurtosis returns the weighted fourth central moment over the square of the second, which is 3 for a Gaussian. Of n
-// independent values, about n / kurtosis carry the variance.
-func Kurtosis(x, weights []float64) float64 {
+// Tails says how heavy the tails of a weighted sample are.
+type Tails struct {
+	Kurtosis float64 // the fourth central moment over the square of the second, which is 3 for a Gaussian
+
+	// Carriers is how many values carry the variance of the mean: Kish's effective size of its terms (w (x - mean))^2.
+	// Without weights that is the size of the sample over the kurtosis.
+	Carriers float64
+}
+
+// MeasureTails returns the tails of a sample.
+func MeasureTails(x, weights []float64) Tails {
 	mean := Mean(x, weights, 1).Value
-	var total, second, fourth float64
+	var total, second, fourth, terms, squaredTerms float64
 	for i, v := range x {
 		if weight := weightAt(weights, i); weight > 0 {
-			square := (v - mean) * (v - mean)
+			square := float64((v - mean) * (v - mean))
+			term := float64(weight * weight * square)
 			total += weight
 			second += float64(weight * square)
 			fourth += float64(weight * square * square)
+			terms += term
+			squaredTerms += float64(term * term)
 		}
 	}
-	return fourth * total / (second * second)
+	return Tails{Kurtosis: fourth * total / (second * second), Carriers: terms * terms / squaredTerms}
 }
