@@ -162,12 +162,12 @@ func (c *compilation) addEnergy() (err error) {
 	return nil
 }
 
-// maxObservableNanos bounds the work of all observables together, in the modelled time of one configuration. Each is
-// compiled by itself, so the limits of a single formula would not bound the time and the memory that they take.
-const maxObservableNanos = 3e5
+// maxObservableOperations bounds all observables together. Each is compiled by itself, so the limit of a single formula
+// would not bound the time and the memory that they take.
+const maxObservableOperations = 2 * formula.MaxOperations
 
 func (c *compilation) addObservables() error {
-	var nanos float64
+	var operations float64
 	for _, o := range c.observables {
 		if c.restatesVariable(o) {
 			continue
@@ -179,10 +179,10 @@ func (c *compilation) addObservables() error {
 		if err != nil {
 			return c.locateInObservable(o, c.explain(err, c.withDefinitions(o)))
 		}
-		nanos += f.Nanos()
-		if nanos > maxObservableNanos {
-			return fmt.Errorf("%v: the observables up to here are too large together: "+
-				"compute some from the kept configurations", o.origin)
+		operations += f.Operations()
+		if operations > maxObservableOperations {
+			return fmt.Errorf("%v: the observables up to here have more than %d operations together: "+
+				"compute some from the kept configurations", o.origin, maxObservableOperations)
 		}
 		c.spec.Observables = append(c.spec.Observables, UserObservable{Name: o.name, formula: f})
 	}

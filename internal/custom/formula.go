@@ -57,8 +57,8 @@ func (f *Formula) compile(value float64) (Spec, error) {
 // point and the ends of the scan, where an index leaves its range first, and then as many more as are quick.
 func (f *Formula) compileAhead() error {
 	const (
-		maxNanos        = 2e4 // the modelled time of their formulas, which is a few tenths of a second of compiling
-		nanosPerFormula = 10  // for the work on a formula that does not grow with its size
+		maxOperations = 3e5 // which take a few tenths of a second to compile
+		perFormula    = 200 // for the work on a formula that does not grow with its size
 	)
 	values := f.written.scan
 	order := []int{0, slices.Index(values, slices.Max(values)), slices.Index(values, slices.Min(values))}
@@ -68,7 +68,7 @@ func (f *Formula) compileAhead() error {
 	}
 	var spent float64
 	for i, point := range order {
-		if i >= ends && spent > maxNanos {
+		if i >= ends && spent > maxOperations {
 			break
 		}
 		s, err := f.specs[point]()
@@ -78,7 +78,10 @@ func (f *Formula) compileAhead() error {
 		if i == 0 || s.formula.Nanos() > f.outline.formula.Nanos() {
 			f.outline = s
 		}
-		spent += s.formulaNanos() + nanosPerFormula*float64(1+len(s.Observables))
+		spent += s.formula.Operations() + perFormula
+		for _, o := range s.Observables {
+			spent += o.formula.Operations() + perFormula
+		}
 	}
 	return f.checkScanMatters()
 }

@@ -27,7 +27,8 @@ type counter struct {
 func checkSize(r *resolution) error {
 	c := counter{expander: newExpander(r, newGraph(0, nil))}
 	c.terse = true
-	if c.oneTurn(r.top, MaxOperations) <= MaxOperations {
+	r.operations = c.oneTurn(r.top, MaxOperations)
+	if r.operations <= MaxOperations {
 		return nil
 	}
 	place := r.main.syntax.whole

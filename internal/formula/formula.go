@@ -53,7 +53,8 @@ type Formula struct {
 	named map[string]bool // the variables, constants and arrays that the text refers to
 	read  []bool          // for each coordinate, whether the expansion reads it
 
-	constant bool
+	constant   bool
+	operations float64
 
 	value, force *program // force is nil after CompileValue
 }
@@ -74,7 +75,7 @@ func compile(text string, names Names, withForce bool) (*Formula, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Formula{text: text, names: names, named: resolved.named, read: e.read}
+	f := &Formula{text: text, names: names, named: resolved.named, read: e.read, operations: resolved.operations}
 	g, root := regroup(e.graph, root)
 	f.constant = root.isConstant()
 	f.value = schedule(g, root, nil)
@@ -126,6 +127,9 @@ func (f *Formula) fullest() *program {
 
 // Constant reports whether the formula has folded to a number, as one does whose coupling is 0.
 func (f *Formula) Constant() bool { return f.constant }
+
+// Operations returns what the formula counts towards [MaxOperations]. The time to compile it grows with that.
+func (f *Formula) Operations() float64 { return f.operations }
 
 // Uses reports whether the formula refers to a variable, a constant or an array.
 func (f *Formula) Uses(name string) bool { return f.named[name] }

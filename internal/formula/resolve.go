@@ -71,6 +71,8 @@ type resolution struct {
 	top   *loop
 	dim   int
 	named map[string]bool
+
+	operations float64 // with all sums written out; [checkSize] sets it
 }
 
 type resolver struct {
