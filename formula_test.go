@@ -136,3 +136,13 @@ func TestAConstantFormulaIsNotStuck(t *testing.T) {
 		}
 	}
 }
+
+func TestAFormulaWithoutAWidthLeavesNoFolder(t *testing.T) {
+	job := load(t, "", "target.kind=formula", "target.energy=a+b^2", "target.variables={a='',b=''}")
+	dir := filepath.Join(t.TempDir(), "run")
+	_, err := nhmc.Run(t.Context(), job, nhmc.Options{Dir: dir, Workers: 1})
+	checkBadInput(t, err, "a has no width")
+	if _, err := os.Stat(dir); err == nil {
+		t.Error("the folder was made, so it would refuse the corrected job")
+	}
+}

@@ -138,8 +138,8 @@ func (s *Surveyed) round(t *phase.Tile, chains []kernels.Row) error {
 	for i, width := range s.widths {
 		s.scales[i] = math.Sqrt(width / s.forces[i])
 		if !(s.scales[i] > 1/maxScale && s.scales[i] < maxScale) {
-			return fmt.Errorf("coordinate %d has no width: its deviation is %.3g, and that of its force %.3g. "+
-				"Check that the target can be normalised", i, width, s.forces[i])
+			return fmt.Errorf("%s has no width: its deviation is %.3g, and that of its force %.3g. "+
+				"Check that the target can be normalised", s.coordinateName(i), width, s.forces[i])
 		}
 	}
 	return nil

@@ -135,7 +135,7 @@ func (j *Job) CheckModel() error {
 	if j.Recipe.Explorer != nil {
 		if found, _ := j.Recipe.Explorer(0).Findings(j.model.exploration); found == nil {
 			return fault.InFile(j.Definition.Name,
-errors.New("proposal.model was fitted to a target with other variables"))
+				errors.New("proposal.model was fitted to a target with other variables"))
 		}
 	}
 	design := j.Recipe.Constructions[0].Build(0, j.Study.Points[0].Open(), j.Recipe.Stages)

@@ -7,6 +7,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"time"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/report"
@@ -115,6 +117,9 @@ func (r *runner) run(ctx context.Context) (*report.Run, error) {
 	if r.Dir == "" {
 		r.ledger = checkpoint.NewLedger(r.job)
 	} else {
+		if err := r.prepareForNewFolder(); err != nil {
+			return nil, err
+		}
 		folder, err := checkpoint.Open(ctx, r.Dir, r.job, r.Shard, r.Warn)
 		if err != nil {
 			return nil, err
@@ -256,4 +261,13 @@ func (r *runner) conclude(ctx context.Context) (*report.Run, error) {
 	}
 	r.ledger.Files = hashes
 	return &out.Outcome, nil
+}
+
+// prepareForNewFolder prepares the first point before its folder is made. A target that fails there then leaves no run
+// behind, which would make the folder refuse the corrected job.
+func (r *runner) prepareForNewFolder() error {
+	if _, err := os.Stat(r.Dir); !errors.Is(err, fs.ErrNotExist) {
+		return nil // whatever else is wrong with the folder shows when it is opened
+	}
+	return r.job.Study.Points[0].Ready()
 }
