@@ -29,7 +29,7 @@ linters:
       tab-width: 4
     misspell:
       locale: UK
-      ignore-rules: [analyze, color, colors, serialize, normalizing, trivializing, marshaler, unmarshaler]
+      ignore-rules: [analyze, factorize, color, colors, serialize, normalizing, trivializing, marshaler, unmarshaler]
   exclusions:
     rules:
       - path: '_test\.go$'

@@ -27,7 +27,7 @@ func hardTargets() []hard {
 		twoGaussians(4, 9, 0.7), funnel(10, 3), fortyGaussians(), chain(30, 0.99), rosenbrock(2, 0.05, 5),
 		students(10, 3), eggbox(), shells(2), shells(10), regression(1000),
 		spike(0, "uniform(-0.5, 0.5)"), spike(0.031, "uniform(-0.5, 0.5)"), spike(0, ""),
-		twoGaussians(2, 40, 0.02), twoGaussians(16, 6, 0.999), funnel(4, 2), chain(200, 0.5),
+		twoGaussians(2, 40, 0.02), twoGaussians(16, 6, 0.999), funnel(4, 2), chain(60, 0.5),
 		rosenbrock(4, 2, 8), students(5, 1), illConditioned(12), thinRing(), eightSchools(),
 		rotors(3, 30), rotors(24, 1),
 	}

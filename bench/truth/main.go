@@ -49,7 +49,7 @@ func grid(dir string, firstSeed int) ([]trial, error) {
 		return nil, err
 	}
 	all := slices.Concat(fields, gaugeTrials(), manyWellTrials(), clusterTrials(), molecules, libraryTrials(),
-		scanTrials(), hardTrials())
+		scanTrials(), hardTrials(), formulaTrials())
 	for i := range all {
 		all[i].sets = append(slices.Clone(all[i].sets), fmt.Sprintf("seed=%d", firstSeed+i))
 		if i%3 != 0 {

@@ -30,7 +30,8 @@ type move struct {
 // al., arXiv:1001.4460).
 func firstStep(dim int) float64 { return 1.5 / math.Sqrt(math.Sqrt(float64(dim))) }
 
-// dynamics is an energy with a mass matrix, whose inverse is A A^T.
+// dynamics is an energy with a mass matrix, whose inverse is A A^T. Functions take it as a type parameter, so
+// that a path allocates none.
 type dynamics interface {
 	// evaluate sets the energy at x, and A^T times its force.
 	evaluate(t *phase.Tile, x []kernels.Row, energy *kernels.Row, force []kernels.Row)
@@ -41,7 +42,7 @@ type dynamics interface {
 // trajectory moves x, with its energy and its force, along one trajectory of HMC, and decides which lanes accept that.
 // Each lane draws its step size uniformly up to that of the move. So some trajectories succeed where the target is far
 // stiffer than the mass expects, as in the neck of a funnel, and none is in resonance.
-func trajectory(t *phase.Tile, d dynamics, at phase.HMCState, m move) outcome {
+func trajectory[D dynamics](t *phase.Tile, d D, at phase.HMCState, m move) outcome {
 	k := t.Kernels
 	p := t.Normal(len(at.X)).Value
 	step := &t.Uniform(1)[0]
@@ -71,7 +72,7 @@ func trajectory(t *phase.Tile, d dynamics, at phase.HMCState, m move) outcome {
 type outcome struct{ accepted, probability *kernels.Row }
 
 // startOf returns the state of a trajectory that begins at x.
-func startOf(t *phase.Tile, d dynamics, x []kernels.Row) phase.HMCState {
+func startOf[D dynamics](t *phase.Tile, d D, x []kernels.Row) phase.HMCState {
 	at := phase.HMCStateIn(phase.Flat(len(x)), t.Arena.Rows(2*len(x)+1))
 	copy(at.X, x)
 	d.evaluate(t, at.X, at.Energy, at.Force)
@@ -88,8 +89,15 @@ type wideBase struct {
 
 // rung is how a population was moved at an annealing parameter.
 type rung struct {
-	alpha, step float64
-	metric      mixture.Shape
+	alpha          float64
+	plain, inTails motion // the second has no tails if the population had none
+}
+
+// motion is the chart, the inverse mass and the step size of trajectories.
+type motion struct {
+	tails  []tail
+	metric mixture.Shape
+	step   float64
 }
 
 // Draw implements [phase.Source].
@@ -132,15 +140,42 @@ func addLog(sum, product, factor float64) (newSum, newProduct float64) {
 	return sum, product
 }
 
-// relax has the mass of the next rung, and its step is in units of that rung's.
+// relax moves as the population did on the next rung. Its step is a factor on that of the rung, over the first step.
 func (b *wideBase) relax(t *phase.Tile, z []kernels.Row, m move) (drop, acceptance kernels.Row) {
-	next := sort.Search(len(b.rungs)-1, func(i int) bool { return b.rungs[i].alpha >= m.alpha })
-	m.step *= b.rungs[next].step / firstStep(len(z))
-	return relaxBy(t, &blend{base: b, alpha: m.alpha, metric: &b.rungs[next].metric}, z, m)
+	next := &b.rungs[sort.Search(len(b.rungs)-1, func(i int) bool { return b.rungs[i].alpha >= m.alpha })]
+	m.step /= firstStep(len(z))
+	if m.reverse {
+		b.relaxInTails(t, z, &next.inTails, m, &drop)
+	}
+	plain := m
+	plain.step *= next.plain.step
+	plainDrop, acceptance := relaxBy(t, blend{base: b, alpha: m.alpha, metric: &next.plain.metric}, z, plain)
+	if !m.reverse {
+		b.relaxInTails(t, z, &next.inTails, m, &drop)
+	}
+	for l, v := range plainDrop {
+		drop[l] += v
+	}
+	return drop, acceptance
+}
+
+// relaxInTails makes a trajectory in a chart of tails, if there are any, and sets drop.
+func (b *wideBase) relaxInTails(t *phase.Tile, z []kernels.Row, in *motion, m move, drop *kernels.Row) {
+	if in.tails == nil {
+		return
+	}
+	d, y := blend{b, m.alpha, &in.metric, chart{tails: in.tails}}, t.Arena.Rows(len(z))
+	d.inwards(y, z)
+	before := d.outwards(t, z, y).logVolume
+	m.step *= in.step
+	*drop, _ = relaxBy(t, d, y, m)
+	for l, after := range d.outwards(t, z, y).logVolume {
+		drop[l] += before[l] - after
+	}
 }
 
 // relaxBy is [base.relax] by one trajectory of some dynamics.
-func relaxBy(t *phase.Tile, d dynamics, z []kernels.Row, m move) (drop, acceptance kernels.Row) {
+func relaxBy[D dynamics](t *phase.Tile, d D, z []kernels.Row, m move) (drop, acceptance kernels.Row) {
 	at := startOf(t, d, z)
 	before := *at.Energy
 	test := trajectory(t, d, at, m)
@@ -161,13 +196,13 @@ type blend struct {
 	chart
 }
 
-func (b *blend) evaluate(t *phase.Tile, y []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (b blend) evaluate(t *phase.Tile, y []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	b.plainForce(t, y, energy, force)
 	b.metric.WhitenForce(t, force)
 }
 
 // plainForce is evaluate without the mass.
-func (b *blend) plainForce(t *phase.Tile, y []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (b blend) plainForce(t *phase.Tile, y []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	z := t.Arena.Rows(len(y))
 	s := b.outwards(t, z, y)
@@ -178,7 +213,7 @@ func (b *blend) plainForce(t *phase.Tile, y []kernels.Row, energy *kernels.Row, 
 	}
 }
 
-func (b *blend) velocity(t *phase.Tile, p []kernels.Row) { b.metric.Colour(t, p) }
+func (b blend) velocity(t *phase.Tile, p []kernels.Row) { b.metric.Colour(t, p) }
 
 // blend sets E_alpha on the way from a base, and its force unless that is nil.
 func (g *Target) blend(

@@ -3,6 +3,7 @@
 // It anneals a population from a wide base, by sequential Monte Carlo (Del Moral, Doucet and Jasra, 2006), and widens
 // that base until the population ends well inside it. It quenches members to their minima, which finds modes that are
 // too narrow for annealing to notice. Then it fits a mixture, and refines that on populations that start from it.
+// Last, it adds components where the largest weights would lie.
 //
 // All this only chooses a base. Paths from any base have exact weights.
 package explore
@@ -127,8 +128,10 @@ func (g *Target) Advance(w *sched.Worker, shop system.Workshop, record []float64
 	switch {
 	case s.points == nil:
 		e.populate()
+	case s.task == guarding:
+		e.guard()
 	case s.alpha() < 1:
-		e.climb()
+		e.climb(e.excess(), 1)
 	case s.task == searching:
 		e.concludeSearch()
 	default:

@@ -152,7 +152,7 @@ func (b *fittedBase) slide(t *phase.Tile, p place, m move) kernels.Row {
 	defer t.Arena.Release(t.Arena.Mark())
 	dim := len(p.y)
 	terms := b.mixture.At(t, p.y)
-	d := &withinComponent{
+	d := withinComponent{
 		base: b, alpha: m.alpha, choice: terms.Choose(t), end: newPlace(t, dim), lightness: t.Arena.Rows(dim),
 		turns: p.z,
 	}
@@ -179,7 +179,7 @@ type withinComponent struct {
 	end       place         // where it is
 }
 
-func (d *withinComponent) evaluate(t *phase.Tile, y []kernels.Row, energy *kernels.Row, force []kernels.Row) {
+func (d withinComponent) evaluate(t *phase.Tile, y []kernels.Row, energy *kernels.Row, force []kernels.Row) {
 	defer t.Arena.Release(t.Arena.Mark())
 	copy(d.end.z, d.turns)
 	terms := d.base.describe(t, d.end, d.base.outwards(t, d.end.z, y))
@@ -187,7 +187,7 @@ func (d *withinComponent) evaluate(t *phase.Tile, y []kernels.Row, energy *kerne
 }
 
 // combine is evaluate, once the end is described.
-func (d *withinComponent) combine(t *phase.Tile, terms *mixture.Terms, energy *kernels.Row, force []kernels.Row) {
+func (d withinComponent) combine(t *phase.Tile, terms *mixture.Terms, energy *kernels.Row, force []kernels.Row) {
 	factors := t.Arena.Rows(len(terms.Shares))
 	t.Kernels.Scale(factors, -d.alpha, terms.Shares)
 	for l, k := range d.choice {
@@ -200,7 +200,7 @@ func (d *withinComponent) combine(t *phase.Tile, terms *mixture.Terms, energy *k
 	t.Kernels.Mul(force, force, d.lightness)
 }
 
-func (d *withinComponent) velocity(t *phase.Tile, p []kernels.Row) {
+func (d withinComponent) velocity(t *phase.Tile, p []kernels.Row) {
 	t.Kernels.Mul(p, p, d.lightness)
 	d.choice.Apply(t, p, func(k int, p []kernels.Row) { d.base.mixture.Components[k].Colour(t, p) })
 }

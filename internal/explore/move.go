@@ -21,12 +21,12 @@ func (e *explorer) move(b base) {
 		e.sweep(e.points, &e.step, b.relax)
 		return
 	}
-	plain := &blend{base: wide, alpha: e.alpha(), metric: &e.metric}
+	plain := blend{base: wide, alpha: e.alpha(), metric: &e.metric}
 	forces := e.forcesOn(plain, e.points)
 	e.adaptMetric(plain, forces)
 	tails := e.heavyTails(forces)
 	e.sweepBy(plain, e.points, &e.step)
-	e.noteRung()
+	e.rungs = append(e.rungs, rung{alpha: e.alpha(), plain: kept(plain, e.step)})
 	if tails == nil {
 		return
 	}
@@ -35,24 +35,23 @@ func (e *explorer) move(b base) {
 	for _, w := range tails {
 		scales[w.row] = 1
 	}
-	charted := &blend{wide, e.alpha(), new(mixture.NewShape(scales, nil, nil)), chart{tails: tails}}
+	charted := blend{wide, e.alpha(), new(mixture.NewShape(scales, nil, nil)), chart{tails: tails}}
 	y := make([]kernels.Row, len(e.points))
 	e.each(len(e.work), func(_ *phase.Tile, i int) { charted.inwards(e.tile(y, i), e.tile(e.points, i)) })
 	e.adaptMetric(charted, e.forcesOn(charted, y))
 	e.sweepBy(charted, y, &e.tailStep)
+	e.rungs[len(e.rungs)-1].inTails = kept(charted, e.tailStep)
 	e.each(len(e.work), func(t *phase.Tile, i int) { charted.outwards(t, e.tile(e.points, i), e.tile(y, i)) })
 }
 
-// noteRung keeps the mass and the step size, for paths from the wide base. Where the axes of all rungs would take
-// megabytes, it keeps only the scales, with the step that the stiffest axis then allows.
-func (e *explorer) noteRung() {
+// kept returns what paths from the wide base keep of some dynamics. Where the axes of all rungs would take megabytes,
+// it is only the scales, with the step that the stiffest axis then allows.
+func kept(d blend, step float64) motion {
 	const maxAxisNumbers = 1024
-	r := rung{e.alpha(), e.step, e.metric}
-	if len(r.metric.Axes) > maxAxisNumbers {
-		r.step *= min(1, slices.Min(r.metric.Gains))
-		r.metric = mixture.NewShape(r.metric.Scales, nil, nil)
+	if len(d.metric.Axes) <= maxAxisNumbers {
+		return motion{d.tails, *d.metric, step}
 	}
-	e.rungs = append(e.rungs, r)
+	return motion{d.tails, mixture.NewShape(d.metric.Scales, nil, nil), step * min(1, slices.Min(d.metric.Gains))}
 }
 
 // sweep makes the relax moves of a rung, and adapts their step size.
@@ -67,7 +66,7 @@ func (e *explorer) sweep(
 	}
 }
 
-func (e *explorer) sweepBy(d dynamics, points []kernels.Row, step *float64) {
+func (e *explorer) sweepBy(d blend, points []kernels.Row, step *float64) {
 	e.sweep(points, step, func(t *phase.Tile, x []kernels.Row, m move) (drop, acceptance kernels.Row) {
 		return relaxBy(t, d, x, m)
 	})
@@ -81,7 +80,7 @@ func adapted(step float64, acceptances []kernels.Row) float64 {
 
 // forcesOn returns the force on each point, or zero where that is not finite. As its weight, each has its square in the
 // metric so far.
-func (e *explorer) forcesOn(d *blend, points []kernels.Row) mixture.Cloud {
+func (e *explorer) forcesOn(d blend, points []kernels.Row) mixture.Cloud {
 	forces := mixture.Cloud{Dim: e.dim(), Points: make([]kernels.Row, len(points))}
 	forces.Weights = make([]kernels.Row, len(e.work))
 	e.each(len(e.work), func(t *phase.Tile, i int) {
@@ -102,7 +101,7 @@ func (e *explorer) forcesOn(d *blend, points []kernels.Row) mixture.Cloud {
 // adaptMetric makes the mass the covariance of the forces. That is the mean curvature, so unlike the covariance of the
 // points it does not grow when modes part. A force counts as at most twice as long as the median one, so that a few
 // points in a stiff place do not slow all the others.
-func (e *explorer) adaptMetric(d *blend, forces mixture.Cloud) {
+func (e *explorer) adaptMetric(d blend, forces mixture.Cloud) {
 	const (
 		maxSquare       = 4
 		maxScale        = 10   // in widths of the base. It gives a mass to a direction without a force

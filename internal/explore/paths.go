@@ -46,7 +46,7 @@ func (f Family) Findings(record []float64) (*system.Findings, error) {
 		},
 	}
 	if f.Guided && !s.fitIsNoUse {
-		found.Proposal = f.construction(fitted, s.ladder, fitted.mixture.Nanos(), f.Substeps)
+		found.Proposal = f.construction(fitted, s.fitLadder, fitted.mixture.Nanos(), f.Substeps)
 		found.Components = len(s.components)
 	}
 	for _, i := range f.free {
@@ -62,7 +62,7 @@ const reach = 2
 // Unexplored returns the construction that stands in for the proposal until the exploration is done, for forecasts.
 func (f Family) Unexplored() system.Construction {
 	s := f.start()
-	s.rungs = []rung{{1, firstStep(f.dim()), s.metric}}
+	s.rungs = []rung{{alpha: 1, plain: motion{metric: s.metric, step: firstStep(f.dim())}}}
 	return f.construction(f.wide(s), nil, 0, f.Substeps)
 }
 

@@ -60,7 +60,7 @@ func island(rows []kernels.Row, i int) []kernels.Row {
 func (e *explorer) populationTiles() int {
 	const searchTiles, fullSizeDim, refiningFactor = 128, 256, 4
 	tiles := searchTiles * fullSizeDim / max(fullSizeDim, e.dim()) / islands * islands
-	if e.task == refining {
+	if e.task != searching {
 		return refiningFactor * tiles
 	}
 	return tiles
@@ -76,12 +76,10 @@ func (e *explorer) populate() {
 	e.each(tiles, func(t *phase.Tile, i int) { b.Draw(t, e.tile(e.points, i)) })
 }
 
-// climb takes the population up one rung: it weighs, resamples and moves.
-func (e *explorer) climb() {
-	b := e.base()
-	from, tiles := e.alpha(), len(e.work)
-	excess := make([]kernels.Row, tiles)
-	e.each(tiles, func(t *phase.Tile, i int) {
+// excess returns that of the target's energy over the base's, at each point.
+func (e *explorer) excess() []kernels.Row {
+	b, excess := e.base(), make([]kernels.Row, len(e.work))
+	e.each(len(excess), func(t *phase.Tile, i int) {
 		inBase := t.Arena.Row()
 		b.energy(t, e.tile(e.points, i), inBase, nil)
 		energy, _ := e.evaluate(t, e.tile(e.points, i))
@@ -89,22 +87,28 @@ func (e *explorer) climb() {
 			excess[i][l] = energy[l] - inBase[l]
 		}
 	})
+	return excess
+}
+
+// climb takes the population one rung towards the top of its ladder: it weighs, resamples and moves.
+func (e *explorer) climb(excess []kernels.Row, top float64) {
+	from := e.alpha()
 	if e.err != nil {
 		return
 	}
 	if from == 0 {
 		e.loss = -math.Log(stats.Weigh(kernels.Flat(excess)).ESS())
 	}
-	to := 1.0
+	to := top
 	if len(e.ladder) < maxRungs {
-		to = nextRung(kernels.Flat(e.work), kernels.Flat(excess), from)
+		to = nextRung(kernels.Flat(e.work), kernels.Flat(excess), from, top)
 	}
 	e.ladder = append(e.ladder, to)
 	e.alone(func(t *phase.Tile) { t.Kernels.Axpy(e.work, to-from, excess) })
 	for i := range islands {
 		e.resample(i, minESS)
 	}
-	e.move(b)
+	e.move(e.base())
 	if e.task == searching && e.err == nil {
 		e.quenchSome()
 		e.followRunaway()
@@ -113,7 +117,7 @@ func (e *explorer) climb() {
 
 // nextRung returns the annealing parameter at which the further work leaves rungESS. That is the conditional ESS of
 // Zhou, Johansen and Aston (arXiv:1303.3123). Points without a finite energy are lost at any height, and do not count.
-func nextRung(work, excess []float64, from float64) float64 {
+func nextRung(work, excess []float64, from, top float64) float64 {
 	moved := make([]float64, len(work))
 	logMean := func(rise float64) float64 {
 		for i, w := range work {
@@ -124,13 +128,13 @@ func nextRung(work, excess []float64, from float64) float64 {
 	}
 	before := logMean(0)
 	allows := func(rise float64) bool { return 2*logMean(rise)-logMean(2*rise)-before >= math.Log(rungESS) }
-	if allows(1 - from) {
-		return 1
+	if allows(top - from) {
+		return top
 	}
 
 	// The first rungs from a wide base can be tiny, so this bisects the logarithm, to a few per cent.
 	const minRise, minRelativeRise, bisections = 1e-300, 1e-9, 14
-	low, high := max(minRise, minRelativeRise*from), 1-from
+	low, high := max(minRise, minRelativeRise*from), top-from
 	for range bisections {
 		if middle := math.Sqrt(low) * math.Sqrt(high); allows(middle) {
 			low = middle
@@ -138,7 +142,7 @@ func nextRung(work, excess []float64, from float64) float64 {
 			high = middle
 		}
 	}
-	return min(1, from+low)
+	return min(top, from+low)
 }
 
 var errNoWeight = errors.New("the target's energy is not finite at almost any point that was tried: " +

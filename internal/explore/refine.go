@@ -24,6 +24,7 @@ const (
 // fitFirst fits the population that the search has ended with. Where coordinates have heavy tails, it tries charts with
 // and without them: a funnel has such tails too, but is better described by components of many widths.
 func (e *explorer) fitFirst() {
+	e.redrawTurns()
 	var plain chart
 	var tails []tail
 	for i := range e.dim() {
@@ -43,19 +44,64 @@ func (e *explorer) fitFirst() {
 	e.each(len(fits), func(t *phase.Tile, i int) {
 		f, s := &fits[i], e.sample(&fits[i].chart)
 		f.whole = e.gaussian(t, s)
-		f.components = s.Grow(t, e.withModes(t, &f.chart, []mixture.Component{f.whole}))
+		f.components = e.withModes(t, &f.chart, []mixture.Component{f.whole})
+		f.components = s.Grow(t, f.components, e.minGain(t, f))
 		scores[i] = e.heldOutScore(t, f)
 	})
 	if e.err != nil {
 		return
 	}
-	best := floats.MaxIdx(scores)
+
+	// The tails go on beyond the population, so the chart with them is preferred unless it is clearly worse.
+	const clearly = 0.1
+	best := len(fits) - 1
+	if !(scores[best] > scores[0]-clearly) {
+		best = 0
+	}
 	e.fit = fits[best]
 	e.alone(func(t *phase.Tile) {
 		e.complete(t)
-		e.fitIsNoUse = len(e.components) == 1 && !(scores[best] > e.meanLogDensity(t, e.wide(e.state)))
+		e.fitIsNoUse = !slices.ContainsFunc(e.modes, e.hasWeight) &&
+			!(scores[best] > e.meanLogDensity(t, e.wide(e.state)))
 	})
-	e.nextRound(e.fitIsNoUse)
+	e.next(refining)
+	if e.fitIsNoUse {
+		e.next(done)
+	}
+}
+
+// minGain returns by how much a further component must lower the divergence of a fit from the target. Paths grow in
+// proportion to that divergence, and a component makes each of their stages at least a hundredth dearer. The shortest
+// paths make up for a divergence of a tenth.
+func (e *explorer) minGain(t *phase.Tile, f *fit) float64 {
+	const share, minDivergence = 0.01, 0.1
+	b, weights := e.fitted(f), stats.Weigh(kernels.Flat(e.work)).Values
+	var sum float64
+	for i := range e.work {
+		mark := t.Arena.Mark()
+		p, _ := b.placeOf(t, e.tile(e.points, i))
+		for l, excess := range p.excess {
+			if stats.Finite(excess) {
+				sum += weights[i*kernels.Lanes+l] * excess
+			}
+		}
+		t.Arena.Release(mark)
+	}
+	return share * max(minDivergence, -sum/floats.Sum(weights)-slices.Max(e.estimates()))
+}
+
+// redrawTurns gives each angle of a population at the target new turns, from the prior. The copies of a point would
+// otherwise share theirs for ever, and look like a mode.
+func (e *explorer) redrawTurns() {
+	var all chart
+	for _, i := range e.angles {
+		all.folds = append(all.folds, fold{row: i})
+	}
+	e.each(len(e.work), func(t *phase.Tile, i int) {
+		y := t.Arena.Rows(e.dim())
+		all.inwards(y, e.tile(e.points, i))
+		all.drawOutwards(t, e.tile(e.points, i), y)
+	})
 }
 
 // gaussian returns that of a sample. If its points have hardly moved, their widths are the natural lengths.
@@ -157,25 +203,36 @@ func (e *explorer) complete(t *phase.Tile) {
 func (e *explorer) concludeRefinement() {
 	// By Markov's inequality, both islands of the search are this much too high once in 400 times at most.
 	const maxShortfall = 3
+	e.redrawTurns()
 	e.alone(func(t *phase.Tile) {
 		s := e.sample(&e.chart)
 		e.whole = e.gaussian(t, s)
-		e.components = s.Grow(t, e.components)
+		e.components = s.Grow(t, e.components, e.minGain(t, &e.fit))
 		e.complete(t)
 	})
 	e.rounds++
 	stalled := e.rounds >= minRounds && e.loss > (1-minProgress)*e.lastLoss
 	finished := e.loss < goodLoss || stalled || e.rounds == maxRounds
-	e.lastLoss = e.loss
-	e.fitIsNoUse = finished && slices.Max(e.estimates()) < e.wideLogZ-maxShortfall
-	e.nextRound(finished)
+	e.lastLoss, e.fitLadder = e.loss, e.ladder
+	e.fitLogZ = slices.Max(e.estimates())
+	switch {
+	case !finished:
+		e.next(refining)
+	case e.fitLogZ < e.wideLogZ-maxShortfall:
+		e.fitIsNoUse = true
+		e.next(done)
+	case e.loss < maxGuardedLoss:
+		e.rounds = 0
+		e.next(guarding)
+	default:
+		e.next(done)
+	}
 }
 
-// nextRound drops the population. A finished exploration keeps only what paths need.
-func (e *explorer) nextRound(finished bool) {
-	e.task, e.points, e.work = refining, nil, nil
-	if finished {
-		e.task, e.modes = done, nil
-		e.loss, e.lastLoss = 0, 0
+// next drops the population, and goes on to a task. A finished exploration keeps only what paths need.
+func (e *explorer) next(task int) {
+	e.task, e.population = task, population{}
+	if task == done {
+		e.modes, e.loss, e.lastLoss = nil, 0, 0
 	}
 }

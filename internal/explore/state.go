@@ -11,13 +11,14 @@ import (
 const (
 	searching = iota // it starts from the wide base
 	refining         // it starts from the fit
+	guarding         // it starts from the fit, and goes beyond the target
 	done
 )
 
 // state is all that an exploration remembers between two steps.
 type state struct {
 	task           int
-	passes, rounds int // of searching and of refining that have ended
+	passes, rounds int // that have ended: of searching, and of refining or guarding
 
 	// Of the wide base:
 	centres, widths []float64
@@ -30,7 +31,9 @@ type state struct {
 	modes  []mode
 
 	fit
-	loss, lastLoss float64 // -log ESS of draws of the fit, in this round and in the one before
+	loss, lastLoss float64   // -log ESS of draws of the fit, in this round and in the one before
+	fitLadder      []float64 // that the last round of refining took
+	fitLogZ        float64   // and found
 	fitIsNoUse     bool
 }
 
@@ -43,12 +46,17 @@ func (s *state) walk(c *codec) {
 	c.vector(&s.widths)
 	c.shape(&s.metric)
 	walkAll(c, &s.rungs, func(r *rung) {
-		c.number(&r.alpha, &r.step)
-		c.shape(&r.metric)
+		c.number(&r.alpha, &r.plain.step, &r.inTails.step)
+		c.shape(&r.plain.metric)
+		walkAll(c, &r.inTails.tails, c.tail)
+		if r.inTails.tails != nil {
+			c.shape(&r.inTails.metric)
+		}
 	})
-	c.number(&s.wideLogZ, &s.step, &s.tailStep, &s.logZ[0], &s.logZ[1], &s.loss, &s.lastLoss)
+	c.number(&s.wideLogZ, &s.fitLogZ, &s.step, &s.tailStep, &s.logZ[0], &s.logZ[1], &s.loss, &s.lastLoss)
 	c.flag(&s.fitIsNoUse)
 	c.list(&s.ladder)
+	c.list(&s.fitLadder)
 	c.tiles(&s.points, c.dim)
 	c.tiles(&s.work, 1)
 	c.tiles(&s.minima, c.dim)
@@ -56,10 +64,7 @@ func (s *state) walk(c *codec) {
 		c.number(&m.energy, &m.logMass)
 		c.component(&m.Component)
 	})
-	walkAll(c, &s.tails, func(w *tail) {
-		c.count(&w.row, c.dim-1)
-		c.number(&w.centre, &w.knee)
-	})
+	walkAll(c, &s.tails, c.tail)
 	walkAll(c, &s.folds, func(f *fold) {
 		c.count(&f.row, c.dim-1)
 		c.number(&f.centre)
@@ -172,6 +177,11 @@ func (c *codec) component(k *mixture.Component) {
 	c.number(&k.Weight)
 	c.vector(&k.Mean)
 	c.shape(&k.Shape)
+}
+
+func (c *codec) tail(w *tail) {
+	c.count(&w.row, c.dim-1)
+	c.number(&w.centre, &w.knee)
 }
 
 // walkAll is for a list of values of any kind.

@@ -1,10 +1,12 @@
 package run
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
+	"github.com/nhmc-batch/nhmc/internal/fault"
 	"github.com/nhmc-batch/nhmc/internal/run/output"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -101,7 +103,11 @@ func (p *pointRun) pathNanos() float64 {
 // train makes the steps that are left, unless a checkpoint falls due.
 func (p *pointRun) train(w *sched.Worker) error {
 	for !p.ledger.Trained(p.index) && !p.pacer.yield() {
-		if err := p.tuner.Advance(w, p.state); err != nil {
+		err := p.tuner.Advance(w, p.state)
+		if errors.Is(err, fault.ErrInput) && len(p.job.Study.Points) > 1 {
+			return fmt.Errorf("%s: %w", p.job.Study.Points[p.index].Label, err)
+		}
+		if err != nil {
 			return err
 		}
 		p.pacer.advance()

@@ -92,8 +92,9 @@ func Normalised(components []Component) []Component {
 // emSteps take most of the gain. The rest comes slowly, and the next fit goes on from there.
 const emSteps = 8
 
-// Grow improves a mixture on a sample of two clouds, and splits its components for as long as that pays.
-func (s Sample) Grow(t *phase.Tile, components []Component) []Component {
+// Grow improves a mixture on a sample of two clouds, and splits its components for as long as each split raises the
+// mean log density by minGain.
+func (s Sample) Grow(t *phase.Tile, components []Component, minGain float64) []Component {
 	const maxSweeps = 7 // enough to double up to MaxComponents
 	components = s.Improve(t, components, emSteps)
 	for sweep := 0; sweep < maxSweeps && !t.Stopped(); sweep++ {
@@ -101,7 +102,7 @@ func (s Sample) Grow(t *phase.Tile, components []Component) []Component {
 		var next []Component
 		for k, part := range s.parts(t, Gaussians(components...)) {
 			if len(next)+len(components)-k < MaxComponents {
-				next = append(next, s.thinned(part).split(t, components[k])...)
+				next = append(next, s.thinned(part).split(t, components[k], minGain)...)
 			} else {
 				next = append(next, components[k])
 			}
@@ -117,11 +118,8 @@ func (s Sample) Grow(t *phase.Tile, components []Component) []Component {
 
 // split returns two components in the place of one, if they describe its points better. They are fitted to the first
 // cloud and judged on the second, so that neither noise nor related points pass for structure.
-func (s Sample) split(t *phase.Tile, parent Component) []Component {
-	const (
-		minEvidence = 3    // in the log likelihood of the second cloud. The best of a few tries seldom has it by chance
-		minGain     = 1e-3 // in the whole mixture's mean log density. A further component costs more than that
-	)
+func (s Sample) split(t *phase.Tile, parent Component, minGain float64) []Component {
+	const minEvidence = 3 // in the log likelihood of the second cloud. The best of a few tries seldom has it by chance
 	best := []Component{parent}
 	fitted, heldOut := s[:1], s[1:]
 	single, ok := fitted.Gaussian(t)
