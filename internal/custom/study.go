@@ -1,11 +1,13 @@
 package custom
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
+	"github.com/nhmc-batch/nhmc/internal/explore"
 	"github.com/nhmc-batch/nhmc/internal/family/annealing"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
 	"github.com/nhmc-batch/nhmc/internal/system"
@@ -39,6 +41,12 @@ func (s scan) study() system.Study {
 func (s *Surveyed) open() *system.System {
 	opened := s.system()
 	opened.Start = gaussian{s}
+	if s.Rows() > explore.MaxDim {
+		opened.Review = func(*phase.Tile) []string {
+			return []string{fmt.Sprintf("a target of more than %d coordinates is not searched for modes: "+
+				"every method can miss one that short chains from the origin do not reach", explore.MaxDim)}
+		}
+	}
 	return opened
 }
 

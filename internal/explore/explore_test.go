@@ -218,7 +218,7 @@ func TestARecordIsTheSameForAnyWorkersAndADamagedOneIsRefused(t *testing.T) {
 		if _, err := f.Findings(record[:i]); err == nil {
 			t.Fatalf("the first %d numbers pass for a record", i)
 		}
-		for _, wrong := range []float64{-1, 0, 2, 1e18} { // it may pass, as a value or as an earlier step, but not panic
+		for _, wrong := range []float64{-1, 0, 2, 1e18} { // it may pass for a value, but must not panic
 			damaged := slices.Clone(record)
 			damaged[i-1] = wrong
 			_, _ = f.Findings(damaged)
