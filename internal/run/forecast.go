@@ -59,7 +59,8 @@ func (p *pointRun) forecast(speed float64) (c cost) {
 			spacing := max(1, p.state.Spacing) * (pathNanos + s.MeasureNanos)
 			if s.Sampler == plan.Fed {
 				step, burnInStep = pathNanos+s.MeasureNanos+spacing, burnInShare*spacing
-			} else if s.Sampler == plan.RoundTrip {
+			}
+			if s.Sampler == plan.RoundTrip {
 				step, burnInStep = step+spacing, burnInStep+spacing
 			}
 		}
