@@ -47,8 +47,8 @@ const scriptFormat = `#!/bin/bash
 #SBATCH --open-mode=append
 #SBATCH --signal=B:USR1@%d
 
-told=
-stop() { told=1; kill -USR1 "$child" 2>/dev/null; }
+told= signalled=
+stop() { told=1; signalled=1; kill -USR1 "$child" 2>/dev/null; }
 trap stop USR1 USR2 TERM INT
 %s &
 child=$!
@@ -59,6 +59,9 @@ while true; do
 	status=$?
 	[ -n "$told" ] && [ "$status" -gt 128 ] || break
 done
+
+# The shell can lose the status of a program that ends while a signal is handled. Running it again does no harm.
+case "$signalled $status" in "1 -1" | "1 127" | "1 255") status=75 ;; esac
 
 # 75 means stopped and saved. 138 is the warning signal reaching a program that had not started yet.
 if [ "$status" -eq 75 ] || [ "$status" -eq 138 ]; then
