@@ -55,7 +55,7 @@ func (r *Report) timeSweep(w *sched.Worker, budget time.Duration, c sweepCase, s
 	if err != nil {
 		return err
 	}
-	if memory := sched.Memory(); memory > 0 && 2*j.Study.Rows*kernels.Lanes*floatBytes > int(memory) {
+	if memory := sched.Memory(); memory > 0 && 2*j.Study.Rows*kernels.Lanes*floatBytes > memory {
 		return nil
 	}
 	s := j.Study.Points[0].Open()

@@ -38,7 +38,6 @@ func (c *conclusion) concludeCheck(w *sched.Worker, s *gathered) (o checkOutcome
 	switch s.Name {
 	case plan.CheckAnnealing:
 		o.witness.Work = s.records[paths.Work]
-		o.Method = estimate.SNIS(estimate.Paths{Work: o.witness.Work, Columns: s.columns}, observables)
 	case plan.CheckExact:
 		equalWork := make([]float64, s.Samples)
 		o.Method = estimate.SNIS(estimate.Paths{Work: equalWork, Columns: s.columns}, observables)
@@ -88,7 +87,10 @@ func crossCheck(names []string, methods []methodOutcome, checks []checkOutcome, 
 		}
 	}
 	for i, o := range checks {
-		routes = append(routes, estimate.Route{Name: o.witness.Name, Result: &checks[i].Method})
+		// The few untuned paths of the annealing can pass their own tests with errors that are far too small.
+		if o.witness.Work == nil {
+			routes = append(routes, estimate.Route{Name: o.witness.Name, Result: &checks[i].Method})
+		}
 
 		// Chains that have not mixed prove nothing. Independent draws can show weight, however few they are.
 		if o.Verdict == result.OK || o.Chains == 0 {
