@@ -8,6 +8,7 @@ import (
 	"github.com/nhmc-batch/nhmc/internal/job"
 	"github.com/nhmc-batch/nhmc/internal/run/checkpoint"
 	"github.com/nhmc-batch/nhmc/internal/run/plan"
+	"github.com/nhmc-batch/nhmc/internal/system"
 	"github.com/nhmc-batch/nhmc/kernels"
 	"github.com/nhmc-batch/nhmc/sched"
 	"gonum.org/v1/gonum/floats"
@@ -55,10 +56,9 @@ func (p *pointRun) forecast(speed float64) (c cost) {
 			burnInStep = plan.Series{Sampler: p.priorSampler()}.TransitionNanos(force, 0)
 		}
 		if p.tuner != nil && p.job.Recipe.SlowBase {
-			const burnInShare = 0.2 // of the spacing
 			spacing := max(1, p.state.Spacing) * (pathNanos + s.MeasureNanos)
 			if s.Sampler == plan.Fed {
-				step, burnInStep = pathNanos+s.MeasureNanos+spacing, burnInShare*spacing
+				step, burnInStep = pathNanos+s.MeasureNanos+spacing, spacing/system.BurnInStepsPerSpacing
 			}
 			if s.Sampler == plan.RoundTrip {
 				step, burnInStep = step+spacing, burnInStep+spacing

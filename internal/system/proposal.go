@@ -96,6 +96,10 @@ type Prior struct {
 	Review func(t *phase.Tile) []string
 }
 
+// BurnInStepsPerSpacing is how many steps of a [Recipe.SlowBase]'s burn-in take as long as its chains do between two
+// paths.
+const BurnInStepsPerSpacing = 5
+
 // ChainPlan is how many chains a job has, and how many of their steps it discards.
 type ChainPlan struct {
 	Count, BurnIn int

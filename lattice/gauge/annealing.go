@@ -34,7 +34,7 @@ type relaxOption struct {
 	relaxation       annealing.Relaxation
 	defaultSubsteps  int
 	sweepsPerSubstep float64 // roughly what a substep costs
-	overrelaxing     bool    // the transports are [overrelaxingTransport]
+	overrelaxing     bool    // the transports make the sweeps of over-relaxation
 }
 
 const heatBathOption = "heatbath"
@@ -151,7 +151,7 @@ func (a *wilsonAction) route() annealing.Route {
 		Target:        a,
 		Interpolation: a,
 		Base:          base,
-		Transports:    moebiusTransport{a},
+		Transports:    moebiusTransport{wilsonAction: a},
 		Sweeper:       a,
 		Step:          initialStep,
 	}
@@ -166,7 +166,7 @@ func (a *wilsonAction) route() annealing.Route {
 func (o relaxOption) route(a *wilsonAction) annealing.Route {
 	route := a.route()
 	if o.overrelaxing {
-		route.Overrelaxing = moebiusTransport{a}.overrelaxing
+		route.Overrelaxing = a.overrelaxing
 	}
 	return route
 }

@@ -173,10 +173,9 @@ func (c openChain) Start(t *phase.Tile, state []kernels.Row) {
 // Step makes one transition, and more in the burn-in. A reliable chain of the default length has a tau_int of at most 8
 // paths, so a default burn-in of a fifth of the spacing in each step is at least 5 tau_int.
 func (c openChain) Step(t *phase.Tile, state []kernels.Row, step int, _ []kernels.Row) (phase.Sample, bool) {
-	const burnInShare = 5
 	transitions := 1
 	if step < c.plan.BurnIn {
-		transitions = 1 + c.plan.Skip/burnInShare
+		transitions = 1 + c.plan.Skip/system.BurnInStepsPerSpacing
 	}
 	ok := t.Attempt(state, func() {
 		for i := 0; i < transitions && !t.Stopped(); i++ {

@@ -64,7 +64,7 @@ func (m defectMaps) on(t *phase.Tile, at blockAt, sums []kernels.Row) {
 			field := at.fields[w.place*rows:][:rows]
 			t.Kernels.Scale(field, m.rates[w.kind], field)
 		}
-		at.moebius(t, [quadraticTerms]float64{m.step}, sums[:1])
+		at.moebius(t, [quadraticTerms]float64{m.step}, false, sums[:1])
 		at.rotate(t, i)
 	}
 }

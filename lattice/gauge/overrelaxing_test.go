@@ -32,7 +32,7 @@ func TestWithoutAStepTheTransportOverrelaxes(t *testing.T) {
 		for range sweeps {
 			action.Overrelax(f.tile, want, false)
 		}
-		transport := moebiusTransport{action}.overrelaxing(sweeps)
+		transport := action.overrelaxing(sweeps)
 		transport.Transport(f.tile, alpha, alpha, transport.Rates(alpha), false, -1, nil)
 		if d := testkit.Distance(f.x, want); !(d < 1e-9) {
 			t.Errorf("the transport ends %v from over-relaxation", d)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/nhmc-batch/nhmc/internal/analysis/estimate"
 	"github.com/nhmc-batch/nhmc/internal/analysis/figure"
 	"github.com/nhmc-batch/nhmc/internal/analysis/stats"
 	"github.com/nhmc-batch/nhmc/internal/files/keys"
@@ -69,16 +70,13 @@ func (th theory) countSectors(m system.Measured) map[string]float64 {
 const (
 	// The weights of the sectors have the error of a count of these events. The number is that of the rule for any
 	// observable that seldom leaves one value.
-	minSectorChanges = 20
+	minSectorChanges = estimate.MinEvents
 
 	// A smaller sample says nothing about freezing. It is unreliable in any case, for want of effective samples.
 	minJudgedSamples = 100
 
 	// Chains that change sector this often are not frozen, however short they are.
 	mobileChangeRate = 0.1
-
-	// Stan's limit for R-hat, as for every observable.
-	maxSectorRHat = 1.05
 )
 
 // freezing says how the chains fail to move between the sectors. It returns "" if they do move.
@@ -96,9 +94,9 @@ func (h sectorHistory) freezing() string {
 		return fmt.Sprintf("the topological charge is frozen, as it changed sector in %d of %d transitions",
 			h.changes, transitions)
 	}
-	if rHat := (stats.Chains{Values: h.sectors, Count: h.chains}).RHat(); rHat > maxSectorRHat {
+	if rHat := (stats.Chains{Values: h.sectors, Count: h.chains}).RHat(); rHat > estimate.MaxRHat {
 		return fmt.Sprintf("the topological charge is nearly frozen, so the chains disagree on its sector "+
-			"(R-hat %.3g, above %v)", rHat, maxSectorRHat)
+			"(R-hat %.3g, above %v)", rHat, estimate.MaxRHat)
 	}
 	return ""
 }

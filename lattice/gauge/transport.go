@@ -1,6 +1,7 @@
 package gauge
 
 import (
+	"github.com/nhmc-batch/nhmc/internal/engine/moves"
 	"github.com/nhmc-batch/nhmc/internal/engine/phase"
 	"github.com/nhmc-batch/nhmc/kernels"
 )
@@ -14,7 +15,22 @@ import (
 //
 // The rates that the pilot fits are the coefficients of that quadratic, and then a correction to its constant term for
 // each direction and colour. They do not depend on the size of the lattice.
-type moebiusTransport struct{ *wilsonAction }
+type moebiusTransport struct {
+	*wilsonAction
+
+	// overrelaxations, unless it is 0, spreads the transport over so many sweeps of over-relaxation. Each takes every
+	// local field to the conjugate of its Moebius map, for an equal share of the step in beta.
+	//
+	// Over-relaxation keeps the action and the measure, so the Jacobian and the slopes are those of the maps alone. The
+	// transport then needs no sweep of its own, and what it leaves of the work is averaged over several configurations.
+	// At strong coupling that is the worse of the two, because there the plain transport leaves almost nothing.
+	overrelaxations int
+}
+
+// overrelaxing returns the transport that makes so many sweeps of over-relaxation.
+func (a *wilsonAction) overrelaxing(sweeps int) moves.TransportFamily {
+	return moebiusTransport{a, sweeps}
+}
 
 // quadraticTerms is how many of the rates are the coefficients of the quadratic.
 const quadraticTerms = 3
@@ -48,18 +64,24 @@ func (th theory) initialRate(beta float64) float64 {
 	return atHaar / (1 + stiffening*beta*th.PartWeight()*th.staplesPerLink()/fieldRows)
 }
 
-// Transport implements [moves.TransportFamily].
+// Transport implements [moves.TransportFamily]. Its sweeps are all the same map, so their order needs no reversing.
 func (m moebiusTransport) Transport(
 	t *phase.Tile, from, to float64, rates []float64, inverse bool, h float64, slopes []kernels.Row,
 ) {
 	defer t.Arena.Release(t.Arena.Mark())
-	t.Forces++
-	maps := moebiusMaps{rates: rates, betaStep: m.beta(to) - m.beta(from), beta: m.beta((from + to) / 2)}
+	sweeps := max(1, m.overrelaxations)
+	maps := moebiusMaps{
+		rates: rates, betaStep: (m.beta(to) - m.beta(from)) / float64(sweeps), beta: m.beta((from + to) / 2),
+		conjugate: m.overrelaxations > 0,
+	}
 	if inverse {
 		maps.betaStep = -maps.betaStep
 	}
 	sums := t.Arena.Zeros(1 + len(slopes))
-	sweep(m.geometry, t, m.waves, t.X.Value, inverse, sums, maps)
+	for range sweeps {
+		t.Forces++
+		sweep(m.geometry, t, m.waves, t.X.Value, inverse, sums, maps)
+	}
 	m.addJacobian(t, h, sums[:1])
 	t.Kernels.Axpy(slopes, 1, sums[1:])
 }
@@ -74,6 +96,7 @@ func (th theory) addJacobian(t *phase.Tile, h float64, logStretch []kernels.Row)
 type moebiusMaps struct {
 	rates          []float64
 	betaStep, beta float64
+	conjugate      bool // each map over-relaxes too
 }
 
 func (m moebiusMaps) on(t *phase.Tile, at blockAt, sums []kernels.Row) {
@@ -86,7 +109,7 @@ func (m moebiusMaps) on(t *phase.Tile, at blockAt, sums []kernels.Row) {
 	at.sumStaples(t, periodic)
 	for i := range at.Parts() {
 		at.setFields(t, i)
-		at.moebius(t, strength, sums[:1])
+		at.moebius(t, strength, m.conjugate, sums[:1])
 		if slopes := sums[1:]; len(slopes) > 0 {
 			m.addSlopes(t, &at, slopes)
 		}
@@ -96,10 +119,14 @@ func (m moebiusMaps) on(t *phase.Tile, at blockAt, sums []kernels.Row) {
 
 // moebius sets the rotations of the Moebius maps of the local fields, and adds the log of their stretch to a row. The
 // maps of a block share one logarithm.
-func (at *blockAt) moebius(t *phase.Tile, strength [quadraticTerms]float64, logStretch []kernels.Row) {
+func (at *blockAt) moebius(t *phase.Tile, strength [quadraticTerms]float64, conjugate bool, logStretch []kernels.Row) {
 	stretch := at.scratch[:1]
 	stretch[0] = kernels.Fill(1)
-	t.Kernels.Moebius(at.Sphere(), at.rotations, &stretch[0], strength, at.fields)
+	if conjugate {
+		t.Kernels.ConjugateMoebius(at.Sphere(), at.rotations, &stretch[0], strength, at.fields)
+	} else {
+		t.Kernels.Moebius(at.Sphere(), at.rotations, &stretch[0], strength, at.fields)
+	}
 	t.Kernels.Log(stretch, stretch)
 	t.Kernels.Axpy(logStretch, 1, stretch)
 }

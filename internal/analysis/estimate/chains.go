@@ -98,7 +98,7 @@ func (a *assessment) chainShortfall(averages []chainAverage, slowestTau float64)
 
 	// tau_int is measured within each chain. Chains that disagree, though it calls them long enough, are stuck apart.
 	stuck := slices.ContainsFunc(averages, func(c chainAverage) bool {
-		return c.constant || c.rHat > maxRHat && float64(a.Transitions) >= minLengthInTau*c.tau
+		return c.constant || c.rHat > MaxRHat && float64(a.Transitions) >= minLengthInTau*c.tau
 	})
 	if stuck || lengthInTau < driftingLengthInTau {
 		return Shortfall{Lack: Mobility, Growth: max(growth, blindGrowth)}
@@ -106,8 +106,8 @@ func (a *assessment) chainShortfall(averages []chainAverage, slowestTau float64)
 	return Shortfall{Lack: LongerChains, Growth: growth}
 }
 
-// checkMixing warns about observables that never or seldom moved, on which the chains disagree, or for which the chains
-// are too short. An observable is named only for the first of these that applies.
+// checkMixing warns about observables that never or seldom moved, for which the chains are too short, or on which they
+// disagree. An observable is named only for the first of these that applies.
 func (a *assessment) checkMixing(averages []chainAverage, s Shortfall) {
 	var constant, rare, disagreeing, tooShort []string
 	var worstRHat float64
@@ -119,14 +119,14 @@ func (a *assessment) checkMixing(averages []chainAverage, s Shortfall) {
 			rare = append(rare, average.Name)
 		case !(float64(a.Transitions) >= minLengthInTau*average.tau): // a tau of NaN fails too
 			tooShort = append(tooShort, average.Name)
-		case average.rHat > maxRHat:
+		case average.rHat > MaxRHat:
 			disagreeing = append(disagreeing, average.Name)
 			worstRHat = max(worstRHat, average.rHat)
 		}
 	}
 	a.warnAbout(constant, "never moved", s)
 	a.warnAbout(rare, rareFinding, blindly(LongerChains))
-	a.warnAbout(disagreeing, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v)", worstRHat, maxRHat), s)
+	a.warnAbout(disagreeing, fmt.Sprintf("the chains disagree (R-hat up to %.3g, above %v)", worstRHat, MaxRHat), s)
 	a.warnAbout(tooShort, fmt.Sprintf("the chains are shorter than %d tau_int", minLengthInTau), s)
 }
 

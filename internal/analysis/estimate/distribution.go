@@ -82,7 +82,7 @@ func (s Sample) quantiles(values []float64) *result.Quantiles {
 	}
 }
 
-// hasHeavyTails reports whether fewer than minEvents samples, far out, carry a column's variance. That stays so at any
+// hasHeavyTails reports whether fewer than MinEvents samples, far out, carry a column's variance. That stays so at any
 // size of the sample if the variance is infinite, and then the mean may not exist either.
 func (s Sample) hasHeavyTails(values []float64, e result.Estimate) bool {
 	const exponentialKurtosis = 9 // up to this, it is the sample that is small and not the tail that is heavy
@@ -90,7 +90,7 @@ func (s Sample) hasHeavyTails(values []float64, e result.Estimate) bool {
 	if e.TauInt != nil {
 		tails.Carriers /= max(1, 2*float64(*e.TauInt))
 	}
-	return tails.Kurtosis > exponentialKurtosis && tails.Carriers < minEvents
+	return tails.Kurtosis > exponentialKurtosis && tails.Carriers < MinEvents
 }
 
 // onCircle returns the angles within half a turn of their circular mean. If the sample shows no direction, it drops

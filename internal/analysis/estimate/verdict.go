@@ -18,12 +18,12 @@ const (
 	// [paretoLimit] lowers it for a small sample.
 	maxParetoK = 0.7
 
-	// Stan's limit for R-hat. The stricter 1.01 of Vehtari et al. (arXiv:1903.08008) would need chains of 200 tau_int.
-	maxRHat = 1.05
+	// MaxRHat is Stan's limit. The stricter 1.01 of Vehtari et al. (arXiv:1903.08008) would need chains of 200 tau_int.
+	MaxRHat = 1.05
 
-	// An observable that has one value but for a few events has the error of their count. With fewer than this, a count
-	// that is low by chance is too often five of its own errors from the truth.
-	minEvents = 20
+	// MinEvents is for an observable that has one value but for a few events, and so has the error of their count. With
+	// fewer, a count that is low by chance is too often five of its own errors from the truth.
+	MinEvents = 20
 
 	// A chain must be many times longer than tau_int for tau_int to be measured on it. The factor is a convention.
 	minLengthInTau = 50
@@ -106,10 +106,10 @@ func (a *assessment) checkTail(weights stats.Weights) {
 // isRare reports whether a series has one value but for a few events.
 func isRare(series []float64) bool {
 	events := stats.Exceptions(series)
-	return events < min(minEvents, len(series)/2)
+	return events < min(MinEvents, len(series)/2)
 }
 
-var rareFinding = fmt.Sprintf("the same in all but fewer than %d samples, so the error bar means little", minEvents)
+var rareFinding = fmt.Sprintf("the same in all but fewer than %d samples, so the error bar means little", MinEvents)
 
 // checkFinite counts the samples at which any of the series is not finite, and warns if they are too many.
 func (a *assessment) checkFinite(series ...[]float64) {

@@ -53,13 +53,8 @@ func (s Set) Overrelax(link Link, r, w []kernels.Row) {
 func (s Set) moebius(link Link, r []kernels.Row, stretch *kernels.Row, scalars [5]float64, w []kernels.Row) {
 	rows := int(link)
 	if n := len(w) / rows; !s.plain(n) {
-		var args abi.Args
-		args.P[0] = abi.Out(r, n*rows)
-		args.P[1] = abi.In(w, n*rows)
-		args.P[3] = abi.Out(stretch.One(), 1)
-		args.N[0] = n
-		args.S = scalars
-		asm.Call(link.pick(s.native.MoebiusU1, s.native.MoebiusSU2), &args)
+		kernel := link.pick(s.native.MoebiusU1, s.native.MoebiusSU2)
+		callMap(kernel, n, r[:n*rows], stretch, scalars, w)
 		return
 	}
 	for i := 0; i+rows <= len(w); i += rows {
@@ -90,13 +85,8 @@ func (s Set) moebius(link Link, r []kernels.Row, stretch *kernels.Row, scalars [
 func (s Set) ConjugateMoebius(link Link, r []kernels.Row, stretch *kernels.Row, g [3]float64, w []kernels.Row) {
 	rows := int(link)
 	if n := len(w) / rows; !s.plain(n) {
-		var args abi.Args
-		args.P[0] = abi.Out(r, n*rows)
-		args.P[1] = abi.In(w, n*rows)
-		args.P[3] = abi.Out(stretch.One(), 1)
-		args.N[0] = n
-		args.S = [...]float64{g[0], g[1], g[2], 1, 1}
-		asm.Call(link.pick(s.native.ConjugateMoebiusU1, s.native.ConjugateMoebiusSU2), &args)
+		kernel := link.pick(s.native.ConjugateMoebiusU1, s.native.ConjugateMoebiusSU2)
+		callMap(kernel, n, r[:n*rows], stretch, [...]float64{g[0], g[1], g[2], 1, 1}, w)
 		return
 	}
 	for i := 0; i+rows <= len(w); i += rows {
@@ -120,4 +110,15 @@ func (s Set) ConjugateMoebius(link Link, r []kernels.Row, stretch *kernels.Row, 
 			}
 		}
 	}
+}
+
+// callMap runs the assembly of a Moebius map on n local fields, whose rotations fill r.
+func callMap(kernel abi.Entry, n int, r []kernels.Row, stretch *kernels.Row, scalars [5]float64, w []kernels.Row) {
+	var args abi.Args
+	args.P[0] = abi.Out(r, len(r))
+	args.P[1] = abi.In(w, len(r))
+	args.P[3] = abi.Out(stretch.One(), 1)
+	args.N[0] = n
+	args.S = scalars
+	asm.Call(kernel, &args)
 }

@@ -12,19 +12,9 @@ const (
 	// MaxColours is three, as two colours cannot alternate round an odd extent.
 	MaxColours = 3
 
-	// NoAxis tells [Sites] that neighbours must differ along every axis.
+	// NoAxis tells [Colour] that neighbours must differ along every axis.
 	NoAxis = -1
 )
-
-// Sites returns the sites of each colour, in ascending order.
-func Sites(shape lattice.Shape, ignored int) [][]int {
-	sites := make([][]int, colours(shape))
-	for site := range shape.Sites() {
-		colour := Colour(shape, site, ignored)
-		sites[colour] = append(sites[colour], site)
-	}
-	return sites
-}
 
 // Colour returns that of a site. Neighbours along the axis ignored share their colour.
 func Colour(shape lattice.Shape, site, ignored int) int {
